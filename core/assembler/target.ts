@@ -1,0 +1,53 @@
+import type { Address, Architecture } from '../support/architecture';
+
+/** A mistake in one statement. `from` and `to` are offsets into its operand text; without them, it is the mnemonic. */
+export class AssemblyError extends Error {
+  constructor(
+    message: string,
+    readonly from?: number,
+    readonly to?: number,
+    readonly suggestions?: readonly string[],
+  ) {
+    super(message);
+  }
+}
+
+export interface Evaluated {
+  readonly value: bigint;
+  /**
+   * `constant`: a plain number. `local`: an address in the instruction's own section. `address`: one elsewhere.
+   * `thread-local`: the value is the symbol's offset from the thread pointer.
+   * `unknown`: it names a symbol that this pass has not placed yet. The value is 0 and must not be range-checked.
+   */
+  readonly kind: 'constant' | 'local' | 'address' | 'thread-local' | 'unknown';
+}
+
+/** What the front end offers an encoder. It encodes each instruction again in every pass, until no address moves. */
+export interface EncodingContext {
+  readonly address: Address;
+  readonly syntax: 'att' | 'intel';
+  /** The instruction's length in the last pass, or 0. A branch that has grown must not shrink, so that passes end. */
+  readonly previousLength: number;
+  /** Evaluates the GNU expression between two offsets of the operand text. Throws an `AssemblyError`. */
+  evaluate(from: number, to: number): Evaluated;
+  /** Puts that expression in the next literal pool, and gives its address there. */
+  literal(from: number, to: number, size: 4 | 8): Evaluated;
+  /** Puts that expression's value in the global offset table, and gives its address there. */
+  tableEntry(from: number, to: number): Evaluated;
+  /** The register that `.req` gave this name, if any. */
+  registerAlias(name: string): string | undefined;
+}
+
+/** The part of the assembler that knows one instruction set. */
+export interface AssemblerTarget {
+  readonly architecture: Architecture;
+  /**
+   * `mnemonic` is in lower case. `operands` is the rest of the statement, with comments blanked and macros expanded.
+   * Throws an `AssemblyError` for any form that it does not know.
+   */
+  encode(mnemonic: string, operands: string, context: EncodingContext): Uint8Array;
+  /** No-operation instructions that fill an alignment gap in code, as GNU `as` picks them. */
+  padding(length: number): Uint8Array;
+  /** For completion and for spelling suggestions. */
+  mnemonics(syntax: 'att' | 'intel'): readonly string[];
+}

@@ -1,0 +1,178 @@
+import type { Address } from '../support/architecture';
+import type {
+  BinaryOp,
+  Bits,
+  Exception,
+  FlagLayout,
+  Flow,
+  Helper,
+  LaneOp,
+  LiftedInstruction,
+  MicroOp,
+  Size,
+  SlotWrite,
+  Store,
+  UnaryOp,
+  Value,
+} from './micro-ops';
+
+/** A value, or a constant. A `Value` is itself a number, so constants are bigints. */
+export type Operand = Value | bigint;
+
+/** Writes down one instruction's micro-ops. Stores and register writes wait for the end, which makes faults precise. */
+export class InstructionBuilder {
+  private readonly ops: MicroOp[] = [];
+  private readonly stores: Store[] = [];
+  private readonly reads = new Map<number, Value>();
+  private readonly writes = new Map<number, Value>();
+  private flow: Flow = { kind: 'next' };
+
+  constructor(
+    readonly address: Address,
+    readonly length: number,
+  ) {}
+
+  get nextAddress(): Address {
+    return this.address + this.length;
+  }
+
+  value(operand: Operand): Value {
+    return typeof operand === 'bigint' ? this.emit({ op: 'constant', value: BigInt.asUintN(64, operand) }) : operand;
+  }
+
+  /** Sees this instruction's earlier `set`. */
+  get(slot: number): Value {
+    let value = this.writes.get(slot) ?? this.reads.get(slot);
+    if (value === undefined) this.reads.set(slot, (value = this.emit({ op: 'get', slot })));
+    return value;
+  }
+
+  set(slot: number, value: Operand): void {
+    this.writes.set(slot, this.value(value));
+  }
+
+  binary(kind: BinaryOp, a: Operand, b: Operand): Value {
+    return this.emit({ op: 'binary', kind, a: this.value(a), b: this.value(b) });
+  }
+
+  add(a: Operand, b: Operand): Value {
+    return this.binary('add', a, b);
+  }
+
+  sub(a: Operand, b: Operand): Value {
+    return this.binary('sub', a, b);
+  }
+
+  and(a: Operand, b: Operand): Value {
+    return this.binary('and', a, b);
+  }
+
+  or(a: Operand, b: Operand): Value {
+    return this.binary('or', a, b);
+  }
+
+  xor(a: Operand, b: Operand): Value {
+    return this.binary('xor', a, b);
+  }
+
+  not(a: Operand): Value {
+    return this.xor(a, -1n);
+  }
+
+  shiftLeft(a: Operand, count: Operand): Value {
+    return this.binary('shiftLeft', a, count);
+  }
+
+  shiftRight(a: Operand, count: Operand): Value {
+    return this.binary('shiftRight', a, count);
+  }
+
+  equal(a: Operand, b: Operand): Value {
+    return this.binary('equal', a, b);
+  }
+
+  notEqual(a: Operand, b: Operand): Value {
+    return this.binary('notEqual', a, b);
+  }
+
+  unary(kind: UnaryOp, a: Operand): Value {
+    return this.emit({ op: 'unary', kind, a: this.value(a) });
+  }
+
+  zeroExtend(a: Operand, bits: Bits): Value {
+    return bits === 64 ? this.value(a) : this.emit({ op: 'extend', signed: false, bits, a: this.value(a) });
+  }
+
+  signExtend(a: Operand, bits: Bits): Value {
+    return bits === 64 ? this.value(a) : this.emit({ op: 'extend', signed: true, bits, a: this.value(a) });
+  }
+
+  select(condition: Value, a: Operand, b: Operand): Value {
+    return this.emit({ op: 'select', condition, a: this.value(a), b: this.value(b) });
+  }
+
+  lanes(kind: LaneOp, bits: Bits, a: Operand, b: Operand): Value {
+    return this.emit({ op: 'lanes', kind, bits, a: this.value(a), b: this.value(b) });
+  }
+
+  arithmeticFlags(layout: FlagLayout, kind: 'add' | 'sub', bits: Bits, a: Operand, b: Operand, carry?: Value): Value {
+    return this.emit({ op: 'flags', kind, layout, bits, a: this.value(a), b: this.value(b), carry });
+  }
+
+  logicFlags(layout: FlagLayout, bits: Bits, result: Value): Value {
+    return this.emit({ op: 'flags', kind: 'logic', layout, bits, a: result, b: result });
+  }
+
+  condition(layout: FlagLayout, code: number, flags: Value): Value {
+    return this.emit({ op: 'condition', layout, code, flags });
+  }
+
+  call(helper: Helper, inputs: readonly Operand[], outputCount: number): Value[] {
+    const call = this.emit({ op: 'call', helper, inputs: inputs.map((input) => this.value(input)) });
+    return Array.from({ length: outputCount }, (_, index) => this.emit({ op: 'output', call, index }));
+  }
+
+  /** Does not see this instruction's own stores. */
+  load(address: Operand, size: Size, forUpdate = false): Value {
+    return this.emit({ op: 'load', size, address: this.value(address), forUpdate });
+  }
+
+  store(address: Operand, size: Size, value: Operand): void {
+    this.stores.push({ size, address: this.value(address), value: this.value(value) });
+  }
+
+  raiseIf(condition: Operand, exception: Exception, address?: Value): void {
+    this.emit({ op: 'raiseIf', condition: this.value(condition), exception, address });
+  }
+
+  raise(exception: Exception): void {
+    if (exception === 'system-call' || exception === 'breakpoint-after') this.flow = { kind: 'trap', exception };
+    else this.raiseIf(1n, exception);
+  }
+
+  /** Ends the instruction early, with the register writes made so far and no store. */
+  finishIf(condition: Value): void {
+    this.emit({ op: 'finishIf', condition, writes: this.slotWrites() });
+  }
+
+  jump(target: Operand, kind: 'jump' | 'call' | 'return' = 'jump'): void {
+    this.flow = { kind, target: this.value(target) };
+  }
+
+  branchIf(condition: Value, target: Address): void {
+    this.flow = { kind: 'branch', condition, target };
+  }
+
+  build(): LiftedInstruction {
+    const { address, length, ops, stores, flow } = this;
+    return { address, length, ops, stores, writes: this.slotWrites(), flow };
+  }
+
+  private slotWrites(): SlotWrite[] {
+    return Array.from(this.writes, ([slot, value]) => ({ slot, value }));
+  }
+
+  private emit(op: MicroOp): Value {
+    return (this.ops.push(op) - 1) as Value;
+  }
+}

@@ -1,0 +1,62 @@
+import type { Address, Architecture } from '../support/architecture';
+import type { LiftedInstruction } from './micro-ops';
+import type { Registers } from './registers';
+
+/** A register, part of one, or a flag, as users name it. */
+export interface NamedRegister {
+  /** In lower case, without `$` or `%`. */
+  readonly name: string;
+  readonly bits: number;
+  /** Where the Registers view lists it. An `alias`, such as `w0` or `lr`, is found by name but not listed. */
+  readonly group: 'general' | 'flag' | 'system' | 'vector' | 'float' | 'alias';
+  read(registers: Registers): bigint;
+  write(registers: Registers, value: bigint): void;
+}
+
+export interface CallingConvention {
+  readonly stackPointer: number;
+  readonly framePointer: number;
+  /** Absent where a call pushes its return address. */
+  readonly linkRegister?: number;
+  readonly arguments: readonly number[];
+  readonly result: number;
+  readonly threadPointer: number;
+  /** Bytes below the stack pointer that a signal frame leaves alone. */
+  readonly redZone: number;
+  readonly systemCall: {
+    readonly number: number;
+    readonly arguments: readonly number[];
+    readonly result: number;
+    readonly instructionLength: number;
+  };
+}
+
+export interface Disassembly {
+  readonly length: number;
+  readonly text: string;
+}
+
+/** Undefined for bytes that are no instruction. */
+export type Disassembler = (bytes: Uint8Array, address: Address, syntax?: 'att' | 'intel') => Disassembly | undefined;
+
+/** Registers go by slot number. */
+export interface InstructionSet {
+  readonly architecture: Architecture;
+  readonly slotCount: number;
+  readonly maxInstructionLength: number;
+  readonly convention: CallingConvention;
+  /** Includes `pc` and `sp` on every architecture. */
+  readonly registers: readonly NamedRegister[];
+  /** The name of the register with this DWARF number. */
+  dwarfRegister(number: number): string | undefined;
+  /** As a new process finds them. */
+  createRegisters(): Registers;
+  /**
+   * Any bytes lift to something: those that are no instruction raise `undefined`. `truncated` means that the
+   * instruction goes on past the bytes given, which are all that could be fetched.
+   */
+  lift(bytes: Uint8Array, address: Address): LiftedInstruction | 'truncated';
+  /** Letters, digits and dots. Schedule strings hold it, so it must not change between releases. */
+  mnemonic(bytes: Uint8Array): string | undefined;
+  loadDisassembler(): Promise<Disassembler>;
+}

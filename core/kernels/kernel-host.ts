@@ -1,0 +1,68 @@
+import type { InstructionSet } from '../cpu/instruction-set';
+import type { Registers } from '../cpu/registers';
+import type { Module } from '../image/image';
+import type { AddressSpace } from '../memory/address-space';
+import type { Files } from '../support/files';
+
+/* Keep ids in kernel state, never these handles: a restore may replace them. */
+
+export interface Process {
+  /** From 1, in order of creation. */
+  readonly id: number;
+  readonly space: AddressSpace;
+  /** The executable first. */
+  readonly modules: readonly Module[];
+  readonly ending?: Ending;
+}
+
+export interface Thread {
+  /** From 1, in order of creation across all processes. */
+  readonly id: number;
+  readonly name: string;
+  readonly process: Process;
+  readonly registers: Registers;
+  readonly exited: boolean;
+}
+
+export type Ending =
+  | { readonly kind: 'exit'; readonly status: number }
+  /** `detail` finishes the sentence "The process was killed by SIG: …". */
+  | { readonly kind: 'killed'; readonly signal: number; readonly detail?: string };
+
+/** The machine records `fault` and `deferred_fault` itself. */
+export type KernelEvent = 'arrived' | 'masked' | 'merged' | 'dropped' | 'delivered' | 'returned' | 'interrupted';
+
+/** What the machine offers a kernel. */
+export interface KernelHost {
+  readonly instructionSet: InstructionSet;
+  readonly files: Files;
+
+  /** Exited ones too. */
+  readonly threads: readonly Thread[];
+  thread(id: number): Thread;
+  process(id: number): Process;
+
+  /** Empty, or with a copy of the parent's memory and modules. */
+  createProcess(parent?: Process): Process;
+  /** Gives the process an empty address space and no modules, for an exec. */
+  clearProcess(process: Process): void;
+  addModule(process: Process, module: Module): void;
+  /** Takes ownership of the registers. Set the stack pointer first: the machine notes where the stack is. */
+  createThread(process: Process, registers: Registers): Thread;
+  endThread(thread: Thread): void;
+  /** Ends its threads too. The run ends with the first process. */
+  endProcess(process: Process, ending: Ending): void;
+
+  /** `thread` is the one that it happens to. `detail` is a phrase for the trace, in the system's own terms. */
+  record(event: KernelEvent, thread: Thread, signal?: number, detail?: string): void;
+  /**
+   * Any of these threads could take a process's signal. The very next step calls `Kernel.route` with one of them: the
+   * first, unless the schedule says otherwise. The checker tries each.
+   */
+  offerRecipients(candidates: readonly Thread[], token: number): void;
+  /** The running thread gives up the processor, so switching away is no preemption. */
+  yield(): void;
+  output(stream: 'stdout' | 'stderr', bytes: Uint8Array): void;
+  /** The model lacks what the guest asked for. The run goes on, with a warning, and can no longer pass. */
+  unsupported(what: string): void;
+}

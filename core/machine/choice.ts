@@ -1,0 +1,22 @@
+/** Something that a schedule decides. Making a choice is a step. Threads go by id. */
+export type Choice =
+  /** Sends the signal of `scenario.signals[line]`, whose window is open. */
+  | { readonly kind: 'signal'; readonly line: number }
+  /** Sends a signal that the scenario does not have, as the debugger's user can. */
+  | {
+      readonly kind: 'send';
+      readonly signal: number;
+      readonly thread: number;
+      readonly toProcess: boolean;
+      readonly value?: bigint;
+    }
+  | { readonly kind: 'switch'; readonly thread: number }
+  /** Picks the thread that takes a process's signal. */
+  | { readonly kind: 'route'; readonly thread: number }
+  | { readonly kind: 'timer'; readonly timer: string };
+
+/** A choice, made when the machine has taken `step` steps. */
+export interface TimedChoice {
+  readonly step: number;
+  readonly choice: Choice;
+}

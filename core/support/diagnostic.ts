@@ -1,0 +1,29 @@
+/** Lines and columns count from 1, columns in UTF-16 code units. */
+export interface Position {
+  readonly line: number;
+  readonly column: number;
+}
+
+/** A stretch of one file; `end` is just past it. */
+export interface Span {
+  readonly file: string;
+  readonly start: Position;
+  readonly end: Position;
+}
+
+export interface Diagnostic {
+  readonly span: Span;
+  readonly severity: 'error' | 'warning';
+  readonly message: string;
+  /** Other places that explain it, such as the uses of the macro that it lies in. */
+  readonly related?: readonly { readonly span: Span; readonly message: string }[];
+  /** Likely replacements for the span's text, best first. */
+  readonly suggestions?: readonly string[];
+}
+
+export function formatDiagnostic({ span, severity, message }: Diagnostic): string {
+  return `${span.file}:${span.start.line}:${span.start.column}: ${severity}: ${message}`;
+}
+
+/** The user's input is at fault, and the message is written for them. */
+export class InputError extends Error {}

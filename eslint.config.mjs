@@ -1,0 +1,49 @@
+import js from '@eslint/js';
+import { createTypeScriptImportResolver } from 'eslint-import-resolver-typescript';
+import { importX } from 'eslint-plugin-import-x';
+import globals from 'globals';
+import tseslint from 'typescript-eslint';
+
+const FRONT_ENDS = ['cli', 'server', 'debug-adapter', 'extension'];
+const SOURCE = ['core', 'host', ...FRONT_ENDS].map((folder) => `${folder}/**/*.ts`);
+
+const folders = (names) => names.map((name) => `**/${name}/**`);
+const forbid = (files, group, message) => ({
+  files: [files],
+  rules: { 'no-restricted-imports': ['error', { patterns: [{ group, message }] }] },
+});
+
+export default tseslint.config(
+  { ignores: ['dist', '.cache', '**/node_modules'] },
+  js.configs.recommended,
+  tseslint.configs.recommended,
+  {
+    languageOptions: { globals: globals.node },
+    rules: { '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }], eqeqeq: 'error' },
+  },
+  {
+    files: SOURCE,
+    plugins: { 'import-x': importX },
+    settings: {
+      'import-x/extensions': ['.ts'],
+      'import-x/parsers': { '@typescript-eslint/parser': ['.ts'] },
+      'import-x/resolver-next': [createTypeScriptImportResolver()],
+    },
+    rules: {
+      'import-x/no-cycle': ['error', { ignoreExternal: true }],
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+    },
+  },
+  forbid(
+    'core/**',
+    ['node:*', 'vscode*', '@vscode/*', ...folders(['host', ...FRONT_ENDS])],
+    'The core knows no front end and does no I/O.',
+  ),
+  forbid('host/**', ['vscode*', '@vscode/*', ...folders(FRONT_ENDS)], 'The host layer knows no front end.'),
+  forbid('server/**', ['@vscode/*', ...folders(['cli', 'debug-adapter', 'extension'])], 'The server speaks LSP alone.'),
+  forbid(
+    'debug-adapter/**',
+    ['vscode-language*', ...folders(['cli', 'server', 'extension'])],
+    'The adapter speaks DAP alone.',
+  ),
+);
