@@ -1,0 +1,19 @@
+import { distance } from 'fastest-levenshtein';
+
+const MAX_SUGGESTIONS = 3;
+
+/** The candidates that `word` could be a misspelling of, best first. */
+export function closeMatches(word: string, candidates: Iterable<string>): string[] {
+  const wanted = word.toLowerCase();
+  const tolerance = Math.min(3, wanted.length <= 3 ? 1 : Math.ceil(wanted.length / 3));
+  const matches = new Map<string, number>();
+  for (const candidate of candidates) {
+    if (candidate === word || Math.abs(candidate.length - word.length) > tolerance) continue;
+    const edits = distance(wanted, candidate.toLowerCase());
+    if (edits <= tolerance && edits < wanted.length) matches.set(candidate, edits);
+  }
+  return [...matches]
+    .sort((a, b) => a[1] - b[1])
+    .slice(0, MAX_SUGGESTIONS)
+    .map(([candidate]) => candidate);
+}

@@ -1,0 +1,78 @@
+import { InputError } from './diagnostic';
+import type { Files } from './files';
+
+export const MAX_TEXT_BYTES = 16 * 1024 * 1024;
+
+/** A source file's text, without a byte-order mark and with `\n` line ends. Throws an `InputError`. */
+export function readText(files: Files, path: string): string {
+  // The size is asked first, so that a huge file is refused without being read.
+  const listedSize = files.status(path)?.size ?? 0;
+  const bytes = listedSize > MAX_TEXT_BYTES ? undefined : files.read(path);
+  if (!bytes || bytes.length > MAX_TEXT_BYTES) {
+    throw new InputError(`${path} is larger than ${MAX_TEXT_BYTES >> 20} MiB, the limit for a source file`);
+  }
+  const text = decodeText(bytes);
+  if (text.includes('\0')) {
+    const kind = text.startsWith('\x7fELF') ? 'an ELF file, which a scenario names with `program`' : 'a binary file';
+    throw new InputError(`${path} is not text: it is ${kind}`);
+  }
+  return text;
+}
+
+/** Takes UTF-8, UTF-16 with or without its mark, and any legacy code page that agrees with ASCII. */
+export function decodeText(bytes: Uint8Array): string {
+  const text = decodeUtf16(bytes) ?? decodeUtf8(bytes) ?? new TextDecoder('latin1').decode(bytes);
+  return text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text;
+}
+
+function decodeUtf8(bytes: Uint8Array): string | undefined {
+  const marked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
+  try {
+    return new TextDecoder('utf-8', { fatal: !marked }).decode(bytes);
+  } catch {
+    return undefined;
+  }
+}
+
+function decodeUtf16(bytes: Uint8Array): string | undefined {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return new TextDecoder('utf-16le').decode(bytes);
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return new TextDecoder('utf-16be').decode(bytes);
+
+  // Source is mostly ASCII, which in UTF-16 leaves every other byte zero.
+  const sample = bytes.subarray(0, 4096);
+  const zeros = [0, 0];
+  sample.forEach((byte, index) => (zeros[index % 2] += byte === 0 ? 1 : 0));
+  const [fewer, more] = [Math.min(...zeros), Math.max(...zeros)];
+  if (more <= sample.length / 8 || fewer > more / 8) return undefined;
+  return new TextDecoder(zeros[1] > zeros[0] ? 'utf-16le' : 'utf-16be').decode(bytes);
+}
+
+const CHARACTER_NAMES = new Map([
+  ['\u00a0', 'a no-break space'],
+  ['\u00ad', 'a soft hyphen'],
+  ['\u00d7', 'a multiplication sign'],
+  ['\u200b', 'a zero-width space'],
+  ['\u2010', 'a typographic hyphen'],
+  ['\u2011', 'a no-break hyphen'],
+  ['\u2013', 'an en dash'],
+  ['\u2014', 'an em dash'],
+  ['\u2018', 'a curly quote'],
+  ['\u2019', 'a curly quote'],
+  ['\u201c', 'a curly double quote'],
+  ['\u201d', 'a curly double quote'],
+  ['\u2026', 'an ellipsis'],
+  ['\u2212', 'a minus sign'],
+  ['\u2260', 'a not-equal sign'],
+  ['\u2264', 'a less-or-equal sign'],
+  ['\u2265', 'a greater-or-equal sign'],
+  ['\ufeff', 'a byte-order mark'],
+]);
+
+/** Names a character for a message, so that one which is invisible or looks like another can be found. */
+export function describeCharacter(character: string): string {
+  if (/^[!-~]$/.test(character)) return `'${character}'`;
+  const code = `U+${character.codePointAt(0)?.toString(16).toUpperCase().padStart(4, '0')}`;
+  const name =
+    CHARACTER_NAMES.get(character) ?? (/[\p{C}\p{Z}]/u.test(character) ? 'an invisible character' : undefined);
+  return `${name ?? `'${character}'`} (${code})`;
+}
