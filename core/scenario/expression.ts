@@ -25,6 +25,27 @@ export type Expression = { readonly span: Span; readonly text: string } & (
   | { readonly kind: 'conditional'; readonly test: Expression; readonly then: Expression; readonly else: Expression }
 );
 
+export const MAX_EXPRESSION_DEPTH = 256;
+
+export function operandsOf(expression: Expression): readonly Expression[] {
+  switch (expression.kind) {
+    case 'memory':
+      return [expression.address];
+    case 'count':
+      return expression.signal ? [expression.signal] : [];
+    case 'query':
+      return [expression.argument];
+    case 'unary':
+      return [expression.operand];
+    case 'binary':
+      return [expression.left, expression.right];
+    case 'conditional':
+      return [expression.test, expression.then, expression.else];
+    default:
+      return [];
+  }
+}
+
 /** A value cannot be had; the message says why. Not an `Error`, since `always` can meet one at every step. */
 export class Unavailable {
   constructor(readonly message: string) {}
