@@ -1,0 +1,36 @@
+import type { InstructionSet } from '../instruction-set';
+import { Registers } from '../registers';
+import { resetFloatState } from './context';
+import { MAX_INSTRUCTION_LENGTH, decode } from './decode';
+import { disassemble } from './disassembler';
+import { lift } from './lift';
+import { NAMED_REGISTERS, dwarfRegister } from './named-registers';
+import { FS_BASE, R10, R8, R9, RAX, RBP, RCX, RDI, RDX, RSI, RSP, SLOT_COUNT } from './slots';
+
+export const x86_64: InstructionSet = {
+  architecture: 'x86-64',
+  slotCount: SLOT_COUNT,
+  maxInstructionLength: MAX_INSTRUCTION_LENGTH,
+  convention: {
+    stackPointer: RSP,
+    framePointer: RBP,
+    arguments: [RDI, RSI, RDX, RCX, R8, R9],
+    result: RAX,
+    threadPointer: FS_BASE,
+    redZone: 128,
+    systemCall: { number: RAX, arguments: [RDI, RSI, RDX, R10, R8, R9], result: RAX, instructionLength: 2 },
+  },
+  registers: NAMED_REGISTERS,
+  dwarfRegister,
+  createRegisters() {
+    const registers = new Registers(SLOT_COUNT);
+    resetFloatState(registers);
+    return registers;
+  },
+  lift,
+  mnemonic(bytes) {
+    const instruction = decode(bytes, 0);
+    return typeof instruction === 'string' ? undefined : instruction.mnemonic.replaceAll('_', '.');
+  },
+  loadDisassembler: () => Promise.resolve(disassemble),
+};
