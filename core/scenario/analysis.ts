@@ -1,0 +1,133 @@
+import type { SourceUnit } from '../assembler/assembly';
+import type { Architecture } from '../support/architecture';
+import type { Diagnostic, Span } from '../support/diagnostic';
+import type { Files } from '../support/files';
+import { checkClaims, checkRepetition, checkThreads } from './check/statements';
+import { assembleSources, checkKindOfCode, readProgram } from './code';
+import { Names } from './names';
+import { checkArchitecturesAgree, chooseKernel, statedArchitecture } from './platform';
+import { Reporter, startOf } from './reporter';
+import type { Scenario } from './scenario';
+import { SourceGatherer, resolvePath } from './sources';
+import { statementsOf, type SyntaxTree } from './syntax/tree';
+
+/** All that could be made out from a scenario file, whatever its errors. */
+export interface Analysis {
+  readonly file: string;
+  /** Each scenario file once, after those that it uses. */
+  readonly trees: readonly SyntaxTree[];
+  readonly units: readonly SourceUnit[];
+  /** The statement that took in each file that `use` or `asm` names. */
+  readonly uses: ReadonlyMap<string, Span>;
+  /** Absent if the kernel is not known. */
+  readonly names?: Names;
+  /** Present if there is no error. */
+  readonly scenario?: Scenario;
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+export interface AnalysisOptions {
+  /** The file is only meant to be used by others, so it need not be able to run. */
+  readonly isPart?: boolean;
+  /** For a file that does not say. */
+  readonly architecture?: Architecture;
+}
+
+export function analyze(file: string, files: Files, options: AnalysisOptions = {}): Analysis {
+  const reporter = new Reporter();
+
+  // Which library a name means depends on the architecture, so the user's own files are read first.
+  const gatherer = new SourceGatherer(files);
+  const ownTrees = gatherer.gather(file, undefined, new Reporter()).trees;
+  const program = readProgram(ownTrees, files, reporter);
+  const architecture = program?.image.architecture ?? statedArchitecture(ownTrees) ?? options.architecture;
+  const sources = gatherer.gather(file, architecture, reporter);
+  const { trees } = sources;
+
+  for (const tree of trees) {
+    for (const diagnostic of tree.diagnostics) reporter.add(diagnostic);
+    checkRepetition(tree, reporter);
+  }
+  checkArchitecturesAgree(trees, reporter);
+  const choice = chooseKernel(trees, reporter);
+  checkKindOfCode(trees, program, choice?.kernel, reporter);
+
+  const hasProgram = statementsOf(trees, 'program').length > 0;
+  const assembled =
+    architecture && choice && !hasProgram
+      ? assembleSources(trees, architecture, choice.kernel, files, reporter)
+      : undefined;
+  const assembly = assembled?.assembly;
+  const names = choice && new Names({ trees, architecture, kernel: choice.kernel, assembly, program });
+
+  // With a source missing, most names would be unknown, and those errors would bury the one that matters.
+  let scenario: Scenario | undefined;
+  if (choice && names && architecture && sources.complete && (program || assembled?.complete)) {
+    for (const diagnostic of assembly?.diagnostics ?? []) reporter.add(diagnostic);
+    const claims = checkClaims(names, reporter);
+    const code: Scenario['code'] | undefined = assembly
+      ? { kind: 'assembly', assembly, image: assembly.image, threads: checkThreads(names, startOf(file), reporter) }
+      : program && { kind: 'program', ...program };
+    scenario = code && {
+      file,
+      title: statementsOf(trees.slice(-1), 'title').at(0)?.title,
+      architecture,
+      kernel: choice.kernel,
+      kernelOptions: choice.options,
+      signalNames: names.signals,
+      constants: names.constants,
+      code,
+      ...claims,
+    };
+  }
+  if (!options.isPart) checkCanRun(file, trees, architecture, scenario, reporter);
+
+  const uses = new Map(sources.uses);
+  for (const { path } of statementsOf(trees, 'asm-file')) uses.set(resolvePath(path), path.span);
+  return {
+    file,
+    trees,
+    units: assembled?.units ?? [],
+    uses,
+    names,
+    scenario: reporter.hasErrors ? undefined : scenario,
+    diagnostics: inReadingOrder(reporter.diagnostics),
+  };
+}
+
+/** Reports what the scenario lacks, unless a line that is already in error was meant to give it. */
+function checkCanRun(
+  file: string,
+  trees: readonly SyntaxTree[],
+  architecture: Architecture | undefined,
+  scenario: Scenario | undefined,
+  reporter: Reporter,
+): void {
+  const attempted = new Set(statementsOf(trees, 'broken').map(({ keyword }) => keyword));
+  if (trees.length === 0 || statementsOf(trees, 'program').length > 0 || attempted.has('program')) return;
+  for (const { span } of statementsOf(trees, 'sysroot')) reporter.error(span, '`sysroot` only goes with `program`');
+  if (attempted.has(undefined)) return;
+
+  const source = statementsOf(trees.slice(-1), 'asm-block', 'asm-file', 'use-library', 'use-file').at(-1)?.span;
+  const place = source
+    ? { ...source, end: { ...source.start, column: source.start.column + 'asm'.length } }
+    : startOf(file);
+  if (!source) {
+    if (!attempted.has('asm') && !attempted.has('use')) {
+      reporter.error(place, 'The scenario has no code. Add an `asm {` block or a `program "path"` line');
+    }
+  } else if (!architecture) {
+    if (!attempted.has('arch'))
+      reporter.error(place, 'The scenario must name its architecture: `arch arm64` or `arch x86-64`');
+  } else if (scenario?.code.kind === 'assembly' && scenario.code.threads.length === 0 && !attempted.has('thread')) {
+    reporter.error(place, 'There is no `main` label to start at. Define one, or add `thread NAME at SYMBOL`');
+  }
+}
+
+export function inReadingOrder(diagnostics: readonly Diagnostic[]): Diagnostic[] {
+  const files = [...new Set(diagnostics.map(({ span }) => span.file))];
+  return diagnostics.toSorted(
+    ({ span: a }, { span: b }) =>
+      files.indexOf(a.file) - files.indexOf(b.file) || a.start.line - b.start.line || a.start.column - b.start.column,
+  );
+}

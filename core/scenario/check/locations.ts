@@ -1,0 +1,123 @@
+import { instructionSetOf } from '../../cpu/instruction-sets';
+import type { Image } from '../../image/image';
+import type { Address } from '../../support/architecture';
+import type { Span } from '../../support/diagnostic';
+import { codeAt, instructionOver } from '../addresses';
+import type { Names } from '../names';
+import type { Reporter } from '../reporter';
+import type { Location } from '../scenario';
+import { resolvePath } from '../sources';
+
+type LocationOf<Kind> = Extract<Location, { kind: Kind }>;
+
+/** Refuses a location that no thread could ever be about to execute. Gives it in the form that the machine resolves. */
+export function checkLocation(location: Location, names: Names, reporter: Reporter): Location {
+  if (location.kind === 'line') return checkLine(location, names, reporter);
+  checkSymbol(location, names, reporter);
+  return location;
+}
+
+/** Says why a name is no symbol, as far as the name or the code shows. */
+export function reportUnknownSymbol(
+  name: string,
+  span: Span,
+  names: Names,
+  reporter: Reporter,
+  candidates: () => string[],
+): void {
+  const { assembly, program } = names.environment;
+  const definition = assembly?.definitions.find((each) => each.name === name);
+  if (definition?.kind === 'macro')
+    reporter.error(span, `\`${name}\` is a macro, which has no address. Put a label before its use`);
+  else if (names.watches.has(name))
+    reporter.error(span, `There is no symbol \`${name}\`, only a watch, which has no address`);
+  else if (names.constants.has(name)) reporter.error(span, `\`${name}\` is a constant, which has no address`);
+  else if (name.startsWith('.L'))
+    reporter.error(span, `\`${name}\` is local to its assembly. Use a label without \`.L\``);
+  else if (program && !program.image.symbols.find('main')) {
+    const message = `\`${name}\` is not defined, and the program seems to be stripped. Build it without \`-s\` and do not strip it`;
+    reporter.unknown(span, name, message, candidates);
+  } else {
+    const where = program
+      ? ' in the program or its libraries. If the compiler inlined or removed it, mark it `noinline` or `used`'
+      : '';
+    reporter.unknown(span, name, `\`${name}\` is not defined${where}`, candidates);
+  }
+}
+
+function checkSymbol(location: LocationOf<'symbol'>, names: Names, reporter: Reporter): void {
+  const { span, symbol: name, offset, text } = location;
+  const found = names.findSymbol(name);
+  if (!found) {
+    const nameSpan = { ...span, end: { line: span.start.line, column: span.start.column + name.length } };
+    const labels = (): string[] => names.symbols().flatMap((symbol) => (symbol.kind === 'code' ? symbol.name : []));
+    return reportUnknownSymbol(name, nameSpan, names, reporter, labels);
+  }
+  const { symbol, image } = found;
+  const address = symbol.address + offset;
+  if (symbol.kind !== 'code') return reporter.error(span, `\`${name}\` is data, and a location must be code`);
+  if (!codeAt(image, address)) {
+    // An instruction that did not assemble has left a gap, and has been reported.
+    if (!names.environment.assembly?.diagnostics.some(({ severity }) => severity === 'error')) {
+      reporter.error(span, `There is no instruction at \`${text}\`: it lies past the end of the code`);
+    }
+    return;
+  }
+  const start = offset === 0 ? address : instructionStart(address, image, names);
+  if (start !== address) {
+    const before = `${name}+${start - symbol.address}`;
+    reporter.error(span, `\`${text}\` falls inside the instruction at \`${before}\``, { suggestions: [before] });
+  }
+}
+
+function instructionStart(address: Address, image: Image, names: Names): Address {
+  if (image.architecture === 'arm64') return address - (address % 4);
+  const { assembly } = names.environment;
+  if (assembly) return instructionOver(assembly.instructions, address)?.address ?? address;
+
+  const instructionSet = instructionSetOf(image.architecture);
+  let start = image.symbols.nearest(address)?.address ?? address;
+  while (start < address) {
+    const bytes = codeAt(image, start)?.subarray(0, instructionSet.maxInstructionLength);
+    const lifted = bytes ? instructionSet.lift(bytes, start) : 'truncated';
+    if (lifted === 'truncated' || lifted.length === 0) break;
+    if (start + lifted.length > address) return start;
+    start += lifted.length;
+  }
+  return address;
+}
+
+function checkLine(location: LocationOf<'line'>, names: Names, reporter: Reporter): Location {
+  const { span, file: written, line } = location;
+  for (const file of [
+    resolvePath({ text: written, span }),
+    written.replaceAll('\\', '/').replace(/^(?:\.\.?\/)+/, ''),
+  ]) {
+    for (const image of names.images) {
+      const found = image.lines.find(file, line);
+      if (!found) continue;
+      if (found.line !== line)
+        reporter.warning(span, `Line ${line} of ${written} has no code, so this means line ${found.line}`);
+      return { ...location, file };
+    }
+  }
+
+  const sources = names.images.flatMap((image) => image.lines.files());
+  const baseName = (path: string): string => path.replace(/.*[\\/]/, '');
+  if (sources.length === 0) {
+    reporter.error(span, 'The code has no line information. Build it with `-g`, or name a symbol instead');
+  } else if (sources.some((source) => baseName(source) === written)) {
+    reporter.error(span, `${written} has no code at or after line ${line}`);
+  } else {
+    const { start } = span;
+    const inQuotes = {
+      ...span,
+      start: { ...start, column: start.column + 1 },
+      end: { ...start, column: start.column + 1 + written.length },
+    };
+    reporter.unknown(inQuotes, written, `No code comes from line ${line} of a file called ${written}`, () =>
+      sources.map(baseName),
+    );
+  }
+  return location;
+}

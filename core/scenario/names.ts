@@ -1,0 +1,91 @@
+import type { Assembly } from '../assembler/assembly';
+import type { Image, ImageSymbol } from '../image/image';
+import type { KernelModel, Program, SignalNames } from '../kernels/kernel';
+import type { Architecture } from '../support/architecture';
+import { BUILT_IN_EVENTS } from './scenario';
+import { declarationsOf, statementsOf, type SyntaxTree, type Token } from './syntax/tree';
+
+const CREATED_THREAD = /^thread(?:[2-9]|[1-9]\d+)$/;
+
+export type Meaning =
+  | { readonly kind: 'watch' }
+  | { readonly kind: 'constant' | 'signal'; readonly value: bigint }
+  | { readonly kind: 'symbol'; readonly symbol: ImageSymbol };
+
+export interface Environment {
+  readonly trees: readonly SyntaxTree[];
+  readonly architecture?: Architecture;
+  readonly kernel: KernelModel;
+  readonly assembly?: Assembly;
+  readonly program?: Program;
+}
+
+/** All that a scenario's statements can name. */
+export class Names {
+  /** In the order in which symbols are looked up. */
+  readonly images: readonly Image[];
+  readonly signals: SignalNames;
+  readonly constants: ReadonlyMap<string, bigint>;
+  readonly watches: ReadonlySet<string>;
+  readonly events: ReadonlySet<string>;
+  /** Those that exist from the start. */
+  readonly threads: ReadonlySet<string>;
+
+  constructor(readonly environment: Environment) {
+    const { trees, kernel, assembly, program } = environment;
+    this.images = program ? [program.image, ...program.libraries] : assembly ? [assembly.image] : [];
+    this.signals = kernel.signalNames(program);
+    this.constants = this.gatherConstants();
+    const declared = (role: Token['role']): string[] => declarationsOf(trees, role).map(({ text }) => text);
+    const threads = statementsOf(trees, 'program').length > 0 ? [] : declared('thread');
+    this.watches = new Set(declared('watch'));
+    this.events = new Set([...BUILT_IN_EVENTS, ...declared('event')]);
+    this.threads = new Set(threads.length > 0 ? threads : ['main']);
+  }
+
+  /** What a bare name means in an expression. Inside a watch, that watch's own name is not the watch. */
+  meaningOf(name: string, insideWatch?: string): Meaning | undefined {
+    if (name !== insideWatch && this.watches.has(name)) return { kind: 'watch' };
+    const constant = this.constants.get(name);
+    const signal = this.signals.parse(name);
+    if (signal !== undefined && (constant === undefined || constant === BigInt(signal))) {
+      return { kind: 'signal', value: BigInt(signal) };
+    }
+    if (constant !== undefined) return { kind: 'constant', value: constant };
+    const symbol = this.findSymbol(name)?.symbol;
+    return symbol && { kind: 'symbol', symbol };
+  }
+
+  findSymbol(name: string): { symbol: ImageSymbol; image: Image } | undefined {
+    for (const image of this.images) {
+      const symbol = image.symbols.find(name);
+      if (symbol) return { symbol, image };
+    }
+    return undefined;
+  }
+
+  symbols(): ImageSymbol[] {
+    return this.images.flatMap((image) => image.symbols.all);
+  }
+
+  isThread(name: string): boolean {
+    return this.threads.has(name) || CREATED_THREAD.test(name);
+  }
+
+  /** A name, `SIGRTMIN+N` or a number, if the kernel has such a signal. */
+  signalNumber(text: string): number | undefined {
+    const number = /^\d/.test(text) ? Number(text) : this.signals.parse(text.replace(/\s/g, ''));
+    return this.signals.all.some((signal) => signal.number === number) ? number : undefined;
+  }
+
+  private gatherConstants(): Map<string, bigint> {
+    const { architecture, kernel, assembly } = this.environment;
+    const constants = new Map<string, bigint>();
+    for (const [name, value] of architecture ? kernel.constants(architecture) : []) {
+      // The code may define a predefined name for itself, and a C library may move the real-time signals.
+      if (!this.findSymbol(name)) constants.set(name, BigInt(this.signals.parse(name) ?? value));
+    }
+    for (const [name, value] of assembly?.constants ?? []) constants.set(name, value);
+    return constants;
+  }
+}
