@@ -14,10 +14,12 @@ import { STACK } from './integer/stack';
 import { liftString } from './integer/strings';
 import { SAVED_STATE } from './saved-state';
 import { SYSTEM } from './system';
+import { VECTOR_FLOAT } from './vector/float';
 import { VECTOR_INTEGER } from './vector/integer';
 import { VECTOR_MOVES } from './vector/moves';
 import { SHUFFLES } from './vector/shuffles';
 import { STRING_COMPARISONS } from './vector/string-compare';
+import { X87, enterMmx } from './x87/lift';
 
 const LIFTERS = new Map<string, Lifter>(
   [
@@ -35,6 +37,8 @@ const LIFTERS = new Map<string, Lifter>(
     VECTOR_MOVES,
     SHUFFLES,
     STRING_COMPARISONS,
+    VECTOR_FLOAT,
+    X87,
   ].flatMap((lifters) => Object.entries(lifters)),
 );
 
@@ -50,7 +54,10 @@ export function lift(bytes: Uint8Array, address: Address): LiftedInstruction | '
   const builder = new X86Builder(instruction, address);
   const lifter = instruction.repeat ? liftString : LIFTERS.get(instruction.mnemonic);
   if (instruction.privileged) builder.raise('protection');
-  else if (!lifter || instruction.operands.some(({ kind }) => kind === 'mmx')) builder.raise('unimplemented');
-  else lifter(builder);
+  else if (!lifter) builder.raise('unimplemented');
+  else {
+    if (instruction.operands.some(({ kind }) => kind === 'mmx')) enterMmx(builder);
+    lifter(builder);
+  }
   return builder.build();
 }
