@@ -105,6 +105,8 @@ export interface Kernel {
   /* These only read it. */
 
   activity(thread: Thread): Activity;
+  /** The signal that a fault raises, so that `count(fault, SIG)` can tell faults apart. */
+  signalFor?(trap: Trap): number | undefined;
   /** The armed timers, soonest first. */
   timers?(): readonly Timer[];
   isPending(thread: Thread, signal: number): boolean;

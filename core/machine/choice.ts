@@ -15,8 +15,3 @@ export type Choice =
   | { readonly kind: 'route'; readonly thread: number }
   | { readonly kind: 'timer'; readonly timer: string };
 
-/** A choice, made when the machine has taken `step` steps. */
-export interface TimedChoice {
-  readonly step: number;
-  readonly choice: Choice;
-}

@@ -1,0 +1,56 @@
+import type { Module } from '../image/image';
+import type { Assertion, EventLine, Location, Scenario } from '../scenario/scenario';
+import type { Address } from '../support/architecture';
+import { THREAD_RETURN } from './layout';
+import { addressesOf, symbolAddress } from './symbols';
+
+/** What the scenario asks for at one instruction. Signal lines go by their index. */
+export interface Probe {
+  readonly assertions: Assertion[];
+  readonly events: EventLine[];
+  /** Lines that are sent here, or whose window opens here. */
+  readonly starts: number[];
+  /** Lines whose window has its last boundary here. */
+  readonly ends: number[];
+  /** The calls that bound a plain `anywhere` window. */
+  landmark?: 'main' | 'exit' | 'pthread_create';
+}
+
+export interface Probes {
+  readonly at: ReadonlyMap<Address, Probe>;
+  readonly addresses: ReadonlySet<Address>;
+}
+
+/** Resolves the scenario's locations among one process's modules. */
+export function placeProbes(scenario: Scenario, modules: readonly Module[]): Probes {
+  const at = new Map<Address, Probe>();
+  const probeAt = (address: Address): Probe => {
+    let probe = at.get(address);
+    if (!probe) at.set(address, (probe = { assertions: [], events: [], starts: [], ends: [] }));
+    return probe;
+  };
+  const probesAt = (location: Location): Probe[] => [...new Set(addressesOf(modules, location))].map(probeAt);
+
+  for (const assertion of scenario.assertions) {
+    for (const probe of probesAt(assertion.location)) probe.assertions.push(assertion);
+  }
+  for (const event of scenario.events) {
+    for (const probe of probesAt(event.location)) probe.events.push(event);
+  }
+  scenario.signals.forEach(({ when }, line) => {
+    const start =
+      when.kind === 'at' ? when.location : when.kind === 'during' ? when.routine : when.kind === 'between' && when.from;
+    if (start) for (const probe of probesAt(start)) probe.starts.push(line);
+    if (when.kind === 'between') for (const probe of probesAt(when.to)) probe.ends.push(line);
+  });
+
+  if (scenario.code.kind === 'assembly') {
+    probeAt(THREAD_RETURN).landmark = 'exit';
+  } else if (scenario.signals.some(({ when }) => when.kind === 'anywhere')) {
+    for (const landmark of ['main', 'exit', 'pthread_create'] as const) {
+      const address = symbolAddress(modules, landmark);
+      if (address !== undefined) probeAt(address).landmark = landmark;
+    }
+  }
+  return { at, addresses: new Set(at.keys()) };
+}

@@ -1,0 +1,199 @@
+import type { InstructionSet } from '../cpu/instruction-set';
+import type { Activity, Kernel } from '../kernels/kernel';
+import type { Expression } from '../scenario/expression';
+import type { Scenario, SignalLine } from '../scenario/scenario';
+import type { Address } from '../support/architecture';
+import type { Hasher } from '../support/hasher';
+import { hashPlain } from '../support/plain-data';
+import type { Probe } from './probes';
+import type { ThreadRecord } from './tasks';
+
+/** Where a call comes back to, and with what stack pointer. */
+interface ReturnPoint {
+  readonly pc: Address;
+  readonly sp: Address;
+}
+
+export type LineState =
+  /** `hits` counts each thread's visits, by id. */
+  | { readonly phase: 'waiting'; readonly hits?: readonly number[] }
+  /** Its moment has come: sending it is the next step. */
+  | { readonly phase: 'due'; readonly thread: number }
+  /** It may be sent now or later. */
+  | { readonly phase: 'open'; readonly thread: number; readonly until?: ReturnPoint }
+  | { readonly phase: 'sent' };
+
+/** How far a program's thread is through its entry function, which bounds a plain `anywhere` window. */
+type Course = { readonly until: ReturnPoint } | 'over';
+
+/** Immutable, so that a snapshot is a reference to it. */
+export interface LinesState {
+  readonly lines: readonly LineState[];
+  readonly courses: readonly (Course | undefined)[];
+  /** The functions that have been given to `pthread_create`. */
+  readonly threadEntries: readonly Address[];
+}
+
+const SENT: LineState = Object.freeze({ phase: 'sent' });
+
+export function isWindow({ when }: SignalLine): boolean {
+  return when.kind === 'anywhere' || when.kind === 'during' || when.kind === 'between';
+}
+
+/** Follows each `signal` line from waiting for its WHEN to being sent. */
+export class SignalLines {
+  state: LinesState;
+  private entryStops: { entries: readonly Address[]; stops: ReadonlySet<Address> } | undefined;
+
+  constructor(
+    private readonly scenario: Scenario,
+    private readonly instructionSet: InstructionSet,
+    private readonly kernel: Kernel,
+  ) {
+    const lines = scenario.signals.map((): LineState => ({ phase: 'waiting' }));
+    this.state = Object.freeze({ lines, courses: [], threadEntries: [] });
+  }
+
+  firstIn(phase: LineState['phase']): number | undefined {
+    const line = this.state.lines.findIndex((state) => state.phase === phase);
+    return line < 0 ? undefined : line;
+  }
+
+  /** The thread that a due or open line is about. */
+  threadOf(line: number): number | undefined {
+    const state = this.state.lines[line];
+    return state.phase === 'due' || state.phase === 'open' ? state.thread : undefined;
+  }
+
+  openLineOf(thread: ThreadRecord): number | undefined {
+    const line = this.state.lines.findIndex((state) => state.phase === 'open' && state.thread === thread.id);
+    return line < 0 ? undefined : line;
+  }
+
+  markSent(line: number): void {
+    this.setLine(line, SENT);
+  }
+
+  /** Places to stop at that only running finds out. */
+  get stops(): ReadonlySet<Address> {
+    const entries = this.state.threadEntries;
+    if (this.entryStops?.entries !== entries) this.entryStops = { entries, stops: new Set(entries) };
+    return this.entryStops.stops;
+  }
+
+  /** How many instructions the thread may run before some line needs another look. */
+  stride(thread: ThreadRecord): number {
+    let stride = Infinity;
+    this.state.lines.forEach((state, line) => {
+      const { when } = this.scenario.signals[line];
+      if (state.phase === 'open' && state.thread === thread.id) stride = 1;
+      else if (state.phase === 'waiting' && when.kind === 'condition') stride = 1;
+      else if (when.kind === 'after' && this.awaits(line, thread)) {
+        stride = Math.min(stride, Math.max(1, when.steps - thread.instructions));
+      }
+    });
+    return stride;
+  }
+
+  /** The thread has come to an instruction in user code, and not back from a handler. */
+  visit(thread: ThreadRecord, probe: Probe | undefined): void {
+    this.followCourse(thread, probe);
+    for (const line of probe?.starts ?? []) {
+      const state = this.state.lines[line];
+      if (state.phase !== 'waiting' || !this.awaits(line, thread)) continue;
+      const { when } = this.scenario.signals[line];
+      if (when.kind === 'at') {
+        const hits = Array.from(state.hits ?? []);
+        hits[thread.id] = (hits[thread.id] ?? 0) + 1;
+        const due = hits[thread.id] === when.hit;
+        this.setLine(line, due ? { phase: 'due', thread: thread.id } : { phase: 'waiting', hits });
+      } else {
+        const until = when.kind === 'during' ? this.returnPoint(thread) : undefined;
+        this.setLine(line, { phase: 'open', thread: thread.id, until });
+      }
+    }
+  }
+
+  /** Tries the lines that wait for a state and not for a place. */
+  consider(thread: ThreadRecord, activity: Activity, holds: (condition: Expression) => boolean): void {
+    for (let line = 0; line < this.state.lines.length; line++) {
+      if (!this.awaits(line, thread)) continue;
+      const { when, signal } = this.scenario.signals[line];
+      if (when.kind === 'anywhere') {
+        if (this.state.courses[thread.id] !== 'over' && this.kernel.isPreparedFor(thread, signal)) {
+          this.setLine(line, { phase: 'open', thread: thread.id });
+        }
+      } else if (
+        (when.kind === 'after' && thread.instructions >= when.steps) ||
+        (when.kind === 'blocked' && activity === 'blocked') ||
+        (when.kind === 'condition' && holds(when.condition))
+      ) {
+        this.setLine(line, { phase: 'due', thread: thread.id });
+      }
+    }
+  }
+
+  /** The open line, if any, whose window the thread has left by running from the instruction with probe `left`. */
+  closedBy(thread: ThreadRecord, left: Probe | undefined, reached: Probe | undefined): number | undefined {
+    const line = this.state.lines.findIndex((state, index) => {
+      if (state.phase !== 'open' || state.thread !== thread.id) return false;
+      if (state.until) return this.isAt(thread, state.until);
+      if (this.scenario.signals[index].when.kind === 'between') return left?.ends.includes(index);
+      const course = this.state.courses[thread.id];
+      return reached?.landmark === 'exit' || (typeof course === 'object' && this.isAt(thread, course.until));
+    });
+    return line < 0 ? undefined : line;
+  }
+
+  hash(hasher: Hasher, threads: readonly ThreadRecord[]): void {
+    hashPlain(hasher, this.state);
+    this.scenario.signals.forEach(({ when }, line) => {
+      if (when.kind !== 'after') return;
+      for (const thread of threads) if (this.awaits(line, thread)) hasher.number(thread.instructions);
+    });
+  }
+
+  private followCourse(thread: ThreadRecord, probe: Probe | undefined): void {
+    const { courses, threadEntries } = this.state;
+    const landmark = probe?.landmark;
+    if (landmark === 'pthread_create') {
+      const entry = thread.registers.address(this.instructionSet.convention.arguments[2]);
+      if (!threadEntries.includes(entry)) this.update({ threadEntries: [...threadEntries, entry] });
+    } else if (landmark === 'exit') {
+      if (this.firstIn('waiting') !== undefined) this.setCourse(thread, 'over');
+    } else if (!courses[thread.id] && (landmark === 'main' || threadEntries.includes(thread.registers.pc))) {
+      this.setCourse(thread, { until: this.returnPoint(thread) });
+    }
+  }
+
+  private awaits(line: number, thread: ThreadRecord): boolean {
+    return this.state.lines[line].phase === 'waiting' && (this.scenario.signals[line].thread ?? thread.name) === thread.name;
+  }
+
+  /** For a thread that is at a function's first instruction. */
+  private returnPoint({ registers, process }: ThreadRecord): ReturnPoint {
+    const { linkRegister, stackPointer } = this.instructionSet.convention;
+    const sp = registers.address(stackPointer);
+    if (linkRegister !== undefined) return { pc: registers.address(linkRegister), sp };
+    const pc = process.space.peek(sp, 8).reduceRight((address, byte) => address * 256 + byte, 0);
+    return { pc, sp: sp + 8 };
+  }
+
+  private isAt({ registers }: ThreadRecord, point: ReturnPoint): boolean {
+    return registers.pc === point.pc && registers.address(this.instructionSet.convention.stackPointer) === point.sp;
+  }
+
+  private setLine(line: number, state: LineState): void {
+    this.update({ lines: this.state.lines.with(line, state) });
+  }
+
+  private setCourse(thread: ThreadRecord, course: Course): void {
+    const courses = Array.from(this.state.courses);
+    courses[thread.id] = course;
+    this.update({ courses });
+  }
+
+  private update(change: Partial<LinesState>): void {
+    this.state = Object.freeze({ ...this.state, ...change });
+  }
+}

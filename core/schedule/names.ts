@@ -1,0 +1,79 @@
+import { THREAD_RETURN } from '../machine/layout';
+import type { Machine } from '../machine/machine';
+import { isWindow } from '../machine/signal-lines';
+import { symbolAddress, symbolAt } from '../machine/symbols';
+import type { Scenario } from '../scenario/scenario';
+import type { Address } from '../support/architecture';
+import type { Action, Decision, LineName, Place } from './schedule';
+
+/* Between the numbers of one run and the names of a schedule. */
+
+function windowsOf(scenario: Scenario, signal: number | undefined): number[] {
+  return scenario.signals.flatMap((line, index) => (isWindow(line) && line.signal === signal ? [index] : []));
+}
+
+function signalWord({ signalNames }: Scenario, signal: number): string {
+  const name = signalNames.name(signal);
+  return /^[\w+-]+$/.test(name) && signalNames.parse(name) === signal ? name : String(signal);
+}
+
+export function signalNamed({ signalNames }: Scenario, word: string): number | undefined {
+  return signalNames.parse(word) ?? signalNames.all.find(({ number }) => String(number) === word)?.number;
+}
+
+export function nameLine(scenario: Scenario, line: number): LineName {
+  const { signal } = scenario.signals[line];
+  return { signal: signalWord(scenario, signal), ordinal: windowsOf(scenario, signal).indexOf(line) + 1 };
+}
+
+export function lineNamed(scenario: Scenario, { signal, ordinal }: LineName): number | undefined {
+  return windowsOf(scenario, signalNamed(scenario, signal))[ordinal - 1];
+}
+
+export function nameDecision({ scenario, world }: Machine, decision: Decision): Action {
+  switch (decision.kind) {
+    case 'signal':
+      return { kind: 'signal', line: nameLine(scenario, decision.line) };
+    case 'send':
+      return { ...decision, signal: signalWord(scenario, decision.signal), thread: world.thread(decision.thread).name };
+    case 'switch':
+    case 'route':
+      return { kind: decision.kind, thread: world.thread(decision.thread).name };
+    default:
+      return decision;
+  }
+}
+
+/** A name that means nothing becomes a number that the machine refuses. */
+export function decisionNamed({ scenario, threads }: Machine, action: Action): Decision {
+  const threadNamed = (name: string): number => threads.find((thread) => thread.name === name)?.id ?? 0;
+  switch (action.kind) {
+    case 'signal':
+      return { kind: 'signal', line: lineNamed(scenario, action.line) ?? -1 };
+    case 'send':
+      return { ...action, signal: signalNamed(scenario, action.signal) ?? 0, thread: threadNamed(action.thread) };
+    case 'switch':
+    case 'route':
+      return { kind: action.kind, thread: threadNamed(action.thread) };
+    case 'timer':
+      return action;
+    default:
+      return { kind: action.kind };
+  }
+}
+
+export function mnemonicAt({ current, instructionSet }: Machine, address: Address): string {
+  return instructionSet.mnemonic(current.process.space.peek(address, instructionSet.maxInstructionLength)) ?? 'none';
+}
+
+export function currentPlace(machine: Machine): Place {
+  const { name: thread, exited, process } = machine.current;
+  if (exited) return { kind: 'end', thread };
+  const { pc, blocked } = machine.placeOf(machine.current);
+  if (pc === THREAD_RETURN) return { kind: 'return', thread };
+  const near = symbolAt(process.modules, pc);
+  // Two static functions can share a name, and then it finds only one of them.
+  const named = near && symbolAddress(process.modules, near.name) === pc - near.offset ? near : undefined;
+  const mnemonic = mnemonicAt(machine, pc);
+  return { kind: 'instruction', thread, symbol: named?.name, offset: named?.offset ?? pc, mnemonic, blocked };
+}

@@ -1,0 +1,61 @@
+import { isWindow } from '../machine/signal-lines';
+import { itemsOf } from '../machine/trace';
+import type { Scenario } from '../scenario/scenario';
+import { InputError } from '../support/diagnostic';
+import type { Files } from '../support/files';
+import { currentPlace, nameDecision, nameLine } from './names';
+import { Run } from './run';
+import type { Entry, Schedule, TimedDecision } from './schedule';
+import { formatSchedule } from './schedule-text';
+import { Tally } from './tally';
+
+/** A run by its step numbers, which any edit would shift. */
+export interface Route {
+  readonly turns: boolean;
+  readonly decisions: readonly TimedDecision[];
+  /** The lines whose windows are open at its end. */
+  readonly unsent: readonly number[];
+}
+
+/** The string that replays a run up to where it stands. Throws an `InputError` that says why there is none. */
+export function scheduleTextOf(run: Run): string {
+  const { edit, diverged, decisions } = run.progress;
+  if (edit) throw new InputError(`No schedule replays this run, because ${edit}`);
+  if (!diverged && run.schedule.entries.length > 0) return formatSchedule(run.schedule);
+  const withheld = run.schedule.withheld.length > 0 || diverged || run.machine.outcome;
+  const route = { turns: run.schedule.turns, decisions: itemsOf(decisions), unsent: withheld ? run.machine.openLines() : [] };
+  return formatSchedule(transcribe(run.scenario, run.files, route));
+}
+
+/** Names each decision by place and hit. That takes two replays: one to learn the places, and one to count. */
+export function transcribe(scenario: Scenario, files: Files, { turns, decisions, unsent }: Route): Schedule {
+  const withheld = unsent.map((line) => nameLine(scenario, line));
+  if (decisions.length === 0) return { turns, entries: [], withheld };
+  const windows = scenario.signals.flatMap((line, index) => (isWindow(line) ? [nameLine(scenario, index)] : []));
+  const run = new Run(scenario, files, { schedule: { turns, entries: [], withheld: windows } });
+  const start = run.snapshot();
+
+  const named: (Omit<Entry, 'hit'> & TimedDecision)[] = [];
+  for (const { step, decision } of decisions) {
+    run.advanceTo(step);
+    if (JSON.stringify(run.defaultChoice()) === JSON.stringify(decision, bigintAsText)) continue;
+    named.push({ step, decision, action: nameDecision(run.machine, decision), place: currentPlace(run.machine) });
+    run.choose(decision);
+  }
+
+  run.restore(start);
+  start.release();
+  run.tally = new Tally(run.machine, named.map(({ place }) => place));
+  const entries = named.map(({ step, decision, action, place }, index): Entry => {
+    run.advanceTo(step);
+    const hit = run.tally.hitAt(index);
+    if (hit === undefined) throw new Error(`A replay left its route before step ${step}`);
+    run.choose(decision);
+    return { action, place, hit };
+  });
+  return { turns, entries, withheld };
+}
+
+function bigintAsText(_key: string, value: unknown): unknown {
+  return typeof value === 'bigint' ? String(value) : value;
+}
