@@ -1,0 +1,57 @@
+import type { Address } from '../../support/architecture';
+import { InstructionBuilder } from '../instruction-builder';
+import type { InstructionSet } from '../instruction-set';
+import type { LiftedInstruction } from '../micro-ops';
+import { Registers } from '../registers';
+import { decode, mnemonicOf } from './decoder';
+import { loadDisassembler } from './disassembler';
+import { extensionOf } from './extensions';
+import { dwarfRegister, NAMED_REGISTERS } from './named-registers';
+import { FRAME_POINTER_SLOT, LINK_SLOT, SLOT_COUNT, SP_SLOT, TPIDR_SLOT, xSlot } from './slots';
+
+const INSTRUCTION_LENGTH = 4;
+
+function wordOf(bytes: Uint8Array): number {
+  return bytes[0] | (bytes[1] << 8) | (bytes[2] << 16) | (bytes[3] << 24);
+}
+
+function lift(bytes: Uint8Array, address: Address): LiftedInstruction | 'truncated' {
+  const b = new InstructionBuilder(address, INSTRUCTION_LENGTH);
+  if (address % INSTRUCTION_LENGTH !== 0) {
+    b.raiseIf(1n, 'alignment', b.value(BigInt(address)));
+    return b.build();
+  }
+  if (bytes.length < INSTRUCTION_LENGTH) return 'truncated';
+  const word = wordOf(bytes);
+  const form = decode(word);
+  if (form?.lift) form.lift(b, word);
+  else b.raise(extensionOf(word) ? 'unimplemented' : 'undefined');
+  return b.build();
+}
+
+export const arm64: InstructionSet = {
+  architecture: 'arm64',
+  slotCount: SLOT_COUNT,
+  maxInstructionLength: INSTRUCTION_LENGTH,
+  convention: {
+    stackPointer: SP_SLOT,
+    framePointer: FRAME_POINTER_SLOT,
+    linkRegister: LINK_SLOT,
+    arguments: [0, 1, 2, 3, 4, 5, 6, 7].map(xSlot),
+    result: xSlot(0),
+    threadPointer: TPIDR_SLOT,
+    redZone: 0,
+    systemCall: {
+      number: xSlot(8),
+      arguments: [0, 1, 2, 3, 4, 5].map(xSlot),
+      result: xSlot(0),
+      instructionLength: INSTRUCTION_LENGTH,
+    },
+  },
+  registers: NAMED_REGISTERS,
+  dwarfRegister,
+  createRegisters: () => new Registers(SLOT_COUNT),
+  lift,
+  mnemonic: (bytes) => (bytes.length < INSTRUCTION_LENGTH ? undefined : mnemonicOf(wordOf(bytes))),
+  loadDisassembler,
+};
