@@ -11,7 +11,8 @@ export type Trap =
 export interface ProcessorExit {
   /**
    * `budget`: all the instructions ran. `stop`: the PC is at one of the stop addresses. `access`: the memory's observer
-   * abandoned the instruction at the PC. `trap`: see `trap`.
+   * abandoned the instruction at the PC. `trap`: see `trap`. If the last instruction of the budget reaches a stop address,
+   * the reason is `stop`.
    */
   readonly reason: 'budget' | 'stop' | 'access' | 'trap';
   /** Instructions completed. A system call counts; an instruction that faults does not. */
@@ -23,7 +24,8 @@ export interface ProcessorExit {
 export interface Processor {
   /**
    * Runs at most `budget` instructions, exactly. It stops before any instruction but the first whose address is in
-   * `stops`. A set is never changed once it has been passed, so its identity may be used as a cache key.
+   * `stops`. A set is never changed once it has been passed, so its identity may be used as a cache key. The
+   * registers are brought up to date when it returns, so an access observer must not read them.
    */
   run(registers: Registers, space: AddressSpace, budget: number, stops: ReadonlySet<Address>): ProcessorExit;
 }

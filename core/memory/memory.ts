@@ -34,7 +34,7 @@ export interface Memory {
   restore(snapshot: MemorySnapshot): void;
   /**
    * Hashes mappings and contents. An untouched page equals a page of zeros. Bytes in `except` (sorted, disjoint
-   * ranges by space id) count as zeros.
+   * ranges by space id) count as zeros, unless they are in a shared mapping, where another space may still want them.
    */
   hash(hasher: Hasher, except?: ReadonlyMap<number, readonly AddressRange[]>): void;
 

@@ -1,0 +1,179 @@
+import { type MemoryFault, PAGE_SIZE } from '../../memory/address-space';
+import type { Arena } from '../../memory/arena';
+import type { PageStore } from '../../memory/page-store';
+import type { PagedSpace } from '../../memory/paged-space';
+import type { Tlb } from '../../memory/tlb';
+import type { Address } from '../../support/architecture';
+import type { InstructionSet } from '../instruction-set';
+import { Opcode } from '../interpreter/bytecode';
+import { encodeInstruction, encodeJump } from '../interpreter/encoder';
+import type { LiftedInstruction } from '../micro-ops';
+import { CodeHeap } from './code-heap';
+import { CodePage } from './code-page';
+import { DIRECTORY_BYTES, Header, INTERRUPT } from './context';
+import { StopSets } from './stop-sets';
+
+/** Different programs, or states of a JIT's buffer, that are remembered for one address. */
+const MAX_PAGES_PER_ADDRESS = 8;
+const MAX_RUN_INSTRUCTIONS = 32;
+/** A run ends early once its bytecode has this many words. */
+const MAX_RUN_WORDS = 4096;
+
+/** Hears of changes that compiled code must follow. */
+export interface CodeListener {
+  /** Jumps to an instruction before it is hot. */
+  readonly countdown: number;
+  stopAdded(page: CodePage, within: number): void;
+  cleared(): void;
+}
+
+/** Decodes guest code into records that the interpreter runs, and binds them to the pages of the running space. */
+export class CodeCache {
+  readonly heap: CodeHeap;
+  readonly stopSets = new StopSets((address, bit, isStop) => this.markStop(address, bit, isStop));
+  listener: CodeListener | undefined;
+  /** By page number, the most recently used first. */
+  private readonly pages = new Map<number, CodePage[]>();
+  private readonly arena: Arena;
+  private readonly tlb: Tlb;
+
+  constructor(
+    private readonly instructionSet: InstructionSet,
+    { arena, tlb }: PageStore,
+    limit: number,
+  ) {
+    this.arena = arena;
+    this.tlb = tlb;
+    this.heap = new CodeHeap(arena, limit);
+  }
+
+  /** Makes the instruction at `address` ready to run, or gives the fault of fetching it. */
+  prepare(space: PagedSpace, address: Address): MemoryFault | undefined {
+    const fault = space.faultOf(address, 1, 'execute');
+    if (fault) return fault;
+    if (this.heap.isFull) this.clear();
+    const page = this.bind(space, Math.floor(address / PAGE_SIZE));
+    const within = address - page.address;
+    if (page.recordAt(within) === 0) return this.decodeRun(space, page, within);
+    const continuation = page.continuations.get(within);
+    if (continuation === undefined) return undefined;
+    const next = page.address + PAGE_SIZE;
+    if (space.faultOf(next, 1, 'execute') || this.bind(space, next / PAGE_SIZE).directory !== continuation) {
+      return this.decodeAcross(space, page, within);
+    }
+    return undefined;
+  }
+
+  /** The page of an instruction that has just been reached. */
+  pageAt(address: Address): CodePage {
+    const number = Math.floor(address / PAGE_SIZE);
+    return this.pages.get(number)!.find((page) => page.directory === this.tlb.codeAt(number))!;
+  }
+
+  clear(): void {
+    this.pages.clear();
+    this.heap.clear();
+    this.tlb.dropAllCode();
+    this.listener?.cleared();
+  }
+
+  private bind(space: PagedSpace, number: number): CodePage {
+    let candidates = this.pages.get(number);
+    if (!candidates) this.pages.set(number, (candidates = []));
+    if (candidates.length > 0 && candidates[0].directory === this.tlb.codeAt(number)) return candidates[0];
+    const frame = space.frameToRead(number);
+    const index = candidates.findIndex((page) => page.matches(frame));
+    if (index > 0) candidates.unshift(...candidates.splice(index, 1));
+    if (index < 0) {
+      candidates.unshift(new CodePage(this.arena, number * PAGE_SIZE, this.heap.allocate(DIRECTORY_BYTES)));
+      candidates.length = Math.min(candidates.length, MAX_PAGES_PER_ADDRESS);
+    }
+    this.tlb.allowExecution(number, candidates[0].directory);
+    return candidates[0];
+  }
+
+  /** Decodes up to a jump, the page's end, or code that is decoded already. */
+  private decodeRun(space: PagedSpace, page: CodePage, start: number): MemoryFault | undefined {
+    const frame = space.frameToRead(page.address / PAGE_SIZE);
+    const words: number[] = [];
+    const positions = new Map<number, number>();
+    let within = start;
+    let runsOn = true;
+    while (runsOn && within < PAGE_SIZE && page.recordAt(within) === 0) {
+      if (positions.size === MAX_RUN_INSTRUCTIONS || words.length > MAX_RUN_WORDS) break;
+      const end = Math.min(within + this.instructionSet.maxInstructionLength, PAGE_SIZE);
+      const bytes = this.arena.bytes.slice(frame.offset + within, frame.offset + end);
+      const instruction = this.instructionSet.lift(bytes, page.address + within);
+      if (instruction === 'truncated') break;
+      positions.set(within, words.length);
+      words.push(...this.header(instruction.address), ...encodeInstruction(instruction, page, this.heap));
+      runsOn = instruction.flow.kind === 'next';
+      if (alwaysRaises(instruction)) {
+        // Bytes that are no instruction have no true length, so any of those fetched may have decided it.
+        page.dependOn(frame, within, end);
+        within += instruction.length;
+        break;
+      }
+      page.dependOn(frame, within, (within += instruction.length));
+    }
+    if (positions.size === 0) return this.decodeAcross(space, page, start);
+    if (runsOn) words.push(...encodeJump(page.address + within, page, this.heap));
+    const offset = this.install(words);
+    positions.forEach((position, place) => page.setRecord(place, offset + position * 4));
+    return undefined;
+  }
+
+  /** An instruction that spans two pages checks, each time it runs, that the second is still the same. */
+  private decodeAcross(space: PagedSpace, page: CodePage, within: number): MemoryFault | undefined {
+    const address = page.address + within;
+    const nextAddress = page.address + PAGE_SIZE;
+    const fault = space.faultOf(nextAddress, 1, 'execute');
+    if (fault) return fault;
+    const { maxInstructionLength } = this.instructionSet;
+    const instruction = this.instructionSet.lift(space.peek(address, maxInstructionLength), address);
+    if (instruction === 'truncated') throw new Error('An instruction is longer than the longest of its set');
+    const next = this.bind(space, nextAddress / PAGE_SIZE);
+    const length = alwaysRaises(instruction) ? maxInstructionLength : instruction.length;
+    page.dependOn(space.frameToRead(page.address / PAGE_SIZE), within, PAGE_SIZE);
+    next.dependOn(space.frameToRead(nextAddress / PAGE_SIZE), 0, Math.max(within + length - PAGE_SIZE, 0));
+    page.continuations.set(within, next.directory);
+    const record = this.install([
+      ...this.header(address),
+      ...[Opcode.requirePage, next.directory, this.heap.constant(BigInt(nextAddress)), 0],
+      ...encodeInstruction(instruction, page, this.heap),
+      ...encodeJump(address + instruction.length, page, this.heap),
+    ]);
+    page.setRecord(within, record);
+    return undefined;
+  }
+
+  private header(address: Address): number[] {
+    const stops = INTERRUPT | this.stopSets.bitsAt(address);
+    return [Opcode.instruction, stops, address | 0, Math.floor(address / 2 ** 32), 0, this.listener?.countdown ?? 0];
+  }
+
+  private install(words: readonly number[]): number {
+    const offset = this.heap.allocate(words.length * 4);
+    this.arena.words.set(words, offset >> 2);
+    return offset;
+  }
+
+  private markStop(address: Address, bit: number, isStop: boolean): void {
+    for (const page of this.pages.get(Math.floor(address / PAGE_SIZE)) ?? []) {
+      const record = page.recordAt(address - page.address);
+      if (record === 0) continue;
+      const word = (record + Header.stops) >> 2;
+      if (isStop) {
+        this.arena.words[word] |= bit;
+        this.listener?.stopAdded(page, address - page.address);
+      } else this.arena.words[word] &= ~bit;
+    }
+  }
+}
+
+export function alwaysRaises({ ops }: LiftedInstruction): boolean {
+  return ops.some((op) => {
+    const condition = op.op === 'raiseIf' ? ops[op.condition] : undefined;
+    return condition?.op === 'constant' && condition.value !== 0n;
+  });
+}

@@ -1,0 +1,107 @@
+import { PAGE_SIZE } from '../../memory/address-space';
+import { PROCESSOR_AREA_BYTES, TLB_START } from '../../memory/arena';
+import { PAGE_BITS, TLB_ENTRIES, TLB_ENTRY_BITS, TlbField } from '../../memory/tlb';
+import { type Code, i32, i64, Type } from '../../wasm/code';
+import type { Signature } from '../../wasm/module';
+
+/* The contract between the interpreter, compiled code and the TypeScript that drives them. */
+
+export const MAX_SLOTS = 512;
+export const MAX_HELPER_VALUES = 256;
+
+/** Arena offsets of the processor's state. The registers are at 0, in slot order. */
+export const Context = {
+  /** The instructions left, when the interpreter returns. */
+  budget: 0x1000,
+  /** The bit of the stop set in force, and `INTERRUPT` when the interpreter must return at the next instruction. */
+  activeStops: 0x1004,
+  /** The budget at which the run's first instruction starts, which no stop holds back. */
+  firstBudget: 0x1008,
+  /** From compiled code: the record of an instruction that it leaves to the interpreter, or 0 to go on at the PC. */
+  resume: 0x100c,
+  /** With `Exit.raised` and `Exit.trapped`, the bytecode operation; with `Exit.hot`, the record. */
+  exitDetail: 0x1010,
+  /** Flags that compiled code has not worked out yet; see `lazy-flags.ts`. */
+  lazyForm: 0x1014,
+  lazyOperands: 0x1018,
+  /** The address of the access that compiled code last found no TLB entry for. */
+  missedAddress: 0x1040,
+  helperValues: 0x1800,
+  temporaries: 0x2000,
+} as const;
+
+export const MAX_TEMPORARIES = (PROCESSOR_AREA_BYTES - Context.temporaries) / 8;
+
+/** Byte offsets in the header of a decoded instruction's record. Its bytecode follows. */
+export const Header = {
+  /** `INTERRUPT`, and a bit for each known stop set that holds its address. */
+  stops: 4,
+  address: 8,
+  /** Its compiled function's place in the table, or 0. */
+  entry: 16,
+  /** Goes down with each jump to it. At zero it is hot. */
+  countdown: 20,
+  size: 24,
+} as const;
+
+export const INTERRUPT = 1 << 31;
+
+/** A code page's directory has a cell for each byte of the page: the record of the instruction there, or 0. */
+export const CELL_BITS = 2;
+export const DIRECTORY_BYTES = PAGE_SIZE << CELL_BITS;
+
+/** Why the interpreter returned. The PC is exact in every case. */
+export const Exit = {
+  /** The budget ran out, a stop may have been reached, or code was written. */
+  paused: 0,
+  /** The instruction at the PC is not decoded, or not known to be current. */
+  undecoded: 1,
+  /** The memory's slow path refused an access. */
+  refused: 2,
+  raised: 3,
+  trapped: 4,
+  hot: 5,
+  /** Compiled code left an instruction to the interpreter, which was asked to say so. */
+  declined: 6,
+} as const;
+
+/** Takes the budget and gives what is left of it. */
+export const REGION_SIGNATURE: Signature = { parameters: [Type.i32], results: [Type.i32] };
+/** Takes a helper's number and how many inputs it has in `helperValues`, where its outputs go too. */
+export const HELPER_SIGNATURE: Signature = { parameters: [Type.i32, Type.i32], results: [] };
+
+const ZERO = i32.constant(0);
+
+/** Accesses to fixed arena offsets. */
+export const fixed = {
+  load32: (offset: number): Code => i32.load(ZERO, offset),
+  load64: (offset: number): Code => i64.load(ZERO, offset),
+  store32: (offset: number, value: Code): Code => i32.store(ZERO, value, offset),
+  store64: (offset: number, value: Code): Code => i64.store(ZERO, value, offset),
+};
+
+/** The inline page look-up. `address` must be cheap to repeat, and `entry` is what `entryOf` gave for it. */
+export const lookUp = {
+  entryOf: (address: Code): Code =>
+    i32.and(
+      i32.shiftRight(i32.wrap(address), i32.constant(PAGE_BITS - TLB_ENTRY_BITS)),
+      i32.constant((TLB_ENTRIES - 1) << TLB_ENTRY_BITS),
+    ),
+
+  /** It compares the last byte's page with the first byte's entry, so an access that spans two pages misses. */
+  misses(entry: Code, address: Code, size: number, access: 'read' | 'write' | 'execute'): Code {
+    const last = size === 1 ? address : i64.add(address, i64.constant(size - 1));
+    return i64.notEqual(i64.or(last, i64.constant(PAGE_SIZE - 1)), i64.load(entry, TLB_START + TlbField[access]));
+  },
+
+  offset: (entry: Code, address: Code): Code =>
+    i32.add(i32.wrap(address), i32.load(entry, TLB_START + TlbField.addend)),
+
+  directory: (entry: Code): Code => i32.load(entry, TLB_START + TlbField.code),
+
+  cell: (entry: Code, address: Code): Code =>
+    i32.add(
+      lookUp.directory(entry),
+      i32.shiftLeft(i32.and(i32.wrap(address), i32.constant(PAGE_SIZE - 1)), i32.constant(CELL_BITS)),
+    ),
+};

@@ -1,0 +1,205 @@
+import { block, branch, branchIf, call, callIndirect, type Code, Control, i32, i64 } from '../../wasm/code';
+import { leave, loop, select, switchOn, Type, when } from '../../wasm/code';
+import { compileModule, Locals, type Signature, type WasmFunction } from '../../wasm/module';
+import { BINARY, extend, lanes, UNARY } from '../code/arithmetic';
+import { Context, Exit, fixed, Header, HELPER_SIGNATURE, lookUp, REGION_SIGNATURE } from '../code/context';
+import { conditionOf, FLAG_FORMS, flagsWord } from '../code/flags';
+import type { Bits } from '../micro-ops';
+import { PC_SLOT } from '../registers';
+import { BINARY_OPS, type Family, Field, LANE_OPS, Opcode, OPCODES, OPERATION_BYTES, SIZES } from './bytecode';
+import { UNARY_OPS } from './bytecode';
+
+/** What the interpreter calls when it cannot go on by itself. The first two give 1 to abandon the instruction. */
+export interface InterpreterHost {
+  readonly memory: WebAssembly.Memory;
+  readonly table: WebAssembly.Table;
+  /** Carries out the load operation at this arena offset. */
+  load(operation: number): number;
+  /** Carries out this many store operations, or none. */
+  store(firstOperation: number, count: number): number;
+  helper(number: number, inputCount: number): void;
+}
+
+/** Runs from the PC and gives an `Exit`. With `reportDeclines`, it interprets nothing that compiled code declines. */
+export type Interpret = (budget: number, reportDeclines: number) => number;
+
+const LOAD_SIGNATURE: Signature = { parameters: [Type.i32], results: [Type.i32] };
+const PAIR_SIGNATURE: Signature = { parameters: [Type.i32, Type.i32], results: [Type.i32] };
+const IMPORTS = { load: LOAD_SIGNATURE, store: PAIR_SIGNATURE, helper: HELPER_SIGNATURE };
+const Import = { load: 0, store: 1, helper: 2 } as const;
+
+let module: WebAssembly.Module | undefined;
+
+/** The interpreter is WebAssembly too, for its 64-bit arithmetic. It is generated once and shared by all machines. */
+export function createInterpreter(host: InterpreterHost): Interpret {
+  module ??= compileModule({ tableSignatures: [REGION_SIGNATURE], imports: IMPORTS, functions: [mainFunction()] });
+  return new WebAssembly.Instance(module, { host: { ...host } }).exports.interpret as Interpret;
+}
+
+const locals = new Locals(PAIR_SIGNATURE);
+const [budget, reportDeclines] = locals.parameters;
+/** `at` is the operation and `record` its instruction. */
+const [at, record, entry, count] = Array.from({ length: 4 }, () => locals.add(Type.i32));
+const [a, b, c, scratch] = Array.from({ length: 4 }, () => locals.add(Type.i64));
+
+const { constant } = i32;
+const PC = PC_SLOT * 8;
+const field = (offset: number, operation = at.get): Code => i32.load(operation, offset);
+const operand = (offset: number, operation = at.get): Code => i64.load(field(offset, operation));
+const addressOf = (operation: Code): Code => i64.add(operand(Field.a, operation), operand(Field.b, operation));
+const advance = (bytes: Code): Code => at.set(i32.add(at.get, bytes));
+const exit = (reason: number): Code => [fixed.store32(Context.budget, budget.get), leave(constant(reason))];
+const exitAtRecord = (reason: number): Code => [fixed.store64(PC, i64.load(record.get, Header.address)), exit(reason)];
+const abandon = (reason: number): Code => [budget.set(i32.add(budget.get, constant(1))), exitAtRecord(reason)];
+const isStopped = i32.and(i32.load(record.get, Header.stops), fixed.load32(Context.activeStops));
+
+/** Branch depths of the three nested loops, as seen from inside the innermost. */
+const Loop = { operation: 0, arrive: 1, lookUp: 2 } as const;
+
+function mainFunction(): WasmFunction {
+  const cases = OPCODES.map(({ family, member }, opcode) => handler(family, member, OPCODES.length - 1 - opcode));
+  const body = [
+    a.set(fixed.load64(PC)),
+    loop(
+      entry.set(lookUp.entryOf(a.get)),
+      record.set(constant(0)),
+      when(
+        i32.isZero(lookUp.misses(entry.get, a.get, 1, 'execute')),
+        record.set(i32.load(lookUp.cell(entry.get, a.get))),
+      ),
+      when(i32.isZero(record.get), fixed.store64(PC, a.get), exit(Exit.undecoded)),
+      loop(arrive(), at.set(record.get), loop(switchOn(field(0), cases))),
+    ),
+    Control.unreachable,
+  ];
+  return { name: 'interpret', locals, body };
+}
+
+/** At the target of a jump: runs its compiled code, or else counts the visit. */
+function arrive(): Code {
+  const countdown = i32.load(record.get, Header.countdown);
+  return block(
+    when(
+      entry.tee(i32.load(record.get, Header.entry)),
+      branchIf(isStopped, 1),
+      budget.set(callIndirect(0, entry.get, budget.get)),
+      when(i32.isZero(record.tee(fixed.load32(Context.resume))), a.set(fixed.load64(PC)), branch(4)),
+      when(reportDeclines.get, exitAtRecord(Exit.declined)),
+      branch(1),
+    ),
+    i32.store(record.get, count.tee(i32.sub(countdown, constant(1))), Header.countdown),
+    when(i32.isZero(count.get), fixed.store32(Context.exitDetail, record.get), exitAtRecord(Exit.hot)),
+  );
+}
+
+/** `depth` is how many blocks of the switch lie between the handler and the loops. */
+function handler(family: Family, member: number, depth: number): Code {
+  const next = (bytes = OPERATION_BYTES, nesting = 0): Code => [advance(constant(bytes)), branch(depth + nesting)];
+  const give = (value: Code, bytes?: number): Code => [i64.store(field(Field.d), value), next(bytes)];
+  const readA = a.set(operand(Field.a));
+  const readBoth = [readA, b.set(operand(Field.b))];
+  const readThree = [readBoth, c.set(operand(OPERATION_BYTES + Field.a))];
+  const size = SIZES[member % SIZES.length];
+  const bits = (size * 8) as Bits;
+  const access = (kind: 'read' | 'write', slowPath: Code): Code => [
+    entry.set(lookUp.entryOf(a.tee(addressOf(at.get)))),
+    when(lookUp.misses(entry.get, a.get, size, kind), when(slowPath, abandon(Exit.refused)), next(OPERATION_BYTES, 1)),
+  ];
+
+  switch (family) {
+    case 'instruction':
+      return [
+        record.set(at.get),
+        when(isStopped, when(i32.notEqual(budget.get, fixed.load32(Context.firstBudget)), exitAtRecord(Exit.paused))),
+        when(i32.isZero(budget.get), exitAtRecord(Exit.paused)),
+        budget.set(i32.sub(budget.get, constant(1))),
+        next(Header.size),
+      ];
+    case 'move':
+      return give(operand(Field.a));
+    case 'binary':
+      return [readBoth, give(BINARY[BINARY_OPS[member]](a.get, b.get, scratch))];
+    case 'binary32':
+      return [readBoth, give(extend(BINARY[BINARY_OPS[member]](a.get, b.get, scratch), 32, false))];
+    case 'unary':
+      return [readA, give(UNARY[UNARY_OPS[member]](a.get, scratch))];
+    case 'zeroExtend':
+    case 'signExtend':
+      return give(extend(operand(Field.a), bits, family === 'signExtend'));
+    case 'lanes':
+      return [readBoth, give(lanes(LANE_OPS[Math.floor(member / SIZES.length)], bits, a.get, b.get))];
+    case 'select':
+      return [readThree, give(select(i64.isZero(c.get), b.get, a.get), 2 * OPERATION_BYTES)];
+    case 'flags':
+      return [readBoth, give(flagsWord(FLAG_FORMS[member], a.get, b.get, undefined, scratch))];
+    case 'flagsWithCarry':
+      return [readThree, give(flagsWord(FLAG_FORMS[member], a.get, b.get, c.get, scratch), 2 * OPERATION_BYTES)];
+    case 'condition':
+      return [readA, give(i64.fromUnsigned(conditionOf(member < 16 ? 'nzcv' : 'eflags', member % 16, a.get)))];
+    case 'call':
+      return [call(Import.helper, field(Field.d), field(Field.a)), next()];
+    case 'load':
+    case 'loadForUpdate':
+      return [
+        access(family === 'load' ? 'read' : 'write', call(Import.load, at.get)),
+        give(i64.loadSized[size](lookUp.offset(entry.get, a.get))),
+      ];
+    case 'store':
+      return [
+        access('write', call(Import.store, at.get, constant(1))),
+        i64.storeSized[size](lookUp.offset(entry.get, a.get), operand(Field.d)),
+        next(),
+      ];
+    case 'storeGroup':
+      return storeGroup(depth);
+    case 'raiseIf':
+      return [
+        when(i64.isZero(operand(Field.a)), next(OPERATION_BYTES, 1)),
+        fixed.store32(Context.exitDetail, at.get),
+        abandon(Exit.raised),
+      ];
+    case 'skipUnless':
+      return [when(i64.isZero(operand(Field.a)), advance(field(Field.d))), next()];
+    case 'requirePage':
+      return [
+        entry.set(lookUp.entryOf(a.tee(operand(Field.a)))),
+        when(
+          i32.or(
+            lookUp.misses(entry.get, a.get, 1, 'execute'),
+            i32.notEqual(lookUp.directory(entry.get), field(Field.d)),
+          ),
+          abandon(Exit.undecoded),
+        ),
+        next(),
+      ];
+    case 'jumpNear':
+      return [branchIf(record.tee(i32.load(field(Field.d))), depth + Loop.arrive), readA, branch(depth + Loop.lookUp)];
+    case 'jumpFar':
+      return [readA, branch(depth + Loop.lookUp)];
+    case 'trap':
+      return [fixed.store64(PC, operand(Field.a)), fixed.store32(Context.exitDetail, at.get), exit(Exit.trapped)];
+  }
+}
+
+/** If any of the stores would miss the TLB, the host makes them all and they are skipped. */
+function storeGroup(depth: number): Code {
+  const bytesOf = (operations: Code): Code => i32.shiftLeft(operations, constant(Math.log2(OPERATION_BYTES)));
+  const store = i32.add(at.get, bytesOf(count.get));
+  const size = i32.shiftLeft(constant(1), i32.sub(field(0, store), constant(Opcode.store)));
+  const lastByte = i64.add(a.get, i64.fromUnsigned(i32.sub(size, constant(1))));
+  return [
+    count.set(field(Field.d)),
+    loop(
+      entry.set(lookUp.entryOf(a.tee(addressOf(store)))),
+      when(
+        lookUp.misses(entry.get, lastByte, 1, 'write'),
+        when(call(Import.store, i32.add(at.get, constant(OPERATION_BYTES)), field(Field.d)), abandon(Exit.refused)),
+        advance(bytesOf(i32.add(field(Field.d), constant(1)))),
+        branch(depth + 2),
+      ),
+      branchIf(count.tee(i32.sub(count.get, constant(1))), 0),
+    ),
+    advance(constant(OPERATION_BYTES)),
+    branch(depth + Loop.operation),
+  ];
+}

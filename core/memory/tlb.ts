@@ -1,0 +1,145 @@
+import { PAGE_SIZE } from './address-space';
+import { type Arena, TLB_BYTES, TLB_START } from './arena';
+
+export const PAGE_BITS = 12;
+export const TLB_ENTRY_BITS = 5;
+export const TLB_ENTRIES = TLB_BYTES >> TLB_ENTRY_BITS;
+
+/**
+ * Byte offsets in an entry. A tag is the address of a page's last byte, so zero matches nothing. `addend` plus the
+ * low half of a guest address gives its arena offset, for the page in `read`. `code` belongs to the page in `execute`.
+ */
+export const TlbField = { read: 0, write: 8, execute: 16, addend: 24, code: 28 } as const;
+
+const READ = TlbField.read / 4;
+const WRITE = TlbField.write / 4;
+const EXECUTE = TlbField.execute / 4;
+const ADDEND = TlbField.addend / 4;
+const CODE = TlbField.code / 4;
+const PAGES_PER_HIGH_WORD = 2 ** (32 - PAGE_BITS);
+
+/** The entries that have one kind of tag, so that dropping them all costs no more than filling them did. */
+class FilledEntries {
+  private readonly entries = new Int32Array(TLB_ENTRIES);
+  private readonly listed = new Uint8Array(TLB_ENTRIES);
+  private count = 0;
+
+  constructor(private readonly field: number) {}
+
+  fill(words: Int32Array, page: number): void {
+    const tag = entryOf(page) + this.field;
+    words[tag] = lowTag(page);
+    words[tag + 1] = highTag(page);
+    const index = page & (TLB_ENTRIES - 1);
+    if (this.listed[index]) return;
+    this.listed[index] = 1;
+    this.entries[this.count++] = index;
+  }
+
+  holds(words: Int32Array, page: number): boolean {
+    const tag = entryOf(page) + this.field;
+    return words[tag] === lowTag(page) && words[tag + 1] === highTag(page);
+  }
+
+  dropAll(words: Int32Array): void {
+    while (this.count > 0) {
+      const index = this.entries[--this.count];
+      this.listed[index] = 0;
+      words[entryOf(index) + this.field] = 0;
+    }
+  }
+
+  dropRange(words: Int32Array, first: number, end: number): void {
+    if (end - first <= this.count) {
+      for (let page = first; page < end; page++) if (this.holds(words, page)) words[entryOf(page) + this.field] = 0;
+      return;
+    }
+    for (let position = 0; position < this.count; position++) {
+      const tag = entryOf(this.entries[position]) + this.field;
+      const page = words[tag + 1] * PAGES_PER_HIGH_WORD + (words[tag] >>> PAGE_BITS);
+      if (page >= first && page < end) words[tag] = 0;
+    }
+  }
+}
+
+/**
+ * What running code may do without asking, for one space at a time; pages go by number. A write tag promises that the
+ * frame is unshared, journalled and marked as changed. No page has both a write tag and an execute tag, which is how
+ * self-modifying code is noticed.
+ */
+export class Tlb {
+  /** Set when a write takes a page's execute tag away. The processor clears it. */
+  codeWasWritten = false;
+  private readonly reads = new FilledEntries(READ);
+  private readonly writes = new FilledEntries(WRITE);
+  private readonly executes = new FilledEntries(EXECUTE);
+
+  constructor(private readonly arena: Arena) {}
+
+  allowData(page: number, frameOffset: number, writable: boolean): void {
+    const { words } = this.arena;
+    const entry = entryOf(page);
+    if (writable) this.writes.fill(words, page);
+    else if (!this.reads.holds(words, page)) words[entry + WRITE] = 0;
+    this.reads.fill(words, page);
+    words[entry + ADDEND] = frameOffset - (page << PAGE_BITS);
+  }
+
+  allowExecution(page: number, code: number): void {
+    const { words } = this.arena;
+    this.executes.fill(words, page);
+    words[entryOf(page) + CODE] = code;
+    if (this.writes.holds(words, page)) words[entryOf(page) + WRITE] = 0;
+  }
+
+  /** What `allowExecution` was given for this page, or 0. */
+  codeAt(page: number): number {
+    const { words } = this.arena;
+    return this.executes.holds(words, page) ? words[entryOf(page) + CODE] : 0;
+  }
+
+  dropCode(page: number): void {
+    const { words } = this.arena;
+    if (!this.executes.holds(words, page)) return;
+    words[entryOf(page) + EXECUTE] = 0;
+    this.codeWasWritten = true;
+  }
+
+  dropPage(page: number): void {
+    const { words } = this.arena;
+    this.dropCode(page);
+    if (this.reads.holds(words, page)) words[entryOf(page) + READ] = words[entryOf(page) + WRITE] = 0;
+  }
+
+  dropRange(first: number, end: number): void {
+    this.reads.dropRange(this.arena.words, first, end);
+    this.writes.dropRange(this.arena.words, first, end);
+    this.executes.dropRange(this.arena.words, first, end);
+  }
+
+  dropWrites(): void {
+    this.writes.dropAll(this.arena.words);
+  }
+
+  dropData(): void {
+    this.reads.dropAll(this.arena.words);
+    this.dropWrites();
+  }
+
+  dropAllCode(): void {
+    this.executes.dropAll(this.arena.words);
+  }
+}
+
+/** The index of the first word of a page's entry. */
+function entryOf(page: number): number {
+  return (TLB_START + ((page & (TLB_ENTRIES - 1)) << TLB_ENTRY_BITS)) >> 2;
+}
+
+function lowTag(page: number): number {
+  return (page << PAGE_BITS) | (PAGE_SIZE - 1);
+}
+
+function highTag(page: number): number {
+  return (page / PAGES_PER_HIGH_WORD) | 0;
+}
