@@ -22,7 +22,7 @@ export function readProgram(trees: readonly SyntaxTree[], files: Files, reporter
   }
   const path = resolvePath(statement.path);
   return reporter.attempt(statement.path.span, () =>
-    openProgram({ path, arguments: statement.arguments, sysroot, files }),
+    openProgram(files, path, { arguments: statement.arguments, sysroot }),
   );
 }
 
