@@ -4,12 +4,13 @@ import type { Diagnostic, Span } from '../support/diagnostic';
 import type { Files } from '../support/files';
 import { checkClaims, checkRepetition, checkThreads } from './check/statements';
 import { assembleSources, checkKindOfCode, readProgram } from './code';
+import { isShipped } from './libraries';
 import { Names } from './names';
 import { checkArchitecturesAgree, chooseKernel, statedArchitecture } from './platform';
 import { Reporter, startOf } from './reporter';
 import type { Scenario } from './scenario';
 import { SourceGatherer, resolvePath } from './sources';
-import { statementsOf, type SyntaxTree } from './syntax/tree';
+import { type Statement, statementsOf, type SyntaxTree } from './syntax/tree';
 
 /** All that could be made out from a scenario file, whatever its errors. */
 export interface Analysis {
@@ -24,11 +25,12 @@ export interface Analysis {
   /** Present if there is no error. */
   readonly scenario?: Scenario;
   readonly diagnostics: readonly Diagnostic[];
+  readonly isPart: boolean;
 }
 
 export interface AnalysisOptions {
-  /** The file is only meant to be used by others, so it need not be able to run. */
-  readonly isPart?: boolean;
+  /** If the file looks as if it is only meant to be used by others, it need not be able to run. */
+  readonly mayBePart?: boolean;
   /** For a file that does not say. */
   readonly architecture?: Architecture;
 }
@@ -80,7 +82,8 @@ export function analyze(file: string, files: Files, options: AnalysisOptions = {
       ...claims,
     };
   }
-  if (!options.isPart) checkCanRun(file, trees, architecture, scenario, reporter);
+  const isPart = options.mayBePart === true && (isShipped(files, file) || looksLikePart(trees, names));
+  if (!isPart) checkCanRun(file, trees, architecture, scenario, reporter);
 
   const uses = new Map(sources.uses);
   for (const { path } of statementsOf(trees, 'asm-file')) uses.set(resolvePath(path), path.span);
@@ -92,7 +95,22 @@ export function analyze(file: string, files: Files, options: AnalysisOptions = {
     names,
     scenario: reporter.hasErrors ? undefined : scenario,
     diagnostics: inReadingOrder(reporter.diagnostics),
+    isPart,
   };
+}
+
+/** It has nowhere to start and asks for no run, but it offers something to a scenario that would use it. */
+function looksLikePart(trees: readonly SyntaxTree[], names: Names | undefined): boolean {
+  const statements = trees.at(-1)?.statements ?? [];
+  const asksForRun = statements.some(({ kind }) => /^(?:title|program|thread|signal|expect)/.test(kind));
+  const hasMain = names?.findSymbol('main') !== undefined || statements.some((each) => defines(each, /^[ \t]*main:/m));
+  const offers = (each: Statement): boolean =>
+    /^(?:watch|event|region)$/.test(each.kind) || defines(each, /\.(?:macro|globa?l)\s/i);
+  return !asksForRun && !hasMain && statements.some(offers);
+}
+
+function defines(statement: Statement, pattern: RegExp): boolean {
+  return statement.kind === 'asm-block' && pattern.test(statement.unit.text);
 }
 
 /** Reports what the scenario lacks, unless a line that is already in error was meant to give it. */

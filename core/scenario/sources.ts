@@ -12,6 +12,14 @@ import { listOf } from './wording';
 export const MAX_USE_DEPTH = 64;
 export const MAX_USED_FILES = 1000;
 
+export function isScenarioPath(path: string): boolean {
+  return /\.sigstep$/i.test(path);
+}
+
+export function isAssemblyPath(path: string): boolean {
+  return /\.(?:s|asm|inc)$/i.test(path);
+}
+
 /** The file that a quoted path names, which is relative to the file that it is written in. */
 export function resolvePath({ text, span }: Word): string {
   return isAbsolute(text) ? normalize(text) : join(dirname(span.file), text);
@@ -75,7 +83,7 @@ export class SourceGatherer {
     if (open.length > MAX_USE_DEPTH) throw new InputError(`\`use\` nests deeper than the limit of ${MAX_USE_DEPTH}`);
     if (filesSoFar > MAX_USED_FILES)
       throw new InputError(`The scenario uses more than the limit of ${MAX_USED_FILES} files`);
-    if (open.length > 0 && /\.(?:s|asm|inc)$/i.test(path)) {
+    if (open.length > 0 && isAssemblyPath(path)) {
       throw new InputError('`use` takes in a scenario file. For an assembly file, write `asm "path"`');
     }
     const tree = this.parsed.get(path) ?? parseScenario(path, readText(this.files, path));

@@ -1,0 +1,39 @@
+import type { AssembledInstruction, Assembly } from '../../assembler/assembly';
+import type { Address } from '../../support/architecture';
+import type { Diagnostic, Span } from '../../support/diagnostic';
+import { instructionOver } from '../addresses';
+import type { Location, Scenario } from '../scenario';
+import type { Flow } from './flow';
+import type { LiftedCode } from './instructions';
+
+/** What the rules look at. */
+export interface Subject {
+  readonly scenario: Scenario;
+  readonly code: LiftedCode;
+  /** Absent for a compiled program, as `flow` is. */
+  readonly assembly?: Assembly;
+  readonly flow?: Flow;
+  /** Where threads start. */
+  readonly entries: readonly Address[];
+}
+
+export function addressesOf(location: Location, { image }: LiftedCode): readonly Address[] {
+  if (location.kind === 'line') return image.lines.find(location.file, location.line)?.addresses ?? [];
+  const symbol = image.symbols.find(location.symbol);
+  return symbol ? [symbol.address + location.offset] : [];
+}
+
+/** The line that the user wrote for this address: the outermost macro use, or the line of C. */
+export function spanOf(address: Address, { assembly, code }: Subject): Span | undefined {
+  const instruction = assembly && instructionOver(assembly.instructions, address);
+  if (instruction) return instruction.expansions.at(-1)?.span ?? instruction.span;
+  const source = code.image.lines.at(address).at(-1);
+  const position = source && { line: source.line, column: source.column || 1 };
+  return position && { file: source.file, start: position, end: position };
+}
+
+/** A warning on the instruction itself, which points to the macro uses that it came from. */
+export function warningAt({ span, expansions }: AssembledInstruction, message: string): Diagnostic {
+  const related = expansions.map((use) => ({ span: use.span, message: `In this use of \`${use.macro}\`` }));
+  return { span, severity: 'warning', message, related };
+}
