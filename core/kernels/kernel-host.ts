@@ -47,7 +47,7 @@ export interface KernelHost {
   /** Gives the process an empty address space and no modules, for an exec. */
   clearProcess(process: Process): void;
   addModule(process: Process, module: Module): void;
-  /** Takes ownership of the registers. Set the stack pointer first: the machine notes where the stack is. */
+  /** Takes ownership of the registers. */
   createThread(process: Process, registers: Registers): Thread;
   endThread(thread: Thread): void;
   /** Ends its threads too. The run ends with the first process. */

@@ -14,4 +14,3 @@ export type Choice =
   /** Picks the thread that takes a process's signal. */
   | { readonly kind: 'route'; readonly thread: number }
   | { readonly kind: 'timer'; readonly timer: string };
-

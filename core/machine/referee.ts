@@ -142,7 +142,11 @@ export class Referee {
     });
     const message = `No thread can run and nothing can wake one: ${waits.join('; ')}`;
     const { current } = this.world.standing;
-    this.fail({ kind: 'deadlock', message, thread: this.world.thread(current).exited ? (waiting[0]?.id ?? 1) : current });
+    this.fail({
+      kind: 'deadlock',
+      message,
+      thread: this.world.thread(current).exited ? (waiting[0]?.id ?? 1) : current,
+    });
   }
 
   fail(failure: Failure): void {

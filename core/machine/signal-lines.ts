@@ -167,7 +167,9 @@ export class SignalLines {
   }
 
   private awaits(line: number, thread: ThreadRecord): boolean {
-    return this.state.lines[line].phase === 'waiting' && (this.scenario.signals[line].thread ?? thread.name) === thread.name;
+    return (
+      this.state.lines[line].phase === 'waiting' && (this.scenario.signals[line].thread ?? thread.name) === thread.name
+    );
   }
 
   /** For a thread that is at a function's first instruction. */

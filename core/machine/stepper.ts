@@ -139,6 +139,8 @@ export class Stepper {
     if (isNew) {
       thread.settled = true;
       thread.resuming = this.interruptions.arrive(thread, approach);
+      // A new stack pointer may lie just past the end of its stack.
+      thread.stackAnchor ??= thread.registers.address(this.world.instructionSet.convention.stackPointer) - 1;
       thread.callSite = undefined;
       thread.waited = false;
     }

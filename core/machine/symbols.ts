@@ -33,7 +33,9 @@ export function addressesOf(modules: readonly Module[], location: Location): Add
 
 export function moduleAt(modules: readonly Module[], address: Address): Module | undefined {
   return modules.find(({ image, bias }) =>
-    image.segments.some((segment) => address - bias >= segment.address && address - bias < segment.address + segment.size),
+    image.segments.some(
+      (segment) => address - bias >= segment.address && address - bias < segment.address + segment.size,
+    ),
   );
 }
 

@@ -21,8 +21,8 @@ export interface Interruption {
 /** What the machine knows of a thread besides its registers. Every field holds an immutable value. */
 export interface ThreadNotes {
   exited: boolean;
-  /** An address inside its own stack. */
-  stackAnchor: Address;
+  /** An address inside its own stack, once it has run. */
+  stackAnchor: Address | undefined;
   instructions: number;
   /** It stands at a boundary in user code whose events have been recorded. */
   settled: boolean;
@@ -60,7 +60,7 @@ export class Tasks {
     return process;
   }
 
-  addThread(process: ProcessRecord, registers: Registers, stackAnchor: Address, name?: string): ThreadRecord {
+  addThread(process: ProcessRecord, registers: Registers, name?: string): ThreadRecord {
     const id = this.threads.length + 1;
     const thread: ThreadRecord = {
       id,
@@ -68,7 +68,7 @@ export class Tasks {
       process,
       registers,
       exited: false,
-      stackAnchor,
+      stackAnchor: undefined,
       instructions: 0,
       settled: false,
       resuming: false,

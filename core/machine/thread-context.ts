@@ -118,7 +118,9 @@ export class ThreadContext implements ExpressionContext {
     try {
       return evaluate(watch.format.kind === 'siginfo' ? watch.format.count : watch.expression, this);
     } catch (error) {
-      throw error instanceof Unavailable ? new UnreadableWatch(`${watch.name} is unavailable: ${error.message}`) : error;
+      throw error instanceof Unavailable
+        ? new UnreadableWatch(`${watch.name} is unavailable: ${error.message}`)
+        : error;
     } finally {
       this.watchesInProgress.pop();
     }

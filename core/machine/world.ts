@@ -72,6 +72,11 @@ export class World implements KernelHost {
     this.memory.destroySpace(process.space);
     process.space = this.memory.createSpace();
     process.modules = [];
+    for (const thread of this.threads) {
+      if (thread.process !== process) continue;
+      thread.stackAnchor = undefined;
+      thread.interruptions = [];
+    }
   }
 
   addModule({ id, modules }: Process, module: Module): void {
@@ -79,9 +84,7 @@ export class World implements KernelHost {
   }
 
   createThread({ id }: Process, registers: Registers, name?: string): ThreadRecord {
-    // A new stack pointer may lie just past the end of its stack.
-    const anchor = registers.address(this.instructionSet.convention.stackPointer) - 1;
-    return this.tasks.addThread(this.process(id), registers, anchor, name);
+    return this.tasks.addThread(this.process(id), registers, name);
   }
 
   endThread({ id }: Thread): void {

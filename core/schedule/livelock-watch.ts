@@ -61,7 +61,8 @@ export class LivelockWatch {
 
   private isLivelocked(): boolean {
     const { machine, run } = this;
-    const isStuck = (): boolean => this.allSpin() && machine.timers().length === 0 && !run.obstacleTo({ kind: 'livelock' });
+    const isStuck = (): boolean =>
+      this.allSpin() && machine.timers().length === 0 && !run.obstacleTo({ kind: 'livelock' });
     if (!this.supposing(isStuck)) return false;
     // Each thread spins while the others stand still, but one may stand holding what another waits for.
     return machine.otherRunnableThreads().length === 0 || this.supposing(() => this.shuffle() && isStuck());
@@ -99,7 +100,8 @@ export class LivelockWatch {
     while (machine.steps < end && visits > 0 && run.advance(end - machine.steps, anchor) !== 'ended') {
       if (machine.current !== thread || !anchor.has(thread.registers.pc)) continue;
       visits--;
-      if (words.every((word, index) => word === thread.registers.words[index]) && machine.hash().key() === state) return true;
+      if (words.every((word, index) => word === thread.registers.words[index]) && machine.hash().key() === state)
+        return true;
     }
     return false;
   }

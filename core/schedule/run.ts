@@ -65,7 +65,10 @@ export class Run {
     this.schedule = typeof schedule === 'string' ? parseSchedule(schedule) : schedule;
     this.reserved = reservedLines(scenario, this.schedule);
     this.machine = new Machine(scenario, files, options);
-    this.tally = new Tally(this.machine, this.schedule.entries.map(({ place }) => place));
+    this.tally = new Tally(
+      this.machine,
+      this.schedule.entries.map(({ place }) => place),
+    );
     this.afterStep();
   }
 

@@ -52,7 +52,9 @@ function formatAction(action: Action): string {
 /** Keeps the separators free, and the whole string safe to paste into a shell. */
 function escape(name: string): string {
   const byteCode = (byte: number): string => `%${byte.toString(16).padStart(2, '0')}`;
-  return name.replace(/^\d|[^\w.-]/gu, (character) => Array.from(new TextEncoder().encode(character), byteCode).join(''));
+  return name.replace(/^\d|[^\w.-]/gu, (character) =>
+    Array.from(new TextEncoder().encode(character), byteCode).join(''),
+  );
 }
 
 const NAME = String.raw`(?:[\w.-]|%[0-9a-fA-F]{2})+`;
@@ -70,11 +72,13 @@ class Garbled extends Error {}
 
 /** Throws an `InputError` that names the item which cannot be read. */
 export function parseSchedule(text: string): Schedule {
-  if (text.length > LONGEST_SCHEDULE) throw new InputError(`The schedule is longer than ${LONGEST_SCHEDULE} characters`);
+  if (text.length > LONGEST_SCHEDULE)
+    throw new InputError(`The schedule is longer than ${LONGEST_SCHEDULE} characters`);
   // A string that was copied from a terminal or an e-mail may have been wrapped.
   const [, version, body] = /^(v\d+):(.*)$/.exec(text.replace(/\s+/g, '')) ?? [];
   if (!version) throw new InputError(`The schedule is garbled: it should start with "${VERSION}:"`);
-  if (version !== VERSION) throw new InputError(`The schedule is of version ${version}, and this Sigstep reads ${VERSION}`);
+  if (version !== VERSION)
+    throw new InputError(`The schedule is of version ${version}, and this Sigstep reads ${VERSION}`);
 
   let turns = false;
   const entries: Entry[] = [];
@@ -106,7 +110,13 @@ function parseAction(text: string): Action {
   if (kind === 'switch' || kind === 'route') return { kind, thread: unescape(name) };
   const [, signal, thread, toProcess, value] = SEND.exec(text) ?? [];
   if (!signal) return { kind: 'signal', line: parseLine(text) };
-  return { kind: 'send', signal, thread: unescape(thread), toProcess: !!toProcess, value: value ? BigInt(value) : undefined };
+  return {
+    kind: 'send',
+    signal,
+    thread: unescape(thread),
+    toProcess: !!toProcess,
+    value: value ? BigInt(value) : undefined,
+  };
 }
 
 function parseLine(text: string): LineName {

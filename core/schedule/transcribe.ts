@@ -23,7 +23,11 @@ export function scheduleTextOf(run: Run): string {
   if (edit) throw new InputError(`No schedule replays this run, because ${edit}`);
   if (!diverged && run.schedule.entries.length > 0) return formatSchedule(run.schedule);
   const withheld = run.schedule.withheld.length > 0 || diverged || run.machine.outcome;
-  const route = { turns: run.schedule.turns, decisions: itemsOf(decisions), unsent: withheld ? run.machine.openLines() : [] };
+  const route = {
+    turns: run.schedule.turns,
+    decisions: itemsOf(decisions),
+    unsent: withheld ? run.machine.openLines() : [],
+  };
   return formatSchedule(transcribe(run.scenario, run.files, route));
 }
 
@@ -45,7 +49,10 @@ export function transcribe(scenario: Scenario, files: Files, { turns, decisions,
 
   run.restore(start);
   start.release();
-  run.tally = new Tally(run.machine, named.map(({ place }) => place));
+  run.tally = new Tally(
+    run.machine,
+    named.map(({ place }) => place),
+  );
   const entries = named.map(({ step, decision, action, place }, index): Entry => {
     run.advanceTo(step);
     const hit = run.tally.hitAt(index);
