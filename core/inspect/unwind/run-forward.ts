@@ -1,0 +1,87 @@
+import { type Address, toAddress } from '../../support/architecture';
+import { moduleAt, peekUint } from '../peek';
+import { RegisterMap } from '../register-map';
+import { AbstractState, type Known, type Origin } from './abstract-state';
+import { type Activation, returnTo, type Unwinding } from './activation';
+import { directTarget, mayNotContinue, successors } from './code';
+import { Routines } from './routines';
+
+const MAX_INSTRUCTIONS = 4000;
+
+interface Path {
+  readonly address: Address;
+  readonly state: AbstractState;
+}
+
+/**
+ * Finds the caller by running the routine to its return, on a copy of the real registers and stack. It needs no
+ * symbols, and does not care how far a prologue or epilogue has got. Branches go both ways, so there is one answer for
+ * each return reached. Paths through fewer calls come first, since a call may never come back.
+ */
+export function* runForward(unwinding: Unwinding): Generator<Activation> {
+  const { instructionSet, process, code, activation } = unwinding;
+  const { convention } = instructionSet;
+  const origin: Origin = {
+    slot: (slot) => ({ offset: activation.registers.get(slot) }),
+    load(address, size) {
+      const offset = peekUint(process.space, address.offset, size);
+      return offset === undefined ? undefined : { offset };
+    },
+  };
+  const start = activation.registers.pc;
+  // After a call that never returns comes another routine.
+  if (unwinding.site !== start && isEntry(unwinding, start)) return;
+
+  let paths: Path[] = [{ address: start, state: new AbstractState(convention, origin) }];
+  let pastCalls: Path[] = [];
+  const seen = new Set<string>();
+  while (seen.size < MAX_INSTRUCTIONS) {
+    if (paths.length === 0) [paths, pastCalls] = [pastCalls, []];
+    const path = paths.shift();
+    if (!path) return;
+    const { address, state } = path;
+    const hasLink = convention.linkRegister !== undefined && state.get(convention.linkRegister) !== undefined;
+    const key = `${address} ${state.get(convention.stackPointer)?.offset} ${hasLink}`;
+    const instruction = seen.has(key) ? undefined : code.at(address);
+    if (!instruction) continue;
+    seen.add(key);
+
+    const target = state.step(instruction);
+    const next = successors(instruction);
+    if (target && directTarget(instruction) === undefined) {
+      const to = toAddress(target.offset);
+      const returns = instruction.flow.kind === 'return' || (!target.computed && isReturnPoint(unwinding, to));
+      const caller = returns ? callerOf(unwinding, state, target) : undefined;
+      if (caller) yield caller;
+      if (!returns) next.push(to);
+    }
+    if (!mayNotContinue(instruction)) {
+      paths.push(...next.map((to, index) => ({ address: to, state: index === 0 ? state : state.clone() })));
+    } else if (!isEntry(unwinding, next[0] ?? start)) {
+      pastCalls.push(...next.map((to) => ({ address: to, state })));
+    }
+  }
+}
+
+function isEntry({ process, instructionSet }: Unwinding, address: Address): boolean {
+  const module = moduleAt(process, address);
+  return module !== undefined && Routines.of(module.image, instructionSet).isEntry(address - module.bias);
+}
+
+/** Tells a return that is spelt as a jump, such as `br x30`, from a tail call or a jump through a table. */
+function isReturnPoint(unwinding: Unwinding, address: Address): boolean {
+  return unwinding.code.followsCall(address) && !isEntry(unwinding, address);
+}
+
+function callerOf(unwinding: Unwinding, state: AbstractState, target: Known): Activation | undefined {
+  const { instructionSet, activation } = unwinding;
+  const stackPointer = state.get(instructionSet.convention.stackPointer);
+  if (!stackPointer) return undefined;
+  const slots = new Map<number, bigint>();
+  for (const slot of RegisterMap.of(instructionSet).calleeSaved) {
+    // What the routine has yet to compute is no part of the caller's present state.
+    const value = state.get(slot);
+    if (value && !value.computed && value.offset !== activation.registers.get(slot)) slots.set(slot, value.offset);
+  }
+  return returnTo(unwinding, { address: target.offset, stackPointer: stackPointer.offset, slots });
+}
