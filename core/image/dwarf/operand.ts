@@ -51,7 +51,7 @@ const enum Op {
 }
 
 /** Undefined if the operation takes two operands. */
-export function unaryOperation(op: Op, operand: Operand): Operand | undefined {
+export function unaryOperation(op: number, operand: Operand): Operand | undefined {
   const value = valueOf(operand);
   if (op === Op.Not) return operandOf(~value, operand.type);
   if (op === Op.Negate || op === Op.Absolute)
@@ -60,7 +60,7 @@ export function unaryOperation(op: Op, operand: Operand): Operand | undefined {
 }
 
 /** Undefined if the result is, as after a division by zero. */
-export function binaryOperation(op: Op, first: Operand, second: Operand): Operand | undefined {
+export function binaryOperation(op: number, first: Operand, second: Operand): Operand | undefined {
   const [a, b] = [valueOf(first), valueOf(second)];
   if (op >= Op.Equal && op <= Op.NotEqual) {
     const equal = a <= b && a >= b;
