@@ -1,5 +1,7 @@
 import { basename } from 'pathe';
 import type { InstructionSet } from '../cpu/instruction-set';
+import { qualifiedName } from '../image/dwarf/debug-info';
+import { isElfImage } from '../image/elf';
 import { lazy } from '../image/lazy';
 import type { KernelView } from '../kernels/kernel';
 import type { Thread } from '../kernels/kernel-host';
@@ -85,6 +87,9 @@ function namesOf({ instructionSet, activation, site, module }: Unwound): Pick<Fr
   const { pc } = activation.registers;
   if (!module) return { name: pc === THREAD_RETURN ? '<thread exit>' : hex(pc) };
   const { image, bias } = module;
+  const described = isElfImage(image) ? image.debug.functionsAt(site - bias).at(0) : undefined;
+  const name = described && qualifiedName(described);
+  if (name) return { name };
   const symbol = Routines.of(image, instructionSet).symbolOf(site - bias);
   if (!symbol) return { name: `${basename(image.path)}+${hex(pc - bias)}` };
   const label = image.symbols.nearest(site - bias);

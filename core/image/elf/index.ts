@@ -1,6 +1,8 @@
 import { Protection } from '../../memory/address-space';
 import type { Address } from '../../support/architecture';
 import { unlessDamaged } from '../byte-reader';
+import { DebugInfo } from '../dwarf/debug-info';
+import { DwarfLineTable } from '../dwarf/line-table';
 import type { DwarfSections } from '../dwarf/sections';
 import { createUnwindTable, ehFrameAddress, type FrameSection } from '../dwarf/unwind-table';
 import type { Image } from '../image';
@@ -30,6 +32,8 @@ export interface ElfImage extends Image, DynamicLinking {
   /** The template of each thread's block of thread-locals. */
   readonly tls?: ElfSegment;
   readonly executableStack: boolean;
+  readonly lines: DwarfLineTable;
+  readonly debug: DebugInfo;
 }
 
 export function isElfImage(image: Image): image is ElfImage {
@@ -51,6 +55,7 @@ export function readElf(path: string, bytes: Uint8Array): ElfImage {
   );
   const sections = lazy(() => readSections(bytes, header));
   const dwarf = dwarfSections(sections, segments);
+  const debug = new DebugInfo(dwarf);
   return {
     path,
     architecture,
@@ -65,7 +70,8 @@ export function readElf(path: string, bytes: Uint8Array): ElfImage {
     executableStack: ((ofType(SegmentType.Stack)?.flags ?? 0) & 1) !== 0,
     ...readDynamicLinking(header, segments),
     symbols: createSymbolTable(() => readSymbols(sections())),
-    lines: { at: () => [], startsStatement: () => false, find: () => undefined, files: () => [] },
+    lines: new DwarfLineTable(debug),
+    debug,
     unwind: createUnwindTable(dwarf, () => findEhFrame(sections(), segments, ofType(SegmentType.EhFrame))),
   };
 }

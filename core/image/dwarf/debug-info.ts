@@ -1,0 +1,94 @@
+import type { Address, AddressRange } from '../../support/architecture';
+import { cached, lazy } from '../lazy';
+import { RangeIndex } from '../range-index';
+import { At, Tag } from './constants';
+import type { Entry, Unit } from './entry';
+import { covers, rangesOf } from './lists';
+import type { DwarfSections } from './sections';
+import { readUnits } from './units';
+
+const NAMING_SCOPES = [Tag.Namespace, Tag.StructureType, Tag.ClassType, Tag.UnionType, Tag.EnumerationType];
+const MAX_QUALIFIERS = 32;
+
+type Owned<T> = AddressRange & { readonly owner: T };
+
+/** Finds functions, blocks and variables. A unit's entries are read only when something in it is asked for. */
+export class DebugInfo {
+  readonly units = lazy(() => readUnits(this.sections));
+  private readonly unitIndex = lazy(() => indexByRange(this.units(), (unit) => unit.header));
+  private readonly functionIndexes = new Map<Unit, RangeIndex<Owned<Entry>>>();
+  private readonly globals = new Map<Unit, readonly Entry[]>();
+
+  constructor(private readonly sections: DwarfSections) {}
+
+  unitAt(address: Address): Unit | undefined {
+    return this.unitIndex().at(address)?.owner;
+  }
+
+  /** The function that holds an address, and then the blocks and inlined calls that do, outermost first. */
+  scopesAt(address: Address): Entry[] {
+    const unit = this.unitAt(address);
+    if (!unit) return [];
+    const functions = cached(this.functionIndexes, unit, () =>
+      indexByRange(descendants(unit.root(), [Tag.Subprogram]), (entry) => entry),
+    );
+    const outermost = functions.at(address)?.owner;
+    return outermost ? [outermost, ...scopesWithin(outermost, address)] : [];
+  }
+
+  /** The function that holds an address, and then the calls inlined there, outermost first. */
+  functionsAt(address: Address): Entry[] {
+    return this.scopesAt(address).filter(({ tag }) => tag !== Tag.LexicalBlock);
+  }
+
+  /** The variables that a unit defines outside functions. */
+  globalsOf(unit: Unit): readonly Entry[] {
+    const within = (scope: Entry): Entry[] =>
+      scope.children.flatMap((entry) => {
+        if (entry.tag === Tag.Namespace) return within(entry);
+        return entry.tag === Tag.Variable && !entry.flag(At.Declaration) && entry.name ? [entry] : [];
+      });
+    return cached(this.globals, unit, () => within(unit.root()));
+  }
+}
+
+function indexByRange<T>(owners: readonly T[], entryOf: (owner: T) => Entry): RangeIndex<Owned<T>> {
+  return new RangeIndex(
+    owners.flatMap((owner) => rangesOf(entryOf(owner)).map(({ start, end }) => ({ start, end, owner }))),
+  );
+}
+
+function scopesWithin(scope: Entry, address: Address): Entry[] {
+  for (const child of scope.childrenTagged(Tag.LexicalBlock, Tag.InlinedSubroutine)) {
+    if (covers(child, address)) return [child, ...scopesWithin(child, address)];
+    // A block with no code of its own may still hold some that have.
+    const inner = child.tag === Tag.LexicalBlock && rangesOf(child).length === 0 ? scopesWithin(child, address) : [];
+    if (inner.length > 0) return [child, ...inner];
+  }
+  return [];
+}
+
+export function descendants(scope: Entry, tags: readonly Tag[], found: Entry[] = []): Entry[] {
+  for (const child of scope.children) {
+    if (tags.includes(child.tag)) found.push(child);
+    descendants(child, tags, found);
+  }
+  return found;
+}
+
+/** With its namespaces and classes, as in `std::thread::spawn`. */
+export function qualifiedName(entry: Entry): string | undefined {
+  const { name } = entry;
+  if (name === undefined) return undefined;
+  const parts = [name];
+  let scope = entry.origins().at(-1)?.parent;
+  for (; scope && NAMING_SCOPES.includes(scope.tag) && parts.length < MAX_QUALIFIERS; scope = scope.parent) {
+    parts.unshift(scope.name ?? '(anonymous)');
+  }
+  return parts.join('::');
+}
+
+/** Where a function is entered. Compilers list its cold parts after that. */
+export function entryAddress(routine: Entry): Address | undefined {
+  return rangesOf(routine).at(0)?.start;
+}
