@@ -36,8 +36,16 @@ export function legacyForms(): string[] {
   return Object.keys(Code).filter(
     (form) =>
       Number.isNaN(Number(form)) &&
-      using(iced.CodeExt.opCode(Code[form]), (info) =>
-        info.isInstruction && info.mode64 && info.intelDecoder64 && !info.fwait && !info.decoderOption && info.encoding === iced.EncodingKind.Legacy),
+      using(
+        iced.CodeExt.opCode(Code[form]),
+        (info) =>
+          info.isInstruction &&
+          info.mode64 &&
+          info.intelDecoder64 &&
+          !info.fwait &&
+          !info.decoderOption &&
+          info.encoding === iced.EncodingKind.Legacy,
+      ),
   );
 }
 
@@ -57,7 +65,8 @@ function guessEncoding(random: Random, info: iced.OpCodeInfo): number[] {
   bytes.push((info.opCode & 0xff) | (random.oneIn(4) ? 0 : random.below(8)));
   if (info.isGroup) bytes.push((random.below(256) & 0xc7) | (info.groupIndex << 3) | (random.oneIn(4) ? 0xc0 : 0));
   else if (random.oneIn(4)) bytes.push(0xc0 | random.below(64));
-  while (bytes.length < 16) bytes.push(random.oneIn(3) ? random.pick([0, 1, 0xff, random.below(34)]) : random.below(256));
+  while (bytes.length < 16)
+    bytes.push(random.oneIn(3) ? random.pick([0, 1, 0xff, random.below(34)]) : random.below(256));
   return bytes;
 }
 
@@ -101,7 +110,10 @@ function fillX87(random: Random, state: Buffer, mmx: boolean, fill: ReturnType<t
   const top = random.below(8);
   const modes = random.oneIn(2) ? 0x300 : (random.below(4) << 10) | (random.pick([0, 2, 3]) << 8);
   state.writeUInt16LE(0x40 | masks | modes, Offset.x87Control);
-  state.writeUInt16LE(exceptions | (exceptions & ~masks ? 0x8080 : 0) | (random.below(0x10000) & 0x4700) | (top << 11), Offset.x87Status);
+  state.writeUInt16LE(
+    exceptions | (exceptions & ~masks ? 0x8080 : 0) | (random.below(0x10000) & 0x4700) | (top << 11),
+    Offset.x87Status,
+  );
   state[Offset.x87Tags] = random.oneIn(8) ? random.below(256) : 0xff ^ (1 << ((top + 7) % 8));
   let value = 0n;
   for (let depth = 0; depth < 8; depth++) {
@@ -131,7 +143,9 @@ interface Access {
 }
 
 function accessesOf(instruction: iced.Instruction): Access[] {
-  const used = using(new iced.InstructionInfoFactory(), (factory) => using(factory.info(instruction), (info) => info.usedMemory()));
+  const used = using(new iced.InstructionInfoFactory(), (factory) =>
+    using(factory.info(instruction), (info) => info.usedMemory()),
+  );
   return used.map((memory: iced.UsedMemory) =>
     using(memory, () => ({
       base: memory.base,
@@ -150,15 +164,15 @@ function addressOf(state: Buffer, access: Access): bigint {
   return BigInt.asUintN(64, BigInt.asUintN(access.addressBits, sum) + access.segmentBase);
 }
 
-function randomTarget(random: Random, size: number): bigint {
+function randomTarget(random: Random, size: number, mayFault: boolean): bigint {
   // An access that runs into unmapped memory must fault with no effect.
-  if (size <= 16 && size !== 10 && random.oneIn(25)) return BigInt(DATA_END - random.below(size + 1));
+  if (mayFault && random.oneIn(25)) return BigInt(DATA_END - random.below(size + 1));
   return BigInt(WINDOW + 64 + 16 * random.below(3) + (random.oneIn(6) ? random.below(16) : 0));
 }
 
 /** Changes a base register or the displacement, so that the access goes to the window. */
-function aim(random: Random, state: Buffer, access: Access): void {
-  const target = randomTarget(random, access.size);
+function aim(random: Random, state: Buffer, access: Access, mayFault: boolean): void {
+  const target = randomTarget(random, access.size, mayFault);
   if (access.base !== Register.None) {
     const offset = offsetOf(access.base);
     const change = BigInt.asUintN(access.addressBits, target - addressOf(state, access));
@@ -176,17 +190,20 @@ function aim(random: Random, state: Buffer, access: Access): void {
 
 /** Makes the operands of the instructions that would otherwise nearly always fault, or take one path. */
 function favour(random: Random, state: Buffer, instruction: iced.Instruction, mnemonic: string): void {
-  const set = (register: iced.Register, value: bigint | number) => writeField(state, offsetOf(register), 8, BigInt(value));
+  const set = (register: iced.Register, value: bigint | number) =>
+    writeField(state, offsetOf(register), 8, BigInt(value));
   if (/^bt[src]?$/.test(mnemonic) && instruction.op0Kind === OpKind.Memory && instruction.op1Kind === OpKind.Register) {
     set(instruction.op1Register, random.below(800) - 400);
   }
   if (/^i?div$/.test(mnemonic) && random.oneIn(2)) set(Register.RDX, random.pick([0, 0, -1]));
-  if (/^(loop|j.cxz)/.test(mnemonic) || instruction.isStringInstruction) set(Register.RCX, random.pick([0n, 1n, 2n, 9n, (1n << 32n) + 1n]));
+  if (/^(loop|j.cxz)/.test(mnemonic) || instruction.isStringInstruction)
+    set(Register.RCX, random.pick([0n, 1n, 2n, 9n, (1n << 32n) + 1n]));
   if (/^pcmpe?str/.test(mnemonic) && !random.oneIn(4)) {
     for (const register of [Register.RAX, Register.RDX]) set(register, random.below(30) - 10);
   }
   // Sigstep faults at a non-canonical target, and a processor at the branch.
-  if (/^(jmp|call)$/.test(mnemonic) && instruction.op0Kind === OpKind.Register) set(instruction.op0Register, random.bits(46));
+  if (/^(jmp|call)$/.test(mnemonic) && instruction.op0Kind === OpKind.Register)
+    set(instruction.op0Register, random.bits(46));
   if (mnemonic === 'enter') state[instruction.length - 1] = 0;
   if (mnemonic === 'enter') state.writeUInt16LE(random.below(48), instruction.length - 3);
 }
@@ -206,28 +223,64 @@ function favourMemory(random: Random, state: Buffer, mnemonic: string, offset: n
   }
 }
 
+/** Whether processors differ on this case, or Sigstep is documented to. */
+function isUnspecified(state: Buffer, instruction: iced.Instruction, mnemonic: string): boolean {
+  const bytes = state.subarray(0, instruction.length);
+  if (mnemonic === 'pause') return bytes.some((byte) => (byte & 0xf1) === 0x41);
+  if (mnemonic.startsWith('bt') && instruction.op1Kind === OpKind.Register) {
+    // An address as a bit offset leads out of the canonical range.
+    const addressing = [instruction.memoryBase, instruction.memoryIndex].map(offsetOf);
+    return addressing.includes(offsetOf(instruction.op1Register));
+  }
+  if (mnemonic.startsWith('loop')) return instruction.hasRepePrefix || instruction.hasRepnePrefix;
+  if (instruction.op0Kind === OpKind.NearBranch64) return instruction.nearBranchTarget >= 2n ** 47n;
+  if (/^sh[lr]d$/.test(mnemonic) && /_rm16/.test(Code[instruction.code])) {
+    const count = instruction.op2Kind === OpKind.Register ? state[offsetOf(Register.RCX)] : instruction.immediate8;
+    return count % 32 > 16;
+  }
+  const exponent = (state.readUInt16LE(Offset.st + 8) & 0x7fff) - 0x3fff;
+  if (mnemonic === 'f2xm1')
+    return exponent >= 0 && exponent < 0x4000 && state.readBigUInt64LE(Offset.st) << BigInt(exponent) !== 1n << 63n;
+  if (mnemonic === 'fyl2xp1') return exponent > -3;
+  // Whether an instruction that faults has entered MMX mode.
+  return /^cvt.*pi/.test(mnemonic) && (state.readUInt16LE(Offset.mxcsr) & 0x1f80) !== 0x1f80;
+}
+
+/** How much of these forms' operands is touched, or done before a fault, differs between processors. */
+const OWN_FAULT_RULES = /^(F|Maskmov|Movsxd_r16)/;
+
 function tryCase(random: Random, form: string): Case | undefined {
   const state = Buffer.alloc(STATE_SIZE);
   encodingOf(random, form)!.copy(state);
   const fill = laneFiller(random, form);
-  for (let index = 0; index < 16; index++) state.writeBigUInt64LE(randomInteger(random, 64), Offset.general + 8 * index);
+  for (let index = 0; index < 16; index++)
+    state.writeBigUInt64LE(randomInteger(random, 64), Offset.general + 8 * index);
   state.writeBigUInt64LE(BigInt(CODE), Offset.rip);
   state.writeUInt32LE(0x202 | (random.below(0x1000) & 0xcd5), Offset.rflags);
   state.writeUInt32LE(randomMxcsr(random), Offset.mxcsr);
   fillX87(random, state, /_mm/.test(form), fill);
   fill(state, Offset.xmm, 256);
-  for (let offset = 0; offset < WINDOW_SIZE; offset += 4) state.writeUInt32LE(random.below(2 ** 32), Offset.memory + offset);
+  for (let offset = 0; offset < WINDOW_SIZE; offset += 4)
+    state.writeUInt32LE(random.below(2 ** 32), Offset.memory + offset);
 
   const inspect = <R>(use: (instruction: iced.Instruction) => R) => using(decode(state.subarray(0, 16)), use);
-  const mnemonic = iced.Mnemonic[iced.CodeExt.mnemonic(Code[form])].toLowerCase();
+  const mnemonic = iced.Mnemonic[inspect((instruction) => instruction.mnemonic)].toLowerCase();
   inspect((instruction) => favour(random, state, instruction, mnemonic));
-  for (const access of inspect(accessesOf)) aim(random, state, access);
+  for (const access of inspect(accessesOf)) aim(random, state, access, !OWN_FAULT_RULES.test(form));
+  if (inspect((instruction) => isUnspecified(state, instruction, mnemonic))) return undefined;
+
+  // A kernel cannot always return to a stack pointer that is not canonical.
+  const stackPointer = offsetOf(Register.RSP);
+  state.writeBigInt64LE(BigInt.asIntN(48, state.readBigUInt64LE(stackPointer)), stackPointer);
 
   let operandOffset = 0;
   for (const access of inspect(accessesOf)) {
     const address = addressOf(state, access);
     if (address < WINDOW + 64 || address > DATA_END) return undefined;
-    operandOffset = Offset.memory + Number(address) - WINDOW;
+    const offset = Offset.memory + Number(address) - WINDOW;
+    // The return address would spoil the target.
+    if (mnemonic === 'call' && Math.abs(offset - operandOffset) < 16) return undefined;
+    operandOffset = offset;
     fill(state, operandOffset, Math.min(16, STATE_SIZE - operandOffset));
     favourMemory(random, state, mnemonic, operandOffset);
   }

@@ -18,7 +18,8 @@ export function emulator(compile: EngineOptions['compile']): (before: Buffer) =>
     const registers = x86_64.createRegisters();
     space.poke(CODE, before.subarray(0, 16));
     space.poke(WINDOW, before.subarray(Offset.memory));
-    for (let index = 0; index < 16; index++) registers.set(RAX + index, before.readBigUInt64LE(Offset.general + 8 * index));
+    for (let index = 0; index < 16; index++)
+      registers.set(RAX + index, before.readBigUInt64LE(Offset.general + 8 * index));
     registers.pc = CODE;
     registers.set(FS_BASE, SEGMENT_BASES.fs);
     registers.set(GS_BASE, SEGMENT_BASES.gs);
@@ -30,9 +31,12 @@ export function emulator(compile: EngineOptions['compile']): (before: Buffer) =>
     const after = Buffer.from(before);
     if (!trap) after[Offset.vector] = Vector.debug;
     else if (trap.kind === 'floating-point') after[Offset.vector] = acceptFloatFault(registers, trap.address).vector;
-    else after[Offset.vector] = { ...Vector, 'page-fault': Vector.pageFault, 'breakpoint-after': Vector.breakpoint }[trap.kind] ?? 0xff;
+    else
+      after[Offset.vector] =
+        { ...Vector, 'page-fault': Vector.pageFault, 'breakpoint-after': Vector.breakpoint }[trap.kind] ?? 0xff;
     if (trap?.kind === 'page-fault') after.writeBigUInt64LE(trap.address, Offset.faultAddress);
-    for (let index = 0; index < 16; index++) after.writeBigUInt64LE(registers.get(RAX + index), Offset.general + 8 * index);
+    for (let index = 0; index < 16; index++)
+      after.writeBigUInt64LE(registers.get(RAX + index), Offset.general + 8 * index);
     after.writeBigUInt64LE(BigInt(registers.pc), Offset.rip);
     after.writeBigUInt64LE(readRflags(registers), Offset.rflags);
     after.set(saveFxsave(registers).subarray(0, Offset.memory - Offset.fxsave), Offset.fxsave);

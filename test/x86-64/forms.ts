@@ -7,7 +7,8 @@ import { Random } from './values';
 export function certainException(bytes: Uint8Array): string | undefined {
   const lifted = x86_64.lift(bytes, CODE);
   if (lifted === 'truncated') return lifted;
-  for (const op of lifted.ops) if (op.op === 'raiseIf' && lifted.ops[op.condition].op === 'constant') return op.exception;
+  for (const op of lifted.ops)
+    if (op.op === 'raiseIf' && lifted.ops[op.condition].op === 'constant') return op.exception;
   return undefined;
 }
 

@@ -58,6 +58,8 @@ static void step(int signal, siginfo_t *info, void *argument) {
   for (int index = 0; index < 16; index++) registers[general[index]] = state.general[index];
   registers[REG_RIP] = state.rip;
   registers[REG_EFL] = state.rflags | TRAP_FLAG;
+  /* Returning from a handler loads only some flags. The others, which popf may have set, stay as they are here. */
+  __builtin_ia32_writeeflags_u64(0);
   memcpy(context->fpregs, state.fxsave, sizeof state.fxsave);
   /* Says that the x87 and SSE parts of the image are to be loaded. */
   ((uint8_t *)context->fpregs)[XSAVE_COMPONENTS] |= 3;

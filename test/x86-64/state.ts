@@ -27,7 +27,16 @@ export const Offset = {
 export const STATE_SIZE = Offset.memory + WINDOW_SIZE;
 
 /** The processor's exception vectors. A step that ends well ends in `debug`. */
-export const Vector = { divide: 0, debug: 1, breakpoint: 3, undefined: 6, protection: 13, pageFault: 14 };
+export const Vector = {
+  divide: 0,
+  debug: 1,
+  breakpoint: 3,
+  undefined: 6,
+  protection: 13,
+  pageFault: 14,
+  x87: 16,
+  sse: 19,
+};
 
 const GENERAL = 'rax rcx rdx rbx rsp rbp rsi rdi r8 r9 r10 r11 r12 r13 r14 r15'.split(' ');
 
@@ -37,13 +46,28 @@ export const FIELDS: [name: string, offset: number, size: number][] = [
   ...['x87Control', 'x87Status', 'x87Tags', 'mxcsr'].map((name) => [name, Offset[name], 2]),
   ...Array.from({ length: 8 }, (_, index) => [`st${index}`, Offset.st + 16 * index, 10]),
   ...Array.from({ length: 16 }, (_, index) => [`xmm${index}`, Offset.xmm + 16 * index, 16]),
-  ...Array.from({ length: WINDOW_SIZE / 16 }, (_, index) => [`[${(WINDOW + 16 * index).toString(16)}]`, Offset.memory + 16 * index, 16]),
+  ...Array.from({ length: WINDOW_SIZE / 16 }, (_, index) => [
+    `[${(WINDOW + 16 * index).toString(16)}]`,
+    Offset.memory + 16 * index,
+    16,
+  ]),
 ];
 
 export function readField(state: Buffer, offset: number, size: number): bigint {
-  return BigInt(`0x${Buffer.from(state.subarray(offset, offset + size)).reverse().toString('hex')}`);
+  return BigInt(
+    `0x${Buffer.from(state.subarray(offset, offset + size))
+      .reverse()
+      .toString('hex')}`,
+  );
 }
 
 export function writeField(state: Buffer, offset: number, size: number, value: bigint): void {
-  Buffer.from(BigInt.asUintN(8 * size, value).toString(16).padStart(2 * size, '0'), 'hex').reverse().copy(state, offset);
+  Buffer.from(
+    BigInt.asUintN(8 * size, value)
+      .toString(16)
+      .padStart(2 * size, '0'),
+    'hex',
+  )
+    .reverse()
+    .copy(state, offset);
 }

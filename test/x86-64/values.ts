@@ -53,13 +53,41 @@ export function randomFloat(random: Random, bits: number): bigint {
   const top = 2 * bias + 1;
   const around = (centre: number, reach: number) => centre + random.below(2 * reach + 1) - reach;
   // Beside the ordinary: the ends of this format and of narrower ones, their square roots, and the ends of integers.
-  const edge = random.pick([bias, -bias, bias >> 1, -bias >> 1, 127, -127, -149, 1023, -1023, -1074, 15, 31, 63, -fractionBits]);
-  const wanted = random.pick([0, top, around(bias + edge, 1), around(bias + edge, 2), random.below(top), around(bias, 70), around(bias, 4), around(bias, 4), around(bias, 1)]);
+  const edge = random.pick([
+    bias,
+    -bias,
+    bias >> 1,
+    -bias >> 1,
+    127,
+    -127,
+    -149,
+    1023,
+    -1023,
+    -1074,
+    15,
+    31,
+    63,
+    -fractionBits,
+  ]);
+  const wanted = random.pick([
+    0,
+    top,
+    around(bias + edge, 1),
+    around(bias + edge, 2),
+    random.below(top),
+    around(bias, 70),
+    around(bias, 4),
+    around(bias, 4),
+    around(bias, 1),
+  ]);
   const exponent = wanted < 0 || wanted > top ? bias : wanted;
 
   const cut = BigInt(random.below(fractionBits));
   const any = random.bits(fractionBits);
-  const fraction = BigInt.asUintN(fractionBits, random.pick([0n, 0n, -1n, -1n << cut, 1n << cut, (any >> cut) << cut, any >> cut, any, any]));
+  const fraction = BigInt.asUintN(
+    fractionBits,
+    random.pick([0n, 0n, -1n, -1n << cut, 1n << cut, (any >> cut) << cut, any >> cut, any, any]),
+  );
   const signAndExponent = (random.bits(1) << BigInt(exponentBits)) | BigInt(exponent);
   if (bits !== 80) return (signAndExponent << BigInt(fractionBits)) | fraction;
   const leadingBit = (exponent !== 0) !== random.oneIn(40);

@@ -18,6 +18,8 @@ export const FloatFlag = {
   NanOperand: 1 << 8,
   /** Rounding made the magnitude larger. Not reported for arithmetic on singles and doubles. */
   RoundedUp: 1 << 9,
+  /** A trapped overflow or underflow was out of range even when wrapped, and gave an infinity or a zero. */
+  BeyondWrapping: 1 << 10,
 } as const;
 
 /** IEEE 754 leaves these choices to the architecture. */

@@ -91,12 +91,11 @@ function underflowed(context: FloatContext, format: Format, value: Exact, fracti
   return encode(format, rounded);
 }
 
-/** What is still out of range after wrapping becomes an infinity or a zero. */
 function wrapped(context: FloatContext, format: Format, value: Exact, overflows: boolean): bigint {
   const wrap = 3 * 2 ** (format.exponentBits - 2);
   const result = { ...value, exponent: value.exponent + (overflows ? -wrap : wrap) };
   const leading = leadingExponent(result);
   if (leading >= format.minExponent && leading <= format.bias) return encode(format, result);
-  context.flags |= overflows ? FloatFlag.Inexact | FloatFlag.RoundedUp : FloatFlag.Inexact;
+  context.flags |= FloatFlag.BeyondWrapping | (overflows ? FloatFlag.RoundedUp : 0);
   return format.withSign(value.negative, overflows ? format.infinity : 0n);
 }

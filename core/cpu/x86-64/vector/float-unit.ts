@@ -47,11 +47,15 @@ export class FloatUnit {
     });
   }
 
+  get faults(): boolean {
+    return (this.exceptions & this.unmasked) !== 0;
+  }
+
   /** The new MXCSR, and whether the instruction faults. */
   outcome(): [bigint, bigint] {
     const early = this.exceptions & OPERAND_EXCEPTIONS;
     const reported = early & this.unmasked ? early : this.exceptions;
-    return [BigInt(this.mxcsr | reported), reported & this.unmasked ? 1n : 0n];
+    return [BigInt(this.mxcsr | reported), this.faults ? 1n : 0n];
   }
 }
 

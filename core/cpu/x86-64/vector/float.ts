@@ -116,7 +116,7 @@ const dotProduct: VectorOperation = (unit, format, left, right, immediate) => {
   let terms = left.map((lane, index) =>
     immediate & (16 << index) ? multiply(unit, format, lane, right[index], 0) : 0n,
   );
-  while (terms.length > 1) terms = horizontal(add)(unit, format, terms, [], 0);
+  while (terms.length > 1 && !unit.faults) terms = horizontal(add)(unit, format, terms, [], 0);
   return left.map((_, index) => (immediate & (1 << index) ? terms[0] : 0n));
 };
 

@@ -129,6 +129,7 @@ export class X87Unit {
       this.setStatus(Status.C1, this.stackFault === 'overflow' ? Status.C1 : 0);
       return !(this.unmasked & FloatFlag.Invalid);
     }
+    if (this.context.flags & FloatFlag.BeyondWrapping) this.context.flags |= FloatFlag.Inexact;
     const exceptions = exceptionsOf(this.context.flags);
     const blocked = (exceptions & blocking & this.unmasked) !== 0;
     this.status |= blocked ? exceptions & blocking : exceptions;
