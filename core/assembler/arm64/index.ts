@@ -1,22 +1,24 @@
 import type { Form } from '../../cpu/arm64/form';
-import { allForms } from '../../cpu/arm64/table';
+import { baseForms, vectorForms } from '../../cpu/arm64/table';
 import { type AssemblerTarget, AssemblyError, type EncodingContext } from '../target';
 import { Matcher } from './matcher';
 import { explain, Mismatch } from './mismatch';
 import { split } from './pieces';
 
 const NOP = 0xd503201f;
+const TABLE = [baseForms, vectorForms];
 
-let table: Map<string, Form[]> | undefined;
+const indexes = new Map<() => readonly Form[], Map<string, Form[]>>();
 
-function formsByMnemonic(): ReadonlyMap<string, readonly Form[]> {
-  if (!table) {
-    table = new Map();
-    for (const form of allForms()) {
-      if (!table.get(form.mnemonic)?.push(form)) table.set(form.mnemonic, [form]);
+function byMnemonic(half: () => readonly Form[]): ReadonlyMap<string, readonly Form[]> {
+  let index = indexes.get(half);
+  if (!index) {
+    indexes.set(half, (index = new Map()));
+    for (const form of half()) {
+      if (!index.get(form.mnemonic)?.push(form)) index.set(form.mnemonic, [form]);
     }
   }
-  return table;
+  return index;
 }
 
 function bytesOf(word: number): Uint8Array {
@@ -24,15 +26,17 @@ function bytesOf(word: number): Uint8Array {
 }
 
 function encode(mnemonic: string, text: string, context: EncodingContext): Uint8Array {
-  const forms = formsByMnemonic().get(mnemonic);
-  if (!forms) throw new AssemblyError(`unknown instruction '${mnemonic}'`);
+  if (!TABLE.some((half) => byMnemonic(half).has(mnemonic)))
+    throw new AssemblyError(`unknown instruction '${mnemonic}'`);
   const operands = split({ text, from: 0, to: text.length });
   const matcher = new Matcher(operands, context);
   const mismatches: Mismatch[] = [];
-  for (const form of forms) {
-    const result = matcher.match(form);
-    if (!(result instanceof Mismatch)) return bytesOf(result);
-    mismatches.push(result);
+  for (const half of TABLE) {
+    for (const form of byMnemonic(half).get(mnemonic) ?? []) {
+      const result = matcher.match(form);
+      if (!(result instanceof Mismatch)) return bytesOf(result);
+      mismatches.push(result);
+    }
   }
   throw explain(mnemonic, operands, mismatches);
 }
@@ -49,5 +53,5 @@ export const arm64Target: AssemblerTarget = {
   architecture: 'arm64',
   encode,
   padding,
-  mnemonics: () => [...formsByMnemonic().keys()],
+  mnemonics: () => [...new Set(TABLE.flatMap((half) => [...byMnemonic(half).keys()]))],
 };

@@ -34,3 +34,21 @@ export function funnel(b: InstructionBuilder, high: Operand, low: Operand, posit
 export function blend(b: InstructionBuilder, mask: Operand, chosen: Operand, other: Operand): Operand {
   return b.xor(other, b.and(b.xor(other, chosen), mask));
 }
+
+/** Makes `count` lanes, each a copy of the lane of `halves` that `sourceOf` names. */
+export function pickLanes(
+  b: InstructionBuilder,
+  halves: readonly Operand[],
+  { bits, count }: { readonly bits: number; readonly count: number },
+  sourceOf: (lane: number) => number,
+): Operand[] {
+  const result: Operand[] = [];
+  for (let lane = 0; lane < count; lane++) {
+    const [from, to] = [sourceOf(lane) * bits, lane * bits];
+    const source = halves[from >> 6];
+    const moved = (from - to) & 63 ? b.binary('rotateRight', source, BigInt((from - to) & 63)) : source;
+    const part = bits === 64 ? moved : b.and(moved, ones(bits) << BigInt(to & 63));
+    result[to >> 6] = to & 63 ? b.or(result[to >> 6], part) : part;
+  }
+  return result;
+}

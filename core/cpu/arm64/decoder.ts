@@ -1,6 +1,6 @@
 import type { Form } from './form';
 import { canExpress } from './syntax';
-import { allForms } from './table';
+import { formsNear } from './table';
 
 const KEY_SHIFT = 21;
 
@@ -11,7 +11,7 @@ function candidates(word: number): readonly Form[] {
   const key = word >>> KEY_SHIFT;
   let forms = candidatesByKey.get(key);
   if (!forms) {
-    forms = allForms().filter(({ opcode, mask }) => ((word ^ opcode) & mask) >>> KEY_SHIFT === 0);
+    forms = formsNear(word).filter(({ opcode, mask }) => ((word ^ opcode) & mask) >>> KEY_SHIFT === 0);
     candidatesByKey.set(key, forms);
   }
   return forms;
