@@ -2,7 +2,8 @@ import type { Address, AddressRange } from '../../support/architecture';
 import { cached, lazy } from '../lazy';
 import { RangeIndex } from '../range-index';
 import { At, Tag } from './constants';
-import type { Entry, Unit } from './entry';
+import { type Entry, indexedAddress, type Unit } from './entry';
+import { evaluateNumber, type ExpressionContext, NO_PROGRAM, unlessUnavailable } from './expression';
 import { covers, rangesOf } from './lists';
 import type { DwarfSections } from './sections';
 import { readUnits } from './units';
@@ -18,6 +19,7 @@ export class DebugInfo {
   private readonly unitIndex = lazy(() => indexByRange(this.units(), (unit) => unit.header));
   private readonly functionIndexes = new Map<Unit, RangeIndex<Owned<Entry>>>();
   private readonly globals = new Map<Unit, readonly Entry[]>();
+  private readonly globalsByName = lazy(() => this.indexGlobals());
 
   constructor(private readonly sections: DwarfSections) {}
 
@@ -50,12 +52,43 @@ export class DebugInfo {
       });
     return cached(this.globals, unit, () => within(unit.root()));
   }
+
+  /** A variable of any unit, by its qualified name. One that other units can see comes before a static one. */
+  global(name: string): Entry | undefined {
+    return this.globalsByName().get(name);
+  }
+
+  /** The variable that a symbol stands for. Statics of several units can share a name, so the address decides. */
+  variableFor(name: string, address: Address): Entry | undefined {
+    const isNamed = (entry: Entry): boolean =>
+      (entry.inherited(At.LinkageName)?.string(At.LinkageName) ?? entry.name) === name;
+    return this.units()
+      .flatMap((unit) => this.globalsOf(unit))
+      .find((entry) => isNamed(entry) && linkedAddress(entry) === address);
+  }
+
+  private indexGlobals(): Map<string | undefined, Entry> {
+    const all = this.units().flatMap((unit) => this.globalsOf(unit));
+    const external = all.filter((entry) => entry.inherited(At.External));
+    return new Map([...external, ...all].reverse().map((entry) => [qualifiedName(entry), entry]));
+  }
 }
 
 function indexByRange<T>(owners: readonly T[], entryOf: (owner: T) => Entry): RangeIndex<Owned<T>> {
   return new RangeIndex(
     owners.flatMap((owner) => rangesOf(entryOf(owner)).map(({ start, end }) => ({ start, end, owner }))),
   );
+}
+
+/** A global's address as its symbol gives it, which for a thread-local is its offset. */
+function linkedAddress(variable: Entry): Address | undefined {
+  const expression = variable.block(At.Location);
+  const context: ExpressionContext = {
+    ...NO_PROGRAM,
+    threadLocal: (offset) => offset,
+    indexedAddress: (index) => BigInt(indexedAddress(variable.unit, index)),
+  };
+  return expression && unlessUnavailable(() => Number(evaluateNumber(expression, context)));
 }
 
 function scopesWithin(scope: Entry, address: Address): Entry[] {

@@ -33,6 +33,9 @@ export interface ExpressionContext {
   variableValue?(offset: number): bigint | undefined;
 }
 
+/** For expressions that need no running program. */
+export const NO_PROGRAM: ExpressionContext = { bias: 0, register: () => undefined, load: () => undefined };
+
 export type Place =
   | { readonly kind: 'memory'; readonly address: bigint }
   | { readonly kind: 'register'; readonly register: number }

@@ -1,6 +1,6 @@
 import { At, Encoding, Tag } from './constants';
 import type { Entry } from './entry';
-import { evaluateNumber, type ExpressionContext, unlessUnavailable } from './expression';
+import { evaluateNumber, NO_PROGRAM, unlessUnavailable } from './expression';
 import { POINTERS, QUALIFIERS, typeName } from './type-name';
 
 /** A type with its typedefs and qualifiers seen through. They stay in its name. */
@@ -47,7 +47,6 @@ export type DynamicBound = (subrange: Entry, name: At) => number | undefined;
 const MAX_DEPTH = 32;
 const MAX_SCALAR_SIZE = 16;
 const OPAQUE: Shape = { kind: 'opaque', size: 0 };
-const NO_PROGRAM: ExpressionContext = { bias: 0, register: () => undefined, load: () => undefined };
 
 export class TypeReader {
   constructor(private readonly dynamicBound: DynamicBound = () => undefined) {}

@@ -1,0 +1,87 @@
+import { unlessUnavailable } from '../../image/dwarf/expression';
+import { arrayOf, type Member, type Type } from '../../image/dwarf/types';
+import { Storage } from './storage';
+
+/** An object of the program: its type, and where it is. */
+export interface Datum {
+  readonly type: Type;
+  readonly storage: Storage;
+  /** For a bit field. */
+  readonly bits?: number;
+}
+
+export interface Field {
+  readonly name: string;
+  readonly datum: Datum;
+}
+
+/** Damaged types can contain themselves. */
+const MAX_FIELDS = 4096;
+const MAX_ANONYMOUS_DEPTH = 16;
+
+export function bitsOf({ type, bits }: Datum): number {
+  return bits ?? type.size * 8;
+}
+
+/** The value of an integer, character, boolean, enum or pointer, and undefined for the rest. Throws `Unavailable`. */
+export function integerOf(datum: Datum): bigint | undefined {
+  const { type, storage } = datum;
+  if (type.kind !== 'pointer' && !('signed' in type)) return undefined;
+  const value = storage.read(bitsOf(datum));
+  return 'signed' in type && type.signed ? BigInt.asIntN(bitsOf(datum), value) : value;
+}
+
+/** What a pointer points at. Throws `Unavailable`. */
+export function pointee({ storage }: Datum, type: Type): Datum {
+  return { type, storage: Storage.at(storage.frame, { kind: 'memory', address: storage.read(64) }) };
+}
+
+/** The object `index` places on from the start of `storage`. */
+export function elementOf(storage: Storage, type: Type, index: number): Datum {
+  return { type, storage: storage.advance(index * type.size * 8) };
+}
+
+/** A record's members, with those of its anonymous members and base classes. Of a Rust enum, the case that it holds. */
+export function fieldsOf(record: Datum): Field[] {
+  const fields: Field[] = [];
+  let visited = 0;
+  const collect = ({ type, storage }: Datum, depth: number): void => {
+    if (type.kind !== 'record' || depth > MAX_ANONYMOUS_DEPTH) return;
+    for (const member of [...type.members(), ...activeCase(type, storage)]) {
+      if (++visited > MAX_FIELDS) return;
+      const datum = memberOf(storage, member);
+      if (member.name === undefined) collect(datum, depth + 1);
+      else fields.push({ name: member.name, datum });
+    }
+  };
+  collect(record, 0);
+  return fields;
+}
+
+/** A Rust slice or `&str` as the array that it refers to, and anything else as it is. */
+export function throughSlice(datum: Datum): Datum {
+  if (datum.type.kind !== 'record' || datum.type.size !== 16) return datum;
+  const [data, length] = fieldsOf(datum);
+  if (data?.name !== 'data_ptr' || length?.name !== 'length' || data.datum.type.kind !== 'pointer') return datum;
+  const target = data.datum.type.target();
+  const isText = /^&(mut )?str$/.test(datum.type.name());
+  const element: Type = isText ? { kind: 'character', size: 1, signed: false, name: target.name } : target;
+  const array = (): Datum => pointee(data.datum, arrayOf(element, Number(integerOf(length.datum) ?? 0n)));
+  return unlessUnavailable(array) ?? datum;
+}
+
+function memberOf(storage: Storage, { type, bitOffset, bits }: Member): Datum {
+  return { type, storage: storage.advance(bitOffset), bits };
+}
+
+function activeCase(type: Type & { kind: 'record' }, storage: Storage): Member[] {
+  const { discriminant, cases } = type.variants() ?? { cases: [] };
+  if (!discriminant) return cases.map(({ member }) => member);
+  const datum = memberOf(storage, discriminant);
+  const tag = unlessUnavailable(() => integerOf(datum));
+  if (tag === undefined) return [];
+  const active =
+    cases.find(({ value }) => value !== undefined && BigInt.asUintN(bitsOf(datum), value ^ tag) === 0n) ??
+    cases.find(({ value }) => value === undefined);
+  return active ? [active.member] : [];
+}

@@ -1,0 +1,104 @@
+import { At, Language, Tag } from '../image/dwarf/constants';
+import { qualifiedName } from '../image/dwarf/debug-info';
+import type { Entry } from '../image/dwarf/entry';
+import { TypeReader } from '../image/dwarf/types';
+import { isElfImage } from '../image/elf';
+import type { Image, ImageSymbol } from '../image/image';
+import { cached } from '../image/lazy';
+import type { Frame } from './frame';
+import type { Datum } from './values/datum';
+import { FrameScope } from './values/frame-scope';
+import { followPath, parsePath } from './values/path';
+import { type Variable, variableOf } from './values/variable';
+
+export type { Variable } from './values/variable';
+
+/** Whether the frame is in compiled code that has debug information. */
+export function hasVariables(frame: Frame): boolean {
+  const routine = frame.kind === 'kernel' ? undefined : FrameScope.of(frame)?.routine;
+  return routine !== undefined && routine.unit.header.number(At.Language) !== Language.Assembly;
+}
+
+/** The parameters, and then the locals from the outermost block inwards. */
+export function locals(frame: Frame): Variable[] {
+  const scope = FrameScope.of(frame);
+  if (!scope) return [];
+  const hiders = new Map<string, number>();
+  const variables = localEntries(scope)
+    .reverse()
+    .map((entry) => {
+      const name = entry.name ?? '';
+      const count = hiders.get(name) ?? 0;
+      hiders.set(name, count + 1);
+      if (count === 0) return variableOf(name, scope.datum(entry), name);
+      return variableOf(`${name} (shadowed${count > 1 ? ` ${count}` : ''})`, scope.datum(entry));
+    });
+  return variables.reverse();
+}
+
+/** The globals, statics and thread-locals of the frame's compilation unit. `lookUp` finds those of the others too. */
+export function globals(frame: Frame): Variable[] {
+  const scope = FrameScope.of(frame);
+  const unit = scope?.debug.unitAt(scope.address);
+  if (!scope || !unit) return [];
+  const hidden = new Set(localEntries(scope).map(({ name }) => name));
+  return scope.debug.globalsOf(unit).map((entry) => {
+    const name = qualifiedName(entry) ?? '';
+    return variableOf(name, scope.datum(entry), hidden.has(name) ? undefined : name);
+  });
+}
+
+/**
+ * Follows a C path such as `p->next.count` or `table[i]`. Undefined if the text is no path, or starts with a name that
+ * is no variable. Throws an `InputError` if it goes wrong after that.
+ */
+export function lookUp(frame: Frame, text: string): Variable | undefined {
+  const path = parsePath(text);
+  const datum = path && followPath(path, (name) => findVariable(frame, name));
+  return datum && variableOf(text.trim(), datum, text.trim());
+}
+
+const signedSymbols = new WeakMap<ImageSymbol, boolean | undefined>();
+
+/** Whether a symbol is a signed integer, or an unsigned one or a pointer. Undefined if debug information does not say. */
+export function isSigned(image: Image, symbol: ImageSymbol): boolean | undefined {
+  return cached(signedSymbols, symbol, () => {
+    if (!isElfImage(image)) return undefined;
+    const type = new TypeReader().read(image.debug.variableFor(symbol.name, symbol.address)?.type);
+    return 'signed' in type ? type.signed : type.kind === 'pointer' ? false : undefined;
+  });
+}
+
+function findVariable(frame: Frame, name: string): Datum | undefined {
+  const own = FrameScope.of(frame);
+  const unit = own?.debug.unitAt(own.address);
+  const near = own && unit && [...own.debug.globalsOf(unit), ...localEntries(own)];
+  const found = near?.findLast((entry) => entry.name === name || qualifiedName(entry) === name);
+  if (own && found) return own.datum(found);
+  for (const module of frame.thread.process.modules) {
+    const scope = FrameScope.of(frame, module);
+    const entry = scope?.debug.global(name);
+    if (scope && entry) return scope.datum(entry);
+  }
+  return undefined;
+}
+
+function localEntries({ blocks }: FrameScope): Entry[] {
+  const entries = blocks.flatMap(declaredIn);
+  return [Tag.FormalParameter, Tag.Variable].flatMap((tag) => entries.filter((entry) => entry.tag === tag));
+}
+
+/** A copy of a block may leave out what was optimised away. Its abstract origin lists all, in the order of the source. */
+function declaredIn(block: Entry): Entry[] {
+  const isVariable = (entry: Entry): boolean =>
+    (entry.tag === Tag.Variable || entry.tag === Tag.FormalParameter) &&
+    !entry.flag(At.Declaration) &&
+    entry.name !== undefined &&
+    !(entry.tag === Tag.Variable && entry.inherited(At.Artificial));
+  const isMereGroup = (entry: Entry): boolean =>
+    entry.tag === Tag.LexicalBlock && !entry.has(At.LowPc) && !entry.has(At.Ranges);
+  const own = [block, ...block.children.filter(isMereGroup)].flatMap(({ children }) => children.filter(isVariable));
+  const abstract = block.reference(At.AbstractOrigin)?.children.filter(isVariable) ?? [];
+  const copies = new Map(own.map((entry) => [entry.reference(At.AbstractOrigin), entry]));
+  return [...new Set([...abstract.map((entry) => copies.get(entry) ?? entry), ...own])];
+}
