@@ -1,6 +1,7 @@
 import type { InstructionSet, NamedRegister } from '../cpu/instruction-set';
 import type { ImageSymbol, Module } from '../image/image';
 import { threadLocalAddress } from '../inspect/thread-locals';
+import { isSigned } from '../inspect/variables';
 import type { Kernel } from '../kernels/kernel';
 import type { Thread } from '../kernels/kernel-host';
 import { type AddressSpace, Protection } from '../memory/address-space';
@@ -133,7 +134,7 @@ export class ThreadContext implements ExpressionContext {
     if (size !== 1 && size !== 2 && size !== 4 && size !== 8) {
       throw new Unavailable(`${name} is not one integer of known size; write u64[&${name}] or the like`);
     }
-    return BigInt.asIntN(size * 8, this.read(address, size));
+    return BigInt.asIntN(isSigned(module.image, symbol) === false ? 64 : size * 8, this.read(address, size));
   }
 
   private symbolAddress(module: Module, symbol: ImageSymbol): Address {
