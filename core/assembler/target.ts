@@ -20,9 +20,16 @@ export interface Evaluated {
    * `unknown`: it names a symbol that this pass has not placed yet. The value is 0 and must not be range-checked.
    */
   readonly kind: 'constant' | 'local' | 'address' | 'thread-local' | 'unknown';
+  /** It was not a plain number yet when its statement was read, so GNU `as` leaves it a full-width field. */
+  readonly late?: boolean;
+  /** It is late, and a label or a name still undefined, give or take a number. Intel syntax reads that as memory. */
+  readonly symbolic?: boolean;
 }
 
-/** What the front end offers an encoder. It encodes each instruction again in every pass, until no address moves. */
+/**
+ * What the front end offers an encoder. An instruction is encoded when it is read, with addresses `unknown`, and again
+ * once they are final. One that may grow is also encoded in every pass between, until no address moves.
+ */
 export interface EncodingContext {
   readonly address: Address;
   readonly syntax: 'att' | 'intel';
@@ -46,6 +53,8 @@ export interface AssemblerTarget {
    * Throws an `AssemblyError` for any form that it does not know.
    */
   encode(mnemonic: string, operands: string, context: EncodingContext): Uint8Array;
+  /** Whether the length can depend on how far away an operand is. */
+  mayGrow?(mnemonic: string): boolean;
   /** No-operation instructions that fill an alignment gap in code, as GNU `as` picks them. */
   padding(length: number): Uint8Array;
   /** For completion and for spelling suggestions. */

@@ -1,0 +1,89 @@
+import { createSymbolTable } from '../image/symbol-table';
+import type { Architecture } from '../support/architecture';
+import type { Diagnostic } from '../support/diagnostic';
+import { arm64Target } from './arm64';
+import type { Assembly, AssemblyRequest, SourceUnit } from './assembly';
+import { layOut } from './layout';
+import { LimitError } from './limits';
+import { AssemblyLines, type PlacedCode } from './line-table';
+import { listDefinitions, listInstructions, placeCode, resolveSymbols, writeImage } from './link';
+import { macroUses } from './problems';
+import { Reader } from './reader';
+import { wholeSpan } from './source/statement';
+import type { AssemblerTarget } from './target';
+import { Workspace } from './workspace';
+import { x86_64Target } from './x86-64';
+
+type Linked = ReturnType<typeof writeImage> & ReturnType<typeof resolveSymbols> & { readonly code: PlacedCode[] };
+
+export function targetOf(architecture: Architecture): AssemblerTarget {
+  return architecture === 'arm64' ? arm64Target : x86_64Target;
+}
+
+/** Every directive, with its dot, for completion. */
+export function directiveNames(request: Pick<AssemblyRequest, 'architecture' | 'files'>): string[] {
+  const empty = { ...request, units: [], constants: new Map<string, bigint>() };
+  return new Reader(new Workspace(empty, targetOf(request.architecture), new Set())).directiveNames();
+}
+
+/** Assembles and links. It never throws for what the source holds. */
+export function assemble(request: AssemblyRequest): Assembly {
+  return assembleWithout(request, new Set());
+}
+
+function assembleWithout(request: AssemblyRequest, notPredefined: ReadonlySet<string>): Assembly {
+  const { architecture, units } = request;
+  const workspace = new Workspace(request, targetOf(architecture), notPredefined);
+  const reader = new Reader(workspace);
+  let linked: Linked = { segments: [], symbols: [], constants: new Map(), code: [] };
+  let unit = units[0];
+  try {
+    for (unit of units) reader.read(unit);
+    // A forward reference was taken for a predefined constant, so the source must be read again.
+    if (workspace.definedAfterUse.size > 0 && notPredefined.size === 0) {
+      return assembleWithout(request, workspace.definedAfterUse);
+    }
+    const layout = layOut(workspace);
+    linked = { ...writeImage(workspace, layout), ...resolveSymbols(workspace), code: placeCode(workspace) };
+  } catch (error) {
+    if (!(error instanceof LimitError)) throw error;
+    workspace.problems.all.push(refusal(workspace, unit, error));
+  }
+  const { segments, symbols, constants, threadLocals, code } = linked;
+  let instructions: Assembly['instructions'] | undefined;
+  let definitions: Assembly['definitions'] | undefined;
+  return {
+    image: {
+      path: units.at(-1)?.file ?? '',
+      architecture,
+      segments,
+      symbols: createSymbolTable(symbols),
+      lines: new AssemblyLines(code),
+      unwind: reader.callFrames.table(),
+    },
+    diagnostics: inSourceOrder(workspace.problems.all),
+    constants,
+    threadLocals,
+    includes: [...workspace.includes],
+    get definitions() {
+      return (definitions ??= listDefinitions(workspace, reader.macros.definitions));
+    },
+    get instructions() {
+      return (instructions ??= listInstructions(code, segments));
+    },
+  };
+}
+
+function refusal({ site }: Workspace, unit: SourceUnit, { message }: LimitError): Diagnostic {
+  if (site) return { severity: 'error', message, span: wholeSpan(site), related: macroUses(site) };
+  const start = { line: unit.firstLine, column: 1 };
+  return { severity: 'error', message, span: { file: unit.file, start, end: start } };
+}
+
+function inSourceOrder(diagnostics: readonly Diagnostic[]): Diagnostic[] {
+  const files = [...new Set(diagnostics.map(({ span }) => span.file))];
+  return diagnostics.toSorted(
+    ({ span: a }, { span: b }) =>
+      files.indexOf(a.file) - files.indexOf(b.file) || a.start.line - b.start.line || a.start.column - b.start.column,
+  );
+}

@@ -1,0 +1,92 @@
+import { dirname, resolve } from 'pathe';
+import { InputError } from '../../support/diagnostic';
+import { readText } from '../../support/text';
+import type { Input } from '../source/input';
+import { expectFields, fieldError, stringText, type Field } from '../source/operands';
+import { Scanner } from '../source/scanner';
+import { writtenStatement, type Site, type Statement } from '../source/statement';
+import { AssemblyError } from '../target';
+import type { Workspace } from '../workspace';
+import type { Directive, Directives } from './directive';
+
+/** They name the source or the processor, or shape a listing or an object file, and change no byte. */
+const WITHOUT_EFFECT =
+  'file ident arch arch_extension cpu variant_pcs addrsig addrsig_sym loc_mark_labels version gnu_attribute ' +
+  'list nolist title sbttl psize eject print noaltmacro func endfunc';
+
+/** Files, messages and modes. */
+export function controlDirectives(workspace: Workspace, input: Input): Directives {
+  const { request, problems, output, architecture } = workspace;
+  const sources = new Map<string, Statement[]>();
+  const binaries = new Map<string, Uint8Array>();
+
+  const load = <Content>(
+    site: Site,
+    field: Field,
+    cache: Map<string, Content>,
+    read: (path: string) => Content,
+  ): Content => {
+    const path = resolve(dirname(writtenStatement(site.statement).file), stringText(field));
+    workspace.includes.add(path);
+    try {
+      const content = cache.get(path) ?? read(path);
+      cache.set(path, content);
+      return content;
+    } catch (error) {
+      throw error instanceof InputError ? fieldError(field, error.message) : error;
+    }
+  };
+
+  const scan = (file: string): Statement[] =>
+    new Scanner({ file, firstLine: 1, text: readText(request.files, file) }, architecture, problems).scan();
+
+  const message = (site: Site): string => {
+    const [text] = expectFields(site, '["MESSAGE"]');
+    return text ? stringText(text) : `\`${site.name}\` was reached`;
+  };
+
+  const refuse =
+    (reason: string): Directive =>
+    () => {
+      throw new AssemblyError(reason);
+    };
+
+  const x86: Directives = {
+    intel_syntax: (site) => {
+      workspace.syntax = 'intel';
+      if (site.operands !== 'noprefix') throw new AssemblyError('Only `.intel_syntax noprefix` is supported');
+    },
+    att_syntax: (site) => {
+      workspace.syntax = 'att';
+      if (!/^(?:prefix)?$/.test(site.operands)) throw new AssemblyError('AT&T syntax needs its `%` prefixes', 0);
+    },
+    code64: () => undefined,
+    'code16 code16gcc code32': refuse('Only 64-bit code is supported'),
+  };
+
+  return {
+    ...(architecture === 'x86-64' && x86),
+    [WITHOUT_EFFECT]: () => undefined,
+    altmacro: refuse('The alternate macro syntax is not supported: use `\\name` and `\\@`'),
+    include: (site) => {
+      const statements = load(site, expectFields(site, '"FILE"')[0], sources, scan);
+      if (input.frames.length > 1)
+        workspace.expandedText.spend(statements.reduce((sum, { text }) => sum + text.length, 0));
+      input.push('file', [statements]);
+    },
+    incbin: (site) => {
+      const [file, ...range] = expectFields(site, '"FILE"[, SKIP[, COUNT]]');
+      const whole = load(site, file, binaries, (path) => request.files.read(path));
+      const [skip = 0, count = 0] = range.map((field) => Number(workspace.constant(site, field)));
+      if (skip < 0 || count < 0 || skip + count > whole.length) {
+        throw new AssemblyError(`The file has only ${whole.length} bytes`, range[0].from);
+      }
+      const size = range.length === 2 ? count : whole.length - skip;
+      output.note({ site, place: output.emit(site, size, whole.subarray(skip, skip + size)), size, kind: 'data' });
+    },
+    'error err abort': (site) => {
+      throw new AssemblyError(message(site));
+    },
+    warning: (site) => problems.warn(site, message(site)),
+  };
+}

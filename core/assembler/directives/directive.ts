@@ -1,0 +1,7 @@
+import type { Site } from '../source/statement';
+
+/** Carries out one directive. Throws an `AssemblyError`. */
+export type Directive = (site: Site) => void;
+
+/** Keyed by names without their dots; a key may hold several, with spaces between. */
+export type Directives = Record<string, Directive>;

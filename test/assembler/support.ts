@@ -1,0 +1,26 @@
+import { assemble } from '../../core/assembler/assemble';
+import type { Assembly } from '../../core/assembler/assembly';
+import type { Architecture } from '../../core/support/architecture';
+import { memoryFiles } from '../support/memory-files';
+
+export const FILE = '/memory/test.s';
+
+interface Options {
+  files?: Record<string, string | Uint8Array>;
+  constants?: Record<string, bigint>;
+}
+
+/** Each text is a unit of its own. The first is `FILE`. */
+export function build(architecture: Architecture, source: string | string[], options: Options = {}): Assembly {
+  return assemble({
+    architecture,
+    units: [source].flat().map((text, index) => ({ file: index ? `/memory/${index}.s` : FILE, firstLine: 1, text })),
+    constants: new Map(Object.entries(options.constants ?? {})),
+    files: memoryFiles(options.files),
+  });
+}
+
+export const toHex = (bytes: Uint8Array) => Buffer.from(bytes).toString('hex');
+
+export const messagesOf = ({ diagnostics }: Assembly) =>
+  diagnostics.map(({ span, message }) => `${span.start.line}:${span.start.column} ${message}`);
