@@ -112,7 +112,7 @@ class FileParser {
     } else {
       this.error(opening, 'This block is never closed. End it with a line that holds only `}`');
     }
-    this.statements.push({ kind: 'asm-block', unit, span: { ...opening, end } });
+    this.statements.push({ kind: 'asm-block', unit, closed, span: { ...opening, end } });
   }
 
   private findLine(from: number, to: number, isWanted: (line: string) => boolean): number {

@@ -33,7 +33,7 @@ export type StatementBody =
   | { readonly kind: 'use-library'; readonly name: Word }
   | { readonly kind: 'use-file'; readonly path: Word }
   | { readonly kind: 'asm-file'; readonly path: Word }
-  | { readonly kind: 'asm-block'; readonly unit: SourceUnit }
+  | { readonly kind: 'asm-block'; readonly unit: SourceUnit; readonly closed: boolean }
   | { readonly kind: 'program'; readonly path: Word; readonly arguments: readonly string[] }
   | { readonly kind: 'sysroot'; readonly path: Word }
   | { readonly kind: 'thread'; readonly name: Word; readonly entry: Location }

@@ -1,0 +1,194 @@
+import { dirname } from 'pathe';
+import { type CompletionItem, CompletionItemKind as Kind, type CompletionList } from 'vscode-languageserver';
+import { directiveNames, targetOf } from '../../core/assembler/assemble';
+import { instructionSetOf } from '../../core/cpu/instruction-sets';
+import { KERNELS } from '../../core/kernels';
+import { libraryNames } from '../../core/scenario/libraries';
+import { findKernel } from '../../core/scenario/platform';
+import { startOf } from '../../core/scenario/reporter';
+import { resolvePath } from '../../core/scenario/sources';
+import type { Continuation } from '../../core/scenario/syntax/line-reader';
+import { continuationsOf } from '../../core/scenario/syntax/parse';
+import type { Token } from '../../core/scenario/syntax/tree';
+import type { Position } from '../../core/support/diagnostic';
+import { type AssemblyLine, scanAssembly } from '../assembly-lines';
+import { EVENTS, explain } from '../glossary';
+import { MAX_SCANNED_LINE_LENGTH } from '../source';
+import { spanOnLine, toRange } from '../spans';
+import type { View } from '../view';
+import { libraryComment } from './hover';
+
+/** A longer list is narrowed to what has been typed, and the client asks again as more is. */
+const MAX_ITEMS = 3000;
+
+const NAME_CHARACTER = /[\p{L}\p{M}\p{N}_.$%]/u;
+const OPEN_PATH = /^\s*(?:use|asm|program|sysroot|\.include|\.incbin)\s*"([^"]*)$/i;
+const HYPHENATED_LINE = /^\s*(?:use|arch|kernel)\s/i;
+
+export function completionsAt(view: View, { line, column }: Position): CompletionList {
+  const before = (view.source.lines[line - 1] ?? '').slice(0, column - 1);
+  if (before.length > MAX_SCANNED_LINE_LENGTH) return { isIncomplete: false, items: [] };
+  const code = view.source.assembly.get(line);
+  const path = OPEN_PATH.exec(before)?.[1];
+
+  let typed = path?.replace(/.*[\\/]/, '') ?? lastWord(before, !code && HYPHENATED_LINE.test(before));
+  // In AT&T syntax a dollar sign marks an immediate, and in an expression a percent sign is an operator.
+  if (path === undefined) typed = typed.replace(code ? /^\$/ : /^.*%/, '');
+  const start = before.slice(0, before.length - typed.length);
+
+  let items: CompletionItem[];
+  if (path !== undefined) items = fileItems(view, path.slice(0, path.length - typed.length));
+  else items = code ? assemblyItems(view, code, start) : statementItems(view, start);
+
+  const distinct = [...new Map(items.toReversed().map((item) => [item.label, item])).values()].reverse();
+  const isIncomplete = distinct.length > MAX_ITEMS;
+  const wanted = isIncomplete
+    ? distinct.filter(({ label }) => label.toLowerCase().startsWith(typed.toLowerCase()))
+    : distinct;
+  const range = toRange(spanOnLine(view.path, line, start.length, typed.length));
+  return {
+    isIncomplete,
+    items: wanted.slice(0, MAX_ITEMS).map((item) => ({ ...item, textEdit: { range, newText: item.label } })),
+  };
+}
+
+function lastWord(text: string, withHyphens: boolean): string {
+  let start = text.length;
+  while (start > 0 && (NAME_CHARACTER.test(text[start - 1]) || (withHyphens && text[start - 1] === '-'))) start--;
+  return text.slice(start);
+}
+
+function itemsOf(labels: Iterable<string>, kind: Kind, detail?: string): CompletionItem[] {
+  return [...labels].map((label) => ({ label, kind, detail }));
+}
+
+function fileItems({ files, path }: View, written: string): CompletionItem[] {
+  const folder = written ? resolvePath({ text: written, span: startOf(path) }).replace(/(?<=.)\/$/, '') : dirname(path);
+  const names = files.list(folder).filter((name) => !name.startsWith('.'));
+  return names.map((label) => ({
+    label,
+    kind: files.status(`${folder}/${label}`)?.kind === 'directory' ? Kind.Folder : Kind.File,
+  }));
+}
+
+/** The parser says what could come next, so this never disagrees with the grammar. */
+function statementItems(view: View, start: string): CompletionItem[] {
+  const { continuations, tokens } = continuationsOf(start);
+  return continuations.flatMap((continuation) => itemsFor(view, continuation, tokens));
+}
+
+function itemsFor(view: View, { role, word }: Continuation, tokens: readonly Token[]): CompletionItem[] {
+  const { names, source } = view;
+  if (word) {
+    const entry = explain(word, role, tokens.at(0)?.text.toLowerCase());
+    const kind = role === 'keyword' ? Kind.Keyword : role === 'function' ? Kind.Function : Kind.EnumMember;
+    return [{ label: word, kind, detail: entry?.usage, documentation: entry?.meaning.replaceAll('`', '') }];
+  }
+  switch (role) {
+    case 'library':
+      return libraryNames(view.files, source.architecture).map((label) => ({
+        label,
+        kind: Kind.Module,
+        documentation: libraryComment(view, label),
+      }));
+    case 'kernel':
+      return KERNELS.map(({ name, summary }) => ({ label: name, kind: Kind.Module, detail: summary }));
+    case 'option':
+      return Object.entries(findKernel(tokens[1].text)?.options ?? {}).map(([label, detail]) => ({
+        label,
+        kind: Kind.EnumMember,
+        detail,
+      }));
+    case 'signal':
+      return signalItems(view);
+    case 'thread':
+      return itemsOf(names?.threads ?? [], Kind.Variable, 'thread');
+    case 'event':
+      return [...(names?.events ?? EVENTS.keys())].map((label) => ({
+        label,
+        kind: Kind.Event,
+        detail: EVENTS.get(label)?.meaning.replaceAll('`', ''),
+      }));
+    case 'register':
+      return itemsOf(
+        registersOf(view).map(({ name }) => `$${name}`),
+        Kind.Variable,
+        'register',
+      );
+    case 'symbol':
+      return symbolItems(view).filter(({ kind }) => kind === Kind.Function);
+    case 'address':
+      return symbolItems(view);
+    case 'routine':
+      return [...macroItems(view), ...symbolItems(view).filter(({ kind }) => kind === Kind.Function)];
+    case 'value':
+      return [
+        ...itemsOf(names?.watches ?? [], Kind.Property, 'watch'),
+        ...signalItems(view),
+        ...symbolItems(view),
+        ...constantItems(view),
+      ];
+    default:
+      return [];
+  }
+}
+
+function assemblyItems(view: View, line: AssemblyLine, start: string): CompletionItem[] {
+  const { architecture } = view.source;
+  // A stand-in for the word being typed shows what kind of word goes there.
+  const text = `${line.startsInComment ? '/*' : ''}${start}x`;
+  const place = scanAssembly(view.path, line.number, [text], architecture)[0].words.at(-1)?.kind;
+  if (place === 'head' && architecture) {
+    return [
+      ...macroItems(view),
+      ...itemsOf(targetOf(architecture).mnemonics(line.syntax), Kind.Keyword),
+      ...itemsOf(directiveNames({ architecture, files: view.files }), Kind.Operator, 'directive'),
+    ];
+  }
+  if (place !== 'operand') return [];
+  const prefix = architecture === 'x86-64' && line.syntax === 'att' ? '%' : '';
+  const registers = registersOf(view).flatMap(({ name, group }) =>
+    group === 'flag' || name === 'pc' ? [] : prefix + name,
+  );
+  const locals = [...view.source.assembly.values()]
+    .flatMap(({ unit, words }) => (unit === line.unit ? words : []))
+    .flatMap(({ kind, text }) => (kind === 'label' && text.startsWith('.L') ? text : []));
+  return [
+    ...symbolItems(view),
+    ...itemsOf(locals, Kind.Function, 'local label'),
+    ...itemsOf(architecture === 'arm64' ? [...registers, 'xzr', 'wzr'] : registers, Kind.Variable, 'register'),
+    ...constantItems(view),
+  ];
+}
+
+function registersOf({ source: { architecture } }: View): ReturnType<typeof instructionSetOf>['registers'] {
+  return architecture ? instructionSetOf(architecture).registers : [];
+}
+
+function signalItems({ names }: View): CompletionItem[] {
+  return (names?.signals.all ?? []).map(({ name, number, meaning }) => ({
+    label: name,
+    kind: Kind.EnumMember,
+    detail: `${number}: ${meaning}`,
+  }));
+}
+
+function symbolItems({ names }: View): CompletionItem[] {
+  return (names?.symbols() ?? []).map(({ name, kind }) => ({
+    label: name,
+    kind: kind === 'code' ? Kind.Function : Kind.Field,
+    detail: kind,
+  }));
+}
+
+function constantItems({ names }: View): CompletionItem[] {
+  return [...(names?.constants ?? [])].map(([label, value]) => ({ label, kind: Kind.Constant, detail: String(value) }));
+}
+
+function macroItems({ assembly }: View): CompletionItem[] {
+  return itemsOf(
+    assembly?.definitions.flatMap(({ kind, name }) => (kind === 'macro' ? name : [])) ?? [],
+    Kind.Method,
+    'macro',
+  );
+}

@@ -1,0 +1,203 @@
+import { basename } from 'pathe';
+import type { AssembledInstruction } from '../../core/assembler/assembly';
+import { instructionSetOf } from '../../core/cpu/instruction-sets';
+import { libraryPath } from '../../core/scenario/libraries';
+import { findKernel } from '../../core/scenario/platform';
+import type { Token } from '../../core/scenario/syntax/tree';
+import { hex } from '../../core/support/architecture';
+import type { Position, Span } from '../../core/support/diagnostic';
+import { type AssemblyWord, headOf } from '../assembly-lines';
+import { definitionsOf, type Entity, entityAt, wordAt } from '../entities';
+import { EVENTS, explain } from '../glossary';
+import type { Paragraph } from '../markup';
+import type { Source } from '../source';
+import { touches } from '../spans';
+import type { View } from '../view';
+
+const MAX_LISTED_LINES = 40;
+/** These may stand between a routine and its comment. */
+const ATTRIBUTE = /^\.(?:globa?l|weak|hidden|type|p2align|b?align)$/;
+
+export function hoverAt(view: View, position: Position): { span: Span; paragraphs: Paragraph[] } | undefined {
+  const word = wordAt(view.source, position);
+  if (!word) return undefined;
+  const entity = entityAt(view, view.source, position)?.entity;
+  const about = entity ? describeEntity(view, entity, word.span) : [];
+  const paragraphs = about.length > 0 ? about : 'role' in word ? describeToken(view, word) : describeWord(view, word);
+  return paragraphs.length > 0 ? { span: word.span, paragraphs } : undefined;
+}
+
+function describeToken(view: View, token: Token): Paragraph[] {
+  const { role, text, span } = token;
+  const word = text.toLowerCase();
+  switch (role) {
+    case 'keyword':
+    case 'choice':
+    case 'function': {
+      const first = view.source.tokens.find((each) => each.span.start.line === span.start.line);
+      const entry = explain(word, role, first === token ? undefined : first?.text.toLowerCase());
+      return entry ? [...(entry.usage ? [{ code: entry.usage }] : []), { markdown: entry.meaning }] : [];
+    }
+    case 'signal':
+      return describeSignal(view, view.names?.signalNumber(text));
+    case 'register':
+      return describeRegister(view, word.slice(1));
+    case 'kernel':
+      return textOf(findKernel(word)?.summary);
+    case 'option':
+      return textOf(new Map(Object.entries(view.names?.environment.kernel.options ?? {})).get(word));
+    case 'library':
+      return textOf(libraryComment(view, word));
+    default:
+      return [];
+  }
+}
+
+function describeWord(view: View, { kind, text, span }: AssemblyWord): Paragraph[] {
+  if (kind === 'operand') return describeRegister(view, text.toLowerCase().replace(/^%/, ''));
+  if (kind !== 'head') return [];
+  const copies = view.assembly?.instructions.filter((instruction) => covers(instruction.span, span)) ?? [];
+  if (copies.length === 0) return [];
+  const size =
+    copies.length > 1
+      ? `Assembled ${copies.length} times`
+      : `${copies[0].bytes.length} ${copies[0].bytes.length === 1 ? 'byte' : 'bytes'}`;
+  return [listing(view, copies), { text: size }];
+}
+
+function describeEntity(view: View, entity: Entity, here: Span): Paragraph[] {
+  const { kind, name } = entity;
+  const definitions = definitionsOf(view, entity);
+  const [definition] = definitions;
+  const comment = textOf(definition && commentOn(view.sourceOf(definition.file), definition.start.line));
+  const origin = textOf(
+    definition && definition.file !== view.path ? `Defined in ${basename(definition.file)}` : undefined,
+  );
+  if (kind === 'symbol') return [...describeSymbol(view, name), ...comment, ...origin];
+
+  const lines = definitions
+    .slice(0, MAX_LISTED_LINES)
+    .map(({ file, start }) => view.sourceOf(file).lines[start.line - 1].trim());
+  const builtIn = kind === 'event' ? EVENTS.get(name) : undefined;
+  return [
+    ...(builtIn ? [{ markdown: builtIn.meaning }] : []),
+    ...(lines.length > 0 ? [{ code: lines.join('\n') }] : []),
+    ...comment,
+    ...(kind === 'macro' ? describeExpansion(view, name, here) : []),
+    ...origin,
+  ];
+}
+
+function describeSymbol(view: View, name: string): Paragraph[] {
+  const found = view.names?.findSymbol(name);
+  if (found) {
+    const { symbol, image } = found;
+    const place =
+      symbol.kind === 'thread-local'
+        ? `thread-local at offset ${symbol.address}`
+        : `${symbol.kind} at ${hex(symbol.address)}`;
+    const size = symbol.size ? `, ${symbol.size} bytes` : '';
+    return [{ code: `${name}: ${place}${size}${view.assembly ? '' : `, in ${basename(image.path)}`}` }];
+  }
+  const meaning = view.names?.meaningOf(name, name);
+  if (meaning?.kind === 'signal') return describeSignal(view, Number(meaning.value));
+  return meaning?.kind === 'constant' ? [{ code: `${name} = ${meaning.value} (${hex(meaning.value)})` }] : [];
+}
+
+function describeSignal({ names }: View, number: number | undefined): Paragraph[] {
+  const signal = names?.signals.all.find((each) => each.number === number);
+  if (!signal) return [];
+  const catching = signal.catchable ? '' : ' It cannot be caught.';
+  return [
+    { code: `${signal.name} = ${signal.number}` },
+    { text: signal.meaning },
+    { text: `Default action: ${signal.defaultAction.replace(/\.$/, '')}.${catching}` },
+  ];
+}
+
+function describeRegister({ source: { architecture } }: View, name: string): Paragraph[] {
+  const register = architecture && instructionSetOf(architecture).registers.find((each) => each.name === name);
+  return register ? [{ code: `${name}: ${register.group === 'flag' ? 'flag' : `${register.bits}-bit register`}` }] : [];
+}
+
+/** What this use of the macro became, or else the macro's body. */
+function describeExpansion(view: View, name: string, here: Span): Paragraph[] {
+  const { instructions = [], definitions = [] } = view.assembly ?? {};
+  const use = instructions.flatMap(({ expansions }) => expansions).find(({ span }) => covers(span, here));
+  if (use)
+    return [
+      { text: 'Expands to:' },
+      listing(
+        view,
+        instructions.filter(({ expansions }) => expansions.includes(use)),
+      ),
+    ];
+  const extent = definitions.find((each) => each.kind === 'macro' && each.name === name)?.extent;
+  const body = extent ? view.sourceOf(extent.file).lines.slice(extent.start.line, extent.end.line - 1) : [];
+  return body.length > 0 ? [{ code: shortened(body) }] : [];
+}
+
+/** Address, encoding and text, as `objdump` lays them out. */
+function listing({ source }: View, instructions: readonly AssembledInstruction[]): Paragraph {
+  const rows = instructions.slice(0, MAX_LISTED_LINES + 1).map(({ address, bytes, text }) => {
+    const pairs = [...bytes].map((byte) => byte.toString(16).padStart(2, '0'));
+    return { address, text, encoding: source.architecture === 'arm64' ? pairs.reverse().join('') : pairs.join(' ') };
+  });
+  const width = Math.max(...rows.map(({ encoding }) => encoding.length));
+  return {
+    code: shortened(
+      rows.map(
+        ({ address, encoding, text }) => `${hex(address)}  ${encoding.padEnd(width)}  ${text.replace(/\s+/g, ' ')}`,
+      ),
+    ),
+  };
+}
+
+function shortened(lines: readonly string[]): string {
+  return [...lines.slice(0, MAX_LISTED_LINES), ...(lines.length > MAX_LISTED_LINES ? ['…'] : [])].join('\n');
+}
+
+function covers(outer: Span, inner: Span): boolean {
+  return outer.file === inner.file && touches(outer, inner.start);
+}
+
+function textOf(text: string | undefined): Paragraph[] {
+  return text ? [{ text }] : [];
+}
+
+export function libraryComment(view: View, name: string): string | undefined {
+  const { architecture } = view.source;
+  const lines = architecture ? view.sourceOf(libraryPath(view.files, name, architecture)).lines : [];
+  const end = lines.findIndex((line) => !/^\s*(?:#|\/\/)/.test(line));
+  return uncommented(lines.slice(0, Math.max(end, 0)));
+}
+
+/** The comment lines right above a line, or else the comment at its end. */
+function commentOn(source: Source, line: number): string | undefined {
+  const above: string[] = [];
+  for (let number = line - 1; number >= 1 && above.length < MAX_LISTED_LINES; number--) {
+    const text = source.lines[number - 1];
+    const code = source.assembly.get(number);
+    if (code && above.length === 0 && ATTRIBUTE.test(headOf(code) ?? '')) continue;
+    const isComment = code
+      ? code.words.length > 0 && code.words.every(({ kind }) => kind === 'comment')
+      : /^\s*(?:#|\/\/)/.test(text);
+    if (!isComment) break;
+    above.unshift(text);
+  }
+  const trailing =
+    source.assembly.get(line)?.words.find(({ kind }) => kind === 'comment') ??
+    source.tokens.find(({ role, span }) => role === 'comment' && span.start.line === line);
+  return uncommented(above) ?? (trailing && uncommented([trailing.text]));
+}
+
+function uncommented(lines: readonly string[]): string | undefined {
+  const bare = lines.map((line) =>
+    line
+      .trim()
+      .replace(/\*\/$/, '')
+      .replace(/^(?:#+|\/\/+|\/?\*+)/, '')
+      .trim(),
+  );
+  return bare.join('\n').trim() || undefined;
+}

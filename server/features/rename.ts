@@ -1,0 +1,113 @@
+import { basename } from 'pathe';
+import type * as lsp from 'vscode-languageserver';
+import { type Analysis, analyze } from '../../core/scenario/analysis';
+import { isShipped } from '../../core/scenario/libraries';
+import { NAME } from '../../core/scenario/syntax/line-reader';
+import { BUILT_IN_EVENTS } from '../../core/scenario/scenario';
+import type { Word } from '../../core/scenario/syntax/tree';
+import { type Diagnostic, InputError, type Position, type Span } from '../../core/support/diagnostic';
+import type { Files } from '../../core/support/files';
+import { readText } from '../../core/support/text';
+import { overlayFiles } from '../../host/overlay-files';
+import { definitionsOf, type Entity, entityAt, findMacro } from '../entities';
+import type { Project } from '../project';
+import { comparePositions, toRange } from '../spans';
+import type { View } from '../view';
+import { MAX_SEARCHED_SCENARIOS, usageOf } from './navigation';
+
+const WHOLE_NAME = new RegExp(`^${NAME.source}$`, 'u');
+
+/** Throws an `InputError` that says why a name cannot be changed. */
+export function renameTarget(view: View, position: Position): { entity: Entity; word: Word } | undefined {
+  const target = entityAt(view, view.source, position);
+  if (!target) return undefined;
+  const { kind, name } = target.entity;
+  const definitions = definitionsOf(view, target.entity);
+  if (kind === 'event' && BUILT_IN_EVENTS.some((event) => event === name))
+    throw new InputError(`${name} is a built-in event`);
+  if (definitions.length === 0) throw new InputError(`${name} is not defined in this scenario's own source`);
+  refuseShipped(name, definitions, view.files);
+  return target;
+}
+
+export function rename(
+  view: View,
+  position: Position,
+  newName: string,
+  project: Project,
+): lsp.WorkspaceEdit | undefined {
+  const entity = renameTarget(view, position)?.entity;
+  if (!entity) return undefined;
+  if (!WHOLE_NAME.test(newName))
+    throw new InputError(`"${newName}" is not a name: use letters, digits and underscores`);
+
+  const { occurrences, views, complete } = usageOf(entity, view, project);
+  if (!complete)
+    throw new InputError(
+      `More than ${MAX_SEARCHED_SCENARIOS} scenarios share ${entity.name}, which is the limit for a rename`,
+    );
+  const spans = occurrences.map(({ span }) => span).sort((a, b) => comparePositions(a.start, b.start));
+  refuseShipped(entity.name, spans, project.files);
+  if (newName !== entity.name && views.some((each) => isTaken(each, entity, newName)))
+    throw new InputError(`${newName} is already in use`);
+
+  const renamed = withReplacements(project.files, spans, entity.name, newName);
+  for (const { analysis } of views) {
+    if (analysis) refuseChangeOfMeaning(analysis, analyze(analysis.file, renamed, { mayBePart: analysis.isPart }));
+  }
+  const changes: Record<string, lsp.TextEdit[]> = {};
+  for (const span of spans) (changes[project.uriOf(span.file)] ??= []).push({ range: toRange(span), newText: newName });
+  return { changes };
+}
+
+function refuseShipped(name: string, spans: readonly Span[], files: Files): void {
+  if (spans.some(({ file }) => isShipped(files, file))) {
+    throw new InputError(`${name} belongs to a shipped library. Copy the library to change it`);
+  }
+}
+
+function isTaken(view: View, { kind, name }: Entity, newName: string): boolean {
+  const { names } = view;
+  if (kind === 'macro') return (findMacro(view, newName) ?? name) !== name;
+  if (kind === 'event') return names?.events.has(newName) ?? false;
+  if (kind === 'thread') return names?.isThread(newName) ?? false;
+  return names?.meaningOf(newName) !== undefined;
+}
+
+/** `spans` are in reading order. */
+function withReplacements(files: Files, spans: readonly Span[], name: string, newName: string): Files {
+  const texts = new Map<string, string[]>();
+  for (const { file, start, end } of spans.toReversed()) {
+    const lines = texts.get(file) ?? readText(files, file).split('\n');
+    const line = lines[start.line - 1];
+    if (line.slice(start.column - 1, end.column - 1).toLowerCase() !== name.toLowerCase()) {
+      throw new InputError(
+        `A macro puts the name ${name} together at ${basename(file)}:${start.line}, so it cannot be renamed there`,
+      );
+    }
+    lines[start.line - 1] = line.slice(0, start.column - 1) + newName + line.slice(end.column - 1);
+    texts.set(file, lines);
+  }
+  return overlayFiles(files, (path) => texts.get(path)?.join('\n'));
+}
+
+/** The new name could be a register, or hide a mnemonic. Assembling again is the sure way to find out. */
+function refuseChangeOfMeaning(before: Analysis, after: Analysis): void {
+  const errorsOf = ({ diagnostics }: Analysis): Diagnostic[] =>
+    diagnostics.filter(({ severity }) => severity === 'error');
+  const known = new Set(errorsOf(before).map(({ message }) => message));
+  if (errorsOf(after).length > errorsOf(before).length) {
+    const fresh = errorsOf(after).find(({ message }) => !known.has(message)) ?? errorsOf(after)[0];
+    throw new InputError(`That would break ${basename(before.file)}: ${fresh.message}`);
+  }
+  const [old, renamed] = [before, after].map(({ scenario }) =>
+    scenario?.code.kind === 'assembly' ? scenario.code.image.segments : undefined,
+  );
+  if (
+    old &&
+    renamed &&
+    old.some(({ bytes }, index) => Buffer.compare(bytes, renamed[index]?.bytes ?? Buffer.of()) !== 0)
+  ) {
+    throw new InputError(`That would change the machine code of ${basename(before.file)}`);
+  }
+}
