@@ -1,0 +1,6 @@
+__thread int padding = 1;
+__thread int in_library = 22;
+
+int *library_slot(void) {
+  return &in_library;
+}
