@@ -1,0 +1,98 @@
+import type { Trap } from '../../../cpu/processor';
+import { hex } from '../../../support/architecture';
+import { Signal } from '../../common/posix-signals';
+import { has } from '../../common/signal-set';
+import { CLD, SA, SI } from '../abi/constants';
+import { ERRNO } from '../abi/errno';
+import { type SignalInfo, codeName, layoutOf, signalInfo } from '../abi/signal-info';
+import { SYSTEM_CALL_NUMBERS } from '../abi/system-call-numbers';
+import { FRAME_FORMATS } from '../frames';
+import { endProcess, isOrphaned } from '../processes/exit';
+import type { Action, Task, TaskGroup } from '../state';
+import { type System, liveTasks, processOf, record, registersOf, spaceOf } from '../system';
+import { actionOf, dispositionOf, resetHandler } from './actions';
+import { enterHandler } from './handlers';
+import { dequeue, dequeueFault, restoreSavedMask } from './pending';
+import { force, reportJobChange } from './send';
+
+/** `get_signal`, and what follows it: acts on at most one signal, dropping ignored ones on the way. */
+export function deliverSignal(system: System, task: Task): void {
+  const process = processOf(system, task);
+  for (let info; (info = dequeueFault(system, task) ?? dequeue(system, task, ~task.mask)); ) {
+    const { signal } = info;
+    switch (dispositionOf(process, signal)) {
+      case 'handle':
+        return handle(system, task, info);
+      case 'ignore':
+        record(system, 'dropped', task, signal, 'it is ignored');
+        break;
+      case 'stop':
+        if (signal === Signal.SIGSTOP || !isOrphaned(system, process.group)) return stop(system, process, signal);
+        record(system, 'dropped', task, signal, 'the process group is orphaned');
+        break;
+      default:
+        return killBy(system, process, info);
+    }
+  }
+  settleInterruptedCall(system, task, undefined);
+  restoreSavedMask(system, task);
+}
+
+export function killBy(system: System, process: TaskGroup, info: SignalInfo): void {
+  const cause = layoutOf(info) === 'fault' ? `${codeName(info)} at address ${hex(info.words[0])}` : codeName(info);
+  endProcess(system, process, { kind: 'killed', signal: info.signal, detail: `no handler took it (${cause})` });
+}
+
+export function raiseFault(system: System, task: Task, trap: Trap): void {
+  const format = FRAME_FORMATS[system.architecture];
+  const [info, fault] = format.describeFault(trap, registersOf(system, task), spaceOf(system, task), task.lastFault);
+  task.lastFault = Object.freeze(fault);
+  force(system, task, info);
+}
+
+/** A signal frame could not be written or read back. */
+export function raiseBadFrame(system: System, task: Task, reason: string, mayBeCaught = true): void {
+  const process = processOf(system, task);
+  const signal = Signal.SIGSEGV;
+  const caught = mayBeCaught && dispositionOf(process, signal) === 'handle' && !has(task.mask, signal);
+  if (caught) force(system, task, signalInfo(signal, SI.KERNEL));
+  else endProcess(system, process, { kind: 'killed', signal, detail: reason });
+}
+
+function handle(system: System, task: Task, info: SignalInfo): void {
+  const process = processOf(system, task);
+  const action = actionOf(process, info.signal);
+  if (action.flags & SA.RESETHAND) resetHandler(process, info.signal);
+  settleInterruptedCall(system, task, { signal: info.signal, action });
+  const problem = enterHandler(system, task, info, action);
+  if (!problem) return;
+  const reason = `the handler of signal ${info.signal} could not be entered: ${problem}`;
+  raiseBadFrame(system, task, reason, info.signal !== Signal.SIGSEGV);
+}
+
+/** Every thread passes through the kernel's signal code, so that its blocking call is cut short when it continues. */
+function stop(system: System, process: TaskGroup, signal: number): void {
+  process.stopped = true;
+  for (const task of liveTasks(system, process)) task.signalled = true;
+  reportJobChange(system, process, CLD.STOPPED, signal);
+}
+
+/** Makes a call that was cut short either fail with `EINTR`, or run again from its system call instruction. */
+function settleInterruptedCall(system: System, task: Task, handled: { signal: number; action: Action } | undefined): void {
+  const sleep = task.interrupted;
+  if (!sleep) return;
+  task.interrupted = undefined;
+  const restarts = handled
+    ? sleep.restart === 'if-asked' && (handled.action.flags & SA.RESTART) !== 0
+    : sleep.restart !== 'never';
+  record(system, 'interrupted', task, handled?.signal, `${sleep.call} ${restarts ? 'will restart' : 'fails with EINTR'}`);
+
+  const registers = registersOf(system, task);
+  const { systemCall } = system.host.instructionSet.convention;
+  if (!restarts) return registers.set(systemCall.result, BigInt(-ERRNO.EINTR));
+  registers.pc -= systemCall.instructionLength;
+  if (sleep.restart === 'resume') {
+    task.restartBlock = sleep;
+    registers.set(systemCall.number, BigInt(SYSTEM_CALL_NUMBERS[system.architecture].get('restart_syscall')!));
+  }
+}

@@ -1,0 +1,240 @@
+import type { Address } from '../../support/architecture';
+import type { SignalSet } from '../common/signal-set';
+import type { SignalInfo } from './abi/signal-info';
+
+/*
+ * All that the kernel remembers, as plain data. What is `readonly` all the way down is frozen, so that snapshots
+ * share it. Times are nanoseconds from now, never dates, so that a state can recur as time passes.
+ */
+
+export interface LinuxState {
+  /** Live threads, and each process's first thread for as long as the process lives. */
+  tasks: Task[];
+  /** Those that are alive or not yet waited for. */
+  processes: TaskGroup[];
+  /** Open file descriptions and pipes go by their places here. */
+  files: (OpenFile | undefined)[];
+  pipes: (Uint8Array | undefined)[];
+  /** In order of arrival. A futex sleeper that is not here has been woken. */
+  futexWaiters: FutexWaiter[];
+  /** Process-directed signals that still need a thread to be chosen. */
+  unrouted: { pid: number; signal: number }[];
+  /** Time since boot. It starts when the guest first looks, since until then it makes no difference. */
+  uptime: bigint | undefined;
+  /** How much of the random stream has been handed out. */
+  randomPosition: number;
+}
+
+/** A thread. */
+export interface Task {
+  /** The machine's id for it. */
+  thread: number;
+  tid: number;
+  pid: number;
+  exited: boolean;
+  mask: SignalSet;
+  /** The mask to go back to after a call that swaps it, such as `sigsuspend`. */
+  savedMask: SignalSet | undefined;
+  pending: SignalQueue;
+  /** `TIF_SIGPENDING`: it will look for a signal before it runs any user code. No other thread takes a signal. */
+  signalled: boolean;
+  alternateStack: AlternateStack | undefined;
+  sleep: Sleep | undefined;
+  /** A call that a signal has cut short. Whether it restarts depends on the handler, which is not yet known. */
+  interrupted: Sleep | undefined;
+  /** What `restart_syscall` goes on with. */
+  restartBlock: Sleep | undefined;
+  /** Every later signal frame reports it, as on Linux. */
+  lastFault: FaultRecord | undefined;
+  /** For the views alone; outermost first. */
+  handlers: readonly HandlerRecord[];
+  clearChildTid: Address;
+  robustList: Address;
+  name: string;
+}
+
+/** A process. */
+export interface TaskGroup {
+  pid: number;
+  parent: number;
+  group: number;
+  session: number;
+  /** It runs as a thread of another process of the machine, whose memory it shares until it execs. */
+  borrowsMemory: boolean;
+  hasExeced: boolean;
+  /** What its parent gets when it ends, and what it gets when its parent ends; 0 for none. */
+  exitSignal: number;
+  parentDeathSignal: number;
+  /** By signal number, from 1 at index 0. */
+  actions: readonly Action[];
+  pending: SignalQueue;
+  /** A fatal signal has been sent, so that none of its threads runs another instruction. */
+  doomedBy: SignalInfo | undefined;
+  stopped: boolean;
+  /** The change that `wait` has yet to report, as `si_code` and `si_status`. */
+  report: { readonly code: number; readonly status: number } | undefined;
+  ended: boolean;
+  descriptors: readonly (Descriptor | undefined)[];
+  timers: ProcessTimer[];
+  /** Like `uptime`, it starts when it is first read. */
+  processorTime: bigint | undefined;
+  heap: { readonly start: Address; readonly end: Address };
+  /** Where ARM64 handlers return to when their action names no restorer. */
+  trampoline: Address;
+  directory: string;
+  fileModeMask: number;
+  /** By resource number. */
+  resourceLimits: readonly ResourceLimit[];
+}
+
+export interface ResourceLimit {
+  readonly soft: bigint;
+  readonly hard: bigint;
+}
+
+export interface Action {
+  readonly handler: bigint;
+  readonly flags: number;
+  readonly restorer: bigint;
+  readonly mask: SignalSet;
+}
+
+/** By signal number, and then in order of arrival. */
+export type SignalQueue = readonly SignalInfo[];
+
+export interface AlternateStack {
+  readonly base: bigint;
+  readonly size: bigint;
+  readonly disarms: boolean;
+}
+
+export interface FaultRecord {
+  /** x86-64's trap number. */
+  readonly trap: number;
+  /** x86-64's error code, or ARM64's exception syndrome. */
+  readonly code: number;
+  readonly address: bigint;
+}
+
+export interface HandlerRecord {
+  readonly signal: number;
+  /** The stack pointer as the handler returns to the restorer. */
+  readonly returnStack: Address;
+  readonly restorer: Address;
+  /** The low end of the alternate stack, if the frame lies on it. */
+  readonly alternateBase: Address | undefined;
+}
+
+/** What ends a sleep, besides a signal or a timeout. */
+export type Wait =
+  | { readonly kind: 'nothing' }
+  | { readonly kind: 'signals'; readonly set: SignalSet }
+  | { readonly kind: 'futex' }
+  /** The files stay open while the sleep lasts, whatever happens to their descriptors. */
+  | { readonly kind: 'files'; readonly watches: readonly FileWatch[] }
+  | { readonly kind: 'child'; readonly filter: ChildFilter }
+  /** Only a fatal signal cuts this one short. */
+  | { readonly kind: 'vfork'; readonly child: number };
+
+export interface FileWatch {
+  readonly file: number;
+  /** `POLL*` bits. */
+  readonly events: number;
+  /** A write that must not be split waits for this much room in its pipe. */
+  readonly room?: number;
+}
+
+export interface ChildFilter {
+  readonly pid?: number;
+  readonly group?: number;
+  /** The `W*` options. */
+  readonly options: number;
+}
+
+/**
+ * What becomes of a call that a signal cuts short. With no handler to run, all but `never` start again.
+ * - `if-asked`: `ERESTARTSYS`. It also starts again after a handler that has `SA_RESTART`.
+ * - `unless-handled`: `ERESTARTNOHAND`.
+ * - `resume`: `ERESTART_RESTARTBLOCK`. It starts again with what is left of its timeout.
+ * - `never`: `EINTR`.
+ */
+export type RestartPolicy = 'if-asked' | 'unless-handled' | 'resume' | 'never';
+
+/** A call that waits. Its arguments are still in the thread's registers, and it runs again when it is woken. */
+export interface Sleep {
+  readonly call: string;
+  readonly wait: Wait;
+  readonly restart: RestartPolicy;
+  timeout: bigint | undefined;
+  /** Bytes already written. */
+  readonly progress: number;
+}
+
+export interface FutexWaiter {
+  readonly thread: number;
+  readonly key: string;
+  readonly bits: number;
+}
+
+/** An interval timer, or one from `timer_create`. */
+export interface ProcessTimer {
+  /** A POSIX timer's id, or -1 - `ITIMER_*`. */
+  readonly id: number;
+  readonly clock: ClockKind;
+  /** 0 for none. */
+  readonly signal: number;
+  readonly value: bigint;
+  /** For `SIGEV_THREAD_ID`. */
+  readonly tid: number | undefined;
+  /** Undefined while it is disarmed. */
+  remaining: bigint | undefined;
+  interval: bigint;
+  /** Expiries since its signal was queued, and the count that went with the last signal taken. */
+  overrun: number;
+  lastOverrun: number;
+}
+
+export type ClockKind = 'wall' | 'monotonic' | 'processor';
+
+export interface Descriptor {
+  readonly file: number;
+  readonly closeOnExec: boolean;
+}
+
+export interface EpollInterest {
+  readonly descriptor: number;
+  readonly file: number;
+  events: number;
+  data: bigint;
+  /** Something has happened to the file since it was last reported, which edge triggering waits for. */
+  stirred: boolean;
+}
+
+export type FileBody =
+  | { readonly kind: 'console'; readonly stream: 'stdin' | 'stdout' | 'stderr' }
+  | { readonly kind: 'device'; readonly device: 'null' | 'zero' | 'urandom' }
+  | { readonly kind: 'regular'; readonly path: string; position: number }
+  /** A pipe's end has one of the two, and a socket has both until it is shut down. */
+  | { readonly kind: 'pipe' | 'socket'; source: number | undefined; sink: number | undefined }
+  | { readonly kind: 'eventfd'; count: bigint; readonly semaphore: boolean }
+  | { readonly kind: 'signalfd'; set: SignalSet }
+  | { readonly kind: 'epoll'; interests: EpollInterest[] };
+
+/** `flags` are the access mode and the status flags. */
+export type OpenFile = FileBody & { flags: number };
+export type FileOf<Kind extends OpenFile['kind']> = OpenFile & { readonly kind: Kind };
+
+export const EMPTY: readonly never[] = Object.freeze([]);
+
+export function initialState(): LinuxState {
+  return {
+    tasks: [],
+    processes: [],
+    files: [],
+    pipes: [],
+    futexWaiters: [],
+    unrouted: [],
+    uptime: undefined,
+    randomPosition: 0,
+  };
+}
