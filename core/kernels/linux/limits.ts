@@ -2,6 +2,8 @@
 
 /** Live threads, in all processes. */
 export const MAX_THREADS = 1024;
+/** Threads and processes made in one run, ended ones too. */
+export const MAX_THREADS_EVER = 32768;
 /** Processes that are alive or not yet waited for. */
 export const MAX_PROCESSES = 256;
 /** `RLIMIT_SIGPENDING`: queued signals and POSIX timers, in all processes. */
@@ -24,3 +26,5 @@ export const STACK_SIZE = 8 * 2 ** 20;
 export const MAX_ARGUMENT_BYTES = STACK_SIZE / 4;
 /** Handlers in progress that the views can list. The guest may nest more. */
 export const MAX_NOTED_HANDLERS = 1024;
+/** From the start of an executable's first segment to the end of its last. */
+export const MAX_IMAGE_SPAN = 2 ** 40;

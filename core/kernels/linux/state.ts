@@ -8,7 +8,7 @@ import type { SignalInfo } from './abi/signal-info';
  */
 
 export interface LinuxState {
-  /** Live threads, and each process's first thread for as long as the process lives. */
+  /** Live threads, and each process's first thread for as long as the process lives, by the machine's ids. */
   tasks: Task[];
   /** Those that are alive or not yet waited for. */
   processes: TaskGroup[];
@@ -17,7 +17,7 @@ export interface LinuxState {
   pipes: (Uint8Array | undefined)[];
   /** In order of arrival. A futex sleeper that is not here has been woken. */
   futexWaiters: FutexWaiter[];
-  /** Process-directed signals that still need a thread to be chosen. */
+  /** Process-directed signals whose threads will be chosen as the kernel returns to the machine. */
   unrouted: { pid: number; signal: number }[];
   /** Time since boot. It starts when the guest first looks, since until then it makes no difference. */
   uptime: bigint | undefined;
@@ -142,6 +142,8 @@ export interface FileWatch {
   readonly events: number;
   /** A write that must not be split waits for this much room in its pipe. */
   readonly room?: number;
+  /** A write to an eventfd waits until it can add this much. */
+  readonly amount?: bigint;
 }
 
 export interface ChildFilter {

@@ -19,8 +19,16 @@ export const INIT_PID = 1;
 export const OUTSIDE_PID = 99;
 export const FIRST_PID = OUTSIDE_PID + 1;
 
-export function taskOf(system: System, thread: Thread): Task | undefined {
-  return system.state.tasks.find((task) => task.thread === thread.id);
+/** The machine asks about every thread after every call, so this must not be a linear search. */
+export function taskOf({ state: { tasks } }: System, thread: Thread): Task | undefined {
+  let [low, high] = [0, tasks.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (tasks[middle].thread === thread.id) return tasks[middle];
+    if (tasks[middle].thread < thread.id) low = middle + 1;
+    else high = middle;
+  }
+  return undefined;
 }
 
 export function findTask(system: System, tid: number): Task | undefined {

@@ -131,7 +131,17 @@ export const AT = { FDCWD: -100, SYMLINK_NOFOLLOW: 0x100, NO_AUTOMOUNT: 0x800, E
 export const SEEK = { SET: 0, CUR: 1, END: 2 };
 export const EFD = { SEMAPHORE: 1, NONBLOCK: O.NONBLOCK, CLOEXEC: O.CLOEXEC };
 export const SFD = { NONBLOCK: O.NONBLOCK, CLOEXEC: O.CLOEXEC };
-export const POLL = { IN: 1, PRI: 2, OUT: 4, ERR: 8, HUP: 0x10, NVAL: 0x20, RDNORM: 0x40, WRNORM: 0x100, RDHUP: 0x2000 };
+export const POLL = {
+  IN: 1,
+  PRI: 2,
+  OUT: 4,
+  ERR: 8,
+  HUP: 0x10,
+  NVAL: 0x20,
+  RDNORM: 0x40,
+  WRNORM: 0x100,
+  RDHUP: 0x2000,
+};
 export const EPOLL = {
   IN: POLL.IN,
   OUT: POLL.OUT,

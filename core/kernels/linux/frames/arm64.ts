@@ -65,7 +65,7 @@ function saveRecords(registers: Registers, faultSyndrome: number): Uint8Array {
 /** Walks the records as strictly as Linux does: exactly one must hold the vector registers. */
 function restoreRecords(registers: Registers, read: (offset: number, length: number) => Struct): boolean {
   let restored = false;
-  for (let offset = 0; offset % 16 === 0 && offset + 8 <= RECORDS_SIZE; ) {
+  for (let offset = 0; offset % 16 === 0 && offset + 8 <= RECORDS_SIZE;) {
     const header = read(offset, 8);
     const [magic, size] = [header.int(0), header.int(4) >>> 0];
     if (magic === 0) return size === 0 && restored;
@@ -149,7 +149,8 @@ export const arm64Frames: FrameFormat = {
     const pstate = ucontext.long(Offset.Pstate);
     if (pstate & PRIVILEGED_PSTATE) return undefined;
     registers.set(slot.NZCV_SLOT, pstate & slot.NZCV_MASK);
-    const readRecord = (offset: number, length: number): Struct => new Struct(read(start + Offset.Records + offset, length));
+    const readRecord = (offset: number, length: number): Struct =>
+      new Struct(read(start + Offset.Records + offset, length));
     if (!restoreRecords(registers, readRecord)) return undefined;
 
     const stack = new Struct(ucontext.bytes.subarray(Offset.Stack, Offset.Stack + STACK_T_SIZE));

@@ -81,7 +81,10 @@ export const x86_64Frames: FrameFormat = {
       const present = protection !== Protection.None || BigInt.asIntN(64, address) < 0n;
       const cause = { read: 0, write: PageError.Write, execute: PageError.Fetch }[access];
       const code = PageError.User | cause | (present ? PageError.Present : 0);
-      return [signalInfo(Signal.SIGSEGV, mapped ? SEGV.ACCERR : SEGV.MAPERR, address), { trap: Vector.Page, code, address }];
+      return [
+        signalInfo(Signal.SIGSEGV, mapped ? SEGV.ACCERR : SEGV.MAPERR, address),
+        { trap: Vector.Page, code, address },
+      ];
     }
     switch (trap.kind) {
       case 'divide':
@@ -145,7 +148,8 @@ export const x86_64Frames: FrameFormat = {
 
     const floatState = toAddress(ucontext.long(Offset.FloatState));
     if (floatState === 0) context.resetFloatState(registers);
-    else if (floatState % 16 || !context.restoreFxsave(registers, read(floatState, context.FXSAVE_SIZE))) return undefined;
+    else if (floatState % 16 || !context.restoreFxsave(registers, read(floatState, context.FXSAVE_SIZE)))
+      return undefined;
 
     const stack = new Struct(ucontext.bytes.subarray(Offset.Stack, Offset.Stack + STACK_T_SIZE));
     return { registers, mask: ucontext.unsignedLong(Offset.Mask), stack, unsupported };

@@ -18,7 +18,7 @@ import { force, reportJobChange } from './send';
 /** `get_signal`, and what follows it: acts on at most one signal, dropping ignored ones on the way. */
 export function deliverSignal(system: System, task: Task): void {
   const process = processOf(system, task);
-  for (let info; (info = dequeueFault(system, task) ?? dequeue(system, task, ~task.mask)); ) {
+  for (let info; (info = dequeueFault(system, task) ?? dequeue(system, task, ~task.mask));) {
     const { signal } = info;
     switch (dispositionOf(process, signal)) {
       case 'handle':
@@ -78,14 +78,24 @@ function stop(system: System, process: TaskGroup, signal: number): void {
 }
 
 /** Makes a call that was cut short either fail with `EINTR`, or run again from its system call instruction. */
-function settleInterruptedCall(system: System, task: Task, handled: { signal: number; action: Action } | undefined): void {
+function settleInterruptedCall(
+  system: System,
+  task: Task,
+  handled: { signal: number; action: Action } | undefined,
+): void {
   const sleep = task.interrupted;
   if (!sleep) return;
   task.interrupted = undefined;
   const restarts = handled
     ? sleep.restart === 'if-asked' && (handled.action.flags & SA.RESTART) !== 0
     : sleep.restart !== 'never';
-  record(system, 'interrupted', task, handled?.signal, `${sleep.call} ${restarts ? 'will restart' : 'fails with EINTR'}`);
+  record(
+    system,
+    'interrupted',
+    task,
+    handled?.signal,
+    `${sleep.call} ${restarts ? 'will restart' : 'fails with EINTR'}`,
+  );
 
   const registers = registersOf(system, task);
   const { systemCall } = system.host.instructionSet.convention;

@@ -79,7 +79,12 @@ export function leaveHandler(system: System, task: Task): boolean {
   return true;
 }
 
-export function readFrame(system: System, task: Task, stackPointer: Address, read: ReadMemory): SavedContext | undefined {
+export function readFrame(
+  system: System,
+  task: Task,
+  stackPointer: Address,
+  read: ReadMemory,
+): SavedContext | undefined {
   try {
     return FRAME_FORMATS[system.architecture].pop(read, registersOf(system, task), stackPointer);
   } catch (error) {

@@ -2,6 +2,7 @@ import { LAST_STANDARD_SIGNAL, Signal, defaultActionOf } from '../../common/posi
 import { has, setOf } from '../../common/signal-set';
 import { CLD, RLIMIT, SA, SI, SIG } from '../abi/constants';
 import { type SignalInfo, codeName, infoFromProcess, signalInfo } from '../abi/signal-info';
+import { stirFiles } from '../files/table';
 import type { Task, TaskGroup } from '../state';
 import { type System, findProcess, findTask, liveTasks, processOf, record, threadOf } from '../system';
 import { actionOf, dispositionOf, resetHandler } from './actions';
@@ -30,8 +31,7 @@ function send(system: System, process: TaskGroup, target: Task | undefined, info
   if (process.doomedBy) return note('dropped', 'the process is already being killed');
 
   applyJobControl(system, process, signal);
-  // A blocked signal is kept, since its action may change before it is unblocked.
-  if (dispositionOf(process, signal) === 'ignore' && !has(addressee.mask, signal)) return note('dropped', 'it is ignored');
+  if (wouldBeDropped(process, addressee, signal)) return note('dropped', 'it is ignored');
 
   const owner = target ?? process;
   const standard = signal <= LAST_STANDARD_SIGNAL;
@@ -44,12 +44,19 @@ function send(system: System, process: TaskGroup, target: Task | undefined, info
   else if (alreadyPending) return note('merged', 'the queue is full');
   else enqueue(owner, signalInfo(signal, SI.USER));
 
+  stirFiles(system, (file) => file.kind === 'signalfd' && has(file.set, signal));
+
   const takers = (target ? [target] : liveTasks(system, process)).filter((task) => canTake(task, signal));
   if (takers.length === 0) return note('masked', target ? 'the thread blocks it' : 'every thread blocks it');
   if (endsAtOnce(process, takers, signal)) process.doomedBy = info;
   else if (target) target.signalled = true;
   else system.state.unrouted.push({ pid: process.pid, signal });
   return true;
+}
+
+/** An ignored signal is kept while it is blocked, since its action may change before it is unblocked. */
+export function wouldBeDropped(process: TaskGroup, addressee: Task, signal: number): boolean {
+  return dispositionOf(process, signal) === 'ignore' && !has(addressee.mask, signal);
 }
 
 function canTake(task: Task, signal: number): boolean {
@@ -59,7 +66,9 @@ function canTake(task: Task, signal: number): boolean {
 /** Linux starts killing every thread as it sends a fatal signal, unless that has a core to dump. */
 function endsAtOnce(process: TaskGroup, takers: readonly Task[], signal: number): boolean {
   if (signal === Signal.SIGKILL) return true;
-  return dispositionOf(process, signal) === 'terminate' && !process.stopped && takers.every(({ mask }) => !has(mask, signal));
+  return (
+    dispositionOf(process, signal) === 'terminate' && !process.stopped && takers.every(({ mask }) => !has(mask, signal))
+  );
 }
 
 /** `RLIMIT_SIGPENDING` counts all of a user's queued signals and POSIX timers. */
@@ -107,11 +116,11 @@ export function force(system: System, task: Task, info: SignalInfo): void {
 }
 
 /**
- * Finds a thread for each process-directed signal that lacks one. Where there is a choice the machine makes it, and
- * the rest wait until it has. Linux's own preference comes first: the main thread, then one with no signal to take.
+ * Finds a thread for each process-directed signal that lacks one. Where there is a choice the machine makes it.
+ * Linux's own preference comes first: the main thread, then one with no signal to take.
  */
 export function routeSignals(system: System): void {
-  for (let next; (next = system.state.unrouted.shift()); ) {
+  for (let next; (next = system.state.unrouted.shift());) {
     const { pid, signal } = next;
     const process = findProcess(system, pid);
     if (!process || process.doomedBy || !has(pendingSet(process), signal)) continue;
@@ -119,8 +128,9 @@ export function routeSignals(system: System): void {
     const idle = takers.filter((task) => !task.signalled);
     if (takers.length > 1 && idle.length > 0) {
       const threads = [...idle, ...takers.filter((task) => task.signalled)].map((task) => threadOf(system, task));
-      return system.host.offerRecipients(threads, signal);
+      system.host.offerRecipients(threads, signal);
+    } else {
+      for (const task of idle) task.signalled = true;
     }
-    for (const task of idle) task.signalled = true;
   }
 }

@@ -1,0 +1,65 @@
+import type { Address } from '../../../support/architecture';
+import { fail } from '../abi/errno';
+import { USER_TOP } from '../layout';
+import type { Call } from './call';
+
+/** `UIO_MAXIOV`. */
+const MAX_VECTORS = 1024;
+
+interface Piece {
+  readonly address: Address;
+  readonly length: number;
+}
+
+/** The guest memory that a call reads into or writes from, as one run of bytes. */
+export class Buffers {
+  readonly length: number;
+
+  private constructor(
+    private readonly call: Call,
+    private readonly pieces: readonly Piece[],
+  ) {
+    if (pieces.some(({ address, length }) => address + length > USER_TOP[call.system.architecture])) fail('EFAULT');
+    this.length = pieces.reduce((total, { length }) => total + length, 0);
+  }
+
+  static single(call: Call, address: Address, length: number): Buffers {
+    return new Buffers(call, [{ address, length }]);
+  }
+
+  /** From an array of `iovec`. */
+  static vectors(call: Call, address: Address, count: number): Buffers {
+    if (count > MAX_VECTORS) fail('EINVAL');
+    const vectors = call.read(address, 16 * count);
+    const pieces = Array.from({ length: count }, (_, index) => ({
+      address: Number(vectors.unsignedLong(16 * index)),
+      length: Number(vectors.long(16 * index + 8)),
+    }));
+    return pieces.some(({ length }) => length < 0) ? fail('EINVAL') : new Buffers(call, pieces);
+  }
+
+  gather(start: number, length: number): Uint8Array {
+    const bytes = new Uint8Array(length);
+    this.each(start, length, (piece, offset) => bytes.set(this.call.space.read(piece.address, piece.length), offset));
+    return bytes;
+  }
+
+  /** Gives the number of bytes. */
+  scatter(bytes: Uint8Array, start = 0): number {
+    const { space } = this.call;
+    this.each(start, bytes.length, ({ address, length }, offset) =>
+      space.write(address, bytes.subarray(offset, offset + length)),
+    );
+    return bytes.length;
+  }
+
+  private each(start: number, total: number, visit: (piece: Piece, offset: number) => void): void {
+    let [skip, done] = [start, 0];
+    for (const piece of this.pieces) {
+      const length = Math.min(piece.length - skip, total - done);
+      if (length > 0) visit({ address: piece.address + skip, length }, done);
+      done += Math.max(length, 0);
+      skip = Math.max(skip - piece.length, 0);
+    }
+  }
+}

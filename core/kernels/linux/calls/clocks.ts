@@ -1,0 +1,81 @@
+import type { Address } from '../../../support/architecture';
+import { CLOCK, TIMER } from '../abi/constants';
+import { fail } from '../abi/errno';
+import { Struct } from '../abi/struct';
+import { CLOCK_TICKS } from '../loading/load';
+import type { ClockKind } from '../state';
+import { MICROSECOND, SECOND, clockKind, decodeTime, encodeTimes, now, timeUntil } from '../time/clocks';
+import { passTime } from '../time/timers';
+import { type Call, type Result, type SystemCalls, int, pointer, takes } from './call';
+import { RUSAGE_SIZE } from './wait';
+
+/** Each look at a clock takes this long, so that a loop that waits for a time to come does end. */
+const READING_TIME = 10n * MICROSECOND;
+const TICK = SECOND / BigInt(CLOCK_TICKS);
+const Usage = { Children: -1, Thread: 1 } as const;
+
+function readClock({ system, process }: Call, clock: ClockKind): bigint {
+  now(system, process, clock);
+  passTime(system, READING_TIME);
+  return now(system, process, clock);
+}
+
+/** These clocks can be read, but not slept on or given timers. */
+export function requireTimerClock(id: number): void {
+  if ([CLOCK.MONOTONIC_RAW, CLOCK.REALTIME_COARSE, CLOCK.MONOTONIC_COARSE].includes(id)) fail('EOPNOTSUPP');
+}
+
+function nanosleep(call: Call, id: number, flags: number, request: Address, remainder: Address): Result {
+  const { system, process } = call;
+  const clock = clockKind(system, process, id);
+  requireTimerClock(id);
+  if (id === CLOCK.THREAD_CPUTIME_ID) fail('EOPNOTSUPP');
+  if (clock === 'processor') call.unsupported('a processor-time clock');
+  const absolute = (flags & TIMER.ABSTIME) !== 0;
+  const timeout = call.timeout(() => {
+    const time = decodeTime(call.read(request, 16));
+    return absolute ? timeUntil(system, process, clock, time) : time;
+  });
+  if (!timeout) {
+    if (!call.woken) system.host.yield();
+    return 0;
+  }
+  if (call.signalled && remainder && !absolute) call.write(remainder, encodeTimes([timeout]));
+  return call.sleep({ kind: 'nothing' }, absolute ? 'unless-handled' : 'resume', timeout);
+}
+
+export const CLOCK_CALLS: SystemCalls = {
+  nanosleep: takes([pointer, pointer], (call, request, remainder) =>
+    nanosleep(call, CLOCK.MONOTONIC, 0, request, remainder),
+  ),
+  clock_nanosleep: takes([int, int, pointer, pointer], nanosleep),
+  clock_gettime: takes([int, pointer], (call, id, address) => {
+    call.write(address, encodeTimes([readClock(call, clockKind(call.system, call.process, id))]));
+    return 0;
+  }),
+  clock_getres: takes([int, pointer], (call, id, address) => {
+    clockKind(call.system, call.process, id);
+    if (address) call.write(address, encodeTimes([1n]));
+    return 0;
+  }),
+  gettimeofday: takes([pointer, pointer], (call, address, zone) => {
+    if (address) call.write(address, encodeTimes([readClock(call, 'wall')], MICROSECOND));
+    if (zone) call.write(zone, new Struct(8));
+    return 0;
+  }),
+  time: takes([pointer], (call, address) => {
+    const seconds = readClock(call, 'wall') / SECOND;
+    if (address) call.space.writeUint(address, 8, seconds);
+    return seconds;
+  }),
+  times: takes([pointer], (call, address) => {
+    if (address) call.write(address, Struct.ofLongs([readClock(call, 'processor') / TICK, 0, 0, 0]));
+    return readClock(call, 'monotonic') / TICK;
+  }),
+  getrusage: takes([int, pointer], (call, who, address) => {
+    if (who < Usage.Children || who > Usage.Thread) fail('EINVAL');
+    const used = who === Usage.Children ? 0n : readClock(call, 'processor');
+    call.write(address, new Struct(RUSAGE_SIZE).setBytes(0, encodeTimes([used], MICROSECOND).bytes));
+    return 0;
+  }),
+};

@@ -1,0 +1,99 @@
+import { MemoryFault } from '../../../memory/address-space';
+import type { Architecture } from '../../../support/architecture';
+import { CallFailure, ERRNO, fail } from '../abi/errno';
+import { SYSTEM_CALL_NUMBERS } from '../abi/system-call-numbers';
+import { closeUnusedFiles } from '../files/table';
+import { restoreSavedMask } from '../signals/pending';
+import type { Sleep, Task } from '../state';
+import { type System, registersOf } from '../system';
+import { Call, type Result, type SystemCall, int } from './call';
+import { CLOCK_CALLS } from './clocks';
+import { CLONE_CALLS } from './clone';
+import { DESCRIPTOR_CALLS } from './descriptors';
+import { EPOLL_CALLS } from './epoll';
+import { EXEC_CALLS } from './exec';
+import { FUTEX_CALLS } from './futex';
+import { IDENTITY_CALLS } from './identity';
+import { KILL_CALLS } from './kill';
+import { MEMORY_CALLS } from './memory';
+import { PATH_CALLS } from './paths';
+import { POLL_CALLS } from './poll';
+import { REFUSED_CALLS } from './refused';
+import { SETTING_CALLS } from './settings';
+import { SIGNAL_CALLS } from './signals';
+import { TIMER_CALLS } from './timers';
+import { TRANSFER_CALLS } from './transfer';
+import { WAIT_CALLS } from './wait';
+
+export const SYSTEM_CALLS: ReadonlyMap<string, SystemCall> = new Map(
+  [
+    SIGNAL_CALLS,
+    KILL_CALLS,
+    CLONE_CALLS,
+    EXEC_CALLS,
+    WAIT_CALLS,
+    FUTEX_CALLS,
+    MEMORY_CALLS,
+    DESCRIPTOR_CALLS,
+    TRANSFER_CALLS,
+    PATH_CALLS,
+    POLL_CALLS,
+    EPOLL_CALLS,
+    CLOCK_CALLS,
+    TIMER_CALLS,
+    IDENTITY_CALLS,
+    SETTING_CALLS,
+    REFUSED_CALLS,
+  ].flatMap((calls) => Object.entries(calls)),
+);
+
+const namesOf = (architecture: Architecture): Map<number, string> =>
+  new Map(Array.from(SYSTEM_CALL_NUMBERS[architecture], ([name, number]) => [number, name]));
+const NAMES = { arm64: namesOf('arm64'), 'x86-64': namesOf('x86-64') };
+
+export function beginCall(system: System, task: Task): void {
+  const number = int(registersOf(system, task).get(system.host.instructionSet.convention.systemCall.number));
+  const name = NAMES[system.architecture].get(number) ?? String(number);
+  const earlier = name === 'restart_syscall' ? task.restartBlock : undefined;
+  task.restartBlock = undefined;
+  perform(new Call(system, task, earlier?.call ?? name, undefined, earlier));
+}
+
+export function resumeCall(system: System, task: Task, sleep: Sleep): void {
+  task.sleep = undefined;
+  perform(new Call(system, task, sleep.call, sleep));
+  if (sleep.wait.kind === 'files') closeUnusedFiles(system);
+}
+
+/** The registers that hold a call's arguments. */
+export function argumentsOf(system: System, task: Task, { parameters }: SystemCall): bigint[] {
+  const registers = registersOf(system, task);
+  const slots = system.host.instructionSet.convention.systemCall.arguments;
+  return parameters.map((_, index) => registers.get(slots[index]));
+}
+
+function perform(call: Call): void {
+  const { system, task } = call;
+  const result = attempt(call);
+  if (result === undefined) return;
+  registersOf(system, task).set(system.host.instructionSet.convention.systemCall.result, BigInt(result));
+  restoreSavedMask(system, task);
+}
+
+function attempt(call: Call): Result {
+  try {
+    const systemCall = SYSTEM_CALLS.get(call.name);
+    if (!systemCall) {
+      call.system.host.unsupported(`system call ${call.name}`);
+      fail('ENOSYS');
+    }
+    const values = argumentsOf(call.system, call.task, systemCall).map((value, index) =>
+      systemCall.parameters[index](value),
+    );
+    return systemCall.run(call, ...(values as never[]));
+  } catch (error) {
+    if (error instanceof CallFailure) return -ERRNO[error.errno];
+    if (error instanceof MemoryFault) return -ERRNO.EFAULT;
+    throw error;
+  }
+}

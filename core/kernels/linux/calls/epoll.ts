@@ -1,0 +1,103 @@
+import type { Address } from '../../../support/architecture';
+import { EPOLL, EPOLL_CTL, O, POLL } from '../abi/constants';
+import { fail } from '../abi/errno';
+import { Struct } from '../abi/struct';
+import { TROUBLE, interestEvents } from '../files/readiness';
+import { descriptorOf, fileAt, install } from '../files/table';
+import type { EpollInterest, FileOf } from '../state';
+import { decodeTime } from '../time/clocks';
+import { type Call, type Result, type SystemCalls, int, pointer, size, takes } from './call';
+import { fileOf } from './descriptors';
+import { millisecondTimeout } from './poll';
+
+/** x86-64 packs `struct epoll_event`. The data is its last eight bytes. */
+const EVENT_SIZES = { 'x86-64': 12, arm64: 16 } as const;
+
+function create({ system, process }: Call, flags: number): Result {
+  if (flags & ~O.CLOEXEC) fail('EINVAL');
+  return install(system, process, { kind: 'epoll', interests: [], flags: flags | O.RDWR });
+}
+
+/** One epoll may watch another, level-triggered, but no deeper. */
+function checkNesting(call: Call, outerId: number, inner: FileOf<'epoll'>, events: number): void {
+  const { system } = call;
+  if (inner.interests.some(({ file }) => file === outerId)) fail('ELOOP');
+  const holdsEpoll = inner.interests.some(({ file }) => fileAt(system, file).kind === 'epoll');
+  const isHeld = system.state.files.some(
+    (one) => one?.kind === 'epoll' && one.interests.some(({ file }) => file === outerId),
+  );
+  if (holdsEpoll || isHeld || events & EPOLL.ET) call.unsupported('epolls nested deeply or edge-triggered', 'ELOOP');
+}
+
+function control(call: Call, epollDescriptor: number, operation: number, descriptor: number, address: Address): Result {
+  const eventSize = EVENT_SIZES[call.system.architecture];
+  const event = operation === EPOLL_CTL.DEL ? new Struct(eventSize) : call.read(address, eventSize);
+  const [epoll, target] = [fileOf(call, epollDescriptor), fileOf(call, descriptor)];
+  if (target.kind === 'regular' || target.kind === 'device') fail('EPERM');
+  if (epoll.kind !== 'epoll' || epoll === target) fail('EINVAL');
+
+  const { file } = descriptorOf(call.process, descriptor);
+  const events = event.int(0) | TROUBLE;
+  const wanted: EpollInterest = { descriptor, file, events, data: event.unsignedLong(eventSize - 8), stirred: true };
+  if (target.kind === 'epoll') checkNesting(call, descriptorOf(call.process, epollDescriptor).file, target, events);
+  const index = epoll.interests.findIndex((interest) => interest.descriptor === descriptor && interest.file === file);
+  if (operation === EPOLL_CTL.ADD) epoll.interests.push(index < 0 ? wanted : fail('EEXIST'));
+  else if (operation !== EPOLL_CTL.MOD && operation !== EPOLL_CTL.DEL) fail('EINVAL');
+  else if (index < 0) fail('ENOENT');
+  else epoll.interests.splice(index, 1, ...(operation === EPOLL_CTL.MOD ? [wanted] : []));
+  return 0;
+}
+
+/** Unlike `poll`, it lets its timeout win over a signal, and never restarts. */
+function wait(call: Call, descriptor: number, address: Address, capacity: number, timeout: bigint | undefined): Result {
+  const { system, task, woken } = call;
+  if (capacity <= 0) fail('EINVAL');
+  const id = woken?.wait.kind === 'files' ? woken.wait.watches[0].file : descriptorOf(call.process, descriptor).file;
+  const epoll = fileAt(system, id);
+  if (epoll.kind !== 'epoll') fail('EINVAL');
+
+  const ready = epoll.interests.filter((interest) => interestEvents(system, task, interest)).slice(0, capacity);
+  if (ready.length === 0 && timeout !== 0n) {
+    return call.sleep({ kind: 'files', watches: [{ file: id, events: POLL.IN }] }, 'never', timeout);
+  }
+  const eventSize = EVENT_SIZES[system.architecture];
+  const events = new Struct(eventSize * ready.length);
+  ready.forEach((interest, index) => {
+    events
+      .setInt(eventSize * index, interestEvents(system, task, interest))
+      .setLong(eventSize * (index + 1) - 8, interest.data);
+  });
+  call.write(address, events);
+  for (const interest of ready) {
+    if (interest.events & EPOLL.ET) interest.stirred = false;
+    if (interest.events & EPOLL.ONESHOT) interest.events = 0;
+  }
+  // Those reported go to the back, so that a small buffer starves none.
+  const reported = new Set(ready);
+  epoll.interests = [...epoll.interests.filter((interest) => !reported.has(interest)), ...ready];
+  return ready.length;
+}
+
+export const EPOLL_CALLS: SystemCalls = {
+  epoll_create: takes([int], (call, hint) => (hint > 0 ? create(call, 0) : fail('EINVAL'))),
+  epoll_create1: takes([int], create),
+  epoll_ctl: takes([int, int, int, pointer], control),
+  epoll_wait: takes([int, pointer, int, int], (call, descriptor, address, capacity, milliseconds) =>
+    wait(call, descriptor, address, capacity, millisecondTimeout(call, milliseconds)),
+  ),
+  epoll_pwait: takes(
+    [int, pointer, int, int, pointer, size],
+    (call, descriptor, address, capacity, milliseconds, mask, setSize) => {
+      call.swapMask(mask, setSize);
+      return wait(call, descriptor, address, capacity, millisecondTimeout(call, milliseconds));
+    },
+  ),
+  epoll_pwait2: takes(
+    [int, pointer, int, pointer, pointer, size],
+    (call, descriptor, address, capacity, time, mask, setSize) => {
+      const timeout = call.timeout(() => (time ? decodeTime(call.read(time, 16)) : undefined));
+      call.swapMask(mask, setSize);
+      return wait(call, descriptor, address, capacity, timeout);
+    },
+  ),
+};

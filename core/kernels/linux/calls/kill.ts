@@ -1,0 +1,75 @@
+import type { Address } from '../../../support/architecture';
+import { LAST_SIGNAL } from '../../common/posix-signals';
+import { SI } from '../abi/constants';
+import { fail } from '../abi/errno';
+import { KERNEL_SIGINFO_SIZE, type SignalInfo, decodeInfo, infoFromProcess } from '../abi/signal-info';
+import { sendToProcess, sendToThread } from '../signals/send';
+import type { TaskGroup } from '../state';
+import { INIT_PID, OUTSIDE_PID, findProcess, findTask } from '../system';
+import { type Call, type Result, type SystemCalls, int, pointer, takes } from './call';
+
+/** Signal 0 only asks whether the target is there. */
+function isReal({ signal }: SignalInfo): boolean {
+  if (signal < 0 || signal > LAST_SIGNAL) fail('EINVAL');
+  return signal !== 0;
+}
+
+/** The processes outside the guest are there, but belong to another user. */
+function missing(id: number): never {
+  return fail(id === INIT_PID || id === OUTSIDE_PID ? 'EPERM' : 'ESRCH');
+}
+
+/** Any thread's id names its process. */
+function processNamed({ system }: Call, id: number): TaskGroup {
+  return findProcess(system, findTask(system, id)?.pid ?? id) ?? missing(id);
+}
+
+function kill(call: Call, id: number, signal: number): Result {
+  const { system, process } = call;
+  const info = infoFromProcess(signal, SI.USER, process.pid);
+  const isTarget = (other: TaskGroup): boolean =>
+    id === -1 ? other !== process : other.group === (-id || process.group);
+  const targets = id > 0 ? [processNamed(call, id)] : system.state.processes.filter(isTarget);
+  if (targets.length === 0) fail('ESRCH');
+  if (isReal(info)) for (const target of targets) sendToProcess(system, target, info);
+  return 0;
+}
+
+function signalThread({ system }: Call, pid: number | undefined, tid: number, info: SignalInfo): Result {
+  const task = findTask(system, tid);
+  // A zombie is still there to be signalled, to no effect.
+  const owner = task?.pid ?? findProcess(system, tid)?.pid ?? missing(tid);
+  if (owner !== (pid ?? owner)) fail('ESRCH');
+  return isReal(info) && task && !sendToThread(system, task, info) ? fail('EAGAIN') : 0;
+}
+
+function tgkill(call: Call, pid: number | undefined, tid: number, signal: number): Result {
+  if (tid <= 0 || (pid ?? 1) <= 0) fail('EINVAL');
+  return signalThread(call, pid, tid, infoFromProcess(signal, SI.TKILL, call.process.pid));
+}
+
+/** Only to itself may a thread pass off a signal as the kernel's, or as one from `kill`. */
+function readInfo(call: Call, target: number, signal: number, address: Address): SignalInfo {
+  const info = decodeInfo(signal, call.read(address, KERNEL_SIGINFO_SIZE));
+  if ((info.code >= 0 || info.code === SI.TKILL) && target !== call.task.tid) fail('EPERM');
+  return info;
+}
+
+function sigqueueinfo(call: Call, id: number, signal: number, address: Address): Result {
+  const info = readInfo(call, id, signal, address);
+  const target = processNamed(call, id);
+  return isReal(info) && !sendToProcess(call.system, target, info) ? fail('EAGAIN') : 0;
+}
+
+function tgsigqueueinfo(call: Call, pid: number, tid: number, signal: number, address: Address): Result {
+  if (pid <= 0 || tid <= 0) fail('EINVAL');
+  return signalThread(call, pid, tid, readInfo(call, tid, signal, address));
+}
+
+export const KILL_CALLS: SystemCalls = {
+  kill: takes([int, int], kill),
+  tkill: takes([int, int], (call, tid, signal) => tgkill(call, undefined, tid, signal)),
+  tgkill: takes([int, int, int], tgkill),
+  rt_sigqueueinfo: takes([int, int, pointer], sigqueueinfo),
+  rt_tgsigqueueinfo: takes([int, int, int, pointer], tgsigqueueinfo),
+};

@@ -1,0 +1,170 @@
+import { PAGE_SIZE } from '../../../memory/address-space';
+import type { Address } from '../../../support/architecture';
+import { Hasher } from '../../../support/hasher';
+import { AT, O, OWN_O } from '../abi/constants';
+import { fail } from '../abi/errno';
+import { USER_ID } from '../abi/signal-info';
+import { Struct } from '../abi/struct';
+import { type FileNode, OWN_EXECUTABLE, tidyPath } from '../files/file-system';
+import { descriptorOf, install } from '../files/table';
+import { cString } from '../loading/initial-stack';
+import { type Call, type Result, type SystemCalls, int, pointer, size, takes } from './call';
+import { fileOf } from './descriptors';
+
+const Mode = {
+  Fifo: 0o010600,
+  Device: 0o020666,
+  Directory: 0o040555,
+  Regular: 0o100444,
+  Socket: 0o140777,
+  Anonymous: 0o600,
+} as const;
+const EXECUTE_BITS = 0o111;
+const Access = { Execute: 1, Write: 2, All: 7 } as const;
+const DEVICE_NUMBERS = { null: 0x103, zero: 0x105, urandom: 0x109 } as const;
+const STAT_LAYOUTS = {
+  'x86-64': { size: 144, links: 16, mode: 24, user: 28, device: 40 },
+  arm64: { size: 128, links: 20, mode: 16, user: 24, device: 32 },
+} as const;
+
+interface Status {
+  readonly mode: number;
+  readonly inode: number;
+  readonly device?: number;
+  readonly size?: number;
+}
+
+/** No folder can be opened, so a path is never relative to a descriptor. */
+function absolutePath(call: Call, folder: number, address: Address): string {
+  const path = call.readPath(address) || fail('ENOENT');
+  if (path.startsWith('/')) return path;
+  if (folder === AT.FDCWD) return `${call.process.directory}/${path}`;
+  descriptorOf(call.process, folder);
+  return fail('ENOTDIR');
+}
+
+export function findNode(call: Call, folder: number, address: Address): FileNode {
+  return call.system.fileSystem.lookup(absolutePath(call, folder, address)) ?? fail('ENOENT');
+}
+
+function openat(call: Call, folder: number, address: Address, flags: number): Result {
+  const { system, process } = call;
+  const own = OWN_O[system.architecture];
+  const path = absolutePath(call, folder, address);
+  const node = system.fileSystem.lookup(path) ?? fail(flags & O.CREAT ? 'EROFS' : 'ENOENT');
+  const writes = (flags & O.ACCMODE) !== O.RDONLY;
+  if (flags & O.CREAT && flags & O.EXCL) fail('EEXIST');
+  if (node.kind === 'directory') fail(writes ? 'EISDIR' : 'EACCES');
+  if (flags & own.DIRECTORY) fail('ENOTDIR');
+  if (flags & O.PATH) call.unsupported('O_PATH');
+  const kept = (flags & (O.ACCMODE | O.APPEND | O.NONBLOCK | O.CLOEXEC)) | own.LARGEFILE;
+  if (node.kind === 'device') return install(system, process, { ...node, flags: kept });
+  if (writes || flags & O.TRUNC) fail('EROFS');
+  return install(system, process, { kind: 'regular', path, position: 0, flags: kept });
+}
+
+function statusOfNode(node: FileNode): Status {
+  if (node.kind === 'directory') return { mode: Mode.Directory, inode: 1, size: PAGE_SIZE };
+  if (node.kind === 'device')
+    return { mode: Mode.Device, inode: DEVICE_NUMBERS[node.device], device: DEVICE_NUMBERS[node.device] };
+  // A loader tells by the inode whether it already has a library. This one is the same on every machine.
+  const { bytes, path } = node.image;
+  const [inode] = new Hasher()
+    .text(path.slice(path.lastIndexOf('/')))
+    .word(bytes.length)
+    .words(bytes.subarray(0, PAGE_SIZE))
+    .digest();
+  return { mode: Mode.Regular | EXECUTE_BITS, inode: inode >>> 0, size: bytes.length };
+}
+
+function statusOfDescriptor(call: Call, descriptor: number): Status {
+  const file = fileOf(call, descriptor);
+  if (file.kind === 'regular') return statusOfNode(call.system.fileSystem.lookup(file.path)!);
+  if (file.kind === 'device') return statusOfNode(file);
+  const inode = 0x1000 + descriptorOf(call.process, descriptor).file;
+  if (file.kind === 'pipe' || file.kind === 'console') return { mode: Mode.Fifo, inode };
+  return { mode: file.kind === 'socket' ? Mode.Socket : Mode.Anonymous, inode };
+}
+
+function writeStatus(call: Call, address: Address, { mode, inode, device = 0, size = 0 }: Status): Result {
+  const layout = STAT_LAYOUTS[call.system.architecture];
+  const stat = new Struct(layout.size)
+    .setLong(0, 1)
+    .setLong(8, inode)
+    .setInt(layout.links, 1)
+    .setInt(layout.mode, mode);
+  stat
+    .setInt(layout.user, USER_ID)
+    .setInt(layout.user + 4, USER_ID)
+    .setLong(layout.device, device);
+  call.write(
+    address,
+    stat
+      .setLong(48, size)
+      .setInt(56, PAGE_SIZE)
+      .setLong(64, Math.ceil(size / 512)),
+  );
+  return 0;
+}
+
+function fstatat(call: Call, folder: number, path: Address, address: Address, flags: number): Result {
+  if (flags & ~(AT.SYMLINK_NOFOLLOW | AT.NO_AUTOMOUNT | AT.EMPTY_PATH)) fail('EINVAL');
+  if (!(flags & AT.EMPTY_PATH) || call.readPath(path))
+    return writeStatus(call, address, statusOfNode(findNode(call, folder, path)));
+  return writeStatus(
+    call,
+    address,
+    folder === AT.FDCWD ? statusOfNode({ kind: 'directory' }) : statusOfDescriptor(call, folder),
+  );
+}
+
+function faccessat(call: Call, folder: number, path: Address, mode: number): Result {
+  if (mode & ~Access.All) fail('EINVAL');
+  const isDevice = findNode(call, folder, path).kind === 'device';
+  if (mode & Access.Write && !isDevice) fail('EROFS');
+  return mode & Access.Execute && isDevice ? fail('EACCES') : 0;
+}
+
+function readlinkat(call: Call, folder: number, address: Address, buffer: Address, length: number): Result {
+  if (length <= 0) fail('EINVAL');
+  findNode(call, folder, address);
+  if (tidyPath(absolutePath(call, folder, address)) !== OWN_EXECUTABLE) fail('EINVAL');
+  const bytes = cString(call.system.fileSystem.executablePath!).subarray(0, -1).subarray(0, length);
+  call.write(buffer, { bytes });
+  return bytes.length;
+}
+
+function getcwd(call: Call, buffer: Address, length: number): Result {
+  const bytes = cString(call.process.directory);
+  if (bytes.length > length) fail('ERANGE');
+  call.write(buffer, { bytes });
+  return bytes.length;
+}
+
+function chdir(call: Call, path: Address): Result {
+  if (findNode(call, AT.FDCWD, path).kind !== 'directory') fail('ENOTDIR');
+  call.process.directory = tidyPath(absolutePath(call, AT.FDCWD, path));
+  return 0;
+}
+
+const stat = takes([pointer, pointer], (call, path, address) => fstatat(call, AT.FDCWD, path, address, 0));
+
+export const PATH_CALLS: SystemCalls = {
+  open: takes([pointer, int], (call, path, flags) => openat(call, AT.FDCWD, path, flags)),
+  creat: takes([pointer], (call, path) => openat(call, AT.FDCWD, path, O.CREAT | O.WRONLY | O.TRUNC)),
+  openat: takes([int, pointer, int], openat),
+  stat,
+  lstat: stat,
+  fstat: takes([int, pointer], (call, descriptor, address) =>
+    writeStatus(call, address, statusOfDescriptor(call, descriptor)),
+  ),
+  newfstatat: takes([int, pointer, pointer, int], fstatat),
+  access: takes([pointer, int], (call, path, mode) => faccessat(call, AT.FDCWD, path, mode)),
+  faccessat: takes([int, pointer, int], faccessat),
+  readlink: takes([pointer, pointer, int], (call, path, buffer, length) =>
+    readlinkat(call, AT.FDCWD, path, buffer, length),
+  ),
+  readlinkat: takes([int, pointer, pointer, int], readlinkat),
+  getcwd: takes([pointer, size], getcwd),
+  chdir: takes([pointer], chdir),
+};

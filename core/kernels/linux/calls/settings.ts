@@ -1,0 +1,137 @@
+import { FS_BASE, GS_BASE } from '../../../cpu/x86-64/slots';
+import { type Address, hex } from '../../../support/architecture';
+import { LAST_SIGNAL } from '../../common/posix-signals';
+import { ARCH, PR, RLIMIT } from '../abi/constants';
+import { fail } from '../abi/errno';
+import { Struct } from '../abi/struct';
+import { USER_TOP } from '../layout';
+import { UNLIMITED } from '../processes/create';
+import { registersOf } from '../system';
+import { type Call, type Result, type SystemCalls, int, pointer, takes, uint } from './call';
+import { processWithId } from './identity';
+
+const NAME_SIZE = 16;
+/** With more than one, runtimes take their concurrent paths, which are those worth checking. */
+const PROCESSOR_MASK = 0b11;
+const MEMORY_SIZE = 4 * 2 ** 30;
+const SYSINFO_SIZE = 112;
+/** Every `MEMBARRIER_CMD_*` up to the registration for `PRIVATE_EXPEDITED_SYNC_CORE`. */
+const BARRIER_COMMANDS = 0x7f;
+/** `PR_CAPBSET_READ`, `PR_GET_TAGGED_ADDR_CTRL`, `PR_SET_VMA` and `PR_GET_AUXV`, which some kernels lack. */
+const PROBED_OPTIONS = [23, 56, 0x5356_4d41, 0x4155_5856];
+/** `ARCH_CET_STATUS` and `ARCH_SHSTK_STATUS`. */
+const PROBED_ARCH_OPTIONS = [0x3001, 0x5005];
+const UNENFORCED_LIMITS = [RLIMIT.CPU, RLIMIT.DATA, RLIMIT.AS];
+
+function prlimit(call: Call, pid: number, resource: number, next: Address, previous: Address): Result {
+  const wanted = next ? call.read(next, 16) : undefined;
+  const process = processWithId(call, pid);
+  const old = process.resourceLimits[resource] ?? fail('EINVAL');
+  if (wanted) {
+    const [soft, hard] = [wanted.unsignedLong(0), wanted.unsignedLong(8)];
+    if (soft > hard) fail('EINVAL');
+    if (hard > old.hard) fail('EPERM');
+    if (resource === RLIMIT.STACK ? soft !== old.soft : UNENFORCED_LIMITS.includes(resource) && soft !== UNLIMITED) {
+      call.system.host.unsupported('a new limit on processor time, memory or the stack');
+    }
+    process.resourceLimits = Object.freeze(process.resourceLimits.with(resource, { soft, hard }));
+  }
+  if (previous) call.write(previous, Struct.ofLongs([old.soft, old.hard]));
+  return 0;
+}
+
+function prctl(call: Call, option: number, argument: number): Result {
+  const { task, process } = call;
+  if (option === PR.SET_PDEATHSIG) process.parentDeathSignal = argument <= LAST_SIGNAL ? argument : fail('EINVAL');
+  else if (option === PR.GET_PDEATHSIG) call.writeInt(argument, process.parentDeathSignal);
+  else if (option === PR.SET_NAME) {
+    const bytes = call.readString(argument, NAME_SIZE) ?? call.space.read(argument, NAME_SIZE);
+    task.name = new TextDecoder().decode(bytes.subarray(0, -1));
+  } else if (option === PR.GET_NAME) {
+    call.write(
+      argument,
+      new Struct(NAME_SIZE).setBytes(0, new TextEncoder().encode(task.name).subarray(0, NAME_SIZE - 1)),
+    );
+  } else if (PROBED_OPTIONS.includes(option)) fail('EINVAL');
+  else call.unsupported(`option ${option}`);
+  return 0;
+}
+
+function archPrctl(call: Call, option: number, address: Address): Result {
+  const registers = registersOf(call.system, call.task);
+  const slot = option === ARCH.SET_FS || option === ARCH.GET_FS ? FS_BASE : GS_BASE;
+  if (option === ARCH.SET_FS || option === ARCH.SET_GS) {
+    registers.set(slot, address < USER_TOP['x86-64'] ? BigInt(address) : fail('EPERM'));
+  } else if (option === ARCH.GET_FS || option === ARCH.GET_GS) call.space.writeUint(address, 8, registers.get(slot));
+  else if (PROBED_ARCH_OPTIONS.includes(option)) fail('EINVAL');
+  else call.unsupported(`option ${hex(option >>> 0)}`);
+  return 0;
+}
+
+/** For calls about scheduling, whose answer is the same for every thread. */
+function answerFor(call: Call, pid: number, answer: number): Result {
+  processWithId(call, pid < 0 ? fail('EINVAL') : pid);
+  return answer;
+}
+
+/** `SCHED_FIFO` and `SCHED_RR` have priorities from 1 to 99, and the other policies none. */
+function priorityBound(policy: number, realTime: number): Result {
+  if (policy < 0 || policy === 4 || policy > 6) fail('EINVAL');
+  return policy === 1 || policy === 2 ? realTime : 0;
+}
+
+function setScheduling(call: Call, pid: number, policy: number, parameters: Address): Result {
+  const priority = call.read(parameters || fail('EINVAL'), 4).int(0);
+  if (priorityBound(policy, 1)) fail(priority >= 1 && priority <= 99 ? 'EPERM' : 'EINVAL');
+  if (policy !== 0) call.unsupported(`policy ${policy}`);
+  return priority === 0 ? answerFor(call, pid, 0) : fail('EINVAL');
+}
+
+export const SETTING_CALLS: SystemCalls = {
+  prlimit64: takes([int, uint, pointer, pointer], prlimit),
+  getrlimit: takes([uint, pointer], (call, resource, address) =>
+    prlimit(call, 0, resource, 0, address || fail('EFAULT')),
+  ),
+  setrlimit: takes([uint, pointer], (call, resource, address) =>
+    prlimit(call, 0, resource, address || fail('EFAULT'), 0),
+  ),
+  prctl: takes([int, pointer], prctl),
+  arch_prctl: takes([int, pointer], archPrctl),
+  umask: takes([int], ({ process }, mask) => {
+    const old = process.fileModeMask;
+    process.fileModeMask = mask & 0o777;
+    return old;
+  }),
+  sysinfo: takes([pointer], (call, address) => {
+    call.write(address, new Struct(SYSINFO_SIZE).setLong(32, MEMORY_SIZE).setLong(40, MEMORY_SIZE).setInt(104, 1));
+    return 0;
+  }),
+  sched_yield: takes([], ({ system }) => {
+    system.host.yield();
+    return 0;
+  }),
+  sched_getaffinity: takes([int, uint, pointer], (call, pid, length, address) => {
+    if (length === 0 || length % 8) fail('EINVAL');
+    answerFor(call, pid, 0);
+    call.write(address, Struct.ofLongs([PROCESSOR_MASK]));
+    return 8;
+  }),
+  sched_getscheduler: takes([int], (call, pid) => answerFor(call, pid, 0)),
+  sched_getparam: takes([int, pointer], (call, pid, address) => {
+    call.writeInt(address || fail('EINVAL'), 0);
+    return answerFor(call, pid, 0);
+  }),
+  sched_setscheduler: takes([int, int, pointer], setScheduling),
+  sched_setparam: takes([int, pointer], (call, pid, parameters) => setScheduling(call, pid, 0, parameters)),
+  sched_get_priority_min: takes([int], (_, policy) => priorityBound(policy, 1)),
+  sched_get_priority_max: takes([int], (_, policy) => priorityBound(policy, 99)),
+  getcpu: takes([pointer, pointer], (call, processor, node) => {
+    for (const address of [processor, node]) if (address) call.writeInt(address, 0);
+    return 0;
+  }),
+  // Memory is sequentially consistent, so every barrier has already had its effect.
+  membarrier: takes([int, int], (_, command, flags) => {
+    if (flags || command & ~BARRIER_COMMANDS || command & (command - 1)) fail('EINVAL');
+    return command === 0 ? BARRIER_COMMANDS : 0;
+  }),
+};

@@ -1,0 +1,78 @@
+import { basename, dirname } from 'pathe';
+import type { ElfImage } from '../../../image/elf';
+import type { Sysroot } from './sysroot';
+
+/** The guest finds its executable here wherever the host keeps it, so that a run is the same on every machine. */
+export const PROGRAM_FOLDER = '/sigstep';
+export const OWN_EXECUTABLE = '/proc/self/exe';
+
+export type FileNode =
+  | { readonly kind: 'directory' }
+  | { readonly kind: 'device'; readonly device: 'null' | 'zero' | 'urandom' }
+  | { readonly kind: 'regular'; readonly image: ElfImage; readonly executable: boolean };
+
+const DIRECTORY: FileNode = { kind: 'directory' };
+
+const VIRTUAL_NODES = new Map<string, FileNode>([
+  ['/', DIRECTORY],
+  ['/dev', DIRECTORY],
+  [PROGRAM_FOLDER, DIRECTORY],
+  ['/dev/null', { kind: 'device', device: 'null' }],
+  ['/dev/zero', { kind: 'device', device: 'zero' }],
+  ['/dev/random', { kind: 'device', device: 'urandom' }],
+  ['/dev/urandom', { kind: 'device', device: 'urandom' }],
+]);
+
+/** Takes out `.`, `..` and doubled slashes, without looking at any file. */
+export function tidyPath(path: string): string {
+  const names: string[] = [];
+  for (const name of path.split('/')) {
+    if (name === '..') names.pop();
+    else if (name !== '' && name !== '.') names.push(name);
+  }
+  return `/${names.join('/')}`;
+}
+
+/** All the files that a guest can see. None can be written. An assembly scenario has the devices alone. */
+export class GuestFileSystem {
+  readonly executableName: string;
+  readonly executablePath: string | undefined;
+  /** So that a file, once seen, stays as it was for the whole run. */
+  private readonly found = new Map<string, FileNode>();
+
+  constructor(private readonly program?: { readonly image: ElfImage; readonly sysroot: Sysroot }) {
+    this.executableName = basename(program?.image.path ?? '');
+    this.executablePath = program && `${PROGRAM_FOLDER}/${this.executableName}`;
+  }
+
+  /** `path` is absolute. */
+  lookup(path: string): FileNode | undefined {
+    const tidy = tidyPath(path);
+    const virtual = VIRTUAL_NODES.get(tidy);
+    if (virtual || !this.program) return virtual;
+    const { image, sysroot } = this.program;
+    if (tidy === this.executablePath || tidy === OWN_EXECUTABLE) return { kind: 'regular', image, executable: true };
+
+    let node = this.found.get(path);
+    const inSysroot = this.pathInSysroot(path, image, sysroot);
+    if (node || inSysroot === undefined) return node;
+    const library = sysroot.library(inSysroot);
+    if (library) node = { kind: 'regular', image: library, executable: false };
+    else if (sysroot.holdsLibraries(inSysroot)) node = DIRECTORY;
+    if (node) this.found.set(path, node);
+    return node;
+  }
+
+  /** The shared library or executable at this path. */
+  image(path: string): ElfImage | undefined {
+    const node = this.lookup(path);
+    return node?.kind === 'regular' ? node.image : undefined;
+  }
+
+  /** Libraries beside the program, as `$ORIGIN` finds them, are there only if its real folder is under the sysroot. */
+  private pathInSysroot(path: string, executable: ElfImage, sysroot: Sysroot): string | undefined {
+    if (!path.startsWith(`${PROGRAM_FOLDER}/`)) return path;
+    const folder = sysroot.guestPathOf(dirname(executable.path));
+    return folder === undefined ? undefined : folder + path.slice(PROGRAM_FOLDER.length);
+  }
+}

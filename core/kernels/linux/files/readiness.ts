@@ -1,0 +1,62 @@
+import { EPOLL, POLL } from '../abi/constants';
+import { PIPE_CAPACITY } from '../limits';
+import { allPending } from '../signals/pending';
+import type { EpollInterest, FileOf, FileWatch, Task } from '../state';
+import type { System } from '../system';
+import { fileAt } from './table';
+
+export const READABLE = POLL.IN | POLL.RDNORM;
+export const WRITABLE = POLL.OUT | POLL.WRNORM;
+/** Reported whether asked for or not. */
+export const TROUBLE = POLL.ERR | POLL.HUP;
+/** A write of up to this many bytes goes into a pipe in one piece. */
+export const PIPE_BUF = 4096;
+export const MAX_EVENTFD_COUNT = 2n ** 64n - 2n;
+
+export function hasEnd(system: System, pipe: number | undefined, end: 'source' | 'sink'): pipe is number {
+  return pipe !== undefined && system.state.files.some((file) => file && 'sink' in file && file[end] === pipe);
+}
+
+export function roomIn(system: System, pipe: number): number {
+  return PIPE_CAPACITY - system.state.pipes[pipe]!.length;
+}
+
+function streamEvents(system: System, { kind, source, sink }: FileOf<'pipe' | 'socket'>, room: number): number {
+  const data = source !== undefined && system.state.pipes[source]!.length > 0 ? READABLE : 0;
+  const space = sink !== undefined && roomIn(system, sink) >= room ? WRITABLE : 0;
+  const ended = !hasEnd(system, source, 'sink');
+  const unheard = !hasEnd(system, sink, 'source');
+  if (kind === 'pipe') return sink === undefined ? data | (ended ? POLL.HUP : 0) : space | (unheard ? POLL.ERR : 0);
+  return data | (unheard ? WRITABLE : space) | (ended ? READABLE | POLL.RDHUP : 0) | (ended && unheard ? POLL.HUP : 0);
+}
+
+/** The `POLL*` bits that hold for a file now. Those of a signalfd depend on who asks. */
+function eventsOf(system: System, task: Task, id: number, room = PIPE_BUF): number {
+  const file = fileAt(system, id);
+  switch (file.kind) {
+    case 'pipe':
+    case 'socket':
+      return streamEvents(system, file, room);
+    case 'eventfd':
+      return (file.count > 0n ? POLL.IN : 0) | (file.count < MAX_EVENTFD_COUNT ? POLL.OUT : 0);
+    case 'signalfd':
+      return allPending(system, task) & file.set ? POLL.IN : 0;
+    case 'epoll':
+      return file.interests.some((interest) => interestEvents(system, task, interest)) ? READABLE : 0;
+    case 'console':
+      // Like a pipe whose writer has gone, and one that is never full.
+      return file.stream === 'stdin' ? POLL.HUP : WRITABLE;
+    default:
+      return READABLE | WRITABLE;
+  }
+}
+
+export function watchedEvents(system: System, task: Task, { file, events, room, amount }: FileWatch): number {
+  const open = fileAt(system, file);
+  if (amount !== undefined && open.kind === 'eventfd') return open.count + amount <= MAX_EVENTFD_COUNT ? POLL.OUT : 0;
+  return eventsOf(system, task, file, room) & events;
+}
+
+export function interestEvents(system: System, task: Task, { file, events, stirred }: EpollInterest): number {
+  return events & EPOLL.ET && !stirred ? 0 : eventsOf(system, task, file) & events;
+}

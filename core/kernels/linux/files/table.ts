@@ -1,0 +1,111 @@
+import { O, RLIMIT } from '../abi/constants';
+import { fail } from '../abi/errno';
+import { MAX_OPEN_FILES } from '../limits';
+import type { Descriptor, OpenFile, TaskGroup } from '../state';
+import type { System } from '../system';
+
+/** Puts an item in the lowest free place. */
+export function occupy<T>(table: (T | undefined)[], item: T): number {
+  const free = table.indexOf(undefined);
+  const place = free < 0 ? table.length : free;
+  table[place] = item;
+  return place;
+}
+
+function trim<T>(table: (T | undefined)[]): (T | undefined)[] {
+  while (table.length > 0 && table.at(-1) === undefined) table.pop();
+  return table;
+}
+
+export function descriptorOf(process: TaskGroup, number: number): Descriptor {
+  return process.descriptors[number] ?? fail('EBADF');
+}
+
+export function fileAt(system: System, id: number): OpenFile {
+  return system.state.files[id]!;
+}
+
+export function descriptorLimit(process: TaskGroup): number {
+  return Number(process.resourceLimits[RLIMIT.NOFILE].soft);
+}
+
+export function freeDescriptor(process: TaskGroup, from = 0): number {
+  let number = from;
+  while (process.descriptors[number]) number++;
+  return number < descriptorLimit(process) ? number : fail('EMFILE');
+}
+
+/** Call `closeUnusedFiles` afterwards, if this replaces or removes one. */
+export function setDescriptor(process: TaskGroup, number: number, descriptor: Descriptor | undefined): void {
+  const length = Math.max(process.descriptors.length, number + 1);
+  const table = Array.from({ length }, (_, index) => (index === number ? descriptor : process.descriptors[index]));
+  process.descriptors = Object.freeze(trim(table));
+}
+
+/** Fails unless the process can open this many more files. */
+export function requireRoom(system: System, process: TaskGroup, count: number): void {
+  for (let taken = 0, from = 0; taken < count; taken++) from = freeDescriptor(process, from) + 1;
+  if (system.state.files.filter(Boolean).length + count > MAX_OPEN_FILES) fail('ENFILE');
+}
+
+/** Gives the file a descriptor. `O_CLOEXEC` in its flags goes to the descriptor. */
+export function install(system: System, process: TaskGroup, file: OpenFile): number {
+  requireRoom(system, process, 1);
+  const number = freeDescriptor(process);
+  const closeOnExec = (file.flags & O.CLOEXEC) !== 0;
+  file.flags &= ~O.CLOEXEC;
+  setDescriptor(process, number, { file: occupy(system.state.files, file), closeOnExec });
+  return number;
+}
+
+export function closeDescriptors(
+  system: System,
+  process: TaskGroup,
+  matches: (descriptor: Descriptor, number: number) => boolean,
+): void {
+  const kept = process.descriptors.map((one, number) => (one && matches(one, number) ? undefined : one));
+  process.descriptors = Object.freeze(trim(kept));
+  closeUnusedFiles(system);
+}
+
+/** Closes the files that no descriptor names and no sleeper holds, and frees the pipes that no file has an end of. */
+export function closeUnusedFiles(system: System): void {
+  const { files, pipes, processes, tasks } = system.state;
+  const used = new Set<number>();
+  for (const { descriptors } of processes) for (const one of descriptors) if (one) used.add(one.file);
+  for (const { sleep } of tasks)
+    if (sleep?.wait.kind === 'files') for (const { file } of sleep.wait.watches) used.add(file);
+
+  const closed = files.filter((file, id) => file && !used.has(id));
+  if (closed.length === 0) return;
+  const usedPipes = new Set<number | undefined>();
+  files.forEach((file, id) => {
+    if (!used.has(id)) files[id] = undefined;
+    else if (file?.kind === 'epoll') file.interests = file.interests.filter((interest) => used.has(interest.file));
+    else if (file && 'sink' in file) usedPipes.add(file.source).add(file.sink);
+  });
+  for (const file of closed)
+    if (file && 'sink' in file) [file.source, file.sink].forEach((pipe) => stirPipe(system, pipe));
+  for (const id of pipes.keys()) if (!usedPipes.has(id)) pipes[id] = undefined;
+  trim(files);
+  trim(pipes);
+}
+
+/** Tells edge-triggered epoll interests that something has happened to these files, of concern to these events. */
+export function stirFiles(system: System, matches: (file: OpenFile) => boolean, events = -1): void {
+  for (const epoll of system.state.files) {
+    if (epoll?.kind !== 'epoll') continue;
+    for (const interest of epoll.interests) {
+      if (interest.events & events) interest.stirred ||= matches(fileAt(system, interest.file));
+    }
+  }
+}
+
+/** Stirs one end of a pipe, or both. */
+export function stirPipe(system: System, pipe: number | undefined, end?: 'source' | 'sink'): void {
+  if (pipe === undefined) return;
+  stirFiles(
+    system,
+    (file) => 'sink' in file && (end ? file[end] === pipe : file.source === pipe || file.sink === pipe),
+  );
+}

@@ -1,0 +1,149 @@
+import type { Trap } from '../../cpu/processor';
+import { Signal } from '../common/posix-signals';
+import { has } from '../common/signal-set';
+import type { Activity, Kernel, KernelView, Program, SignalNames, SignalRequest, Timer } from '../kernel';
+import type { KernelHost, Thread } from '../kernel-host';
+import { SI } from './abi/constants';
+import { infoFromProcess } from './abi/signal-info';
+import { beginCall, resumeCall } from './calls/dispatch';
+import { GuestFileSystem } from './files/file-system';
+import { loadExecutable } from './loading/load';
+import { mapTrampoline } from './loading/trampoline';
+import { addFirstProcess, addTask } from './processes/create';
+import { exitThread } from './processes/exit';
+import { isAwake } from './processes/sleep';
+import { fileSystemOf, invocationOf } from './program';
+import { dispositionOf } from './signals/actions';
+import { deliverSignal, killBy, raiseFault } from './signals/deliver';
+import { handlersInProgress } from './signals/handlers';
+import { allPending } from './signals/pending';
+import { routeSignals, sendToProcess, sendToThread } from './signals/send';
+import { type LinuxState, initialState } from './state';
+import { FIRST_PID, OUTSIDE_PID, type System, processOf, taskOf } from './system';
+import { armedTimers, expireTimer, passTime } from './time/timers';
+import { LinuxView } from './view';
+
+const FAULT_SIGNALS: Partial<Record<Trap['kind'], number>> = {
+  'page-fault': Signal.SIGSEGV,
+  protection: Signal.SIGSEGV,
+  alignment: Signal.SIGBUS,
+  breakpoint: Signal.SIGTRAP,
+  'breakpoint-after': Signal.SIGTRAP,
+  undefined: Signal.SIGILL,
+  divide: Signal.SIGFPE,
+  'floating-point': Signal.SIGFPE,
+};
+
+/** The machine's way in. Each entry that can send a signal ends by finding threads for those sent to processes. */
+export class LinuxKernel implements Kernel, System {
+  state: LinuxState = initialState();
+  fileSystem = new GuestFileSystem();
+  readonly architecture;
+  readonly view: KernelView;
+  private program: Program | undefined;
+
+  constructor(
+    readonly host: KernelHost,
+    signalNames: (program?: Program) => SignalNames,
+  ) {
+    this.architecture = host.instructionSet.architecture;
+    this.view = new LinuxView(this, () => signalNames(this.program));
+  }
+
+  adopt(thread: Thread): void {
+    if (this.state.processes.length === 0) addFirstProcess(this).trampoline = mapTrampoline(this, thread.process);
+    addTask(this, thread, FIRST_PID);
+  }
+
+  load(program: Program): void {
+    this.program = program;
+    this.fileSystem = fileSystemOf(this.host.files, program);
+    const memory = this.host.createProcess();
+    const registers = loadExecutable(this, memory, addFirstProcess(this), invocationOf(program));
+    addTask(this, this.host.createThread(memory, registers), FIRST_PID, { name: this.fileSystem.executableName });
+  }
+
+  trap(thread: Thread, trap: Trap): void {
+    const task = taskOf(this, thread)!;
+    task.handlers = handlersInProgress(this, task);
+    if (trap.kind === 'system-call') beginCall(this, task);
+    else raiseFault(this, task, trap);
+    routeSignals(this);
+  }
+
+  /** A call that a signal cuts short enters the handler in the same step, since no guest code runs in between. */
+  step(thread: Thread): void {
+    const task = taskOf(this, thread)!;
+    const process = processOf(this, task);
+    const { sleep } = task;
+    if (process.doomedBy) {
+      killBy(this, process, process.doomedBy);
+    } else {
+      if (sleep) resumeCall(this, task, sleep);
+      if (!sleep || task.interrupted) deliverSignal(this, task);
+    }
+    routeSignals(this);
+  }
+
+  send({ signal, thread, toProcess, value }: SignalRequest): void {
+    const task = taskOf(this, thread);
+    if (!task) return;
+    const code = value !== undefined ? SI.QUEUE : toProcess ? SI.USER : SI.TKILL;
+    const info = infoFromProcess(signal, code, OUTSIDE_PID, value);
+    if (toProcess) sendToProcess(this, processOf(this, task), info);
+    else sendToThread(this, task, info);
+    routeSignals(this);
+  }
+
+  route(thread: Thread): void {
+    const task = taskOf(this, thread);
+    if (task) task.signalled = true;
+  }
+
+  finishThread(thread: Thread): void {
+    exitThread(this, taskOf(this, thread)!, 0);
+    routeSignals(this);
+  }
+
+  expire(timer: string): void {
+    expireTimer(this, timer);
+    routeSignals(this);
+  }
+
+  passTime(nanoseconds: bigint): void {
+    passTime(this, nanoseconds);
+    routeSignals(this);
+  }
+
+  activity(thread: Thread): Activity {
+    const task = taskOf(this, thread);
+    if (!task || task.exited) return 'blocked';
+    const process = processOf(this, task);
+    if (process.doomedBy) return 'kernel';
+    if (process.stopped) return 'blocked';
+    if (task.sleep) return isAwake(this, task, task.sleep) ? 'kernel' : 'blocked';
+    return task.signalled || task.interrupted ? 'kernel' : 'user';
+  }
+
+  timers(): readonly Timer[] {
+    return armedTimers(this);
+  }
+
+  signalFor(trap: Trap): number | undefined {
+    return FAULT_SIGNALS[trap.kind];
+  }
+
+  isPending(thread: Thread, signal: number): boolean {
+    const task = taskOf(this, thread);
+    return task !== undefined && has(allPending(this, task), signal);
+  }
+
+  isBlocked(thread: Thread, signal: number): boolean {
+    return has(taskOf(this, thread)?.mask ?? 0n, signal);
+  }
+
+  isPreparedFor(thread: Thread, signal: number): boolean {
+    const task = taskOf(this, thread);
+    return task !== undefined && (has(task.mask, signal) || dispositionOf(processOf(this, task), signal) === 'handle');
+  }
+}

@@ -1,0 +1,59 @@
+import { CLOCK } from '../abi/constants';
+import { fail } from '../abi/errno';
+import { Struct } from '../abi/struct';
+import type { ClockKind, TaskGroup } from '../state';
+import { type System, findTask } from '../system';
+
+export const SECOND = 1_000_000_000n;
+export const MILLISECOND = 1_000_000n;
+export const MICROSECOND = 1000n;
+/** Linux's `KTIME_MAX`. */
+const LONGEST = 2n ** 63n - 1n;
+const FIRST_UPTIME = 1000n * SECOND;
+/** The guest's machine boots at midnight on 1 January 2025, UTC. */
+const BOOT_DATE = 1_735_689_600n * SECOND;
+
+const CLOCK_KINDS = new Map<number, ClockKind>([
+  [CLOCK.REALTIME, 'wall'],
+  [CLOCK.REALTIME_COARSE, 'wall'],
+  [CLOCK.TAI, 'wall'],
+  [CLOCK.MONOTONIC, 'monotonic'],
+  [CLOCK.MONOTONIC_RAW, 'monotonic'],
+  [CLOCK.MONOTONIC_COARSE, 'monotonic'],
+  [CLOCK.BOOTTIME, 'monotonic'],
+  [CLOCK.PROCESS_CPUTIME_ID, 'processor'],
+  [CLOCK.THREAD_CPUTIME_ID, 'processor'],
+]);
+
+/** A negative id names the processor clock of a thread or process, with 0 for the caller's own. */
+export function clockKind(system: System, process: TaskGroup, id: number): ClockKind {
+  if (id >= 0) return CLOCK_KINDS.get(id) ?? fail('EINVAL');
+  const owner = ~(id >> 3);
+  if ((id & 3) === 3 || (owner !== 0 && !findTask(system, owner))) fail('EINVAL');
+  if (owner !== 0 && findTask(system, owner)?.pid !== process.pid) system.host.unsupported("another process's clock");
+  return 'processor';
+}
+
+export function now({ state }: System, process: TaskGroup, clock: ClockKind): bigint {
+  if (clock === 'processor') return (process.processorTime ??= 0n);
+  state.uptime ??= FIRST_UPTIME;
+  return clock === 'wall' ? BOOT_DATE + state.uptime : state.uptime;
+}
+
+export function timeUntil(system: System, process: TaskGroup, clock: ClockKind, date: bigint): bigint {
+  const left = date - now(system, process, clock);
+  return left > 0n ? left : 0n;
+}
+
+/** Reads a `timespec`, or with a `unit` of a microsecond, a `timeval`. */
+export function decodeTime(struct: Struct, offset = 0, unit = 1n): bigint {
+  const [seconds, fraction] = [struct.long(offset), struct.long(offset + 8) * unit];
+  if (seconds < 0n || fraction < 0n || fraction >= SECOND) fail('EINVAL');
+  const time = seconds * SECOND + fraction;
+  return time < LONGEST ? time : LONGEST;
+}
+
+/** One `timespec` or `timeval` after another. */
+export function encodeTimes(times: readonly bigint[], unit = 1n): Struct {
+  return Struct.ofLongs(times.flatMap((time) => [time / SECOND, (time % SECOND) / unit]));
+}
