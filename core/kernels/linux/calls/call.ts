@@ -24,13 +24,9 @@ export const long = (register: bigint): bigint => BigInt.asIntN(64, register);
 export const pointer = toAddress;
 export const size = toAddress;
 
-type Decoded<Parameters> = {
-  [Index in keyof Parameters]: Parameters[Index] extends (register: bigint) => infer T ? T : never;
-};
-
-export function takes<const Parameters extends SystemCall['parameters']>(
-  parameters: Parameters,
-  run: (call: Call, ...values: Decoded<Parameters> & unknown[]) => Result,
+export function takes<Values extends unknown[]>(
+  parameters: [...{ [Index in keyof Values]: (register: bigint) => Values[Index] }],
+  run: NoInfer<(call: Call, ...values: Values) => Result>,
 ): SystemCall {
   return { parameters, run: run as unknown as SystemCall['run'] };
 }

@@ -1,5 +1,6 @@
 import { type Registers, PC_SLOT } from '../../../cpu/registers';
 import * as context from '../../../cpu/x86-64/context';
+import { acceptFloatFault } from '../../../cpu/x86-64/float-fault';
 import * as slot from '../../../cpu/x86-64/slots';
 import { Protection } from '../../../memory/address-space';
 import { toAddress } from '../../../support/architecture';
@@ -37,26 +38,16 @@ const UCONTEXT_FLAGS = 6;
 const USER_CS = 0x33;
 const USER_SS = 0x2b;
 
-const Vector = { Divide: 0, Breakpoint: 3, Undefined: 6, Protection: 13, Page: 14, X87: 16, Simd: 19 } as const;
+const Vector = { Divide: 0, Breakpoint: 3, Undefined: 6, Protection: 13, Page: 14 } as const;
 const PageError = { Present: 1, Write: 2, User: 4, Fetch: 16 } as const;
 
-/** Each exception's flag bits and code, in the order that Linux tries them. */
-const FLOAT_CODES = [
-  [0x01n, FPE.FLTINV],
-  [0x04n, FPE.FLTDIV],
-  [0x08n, FPE.FLTOVF],
-  [0x12n, FPE.FLTUND],
-  [0x20n, FPE.FLTRES],
-] as const;
-
-function floatException(registers: Registers): { vector: number; code: number } {
-  const x87 = registers.get(slot.X87_ENVIRONMENT);
-  const mxcsr = registers.get(slot.MXCSR);
-  const inX87 = (x87 & context.X87_EXCEPTION_PENDING) !== 0n;
-  const raised = inX87 ? (x87 >> 16n) & ~x87 : mxcsr & ~(mxcsr >> 7n);
-  const code = FLOAT_CODES.find(([bits]) => raised & bits)?.[1] ?? FPE.FLTINV;
-  return { vector: inX87 ? Vector.X87 : Vector.Simd, code };
-}
+const FLOAT_CODES = {
+  invalid: FPE.FLTINV,
+  divide: FPE.FLTDIV,
+  overflow: FPE.FLTOVF,
+  underflow: FPE.FLTUND,
+  inexact: FPE.FLTRES,
+};
 
 function floatStateAddress(top: bigint): bigint {
   return (top - BigInt(context.FXSAVE_SIZE)) & ~63n;
@@ -94,8 +85,8 @@ export const x86_64Frames: FrameFormat = {
       case 'undefined':
         return exception(Vector.Undefined, Signal.SIGILL, ILL.ILLOPN, pc);
       case 'floating-point': {
-        const { vector, code } = floatException(registers);
-        return exception(vector, Signal.SIGFPE, code, pc);
+        const { vector, cause } = acceptFloatFault(registers, trap.address);
+        return exception(vector, Signal.SIGFPE, FLOAT_CODES[cause], pc);
       }
       default:
         // An address that is not canonical is a protection fault too.
