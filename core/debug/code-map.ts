@@ -1,0 +1,117 @@
+import type { InstructionSet } from '../cpu/instruction-set';
+import type { LiftedInstruction } from '../cpu/micro-ops';
+import type { Module, SourceLine } from '../image/image';
+import type { Process } from '../kernels/kernel-host';
+import type { Machine } from '../machine/machine';
+import { moduleAt, sourceAt, symbolAt } from '../machine/symbols';
+import type { AddressSpace } from '../memory/address-space';
+import type { Address } from '../support/architecture';
+
+/** Where an instruction comes from, outermost first: a line of its routine, then a line of each macro or inlined call. */
+export type Place = readonly SourceLine[];
+
+const MOST_PROLOGUE_INSTRUCTIONS = 64;
+
+/** The first level at which two places differ, or the length of the shorter. */
+export function sharedLevels(a: Place, b: Place): number {
+  let level = 0;
+  while (level < a.length && level < b.length && a[level].line === b[level].line && a[level].file === b[level].file) {
+    level++;
+  }
+  return level;
+}
+
+export function isWithin(place: Place, outer: Place): boolean {
+  return sharedLevels(place, outer) === outer.length;
+}
+
+const maps = new WeakMap<Process, CodeMap>();
+
+/** A process gets a new map whenever it loads a module. */
+export function codeMapOf(machine: Machine, process: Process): CodeMap {
+  let map = maps.get(process);
+  if (map?.modules !== process.modules || map.space !== process.space) {
+    const compiled = machine.scenario.code.kind === 'program';
+    map = new CodeMap(machine.instructionSet, process.space, process.modules, compiled);
+    maps.set(process, map);
+  }
+  return map;
+}
+
+/** What the debugger knows of one process's code. It remembers its answers, since stepping asks at every instruction. */
+export class CodeMap {
+  private readonly places = new Map<Address, Place>();
+  private readonly statements = new Map<Address, boolean>();
+  private readonly instructions = new Map<Address, { bytes: Uint8Array; lifted?: LiftedInstruction }>();
+
+  constructor(
+    private readonly instructionSet: InstructionSet,
+    readonly space: AddressSpace,
+    readonly modules: readonly Module[],
+    /** Assembly has no prologues to pass over: each of its lines is the user's own. */
+    private readonly compiled: boolean,
+  ) {}
+
+  /** Empty without line information. */
+  placeAt(address: Address): Place {
+    let place = this.places.get(address);
+    if (!place) this.places.set(address, (place = sourceAt(this.modules, address).toReversed()));
+    return place;
+  }
+
+  /** Whether a source-level step may stop here. */
+  isStatement(address: Address): boolean {
+    let answer = this.statements.get(address);
+    if (answer === undefined) {
+      answer = this.startsLine(address) && this.pastPrologue(address) === address;
+      this.statements.set(address, answer);
+    }
+    return answer;
+  }
+
+  /**
+   * A function that keeps its arguments in its frame cannot show them until it has built that frame. For the entry of
+   * such a function this gives its second statement, and for any other address the address itself.
+   */
+  pastPrologue(entry: Address): Address {
+    if (!this.compiled || symbolAt(this.modules, entry)?.offset !== 0) return entry;
+    const { framePointer, stackPointer } = this.instructionSet.convention;
+    let buildsFrame = false;
+    let address = entry;
+    for (let count = 0; count < MOST_PROLOGUE_INSTRUCTIONS; count++) {
+      const instruction = this.instructionAt(address);
+      if (instruction?.flow.kind !== 'next') break;
+      buildsFrame ||= instruction.writes.some(({ slot }) => slot === framePointer || slot === stackPointer);
+      address += instruction.length;
+      if (this.startsLine(address)) return buildsFrame ? address : entry;
+    }
+    return entry;
+  }
+
+  instructionAt(address: Address): LiftedInstruction | undefined {
+    const bytes = this.space.peek(address, this.instructionSet.maxInstructionLength);
+    let known = this.instructions.get(address);
+    // Guests rewrite their code.
+    if (known?.bytes.length !== bytes.length || known.bytes.some((byte, index) => byte !== bytes[index])) {
+      const lifted = bytes.length > 0 ? this.instructionSet.lift(bytes, address) : 'truncated';
+      known = { bytes: bytes.slice(), lifted: lifted === 'truncated' ? undefined : lifted };
+      this.instructions.set(address, known);
+    }
+    return known.lifted;
+  }
+
+  /** The addresses at which a call that returns here could lie. */
+  callsReturningTo(address: Address): Address[] {
+    const calls: Address[] = [];
+    for (let length = 1; length <= Math.min(address, this.instructionSet.maxInstructionLength); length++) {
+      const instruction = this.instructionAt(address - length);
+      if (instruction?.flow.kind === 'call' && instruction.length === length) calls.push(address - length);
+    }
+    return calls;
+  }
+
+  private startsLine(address: Address): boolean {
+    const module = moduleAt(this.modules, address);
+    return !!module && this.placeAt(address).length > 0 && module.image.lines.startsStatement(address - module.bias);
+  }
+}

@@ -1,0 +1,224 @@
+import type { History } from '../history/history';
+import type { Work } from '../history/work';
+import type { Thread } from '../kernels/kernel-host';
+import { NO_ADDRESSES, unionOf } from '../machine/address-sets';
+import type { Choice } from '../machine/choice';
+import type { Machine } from '../machine/machine';
+import { itemsOf, type MachineEvent } from '../machine/trace';
+import { Unavailable } from '../scenario/expression';
+import { type Address, hex } from '../support/architecture';
+import { AccessWatcher, type SeenAccess } from './access-watcher';
+import type { Breakpoint, Breakpoints, DataTarget } from './breakpoints';
+import { codeMapOf } from './code-map';
+import type { Condition } from './conditions';
+import { HitCounts } from './hit-counts';
+import { formatBytes } from './format';
+import type { Stop } from './stop';
+
+export type Logger = (text: string, breakpoint: Breakpoint) => void;
+
+/**
+ * Runs forward and says where the run would stop. Whether it stops at a step depends on that step alone, so searching
+ * the past with it finds exactly the stops that running forward makes.
+ */
+export class StopDetector {
+  private readonly machine: Machine;
+  private readonly counts = new HitCounts();
+  /** The ids of the breakpoints that have a hit count. */
+  private counted = '';
+  private watcher = new AccessWatcher<DataTarget>([]);
+  private watched = new Map<DataTarget, Breakpoint>();
+  private revision = -1;
+
+  constructor(
+    private readonly history: History,
+    private readonly breakpoints: Breakpoints,
+  ) {
+    this.machine = history.machine;
+  }
+
+  /** Takes at most `budget` steps, and comes back at each of the `extra` addresses too. */
+  *advance(budget: number, extra = NO_ADDRESSES, log?: Logger): Work<Stop | undefined> {
+    if (!this.isReady()) yield* this.prepare();
+    return this.advanceNow(budget, extra, log);
+  }
+
+  *choose(choice: Choice, log?: Logger): Work<Stop | undefined> {
+    if (!this.isReady()) yield* this.prepare();
+    this.history.choose(choice);
+    this.counts.forgetFrom(this.history.step);
+    this.watcher.seen.clear();
+    return this.examine(this.history.latestEvents, false, log);
+  }
+
+  /** For a run that stands at step 0, which no advance leads to. */
+  examineStart(log?: Logger): Stop | undefined {
+    this.refresh();
+    this.counts.approach(-1);
+    this.watcher.seen.clear();
+    return this.examine(itemsOf(this.machine.events), false, log);
+  }
+
+  /** The state at this step has been changed. */
+  noteEdit(): void {
+    this.counts.forgetFrom(this.history.step);
+  }
+
+  /** The last stop after `floor` and before `ceiling`. It leaves the run anywhere. */
+  findLast(floor: number, ceiling: number): Work<{ step: number; stop: Stop } | undefined> {
+    return this.history.findLast(floor, ceiling - 1, (end) => this.lastStopUpTo(end));
+  }
+
+  private *lastStopUpTo(end: number): Work<{ step: number; stop: Stop } | undefined> {
+    const { history } = this;
+    let last: { step: number; stop: Stop } | undefined;
+    while (history.step < end) {
+      const stop = yield* this.advance(end - history.step);
+      if (stop) last = { step: history.step, stop };
+      yield false;
+    }
+    return last;
+  }
+
+  private isReady(): boolean {
+    return this.revision === this.breakpoints.revision && (!this.counted || this.counts.step === this.history.step);
+  }
+
+  /** Takes up new breakpoints, and counts the hits that lie before this step. */
+  private *prepare(): Work {
+    const { history, counts } = this;
+    const { step } = history;
+    do {
+      this.refresh();
+      if (this.counted) counts.approach(step);
+      yield* history.seek(this.counted ? Math.max(counts.step, 0) : step);
+      if (this.counted && counts.step < 0) this.examineStart();
+      while (history.step < step && this.isReady()) {
+        this.advanceNow(step - history.step, NO_ADDRESSES);
+        yield false;
+      }
+    } while (history.step !== step || !this.isReady());
+  }
+
+  private refresh(): void {
+    if (this.revision === this.breakpoints.revision) return;
+    this.revision = this.breakpoints.revision;
+    const { active } = this.breakpoints;
+    const counted = active.flatMap(({ id, hitCondition }) => (hitCondition ? [id] : [])).join();
+    if (counted !== this.counted) this.counts.forgetFrom(0);
+    this.counted = counted;
+
+    const wasWatching = this.watched.size > 0;
+    this.watched = new Map();
+    for (const breakpoint of active) {
+      const { target } = breakpoint.request;
+      if (target.kind === 'data') this.watched.set(target, breakpoint);
+    }
+    this.watcher = new AccessWatcher([...this.watched.keys()]);
+    if (wasWatching || this.watched.size > 0) this.machine.memory.observe(this.watched.size > 0 ? this.watcher : undefined);
+  }
+
+  private advanceNow(budget: number, extra: ReadonlySet<Address>, log?: Logger): Stop | undefined {
+    const { history, machine, watcher } = this;
+    const thread = machine.current;
+    const stops = unionOf(this.breakpoints.sitesIn(machine, thread.process).addresses, extra);
+    const { step } = history;
+    const { pc } = thread.registers;
+
+    if (watcher.seen.size > 0) watcher.seen.clear();
+    watcher.mode = 'halt';
+    if (history.advance(budget, stops) === 'access') {
+      watcher.seen.clear();
+      watcher.mode = 'note';
+      if (history.step === step) history.advance(1, stops);
+    }
+    watcher.mode = 'ignore';
+
+    const stayed = history.step === step + 1 && machine.current === thread && thread.registers.pc === pc;
+    return this.examine(history.latestEvents, stayed, log);
+  }
+
+  private examine(events: readonly MachineEvent[], stayed: boolean, log?: Logger): Stop | undefined {
+    const { machine } = this;
+    const thread = machine.current;
+    const notes: string[] = [];
+    const hits: Breakpoint[] = [];
+
+    const here = machine.justReached && this.breakpoints.sitesIn(machine, thread.process).at.get(thread.registers.pc);
+    if (here && !(stayed && this.repeatsInPlace(thread))) {
+      hits.push(...here.filter((breakpoint) => this.stops(breakpoint, notes, log)));
+    }
+    for (const [target, access] of this.watcher.seen) {
+      const breakpoint = this.watched.get(target);
+      if (!breakpoint || !this.stops(breakpoint, notes, log)) continue;
+      hits.push(breakpoint);
+      notes.push(this.describeAccess(target, access));
+    }
+    if (this.counted) this.counts.reach(machine.steps);
+
+    const event = events.find(({ name, thread: id, signal }) => this.isCaught(name, id, signal, notes));
+    if (!machine.outcome && !event && hits.length === 0) return undefined;
+
+    const breakpoints = hits.map(({ id, request }) => ({ id, kind: request.target.kind }));
+    if (machine.outcome) return { ...this.finalStop(notes), breakpoints, notes };
+    if (event) return { reason: 'event', thread: event.thread, event, breakpoints, notes };
+    return { reason: 'breakpoint', thread: thread.id, breakpoints, notes, levels: this.levelsFor(hits) };
+  }
+
+  private finalStop(notes: string[]): Stop {
+    const { outcome, current } = this.machine;
+    const thread = outcome?.kind === 'failed' ? outcome.failure.thread : current.id;
+    const wentWrong = outcome?.kind === 'failed' || outcome?.kind === 'incomplete';
+    return { reason: wentWrong && this.isCaught('failure', thread, undefined, notes) ? 'failure' : 'ended', thread };
+  }
+
+  private isCaught(name: string, thread: number, signal: number | undefined, notes: string[]): boolean {
+    const conditions = this.breakpoints.conditionsOf(name);
+    return conditions.some((condition) => this.holds(condition, this.machine.threads[thread - 1], notes, signal));
+  }
+
+  private stops(breakpoint: Breakpoint, notes: string[], log?: Logger): boolean {
+    const thread = this.machine.current;
+    if (!this.holds(breakpoint.condition, thread, notes)) return false;
+    if (breakpoint.hitCondition && !breakpoint.hitCondition(this.counts.add(breakpoint.id))) return false;
+    if (!breakpoint.message) return true;
+    log?.(breakpoint.message(this.machine, thread), breakpoint);
+    return false;
+  }
+
+  /** A condition that cannot be read holds: passing in silence would hide what the user is looking for. */
+  private holds(condition: Condition | undefined, thread: Thread, notes: string[], signal?: number): boolean {
+    try {
+      return !condition || condition.holds(this.machine, thread, signal);
+    } catch (error) {
+      if (!(error instanceof Unavailable)) throw error;
+      notes.push(`The condition ${condition?.text} cannot be read: ${error.message}.`);
+      return true;
+    }
+  }
+
+  /** Each iteration of a `rep` instruction is a boundary, but the instruction is reached once. */
+  private repeatsInPlace(thread: Thread): boolean {
+    const instruction = codeMapOf(this.machine, thread.process).instructionAt(thread.registers.pc);
+    return instruction?.flow.kind === 'branch' && instruction.ops.some(({ op }) => op === 'finishIf');
+  }
+
+  /** A breakpoint on the use of a macro shows that line, and not the first line of the macro. */
+  private levelsFor(hits: readonly Breakpoint[]): number | undefined {
+    const { process, registers } = this.machine.current;
+    const place = codeMapOf(this.machine, process).placeAt(registers.pc);
+    const levels = hits.map(({ line, request: { target } }) => {
+      if (target.kind !== 'line') return target.kind === 'function' ? 1 : place.length;
+      return place.findLastIndex((at) => at.line === line && target.files.includes(at.file)) + 1 || place.length;
+    });
+    return Math.max(...levels) || undefined;
+  }
+
+  private describeAccess({ name, address, size, space }: DataTarget, { write, before }: SeenAccess): string {
+    const where = name === hex(address) ? name : `${name} (${hex(address)})`;
+    if (!write) return `${where} was read: it is ${formatBytes(before)}.`;
+    const owner = this.machine.threads.find(({ process }) => process.space.id === space && !process.ending);
+    const after = owner ? formatBytes(owner.process.space.peek(address, size)) : 'gone';
+    return `${where} was written: it was ${formatBytes(before)} and is ${after}.`;
+  }
+}

@@ -1,0 +1,13 @@
+/**
+ * Something that may take long. It yields often, so that its driver can listen to the user. It yields true where it
+ * may be abandoned, and false in the middle of a replay, where the run stands at a step that nobody asked for.
+ */
+export type Work<Result = void> = Generator<boolean, Result, void>;
+
+/** Does all the work now. */
+export function finish<Result>(work: Work<Result>): Result {
+  for (;;) {
+    const next = work.next();
+    if (next.done) return next.value;
+  }
+}
