@@ -1,6 +1,7 @@
 import type { InstructionSet } from '../cpu/instruction-set';
 import type { LiftedInstruction } from '../cpu/micro-ops';
 import type { Module, SourceLine } from '../image/image';
+import { afterPrologue } from '../inspect/prologue';
 import type { Process } from '../kernels/kernel-host';
 import type { Machine } from '../machine/machine';
 import { moduleAt, sourceAt, symbolAt } from '../machine/symbols';
@@ -9,8 +10,6 @@ import type { Address } from '../support/architecture';
 
 /** Where an instruction comes from, outermost first: a line of its routine, then a line of each macro or inlined call. */
 export type Place = readonly SourceLine[];
-
-const MOST_PROLOGUE_INSTRUCTIONS = 64;
 
 /** The first level at which two places differ, or the length of the shorter. */
 export function sharedLevels(a: Place, b: Place): number {
@@ -31,8 +30,7 @@ const maps = new WeakMap<Process, CodeMap>();
 export function codeMapOf(machine: Machine, process: Process): CodeMap {
   let map = maps.get(process);
   if (map?.modules !== process.modules || map.space !== process.space) {
-    const compiled = machine.scenario.code.kind === 'program';
-    map = new CodeMap(machine.instructionSet, process.space, process.modules, compiled);
+    map = new CodeMap(machine.instructionSet, process.space, process.modules);
     maps.set(process, map);
   }
   return map;
@@ -48,8 +46,6 @@ export class CodeMap {
     private readonly instructionSet: InstructionSet,
     readonly space: AddressSpace,
     readonly modules: readonly Module[],
-    /** Assembly has no prologues to pass over: each of its lines is the user's own. */
-    private readonly compiled: boolean,
   ) {}
 
   /** Empty without line information. */
@@ -69,23 +65,10 @@ export class CodeMap {
     return answer;
   }
 
-  /**
-   * A function that keeps its arguments in its frame cannot show them until it has built that frame. For the entry of
-   * such a function this gives its second statement, and for any other address the address itself.
-   */
-  pastPrologue(entry: Address): Address {
-    if (!this.compiled || symbolAt(this.modules, entry)?.offset !== 0) return entry;
-    const { framePointer, stackPointer } = this.instructionSet.convention;
-    let buildsFrame = false;
-    let address = entry;
-    for (let count = 0; count < MOST_PROLOGUE_INSTRUCTIONS; count++) {
-      const instruction = this.instructionAt(address);
-      if (instruction?.flow.kind !== 'next') break;
-      buildsFrame ||= instruction.writes.some(({ slot }) => slot === framePointer || slot === stackPointer);
-      address += instruction.length;
-      if (this.startsLine(address)) return buildsFrame ? address : entry;
-    }
-    return entry;
+  /** A compiled function cannot show its arguments until it has built its frame. Any other address stays as it is. */
+  pastPrologue(address: Address): Address {
+    const module = symbolAt(this.modules, address)?.offset === 0 && moduleAt(this.modules, address);
+    return module ? afterPrologue(module.image, address - module.bias) + module.bias : address;
   }
 
   instructionAt(address: Address): LiftedInstruction | undefined {

@@ -1,0 +1,211 @@
+import { History, type HistoryLimits } from '../history/history';
+import type { Work } from '../history/work';
+import { callStack } from '../inspect/call-stack';
+import type { Frame } from '../inspect/frame';
+import type { Choice } from '../machine/choice';
+import type { Machine } from '../machine/machine';
+import type { ThreadRecord } from '../machine/tasks';
+import type { Run } from '../schedule/run';
+import { type Address, hex } from '../support/architecture';
+import { InputError } from '../support/diagnostic';
+import { type Anchor, anchorOf } from './anchor';
+import { type Destination, instructionBack, lineBack, lineBackInto, outBack, outOfInlineBack } from './backward-steps';
+import type { Breakpoints } from './breakpoints';
+import { codeMapOf, type Place } from './code-map';
+import { stepInstruction, stepLine, stepOnce, stepOut, stepOutOfInline } from './forward-steps';
+import { Retracer } from './retracer';
+import type { Row } from './row';
+import { Runner } from './runner';
+import { Interruption, type Stop } from './stop';
+import { type Logger, StopDetector } from './stop-detector';
+
+export interface StepRequest {
+  readonly kind: 'over' | 'into' | 'out';
+  readonly thread: ThreadRecord;
+  readonly byInstruction?: boolean;
+  /** No other thread runs meanwhile. */
+  readonly alone?: boolean;
+}
+
+/** Looked through for a frame with source, before stepping falls back on instructions. */
+const FRAMES_SEARCHED = 64;
+
+/** Drives one run for a user. Each way of moving is work that ends in a `Stop`, which becomes `stop` through `rest`. */
+export class Debugger {
+  readonly history: History;
+  readonly machine: Machine;
+  stop: Stop;
+  private readonly detector: StopDetector;
+
+  constructor(
+    run: Run,
+    breakpoints: Breakpoints,
+    private readonly log: Logger,
+    limits?: HistoryLimits,
+  ) {
+    this.history = new History(run, limits);
+    this.machine = run.machine;
+    this.detector = new StopDetector(this.history, breakpoints);
+    this.stop = this.here('entry');
+  }
+
+  rest(stop: Stop): void {
+    this.stop = stop;
+  }
+
+  here(reason: Stop['reason']): Stop {
+    return { reason, thread: this.machine.current.id };
+  }
+
+  *begin(stopOnEntry: boolean): Work<Stop> {
+    const stop = this.detector.examineStart(this.log);
+    return stop ?? (stopOnEntry ? { ...this.here('entry'), levels: 1 } : yield* this.continue());
+  }
+
+  *continue(): Work<Stop> {
+    if (this.machine.outcome) return this.here('ended');
+    for (;;) {
+      const stop = yield* this.detector.advance(Infinity, undefined, this.log);
+      if (stop) return stop;
+      yield true;
+    }
+  }
+
+  *reverseContinue(): Work<Stop> {
+    const origin = this.history.step;
+    const found = yield* this.detector.findLast(0, origin);
+    yield* this.history.seek(found?.step ?? 0);
+    return found?.stop ?? ((origin > 0 && this.detector.examineStart()) || { ...this.here('start'), levels: 1 });
+  }
+
+  *step(request: StepRequest): Work<Stop> {
+    if (this.machine.outcome) return this.here('ended');
+    const { thread, kind, byInstruction, alone = false } = request;
+    try {
+      const levels = yield* this.stepWith(new Runner(this.history, this.detector, this.log, thread, alone), request);
+      return byInstruction && kind === 'into' ? this.here('step') : { reason: 'step', thread: thread.id, levels };
+    } catch (error) {
+      if (error instanceof Interruption) return error.stop;
+      throw error;
+    }
+  }
+
+  /** Like a step forward, it ends early at a breakpoint or an event that it would pass over. */
+  *stepBack(request: StepRequest): Work<Stop> {
+    const { history, detector, machine } = this;
+    const origin = history.step;
+    const { id } = request.thread;
+    const { step, levels } = yield* this.destinationOf(request);
+    const found = yield* detector.findLast(step, origin);
+    yield* history.seek(found?.step ?? step);
+    if (found) return found.stop;
+    const isOwnTurn = step === origin || id === machine.current.id;
+    return isOwnTurn ? { reason: 'step', thread: id, levels } : this.here('step');
+  }
+
+  *goTo(step: number): Work<Stop> {
+    const replay = this.history.seek(step);
+    while (!replay.next().done) yield true;
+    return this.here('goto');
+  }
+
+  /** Refuses at once if the choice cannot be made here. */
+  choose(choice: Choice): Work<Stop> {
+    const obstacle = this.machine.obstacleTo(choice);
+    if (obstacle) throw new InputError(`That cannot be done here: ${obstacle}.`);
+    return this.takeChoice(choice);
+  }
+
+  /** Sets a row's value, and has history do the same on each replay. */
+  set({ id }: ThreadRecord, row: Row, text: string): void {
+    if (!row.set) throw new InputError(`${row.name} cannot be set.`);
+    this.checkEditable();
+    row.set(text);
+    const { registers, process } = this.machine.threads[id - 1];
+    const words = registers.words.slice();
+    const { address = 0, size = 0 } = row;
+    const bytes = process.space.peek(address, size).slice();
+    this.edit(`${row.name} was set`, id, (thread) => {
+      thread.registers.words.set(words);
+      if (bytes.length > 0) thread.process.space.poke(address, bytes);
+    });
+  }
+
+  writeMemory({ id }: ThreadRecord, address: Address, bytes: Uint8Array): void {
+    this.checkEditable();
+    this.edit(`memory at ${hex(address)} was written`, id, ({ process }) => process.space.poke(address, bytes));
+  }
+
+  /** Innermost first, without the macros that the thread stands just before. */
+  *framesOf(thread: ThreadRecord): Generator<Frame> {
+    const levels = (this.stop.thread === thread.id && this.stop.levels) || Infinity;
+    let isTop = true;
+    for (const frame of callStack(thread, this.machine.instructionSet, this.machine.kernel.view)) {
+      if (isTop && frame.kind === 'inline' && frame.inlineDepth >= levels) continue;
+      isTop &&= frame.kind === 'kernel';
+      yield frame;
+    }
+  }
+
+  private *takeChoice(choice: Choice): Work<Stop> {
+    return (yield* this.detector.choose(choice, this.log)) ?? this.here('step');
+  }
+
+  private *stepWith(runner: Runner, { kind, thread, byInstruction }: StepRequest): Work<number | undefined> {
+    const { shown, hidden } = this.placeOf(thread);
+    if (kind === 'out') {
+      const isInline = shown.length > 1 && !byInstruction;
+      return yield* isInline ? stepOutOfInline(runner, shown) : stepOut(runner, () => this.callerOf(thread));
+    }
+    if (byInstruction) return yield* kind === 'into' ? stepOnce(runner) : stepInstruction(runner, 'over');
+    if (!this.hasSource(thread)) return yield* stepInstruction(runner, kind);
+    return kind === 'into' && hidden > 0 ? shown.length + 1 : yield* stepLine(runner, kind, shown);
+  }
+
+  private *destinationOf({ kind, thread, byInstruction }: StepRequest): Work<Destination> {
+    if (byInstruction && kind !== 'out') return { step: Math.max(0, this.history.step - 1) };
+    const walk = new Retracer(this.history, thread);
+    const { shown } = this.placeOf(thread);
+    if (kind === 'out') {
+      return yield* shown.length > 1 && !byInstruction ? outOfInlineBack(walk, shown) : outBack(walk, this.callerOf(thread));
+    }
+    if (!thread.exited && !this.hasSource(thread)) return yield* instructionBack(walk, kind);
+    const levels = Math.max(shown.length, 1);
+    return yield* kind === 'into' ? lineBackInto(walk, levels) : lineBack(walk, levels);
+  }
+
+  /** A thread inside a system call is still on the line that made it. */
+  private placeOf(thread: ThreadRecord): { shown: Place; hidden: number } {
+    const pc = thread.callSite ?? thread.registers.pc;
+    const place = codeMapOf(this.machine, thread.process).placeAt(pc);
+    const shown = this.stop.thread === thread.id ? place.slice(0, this.stop.levels) : place;
+    return { shown, hidden: place.length - shown.length };
+  }
+
+  private hasSource(thread: ThreadRecord): boolean {
+    if (this.machine.scenario.code.kind === 'assembly') return true;
+    let searched = 0;
+    for (const frame of this.framesOf(thread)) {
+      if (frame.source || ++searched === FRAMES_SEARCHED) return !!frame.source;
+    }
+    return false;
+  }
+
+  private callerOf(thread: ThreadRecord): Anchor | undefined {
+    if (thread.exited) return undefined;
+    for (const { kind, returnAddress: pc, cfa: sp } of this.framesOf(thread)) {
+      if (kind === 'kernel') continue;
+      return pc === undefined || sp === undefined ? undefined : { ...anchorOf(this.machine, thread), pc, sp };
+    }
+    return undefined;
+  }
+
+  private checkEditable(): void {
+    if (this.machine.outcome) throw new InputError('The run has ended. Step back first, and change the value there.');
+  }
+
+  private edit(what: string, thread: number, change: (thread: ThreadRecord) => void): void {
+    this.history.edit(`${what} at step ${this.history.step}`, ({ threads }) => change(threads[thread - 1]));
+    this.detector.noteEdit();
+  }
+}
