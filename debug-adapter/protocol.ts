@@ -59,7 +59,5 @@ export interface CustomEvents {
     threadId: number;
     /** Changes whenever the run gets a new future: a restart, a signal sent, a thread chosen, a value set. */
     revision: number;
-    /** Replays the whole run, the steps after this one too. Absent once a value has been set. */
-    schedule?: string;
   };
 }

@@ -1,26 +1,13 @@
 import type { Module } from '../image/image';
 import type { Process } from '../kernels/kernel-host';
 import type { Machine } from '../machine/machine';
-import { type Address, hex } from '../support/architecture';
+import type { Address } from '../support/architecture';
 import { InputError } from '../support/diagnostic';
-import type { DataAccess, DataRange } from './access-watcher';
 import { codeMapOf } from './code-map';
 import { type Condition, parseCondition, parseFilterCondition, parseMessage, type Message } from './conditions';
 import { type HitCondition, parseHitCondition } from './hit-condition';
 import { type Filter, FILTERS, isFilter } from './stop';
-
-export interface DataTarget extends DataRange {
-  readonly kind: 'data';
-  readonly name: string;
-  readonly access: DataAccess;
-}
-
-export type Target =
-  /** `files` are the names that the debug information may have for one source file. */
-  | { readonly kind: 'line'; readonly files: readonly string[]; readonly line: number }
-  | { readonly kind: 'function'; readonly name: string }
-  | { readonly kind: 'instruction'; readonly address: Address }
-  | DataTarget;
+import { addressesOf, type SourceMatcher, type Target } from './targets';
 
 export interface BreakpointRequest {
   readonly target: Target;
@@ -36,10 +23,8 @@ export interface Breakpoint {
   readonly condition?: Condition;
   readonly hitCondition?: HitCondition;
   readonly message?: Message;
-  /** Why it can never be hit. */
+  /** What is wrong with its condition, hit count or message. It is then never hit. */
   readonly problem?: string;
-  /** Where a line breakpoint lies, which may be after the line that was asked for. */
-  readonly line?: number;
 }
 
 export interface Sites {
@@ -56,7 +41,7 @@ export class Breakpoints {
   private sites = new WeakMap<readonly Module[], Sites>();
   private lastId = 0;
 
-  constructor() {
+  constructor(readonly isSameSource: SourceMatcher = (named, asked) => named === asked) {
     for (const [name, isDefault] of Object.entries(FILTERS)) {
       if (isDefault && isFilter(name)) this.filters.set(name, [undefined]);
     }
@@ -71,34 +56,18 @@ export class Breakpoints {
   }
 
   /** Replaces a group, such as one file's breakpoints. One that has not changed keeps its id. */
-  replace(group: string, requests: readonly BreakpointRequest[], machine: Machine | undefined): readonly Breakpoint[] {
+  replace(group: string, requests: readonly BreakpointRequest[]): readonly Breakpoint[] {
     const ids = new Map(this.groups.get(group)?.map(({ id, request }) => [JSON.stringify(request), id]));
     const breakpoints = requests.map((request) => {
       const key = JSON.stringify(request);
       const id = ids.get(key) ?? ++this.lastId;
       ids.delete(key);
-      return compile(id, request, machine);
+      return compile(id, request);
     });
     this.groups.set(group, breakpoints);
     this.sites = new WeakMap();
     this.revision++;
     return breakpoints;
-  }
-
-  /** Checks all against code that has just been loaded, and gives those that now read differently. */
-  review(machine: Machine): Breakpoint[] {
-    const changed: Breakpoint[] = [];
-    for (const [group, before] of this.groups) {
-      const requests = before.map(({ request }) => request);
-      const after = before.map(({ id }, index) => compile(id, requests[index], machine));
-      const differ = after.filter((now, index) => now.problem !== before[index].problem || now.line !== before[index].line);
-      if (differ.length === 0) continue;
-      changed.push(...differ);
-      this.groups.set(group, after);
-      this.sites = new WeakMap();
-      this.revision++;
-    }
-    return changed;
   }
 
   /** Gives, for each, what is wrong with it. One whose condition is wrong stays off. */
@@ -126,7 +95,9 @@ export class Breakpoints {
     if (!sites) {
       const at = new Map<Address, Breakpoint[]>();
       for (const breakpoint of this.active) {
-        for (const address of new Set(addressesOf(breakpoint.request.target, machine, process))) {
+        for (const address of new Set(
+          addressesOf(breakpoint.request.target, codeMapOf(machine, process), this.isSameSource),
+        )) {
           at.set(address, [...(at.get(address) ?? []), breakpoint]);
         }
       }
@@ -136,7 +107,7 @@ export class Breakpoints {
   }
 }
 
-function compile(id: number, request: BreakpointRequest, machine: Machine | undefined): Breakpoint {
+function compile(id: number, request: BreakpointRequest): Breakpoint {
   const { condition, hitCondition, logMessage } = request;
   try {
     return {
@@ -145,69 +116,10 @@ function compile(id: number, request: BreakpointRequest, machine: Machine | unde
       condition: condition?.trim() ? parseCondition(condition) : undefined,
       hitCondition: hitCondition?.trim() ? parseHitCondition(hitCondition) : undefined,
       message: logMessage ? parseMessage(logMessage) : undefined,
-      ...(machine ? locate(request.target, machine) : { problem: 'The scenario has not been launched yet.' }),
     };
   } catch (error) {
     return { id, request, problem: messageOf(error) };
   }
-}
-
-/** Looks in the libraries that the program is going to load, too. */
-function locate(target: Target, machine: Machine): Pick<Breakpoint, 'line' | 'problem'> {
-  const { code } = machine.scenario;
-  const images = new Set([
-    code.image,
-    ...(code.kind === 'program' ? code.libraries : []),
-    ...machine.threads.flatMap(({ process }) => process.modules.map(({ image }) => image)),
-  ]);
-  if (target.kind === 'line') {
-    for (const image of images) {
-      for (const file of target.files) {
-        const found = image.lines.find(file, target.line);
-        if (found) return { line: found.line };
-      }
-    }
-    return { problem: 'No code of this scenario comes from this line or a later one.' };
-  }
-  if (target.kind === 'function') {
-    const { symbol } = splitOffset(target.name);
-    const kinds = [...images].map((image) => image.symbols.find(symbol)?.kind);
-    if (kinds.includes('code')) return {};
-    return { problem: kinds.some(Boolean) ? `${symbol} is data, not code.` : `No symbol is named ${symbol}.` };
-  }
-  const isAddress = Number.isSafeInteger(target.address) && target.address >= 0;
-  return isAddress ? {} : { problem: `Nothing can be at ${Number.isFinite(target.address) ? hex(Math.trunc(target.address)) : 'that address'}.` };
-}
-
-function addressesOf(target: Target, machine: Machine, process: Process): Address[] {
-  const code = codeMapOf(machine, process);
-  switch (target.kind) {
-    case 'line':
-      return process.modules.flatMap(({ image, bias }) =>
-        target.files.flatMap(
-          (file) => image.lines.find(file, target.line)?.addresses.map((at) => code.pastPrologue(at + bias)) ?? [],
-        ),
-      );
-    case 'function': {
-      const { symbol, offset } = splitOffset(target.name);
-      return process.modules.flatMap(({ image, bias }) => {
-        const found = image.symbols.find(symbol);
-        if (found?.kind !== 'code') return [];
-        return offset === undefined ? code.pastPrologue(found.address + bias) : found.address + bias + offset;
-      });
-    }
-    case 'instruction':
-      return [target.address];
-    case 'data':
-      return [];
-  }
-}
-
-function splitOffset(name: string): { symbol: string; offset?: number } {
-  const plus = name.lastIndexOf('+');
-  const digits = name.slice(plus + 1).trim();
-  if (plus < 0 || !/^(0x[0-9a-f]{1,12}|\d{1,15})$/i.test(digits)) return { symbol: name.trim() };
-  return { symbol: name.slice(0, plus).trim(), offset: Number(digits) };
 }
 
 function messageOf(error: unknown): string {

@@ -32,7 +32,8 @@ export function parseFilterCondition(text: string): Condition {
         if (node.kind === 'unary' && node.operator === '!') return !test(node.operand);
         if (node.kind === 'binary' && node.operator === '&&') return test(node.left) && test(node.right);
         if (node.kind === 'binary' && node.operator === '||') return test(node.left) || test(node.right);
-        const named = node.kind === 'number' ? undefined : machine.scenario.signalNames.parse(node.text.replace(/[\s()]/g, ''));
+        const named =
+          node.kind === 'number' ? undefined : machine.scenario.signalNames.parse(node.text.replace(/[\s()]/g, ''));
         return named === undefined ? evaluate(node, context) !== 0n : named === signal;
       };
       return test(root);
@@ -56,7 +57,8 @@ class EventViewpoint extends Viewpoint {
 
 /** A logpoint's text, with expressions in braces. */
 export function parseMessage(text: string): Message {
-  if (text.length > MAX_TYPED_LENGTH) throw new InputError(`A message can have at most ${MAX_TYPED_LENGTH} characters.`);
+  if (text.length > MAX_TYPED_LENGTH)
+    throw new InputError(`A message can have at most ${MAX_TYPED_LENGTH} characters.`);
   return (machine, thread) => {
     const viewpoint = new Viewpoint(machine, thread);
     return text.replace(/\{([^{}]+)\}/g, (_, expression: string) =>

@@ -2,9 +2,11 @@ import { History, type HistoryLimits } from '../history/history';
 import type { Work } from '../history/work';
 import { callStack } from '../inspect/call-stack';
 import type { Frame } from '../inspect/frame';
+import type { Thread } from '../kernels/kernel-host';
 import type { Choice } from '../machine/choice';
 import type { Machine } from '../machine/machine';
 import type { ThreadRecord } from '../machine/tasks';
+import { itemsOf, type MachineEvent } from '../machine/trace';
 import type { Run } from '../schedule/run';
 import { type Address, hex } from '../support/architecture';
 import { InputError } from '../support/diagnostic';
@@ -30,7 +32,7 @@ export interface StepRequest {
 /** Looked through for a frame with source, before stepping falls back on instructions. */
 const FRAMES_SEARCHED = 64;
 
-/** Drives one run for a user. Each way of moving is work that ends in a `Stop`, which becomes `stop` through `rest`. */
+/** Drives one run for a user. Each way of moving is work that ends in a `Stop`, which its caller puts in `stop`. */
 export class Debugger {
   readonly history: History;
   readonly machine: Machine;
@@ -47,10 +49,6 @@ export class Debugger {
     this.machine = run.machine;
     this.detector = new StopDetector(this.history, breakpoints);
     this.stop = this.here('entry');
-  }
-
-  rest(stop: Stop): void {
-    this.stop = stop;
   }
 
   here(reason: Stop['reason']): Stop {
@@ -109,6 +107,28 @@ export class Debugger {
     return this.here('goto');
   }
 
+  /** Goes to just after the `nth` such event since the run began, whether it has happened yet or not. */
+  *goToEvent(name: string, signal: number | undefined, nth: number): Work<Stop> {
+    const { history, machine } = this;
+    const matches = (event: MachineEvent): boolean => event.name === name && (signal ?? event.signal) === event.signal;
+    const past = itemsOf(machine.events)
+      .filter(matches)
+      .at(nth - 1);
+    if (past) return { ...(yield* this.goTo(past.step)), thread: past.thread };
+
+    const origin = history.step;
+    const count = (): number => machine.contextOf(machine.current).count(name, signal);
+    if (count() >= nth) yield* history.seek(0);
+    while (count() < nth && !machine.outcome) {
+      history.advance(Infinity);
+      yield true;
+    }
+    const event = count() >= nth && history.latestEvents.findLast(matches);
+    if (event) return { reason: 'goto', thread: event.thread };
+    yield* history.seek(origin);
+    return { ...this.here('goto'), notes: ['The run ends before that event.'] };
+  }
+
   /** Refuses at once if the choice cannot be made here. */
   choose(choice: Choice): Work<Stop> {
     const obstacle = this.machine.obstacleTo(choice);
@@ -117,7 +137,7 @@ export class Debugger {
   }
 
   /** Sets a row's value, and has history do the same on each replay. */
-  set({ id }: ThreadRecord, row: Row, text: string): void {
+  set({ id }: Thread, row: Row, text: string): void {
     if (!row.set) throw new InputError(`${row.name} cannot be set.`);
     this.checkEditable();
     row.set(text);
@@ -131,7 +151,7 @@ export class Debugger {
     });
   }
 
-  writeMemory({ id }: ThreadRecord, address: Address, bytes: Uint8Array): void {
+  writeMemory({ id }: Thread, address: Address, bytes: Uint8Array): void {
     this.checkEditable();
     this.edit(`memory at ${hex(address)} was written`, id, ({ process }) => process.space.poke(address, bytes));
   }
@@ -167,7 +187,9 @@ export class Debugger {
     const walk = new Retracer(this.history, thread);
     const { shown } = this.placeOf(thread);
     if (kind === 'out') {
-      return yield* shown.length > 1 && !byInstruction ? outOfInlineBack(walk, shown) : outBack(walk, this.callerOf(thread));
+      return yield* shown.length > 1 && !byInstruction
+        ? outOfInlineBack(walk, shown)
+        : outBack(walk, this.callerOf(thread));
     }
     if (!thread.exited && !this.hasSource(thread)) return yield* instructionBack(walk, kind);
     const levels = Math.max(shown.length, 1);

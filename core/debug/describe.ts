@@ -70,9 +70,14 @@ function named(view: Viewpoint, text: string): Row | undefined {
   const register = view.findRegister(text.replace(/^[$%]/, '').replace(/^(v\d+)\.\w+$/i, '$1'));
   if (register) return registerRow(view, register);
   // AT&T syntax writes `$` before an immediate.
-  if (/^\$[\w-]/.test(text)) return orElse<Row | undefined>(() => describe(view, text.slice(1)), () => undefined);
+  if (/^\$[\w-]/.test(text))
+    return orElse<Row | undefined>(
+      () => describe(view, text.slice(1)),
+      () => undefined,
+    );
   const signal = /^\d/.test(text) ? undefined : scenario.signalNames.parse(text);
-  if (signal !== undefined && (scenario.constants.get(text) ?? BigInt(signal)) === BigInt(signal)) return signalRow(view, signal);
+  if (signal !== undefined && (scenario.constants.get(text) ?? BigInt(signal)) === BigInt(signal))
+    return signalRow(view, signal);
   const thread = threads.find(({ name }) => name === text);
   if (thread) return threadRow(view.machine, thread);
   if (scenario.constants.has(text) || !eventNames(scenario).includes(text)) return undefined;
@@ -85,7 +90,14 @@ function symbolRow(view: Viewpoint, name: string): Row | undefined {
   if (!symbol) return undefined;
   const address = toAddress(view.threadContext.addressOf(name));
   if (symbol.kind === 'code') {
-    return { name, path: name, type: 'code', value: labelled(view, address), pointee: address, integer: BigInt(address) };
+    return {
+      name,
+      path: name,
+      type: 'code',
+      value: labelled(view, address),
+      pointee: address,
+      integer: BigInt(address),
+    };
   }
   if ([1, 2, 4, 8].includes(symbol.size ?? 0)) return expressionRow(view, name, parseTyped(name));
   return { ...memoryRow(view, name, address, 8), ...(symbol.size && { size: symbol.size, set: undefined }) };
@@ -120,6 +132,8 @@ function threadRow(machine: Machine, thread: Thread): Row {
     name: thread.name,
     type: 'thread',
     value: `thread ${thread.id}, ${threadState(machine, thread)}${thread.exited ? '' : ` at ${place}`}`,
-    children: thread.exited ? undefined : () => [...watchRows(view).map(readOnly), ...machine.kernel.view.signals(thread)],
+    children: thread.exited
+      ? undefined
+      : () => [...watchRows(view).map(readOnly), ...machine.kernel.view.signals(thread)],
   };
 }

@@ -15,7 +15,11 @@ const LONGEST_OPERAND = 256;
  * Nothing if the text is not one memory operand. `nextInstruction` is what `%rip` stands for beside a plain number;
  * beside a symbol it adds nothing.
  */
-export function parseMemoryOperand(text: string, architecture: Architecture, nextInstruction = '$pc'): MemoryOperand | undefined {
+export function parseMemoryOperand(
+  text: string,
+  architecture: Architecture,
+  nextInstruction = '$pc',
+): MemoryOperand | undefined {
   const operand = text.trim();
   if (operand.length > LONGEST_OPERAND) return undefined;
   if (architecture === 'arm64') return arm64Operand(operand);
@@ -32,11 +36,15 @@ function arm64Operand(text: string): MemoryOperand | undefined {
   // What follows the bracket changes the base after the access.
   const inside = /^\[([^[\]]+)\](?:\s*!|\s*,.*)?$/.exec(text)?.[1];
   if (!inside) return undefined;
-  const [base, offset = '0', modifier = ''] = inside.replaceAll('#', '').split(',').map((part) => part.trim());
+  const [base, offset = '0', modifier = ''] = inside
+    .replaceAll('#', '')
+    .split(',')
+    .map((part) => part.trim());
   const [, sign, width, shift] = /^(?:lsl|([su])xt([bhwx]))?\s*(.*)$/i.exec(modifier) ?? [];
   let index = /^[wx]zr$/i.test(offset) ? '0' : offset.replace(/^:lo12:([\w.$]+)(.*)$/i, '(&$1 $2) & 0xfff');
   const bits = EXTEND_BITS.get(width?.toLowerCase());
-  if (bits) index = sign.toLowerCase() === 's' ? `(${index}) << ${64 - bits} >> ${64 - bits}` : `(${index}) & ${2 ** bits - 1}`;
+  if (bits)
+    index = sign.toLowerCase() === 's' ? `(${index}) << ${64 - bits} >> ${64 - bits}` : `(${index}) & ${2 ** bits - 1}`;
   return { address: `$${base} + ((${index}) << (${shift || 0}))` };
 }
 

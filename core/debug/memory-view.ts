@@ -27,7 +27,10 @@ export function fitting(value: bigint, bits: number): bigint {
 /** The value as an address, if something is mapped there. */
 export function pointeeOf(view: Viewpoint, value: bigint): Address | undefined {
   const address = toAddress(value);
-  return orElse(() => view.space.mappingAt(address) && address, () => undefined);
+  return orElse(
+    () => view.space.mappingAt(address) && address,
+    () => undefined,
+  );
 }
 
 /** Such as `0x401008 <main+8>`. */
@@ -40,7 +43,11 @@ export function labelled(view: Viewpoint, address: Address): string {
 export function memoryRow(view: Viewpoint, name: string, address: Address, size: number): Row {
   const mapping = view.space.mappingAt(address);
   if (!mapping) return { name, value: `${hex(address)} is not mapped` };
-  const read = (width: number): string => orElse(() => formatInteger(view.read(address, width)), (reason) => reason);
+  const read = (width: number): string =>
+    orElse(
+      () => formatInteger(view.read(address, width)),
+      (reason) => reason,
+    );
   const protection = formatProtection(mapping.protection);
   return {
     name,

@@ -30,7 +30,10 @@ export function registerRows(view: Viewpoint): Row[] {
 export function registerRow(view: Viewpoint, register: NamedRegister): Row {
   const { name, bits } = register;
   const path = `$${name}`;
-  const integer = orElse<bigint | undefined>(() => view.readRegister(register), () => undefined);
+  const integer = orElse<bigint | undefined>(
+    () => view.readRegister(register),
+    () => undefined,
+  );
   if (integer === undefined) return { name, path, value: 'not saved' };
 
   const set = (text: string): void => {

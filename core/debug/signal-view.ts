@@ -23,7 +23,11 @@ export function signalRow(view: Viewpoint, signal: number): Row {
     .filter(({ value }) => value !== '0');
   const meaning = scenario.signalNames.all.find(({ number }) => number === signal)?.meaning;
 
-  const summary = [states.join(', '), action && `action: ${action.value}`, `arrived ${times(view.count('arrived', signal))}`];
+  const summary = [
+    states.join(', '),
+    action && `action: ${action.value}`,
+    `arrived ${times(view.count('arrived', signal))}`,
+  ];
   return {
     name,
     path: name,
@@ -46,7 +50,12 @@ export function signalRow(view: Viewpoint, signal: number): Row {
 /** The `queue` watch knows best. Without one, a signal is deferred from its `deferred` event to its `handled`. */
 function isDeferred(view: Viewpoint, signal: number): boolean {
   const queue = view.machine.scenario.watches.find(({ name }) => name === 'queue');
-  const queued = queue && orElse(() => signalsIn(view, queue), () => undefined);
+  const queued =
+    queue &&
+    orElse(
+      () => signalsIn(view, queue),
+      () => undefined,
+    );
   if (queued) return queued.includes(signal);
   for (let log = view.machine.events; log; log = log.before) {
     const event = log.last;

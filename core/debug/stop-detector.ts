@@ -8,12 +8,13 @@ import { itemsOf, type MachineEvent } from '../machine/trace';
 import { Unavailable } from '../scenario/expression';
 import { type Address, hex } from '../support/architecture';
 import { AccessWatcher, type SeenAccess } from './access-watcher';
-import type { Breakpoint, Breakpoints, DataTarget } from './breakpoints';
+import type { Breakpoint, Breakpoints } from './breakpoints';
 import { codeMapOf } from './code-map';
 import type { Condition } from './conditions';
 import { HitCounts } from './hit-counts';
 import { formatBytes } from './format';
 import type { Stop } from './stop';
+import { type DataTarget, locate } from './targets';
 
 export type Logger = (text: string, breakpoint: Breakpoint) => void;
 
@@ -115,7 +116,8 @@ export class StopDetector {
       if (target.kind === 'data') this.watched.set(target, breakpoint);
     }
     this.watcher = new AccessWatcher([...this.watched.keys()]);
-    if (wasWatching || this.watched.size > 0) this.machine.memory.observe(this.watched.size > 0 ? this.watcher : undefined);
+    if (wasWatching || this.watched.size > 0)
+      this.machine.memory.observe(this.watched.size > 0 ? this.watcher : undefined);
   }
 
   private advanceNow(budget: number, extra: ReadonlySet<Address>, log?: Logger): Stop | undefined {
@@ -207,9 +209,14 @@ export class StopDetector {
   private levelsFor(hits: readonly Breakpoint[]): number | undefined {
     const { process, registers } = this.machine.current;
     const place = codeMapOf(this.machine, process).placeAt(registers.pc);
-    const levels = hits.map(({ line, request: { target } }) => {
+    if (place.length <= 1) return undefined;
+    const levels = hits.map(({ request: { target } }) => {
       if (target.kind !== 'line') return target.kind === 'function' ? 1 : place.length;
-      return place.findLastIndex((at) => at.line === line && target.files.includes(at.file)) + 1 || place.length;
+      const { line } = locate(target, this.machine, this.breakpoints.isSameSource);
+      return (
+        place.findLastIndex((at) => at.line === line && this.breakpoints.isSameSource(at.file, target.file)) + 1 ||
+        place.length
+      );
     });
     return Math.max(...levels) || undefined;
   }

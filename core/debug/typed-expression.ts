@@ -13,7 +13,8 @@ const STAND_IN = /__path(\d+)_/g;
 
 /** Parses what a user types: a scenario's expression, in which `%rax` is a register and a C path is one name. */
 export function parseTyped(text: string): Expression {
-  if (text.length > MAX_TYPED_LENGTH) throw new InputError(`An expression can have at most ${MAX_TYPED_LENGTH} characters.`);
+  if (text.length > MAX_TYPED_LENGTH)
+    throw new InputError(`An expression can have at most ${MAX_TYPED_LENGTH} characters.`);
   const paths: string[] = [];
   const plain = text.replace(PERCENT_REGISTER, '$1$2$$').replace(C_PATH, (path) => `__path${paths.push(path) - 1}_`);
   const restore = (words: string): string => words.replace(STAND_IN, (whole, index) => paths[Number(index)] ?? whole);

@@ -42,7 +42,10 @@ export function storageOf(view: Viewpoint, root: Expression): { address: Address
   const followed = new Set<Watch>();
   for (let node = root; ;) {
     if (node.kind === 'memory') {
-      return { address: toAddress(evaluate(node.address, followed.size > 0 ? view.threadContext : view)), size: node.size };
+      return {
+        address: toAddress(evaluate(node.address, followed.size > 0 ? view.threadContext : view)),
+        size: node.size,
+      };
     }
     if (node.kind !== 'name') return undefined;
     const { name } = node;
@@ -118,7 +121,10 @@ function recordRow(view: Viewpoint, record: Address, index: number): Row {
   const { signalNames, constants } = view.machine.scenario;
   const field = (name: string, offset: number, size: number, show: (value: bigint) => string = String): Row => ({
     name,
-    value: orElse(() => show(BigInt.asIntN(size * 8, view.read(record + offset, size))), () => 'unavailable'),
+    value: orElse(
+      () => show(BigInt.asIntN(size * 8, view.read(record + offset, size))),
+      () => 'unavailable',
+    ),
     ...storedAt(view, record + offset, size),
   });
   const codeName = (code: bigint): string => {
@@ -126,7 +132,10 @@ function recordRow(view: Viewpoint, record: Address, index: number): Row {
     return name ? `${code} (${name})` : String(code);
   };
   const children = (): Row[] => {
-    const isSent = orElse(() => BigInt.asIntN(32, view.read(record + SIGINFO.code, 4)) <= 0n, () => true);
+    const isSent = orElse(
+      () => BigInt.asIntN(32, view.read(record + SIGINFO.code, 4)) <= 0n,
+      () => true,
+    );
     return [
       field('si_signo', SIGINFO.signo, 4),
       field('si_code', SIGINFO.code, 4, codeName),
@@ -135,5 +144,11 @@ function recordRow(view: Viewpoint, record: Address, index: number): Row {
         : [field('si_addr', SIGINFO.address, 8, hex)]),
     ];
   };
-  return { name: `[${index}]`, value: signalNames.name(signalOf(view, record)), type: 'siginfo', pointee: record, children };
+  return {
+    name: `[${index}]`,
+    value: signalNames.name(signalOf(view, record)),
+    type: 'siginfo',
+    pointee: record,
+    children,
+  };
 }

@@ -2,7 +2,8 @@ import { NO_ADDRESSES } from '../machine/address-sets';
 import type { Choice } from '../machine/choice';
 import type { Machine } from '../machine/machine';
 import type { MachineEvent } from '../machine/trace';
-import type { Run } from '../schedule/run';
+import type { Pause, Run, RunSnapshot } from '../schedule/run';
+import { scheduleTextOf } from '../schedule/transcribe';
 import { Checkpoints, countUpTo } from './checkpoints';
 import type { Work } from './work';
 
@@ -28,9 +29,11 @@ type Intervention = { readonly step: number } & ({ readonly choice: Choice } | {
 export class History {
   /** Changes whenever the run gets a new future. */
   revision = 0;
+  /** The last step that the present future shares with the one before it. */
+  branchStep = 0;
   /** Those of the last advance or choice. The machine's own log stops growing in a very long run. */
   latestEvents: MachineEvent[] = [];
-  private readonly checkpoints = new Checkpoints<ReturnType<Run['snapshot']>>();
+  private readonly checkpoints = new Checkpoints<RunSnapshot>();
   private readonly interventions: Intervention[] = [];
   private unsavedMs = 0;
 
@@ -55,19 +58,20 @@ export class History {
   }
 
   /** As `Run.advance`, but it may come back sooner. */
-  advance(budget: number, breakpoints = NO_ADDRESSES): ReturnType<Run['advance']> {
+  advance(budget: number, breakpoints = NO_ADDRESSES): Pause {
     const { interventions, step } = this;
     const started = performance.now();
     this.latestEvents = [];
     const done = countUpTo(interventions, step);
     const last = interventions[done - 1];
-    let exit: ReturnType<Run['advance']> = 'kernel';
+    let exit: Pause = 'kernel';
     if (done > 0 && last.step === step && 'choice' in last) {
       this.run.choose(last.choice);
     } else {
       const free = done < interventions.length ? interventions[done].step - step : Infinity;
-      exit = this.run.advance(Math.min(budget, free, MOST_STEPS_AT_ONCE), breakpoints);
+      exit = this.run.advance(Math.min(budget, free, this.stepLimit - step, MOST_STEPS_AT_ONCE), breakpoints);
     }
+    this.endAtLimit();
     for (let index = done; index < interventions.length && interventions[index].step === this.step; index++) {
       const intervention = interventions[index];
       if ('edit' in intervention) intervention.edit();
@@ -113,6 +117,7 @@ export class History {
     const { step } = this;
     this.latestEvents = [];
     this.run.choose(choice);
+    this.endAtLimit();
     this.branch({ step, choice }, step + 1);
   }
 
@@ -133,11 +138,20 @@ export class History {
     const present = this.run.snapshot();
     try {
       this.run.restore(this.checkpoints.atOrBefore(Infinity).snapshot);
-      return this.run.scheduleText();
+      return scheduleTextOf(this.run);
     } finally {
       this.run.restore(present);
       present.release();
     }
+  }
+
+  private get stepLimit(): number {
+    return this.run.scenario.limits.steps ?? Infinity;
+  }
+
+  private endAtLimit(): void {
+    if (this.step < this.stepLimit || this.machine.outcome) return;
+    this.machine.end({ kind: 'incomplete', reason: `The run reached its limit of ${this.stepLimit} steps` });
   }
 
   private *runTo(step: number): Work {
@@ -154,6 +168,7 @@ export class History {
     if (last?.step === intervention.step && 'choice' in last) interventions.pop();
     interventions.push(intervention);
     this.checkpoints.dropFrom(firstChangedStep);
+    this.branchStep = intervention.step;
     this.revision++;
   }
 

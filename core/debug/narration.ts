@@ -1,0 +1,79 @@
+import type { Machine } from '../machine/machine';
+import type { Outcome } from '../machine/outcome';
+import { describeAddress } from '../machine/symbols';
+import type { MachineEvent } from '../machine/trace';
+import { Viewpoint } from './viewpoint';
+import { watchRow } from './watch-view';
+
+/** The watches that say where a protocol stands. */
+const TELLING_WATCHES = ['refcount', 'queue'];
+
+/** Such as `arrived SIGUSR1`. */
+export function eventTitle({ scenario }: Machine, { name, signal }: MachineEvent): string {
+  return signal === undefined ? name : `${name} ${scenario.signalNames.name(signal)}`;
+}
+
+export function eventPlace(machine: Machine, { thread, pc }: MachineEvent): string {
+  return describeAddress(machine.threads[thread - 1].process.modules, pc);
+}
+
+/** What happened, for a machine that stands just after the event. */
+export function tellEvent(machine: Machine, event: MachineEvent): string {
+  const thread = machine.threads[event.thread - 1];
+  const view = new Viewpoint(machine, thread);
+  const values = machine.scenario.watches
+    .filter(({ name }) => TELLING_WATCHES.includes(name))
+    .map((watch) => watchRow(view, watch))
+    .filter(({ integer }) => integer !== undefined)
+    .map(({ name, value }) => `${name} is ${value}`);
+  const detail = event.detail ? `: ${event.detail}` : '';
+  return `${whatHappened(machine, event, thread.name)}${detail}.${values.length > 0 ? ` Now ${values.join(' and ')}.` : ''}`;
+}
+
+function whatHappened(machine: Machine, event: MachineEvent, thread: string): string {
+  const signal = event.signal === undefined ? undefined : machine.scenario.signalNames.name(event.signal);
+  const place = eventPlace(machine, event);
+  const ofSignal = signal ? ` of ${signal}` : '';
+  switch (event.name) {
+    case 'arrived':
+      return `${signal} arrived for thread ${thread} at ${place}`;
+    case 'deferred':
+      return `Thread ${thread} deferred ${signal ?? 'a signal'}, to handle it later`;
+    case 'deferred_fault':
+      return `Thread ${thread} touched its fault page at ${place}, which gives the protocol its turn to run what it deferred`;
+    case 'delivered':
+      return `The kernel entered the handler${ofSignal} in thread ${thread}`;
+    case 'handled':
+      return `The application's handler${ofSignal} starts in thread ${thread} at ${place}`;
+    case 'returned':
+      return `The handler${ofSignal} returned to the kernel in thread ${thread}`;
+    default:
+      return `The instruction at ${place} faulted${signal ? ` with ${signal}` : ''} in thread ${thread}`;
+  }
+}
+
+export function tellOutcome({ scenario }: Machine, outcome: Outcome): string {
+  if (outcome.kind === 'failed') return `${outcome.failure.kind}: ${outcome.failure.message}`;
+  if (outcome.kind !== 'finished') return outcome.reason;
+  const { ending } = outcome;
+  return ending.kind === 'exit'
+    ? `The process exited with status ${ending.status}`
+    : `The process was killed by ${scenario.signalNames.name(ending.signal)}`;
+}
+
+/** The closing line of a run. It speaks of this one schedule alone. */
+export function tellVerdict(machine: Machine, outcome: Outcome): string {
+  return `${verdictOf(machine, outcome)} after ${machine.steps} steps. ${tellOutcome(machine, outcome)}`;
+}
+
+function verdictOf(machine: Machine, outcome: Outcome): string {
+  const expected = machine.scenario.expectations.flatMap((line) => (line.kind === 'failure' ? [line.failure] : []));
+  if (outcome.kind === 'failed')
+    return expected.includes(outcome.failure.kind) ? 'pass (it fails as expected)' : 'fail';
+  if (outcome.kind !== 'finished') return 'incomplete';
+  if (machine.warnings.length > 0) return `incomplete (the model lacks ${machine.warnings.join(', ')})`;
+  const unsent = machine.referee.lines.state.lines.findIndex(({ phase }) => phase !== 'sent');
+  if (unsent >= 0)
+    return `incomplete (the signal of line ${machine.scenario.signals[unsent].span.start.line} was never sent)`;
+  return expected.length > 0 ? `fail (this schedule has no ${expected.join(' or ')})` : 'pass';
+}

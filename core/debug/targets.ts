@@ -1,0 +1,87 @@
+import type { Image, LineTable } from '../image/image';
+import type { Machine } from '../machine/machine';
+import type { Address } from '../support/architecture';
+import type { DataAccess, DataRange } from './access-watcher';
+import type { CodeMap } from './code-map';
+
+export interface DataTarget extends DataRange {
+  readonly kind: 'data';
+  readonly name: string;
+  readonly access: DataAccess;
+}
+
+/** What a breakpoint is on. A function's name may end in `+BYTES`. */
+export type Target =
+  | { readonly kind: 'line'; readonly file: string; readonly line: number }
+  | { readonly kind: 'function'; readonly name: string }
+  | { readonly kind: 'instruction'; readonly address: Address }
+  | DataTarget;
+
+/** Whether a file as the line information names it is the one that the user asked for. */
+export type SourceMatcher = (named: string, asked: string) => boolean;
+
+export interface Located {
+  /** Where a line breakpoint lies, which may be after the line that was asked for. */
+  readonly line?: number;
+  /** Why it lies nowhere, unless the program loads more code. */
+  readonly problem?: string;
+}
+
+/** Looks in the libraries that the program is going to load, too. */
+export function locate(target: Target, machine: Machine, isSameSource: SourceMatcher): Located {
+  const { code } = machine.scenario;
+  const images = [
+    ...new Set([
+      code.image,
+      ...(code.kind === 'program' ? code.libraries : []),
+      ...machine.threads.flatMap(({ process }) => process.modules.map(({ image }) => image)),
+    ]),
+  ];
+  if (target.kind === 'line') {
+    const [found] = images.flatMap((image) => findLine(image, target, isSameSource));
+    return found ? { line: found.line } : { problem: 'No code of this scenario comes from this line or a later one.' };
+  }
+  if (target.kind !== 'function') return {};
+  const { symbol } = splitOffset(target.name);
+  const kinds = images.map((image) => image.symbols.find(symbol)?.kind);
+  if (kinds.includes('code')) return {};
+  return { problem: kinds.some(Boolean) ? `${symbol} is data, not code.` : `No symbol is named ${symbol}.` };
+}
+
+export function addressesOf(target: Target, code: CodeMap, isSameSource: SourceMatcher): Address[] {
+  switch (target.kind) {
+    case 'line':
+      return code.modules.flatMap(({ image, bias }) =>
+        findLine(image, target, isSameSource).flatMap(({ addresses }) =>
+          addresses.map((at) => code.pastPrologue(at + bias)),
+        ),
+      );
+    case 'function': {
+      const { symbol, offset } = splitOffset(target.name);
+      return code.modules.flatMap(({ image, bias }) => {
+        const found = image.symbols.find(symbol);
+        if (found?.kind !== 'code') return [];
+        return offset === undefined ? code.pastPrologue(found.address + bias) : found.address + bias + offset;
+      });
+    }
+    case 'instruction':
+      return [target.address];
+    case 'data':
+      return [];
+  }
+}
+
+function findLine(
+  { lines }: Image,
+  { file, line }: { file: string; line: number },
+  isSameSource: SourceMatcher,
+): NonNullable<ReturnType<LineTable['find']>>[] {
+  return lines.files().flatMap((named) => (isSameSource(named, file) && lines.find(named, line)) || []);
+}
+
+function splitOffset(name: string): { symbol: string; offset?: number } {
+  const plus = name.lastIndexOf('+');
+  const digits = name.slice(plus + 1).trim();
+  if (plus < 0 || !/^(0x[0-9a-f]{1,12}|\d{1,15})$/i.test(digits)) return { symbol: name.trim() };
+  return { symbol: name.slice(0, plus).trim(), offset: Number(digits) };
+}

@@ -1,0 +1,99 @@
+import type { DebugProtocol } from '@vscode/debugprotocol';
+import type { DataAccess } from '../../core/debug/access-watcher';
+import type { BreakpointRequest } from '../../core/debug/breakpoints';
+import { describe } from '../../core/debug/describe';
+import type { Row } from '../../core/debug/row';
+import type { Target } from '../../core/debug/targets';
+import { evaluateTyped, orElse } from '../../core/debug/typed-expression';
+import type { Viewpoint } from '../../core/debug/viewpoint';
+import { hex, toAddress } from '../../core/support/architecture';
+import type { Arguments } from '../arguments';
+import { refusals } from '../errors';
+import { parseReference } from '../memory-references';
+import { childNamed } from '../rows';
+import type { Handler, Session } from '../session';
+
+const ACCESS_TYPES: DataAccess[] = ['write', 'read', 'readWrite'];
+const DATA_ID = /^(\d{1,9}):(\d{1,15}):([1-9]\d{0,14}):(.*)$/s;
+
+function replace(session: Session, group: string, items: Arguments[], targetOf: (item: Arguments) => Target): object {
+  const requests = items.map((item): BreakpointRequest => ({
+    target: targetOf(item),
+    condition: item.optionalText('condition'),
+    hitCondition: item.optionalText('hitCondition'),
+    logMessage: item.optionalText('logMessage'),
+  }));
+  return { breakpoints: session.table.replace(group, requests, session.machine) };
+}
+
+function dataOf(session: Session, args: Arguments): { view: Viewpoint; row: Row } {
+  const name = args.text('name');
+  const reference = args.optionalInteger('variablesReference');
+  if (reference) {
+    const container = session.containers.get(reference);
+    return { view: container.view, row: childNamed(container, name) };
+  }
+  const view = session.viewOf(args);
+  const read = (): Row => {
+    if (!args.flag('asAddress')) return describe(view, name);
+    const address = toAddress(evaluateTyped(name, view));
+    return { name: hex(address), value: '', address, size: 1 };
+  };
+  return { view, row: orElse(read, () => ({ name, value: '' })) };
+}
+
+export const breakpointRequests: Record<string, Handler> = {
+  setBreakpoints(session, args) {
+    const { client } = session;
+    const file = client.paths.fromClient(args.object('source').text('path'));
+    const [list, field] = args.has('breakpoints') ? ['breakpoints', 'line'] : ['lines', 'item'];
+    return replace(session, `file ${client.paths.identityOf(file)}`, args.list(list), (item) => ({
+      kind: 'line',
+      file,
+      line: client.fromLine(item.integer(field)),
+    }));
+  },
+
+  setFunctionBreakpoints: (session, args) =>
+    replace(session, 'functions', args.list('breakpoints'), (item) => ({ kind: 'function', name: item.text('name') })),
+
+  setInstructionBreakpoints: (session, args) =>
+    replace(session, 'instructions', args.list('breakpoints'), (item) => ({
+      kind: 'instruction',
+      address: parseReference(item, 'instructionReference').address,
+    })),
+
+  dataBreakpointInfo(session, args): DebugProtocol.DataBreakpointInfoResponse['body'] {
+    const { view, row } = dataOf(session, args);
+    const size = args.optionalInteger('bytes', 1, 2 ** 48) ?? row.size;
+    if (row.address === undefined || row.address >= 2 ** 48 || !size) {
+      return { dataId: null, description: `${row.name} is not kept in memory.` };
+    }
+    const name = row.path ?? row.name;
+    return {
+      dataId: `${view.space.id}:${row.address}:${size}:${name}`,
+      description: `${name} (${size} ${size === 1 ? 'byte' : 'bytes'} at ${hex(row.address)})`,
+      accessTypes: ACCESS_TYPES,
+      canPersist: false,
+    };
+  },
+
+  setDataBreakpoints: (session, args) =>
+    replace(session, 'data', args.list('breakpoints'), (item) => {
+      const [, space, address, size, name] = DATA_ID.exec(item.text('dataId')) ?? [];
+      if (!space) throw refusals.badArgument('dataId', 'one that dataBreakpointInfo gave');
+      const access = ACCESS_TYPES.find((type) => type === (item.optionalText('accessType') ?? 'write'));
+      if (!access) throw refusals.badArgument('accessType', 'read, write or readWrite');
+      return { kind: 'data', name, access, space: Number(space), address: Number(address), size: Number(size) };
+    }),
+
+  setExceptionBreakpoints(session, args): DebugProtocol.SetExceptionBreakpointsResponse['body'] {
+    const problems = session.table.breakpoints.replaceFilters([
+      ...args.list('filters').map((item) => ({ name: item.text('item') })),
+      ...args
+        .list('filterOptions')
+        .map((item) => ({ name: item.text('filterId'), condition: item.optionalText('condition') })),
+    ]);
+    return { breakpoints: problems.map((message) => ({ verified: !message, message })) };
+  },
+};

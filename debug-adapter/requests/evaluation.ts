@@ -1,0 +1,49 @@
+import type { DebugProtocol } from '@vscode/debugprotocol';
+import { complete, type Completion } from '../../core/debug/completions';
+import { describe, describeFully } from '../../core/debug/describe';
+import { COMMAND_NAMES, runCommand } from '../commands';
+import { present } from '../rows';
+import type { Handler } from '../session';
+
+const ITEM_TYPES: Record<Completion['kind'], DebugProtocol.CompletionItemType> = {
+  register: 'variable',
+  watch: 'property',
+  variable: 'variable',
+  member: 'field',
+  signal: 'enum',
+  event: 'enum',
+  thread: 'module',
+  builtin: 'function',
+  symbol: 'reference',
+  constant: 'value',
+};
+
+export const evaluationRequests: Record<string, Handler> = {
+  evaluate(session, args): DebugProtocol.EvaluateResponse['body'] {
+    const text = args.text('expression');
+    const context = args.optionalText('context') ?? 'repl';
+    const view = session.viewOf(args);
+    const reply = context === 'repl' ? runCommand(session, view, text) : undefined;
+    if (reply !== undefined) return { result: reply, variablesReference: 0 };
+
+    const row = context === 'hover' ? describeFully(view, text) : describe(view, text);
+    const { value, ...rest } = present(session, view, row, args);
+    return { result: value, ...rest };
+  },
+
+  completions(session, args): DebugProtocol.CompletionsResponse['body'] {
+    const { client } = session;
+    if (session.isRunning) return { targets: [] };
+    const lineNumber = args.has('line') ? client.fromLine(args.integer('line')) : 1;
+    const line = args.text('text').split('\n')[lineNumber - 1] ?? '';
+    const typed = line.slice(0, Math.max(0, client.fromColumn(args.integer('column')) - 1));
+    const { length, completions } = complete(session.viewOf(args), typed);
+    const commands = COMMAND_NAMES.filter((name) => name.startsWith(typed.trimStart()));
+    // With no `start`, an item replaces the `length` characters before the cursor in every client.
+    const targets = [
+      ...commands.map((label) => ({ label, type: 'keyword' as const, length })),
+      ...completions.map(({ label, kind }) => ({ label, type: ITEM_TYPES[kind], detail: kind, length })),
+    ];
+    return { targets };
+  },
+};

@@ -1,0 +1,61 @@
+import type { Arguments } from '../arguments';
+import { CAPABILITIES } from '../capabilities';
+import { refusals } from '../errors';
+import { launch, SEARCH_PROGRESS_ID } from '../launcher';
+import type { Handler, Session } from '../session';
+
+/**
+ * Breakpoints are best asked for after the launch, when they can be verified at once. A client may also wait to be
+ * asked before it launches, and then has to wait this long.
+ */
+const LAUNCH_WAIT_MS = 100;
+
+async function start(session: Session, args: Arguments, seq: number): Promise<void> {
+  session.launching = seq;
+  try {
+    const launched = await launch(args, session.client, session.files, () => session.launching === seq);
+    if (session.launching !== seq) throw refusals.cancelled();
+    session.configuration = args;
+    session.adopt(launched);
+    session.invite();
+  } finally {
+    if (session.launching === seq) session.launching = undefined;
+  }
+}
+
+export const lifecycleRequests: Record<string, Handler> = {
+  initialize(session, args) {
+    if (session.client.isKnown) throw refusals.alreadyInitialized();
+    session.client.describe(args);
+    setTimeout(() => session.launching === undefined && session.invite(), LAUNCH_WAIT_MS).unref();
+    return CAPABILITIES;
+  },
+
+  launch(session, args, seq) {
+    if (session.machine || session.launching !== undefined) throw refusals.alreadyLaunched();
+    return start(session, args, seq);
+  },
+
+  attach() {
+    throw refusals.cannotAttach();
+  },
+
+  /** Reads the scenario again. If that fails, the old run stays as it is. */
+  restart(session, args, seq) {
+    if (!session.configuration) throw refusals.notLaunched();
+    const latest = args.object('arguments');
+    return start(session, latest.has('scenario') ? latest : session.configuration, seq);
+  },
+
+  configurationDone: (session) => session.configured(),
+
+  /** Only a launch takes long enough to be cancelled. */
+  cancel(session, args) {
+    const isLaunch = args.has('requestId') && args.integer('requestId') === session.launching;
+    if (isLaunch || args.optionalText('progressId') === SEARCH_PROGRESS_ID) session.launching = undefined;
+  },
+
+  terminate: (session) => session.terminate(),
+
+  disconnect: (session) => session.hangUp(),
+};

@@ -1,0 +1,50 @@
+import type { Work } from '../core/history/work';
+
+/** How long the adapter may be deaf to its client. */
+const SLICE_MS = 10;
+
+export interface Listener<Result> {
+  /** Between slices. */
+  breathe(): void;
+  /** With nothing, if the work was interrupted. */
+  done(result: Result | undefined): void;
+  failed(error: unknown): void;
+}
+
+/** Does work in slices of time, so that requests are served meanwhile. The first comes after the current response. */
+export class Slicer<Result> {
+  private interrupted = false;
+  private timer: NodeJS.Immediate;
+
+  constructor(
+    private readonly work: Work<Result>,
+    private readonly listener: Listener<Result>,
+  ) {
+    this.timer = setImmediate(() => this.slice());
+  }
+
+  /** Ends the work at the next point where that is safe. */
+  interrupt(): void {
+    this.interrupted = true;
+  }
+
+  /** Ends it at once, and tells nobody. */
+  abandon(): void {
+    clearImmediate(this.timer);
+  }
+
+  private slice(): void {
+    const deadline = performance.now() + SLICE_MS;
+    try {
+      do {
+        const next = this.work.next();
+        if (next.done) return this.listener.done(next.value);
+        if (next.value && this.interrupted) return this.listener.done(undefined);
+      } while (performance.now() < deadline);
+      this.listener.breathe();
+      this.timer = setImmediate(() => this.slice());
+    } catch (error) {
+      this.listener.failed(error);
+    }
+  }
+}
