@@ -85,20 +85,20 @@ export class StopDetector {
     return this.revision === this.breakpoints.revision && (!this.counted || this.counts.step === this.history.step);
   }
 
-  /** Takes up new breakpoints, and counts the hits that lie before this step. */
+  /** Takes up new breakpoints, and counts the hits that lie before this step. More may be set meanwhile. */
   private *prepare(): Work {
+    for (this.refresh(); !this.isReady(); this.refresh()) yield* this.history.detour(this.countUpTo(this.history.step));
+  }
+
+  private *countUpTo(step: number): Work {
     const { history, counts } = this;
-    const { step } = history;
-    do {
-      this.refresh();
-      if (this.counted) counts.approach(step);
-      yield* history.seek(this.counted ? Math.max(counts.step, 0) : step);
-      if (this.counted && counts.step < 0) this.examineStart();
-      while (history.step < step && this.isReady()) {
-        this.advanceNow(step - history.step, NO_ADDRESSES);
-        yield false;
-      }
-    } while (history.step !== step || !this.isReady());
+    counts.approach(step);
+    yield* history.seek(Math.max(counts.step, 0));
+    if (counts.step < 0) this.examineStart();
+    while (history.step < step && this.isReady()) {
+      this.advanceNow(step - history.step, NO_ADDRESSES);
+      yield false;
+    }
   }
 
   private refresh(): void {

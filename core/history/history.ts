@@ -112,6 +112,17 @@ export class History {
     return undefined;
   }
 
+  /** Does work that moves the run, and then brings it back with the very threads that it has now. */
+  *detour(work: Work): Work {
+    const present = this.run.snapshot();
+    try {
+      yield* work;
+    } finally {
+      this.run.restore(present);
+      present.release();
+    }
+  }
+
   /** Makes the choice the next step, in place of whatever came next before. */
   choose(choice: Choice): void {
     const { step } = this;
