@@ -43,6 +43,15 @@ describe.each(LIBRARIES)('%s', (path) => {
     expect(image.symbols.nearest(image.symbols.find('__read')!.address + 4)?.name).toBe('read');
   });
 
+  test('names the stubs as objdump does', () => {
+    const listing = tool(binutil(image.architecture, 'objdump'), '-d', '-j', '.plt', path);
+    const stubs = matches(listing, /^(\w+) <(\w+@plt)>:/gm).map(([address, name]) => [parseInt(address, 16), name]);
+    expect(stubs.length).toBeGreaterThan(5);
+    expect(
+      image.symbols.all.filter(({ name }) => name.endsWith('@plt')).map(({ address, name }) => [address, name]),
+    ).toEqual(stubs);
+  });
+
   test('has the unwind rules that readelf works out', () => expect(compareRules(path)).toBeGreaterThan(10_000));
 });
 

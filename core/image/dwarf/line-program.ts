@@ -5,7 +5,7 @@ import { lazy } from '../lazy';
 import { At } from './constants';
 import type { Unit } from './entry';
 import { directString, readAttribute } from './forms';
-import { readUnitLength } from './sections';
+import { type DwarfSections, readUnitLength } from './sections';
 
 export interface LineRow {
   readonly address: Address;
@@ -45,6 +45,8 @@ const enum Op {
 }
 const Extended = { EndSequence: 1, SetAddress: 2 } as const;
 const Content = { Path: 1, Directory: 2 } as const;
+/** Text that takes as much memory as a row. */
+const CHARACTERS_A_RECORD = 64;
 
 interface PathEntry {
   readonly path: string;
@@ -73,12 +75,15 @@ export function readLineProgram(unit: Unit): LineProgram | undefined {
     if (parameters.lineRange === 0) throw new DamagedData('a line range of zero');
     return {
       files: version === 5 ? readFiles(header, unit, offsetSize) : readOldFiles(header, unit),
-      sequences: lazy(() => readSequences(body, parameters).filter(({ start }) => unit.sections.holdsCode(start))),
+      sequences: lazy(() =>
+        readSequences(body, parameters, unit.sections).filter(({ start }) => unit.sections.holdsCode(start)),
+      ),
     };
   });
 }
 
-function under(folder: string, path: string): string {
+function under(folder: string, path: string, { sections }: Unit): string {
+  sections.count(1 + (folder.length + path.length) / CHARACTERS_A_RECORD);
   return isAbsolute(path) ? normalize(path) : join(folder, path);
 }
 
@@ -92,35 +97,36 @@ function readFiles(reader: ByteReader, unit: Unit, offsetSize: number): string[]
       const name = fields.get(Content.Path);
       const path = name && directString(name, reader.bytes, unit.sections);
       if (path === undefined) throw new DamagedData('a file has no name');
+      unit.sections.count(path.length / CHARACTERS_A_RECORD);
       return { path, directory: fields.get(Content.Directory)?.value ?? 0 };
     });
   };
-  const folders = readEntries().map(({ path }, index, [first]) => (index === 0 ? path : under(first.path, path)));
-  return readEntries().map(({ path, directory }) => under(folders.at(directory) ?? '', path));
+  const folders = readEntries().map(({ path }, index, [first]) => (index === 0 ? path : under(first.path, path, unit)));
+  return readEntries().map(({ path, directory }) => under(folders.at(directory) ?? '', path, unit));
 }
 
 /** Before version 5, folder 0 is the compiler's own, and files count from 1. */
 function readOldFiles(reader: ByteReader, unit: Unit): (string | undefined)[] {
   const folders = [unit.header.string(At.CompileDirectory) ?? ''];
-  for (let path = reader.string(); path; path = reader.string()) folders.push(under(folders[0], path));
+  for (let path = reader.string(); path; path = reader.string()) folders.push(under(folders[0], path, unit));
   const files: (string | undefined)[] = [undefined];
   for (let path = reader.string(); path; path = reader.string()) {
     const [directory] = [reader.uleb(), reader.uleb(), reader.uleb()];
-    files.push(under(folders.at(directory) ?? '', path));
+    files.push(under(folders.at(directory) ?? '', path, unit));
   }
   return files;
 }
 
 /** Keeps the sequences that end before any damage. */
-function readSequences(reader: ByteReader, parameters: Parameters): LineSequence[] {
+function readSequences(reader: ByteReader, parameters: Parameters, sections: DwarfSections): LineSequence[] {
   const sequences: LineSequence[] = [];
   unlessDamaged(() => {
-    while (!reader.done) sequences.push(readSequence(reader, parameters));
+    while (!reader.done) sequences.push(readSequence(reader, parameters, sections));
   });
   return sequences;
 }
 
-function readSequence(reader: ByteReader, parameters: Parameters): LineSequence {
+function readSequence(reader: ByteReader, parameters: Parameters, sections: DwarfSections): LineSequence {
   const { instructionLength, startsAsStatement, lineBase, lineRange, operandCounts } = parameters;
   const firstSpecial = operandCounts.length + 1;
   const rows: LineRow[] = [];
@@ -129,6 +135,7 @@ function readSequence(reader: ByteReader, parameters: Parameters): LineSequence 
     row.address += Math.floor((special - firstSpecial) / lineRange) * instructionLength;
   };
   const emit = (): void => {
+    sections.count();
     rows.push({ ...row });
     row.endsPrologue = false;
   };

@@ -79,6 +79,7 @@ function readList(entry: Entry, name: At, kind: ListKind): Item[] {
     const reader = new ByteReader(unit.sections.bytes(isOld ? kind.oldSection : kind.section), offset);
     for (const range of (isOld ? oldRanges : ranges)(reader, unit, kind)) {
       const expression = kind.hasExpressions ? reader.take(isOld ? reader.u16() : reader.uleb()) : undefined;
+      if (!expression) unit.sections.count();
       if (items.push({ ...range, expression }) === MAX_ITEMS) break;
     }
   });

@@ -51,6 +51,7 @@ class LazyUnit implements Unit {
     inTypesSection: boolean,
   ) {
     this.sections = shared.sections;
+    this.sections.count();
     this.bytes = reader.bytes;
     this.version = reader.u16();
     if (this.version < 2 || this.version > 5) throw new DamagedData('an unknown DWARF version');
@@ -103,6 +104,7 @@ class LazyUnit implements Unit {
         for (const { form, constant } of abbreviation.attributes) {
           if (constant === undefined) readAttribute(reader, form, this.offsetSize);
         }
+        this.sections.count();
         const entry = new Entry(this, offset, abbreviation, open.at(-1));
         entry.parent?.children.push(entry);
         entries.push(entry);

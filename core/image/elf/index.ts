@@ -1,9 +1,9 @@
 import { Protection } from '../../memory/address-space';
 import type { Address } from '../../support/architecture';
-import { unlessDamaged } from '../byte-reader';
+import { DamagedData, unlessDamaged } from '../byte-reader';
 import { DebugInfo } from '../dwarf/debug-info';
 import { DwarfLineTable } from '../dwarf/line-table';
-import type { DwarfSections } from '../dwarf/sections';
+import { type DwarfSections, MAX_DEBUG_RECORDS } from '../dwarf/sections';
 import { createUnwindTable, ehFrameAddress, type FrameSection } from '../dwarf/unwind-table';
 import type { Image } from '../image';
 import { lazy } from '../lazy';
@@ -12,6 +12,7 @@ import { type DynamicLinking, readDynamicLinking } from './dynamic';
 import { type ElfHeader, type ProgramHeader, readHeader, readInterpreter, SegmentType } from './header';
 import { NO_BYTES, readSections, type Section } from './sections';
 import { bytesFrom, type ElfSegment, readSegment, readSegments } from './segments';
+import { readStubs } from './stubs';
 import { readSymbols } from './symbols';
 
 export { PROGRAM_HEADER_SIZE, type ProgramHeader, SegmentType } from './header';
@@ -69,7 +70,7 @@ export function readElf(path: string, bytes: Uint8Array): ElfImage {
     tls: tls && readSegment(path, bytes, tls),
     executableStack: ((ofType(SegmentType.Stack)?.flags ?? 0) & 1) !== 0,
     ...readDynamicLinking(header, segments),
-    symbols: createSymbolTable(() => readSymbols(sections())),
+    symbols: createSymbolTable(() => [...readSymbols(sections()), ...readStubs(sections(), architecture)]),
     lines: new DwarfLineTable(debug),
     debug,
     unwind: createUnwindTable(dwarf, () => findEhFrame(sections(), segments, ofType(SegmentType.EhFrame))),
@@ -79,7 +80,12 @@ export function readElf(path: string, bytes: Uint8Array): ElfImage {
 function dwarfSections(sections: () => readonly Section[], segments: readonly ElfSegment[]): DwarfSections {
   const byName = lazy(() => new Map(sections().map((section) => [section.name, section])));
   const code = segments.filter(({ protection }) => protection & Protection.Execute);
+  let records = 0;
   return {
+    count(more = 1) {
+      records += more;
+      if (records > MAX_DEBUG_RECORDS) throw new DamagedData('too much debug information');
+    },
     bytes: (name) => byName().get(name)?.bytes() ?? NO_BYTES,
     // A segment at 0 starts with the ELF header, never with code.
     holdsCode: (at) => at > 1 && code.some(({ address, size }) => address <= at && at < address + size),

@@ -23,7 +23,8 @@ const SECTION_HEADER_SIZE = 64;
 const NO_BITS = 8;
 const Flag = { Loaded: 0x2, Executable: 0x4, Compressed: 0x800 } as const;
 const Compression = { Zlib: 1, Zstd: 2 } as const;
-const ESCAPED_INDEX = 0xffff;
+/** Longer than any name that is looked for. */
+const MAX_NAME_LENGTH = 32;
 
 export const MAX_DECOMPRESSED_SECTION = 512 * 2 ** 20;
 /** Input goes in small steps, so that a section that lies about its size is caught before it has grown large. */
@@ -34,14 +35,9 @@ export function readSections(file: Uint8Array, { sectionTable }: ElfHeader): Sec
   const read = (): Section[] => {
     const headerAt = (index: number): SectionHeader =>
       readSectionHeader(new ByteReader(file, sectionTable.offset + index * SECTION_HEADER_SIZE));
-    // Numbers too large for the ELF header are kept in the first section's.
-    const count = sectionTable.count || headerAt(0).size;
-    const namesHeader = headerAt(
-      sectionTable.namesIndex === ESCAPED_INDEX ? headerAt(0).link : sectionTable.namesIndex,
-    );
+    const namesHeader = headerAt(sectionTable.namesIndex);
     const names = slice(file, namesHeader.offset, namesHeader.size);
-    slice(file, sectionTable.offset, count * SECTION_HEADER_SIZE);
-    return Array.from({ length: count }, (_, index) => createSection(file, headerAt(index), names));
+    return Array.from({ length: sectionTable.count }, (_, index) => createSection(file, headerAt(index), names));
   };
   return (sectionTable.offset !== 0 && unlessDamaged(read)) || [];
 }
@@ -55,7 +51,7 @@ function readSectionHeader(reader: ByteReader): SectionHeader {
 
 function createSection(file: Uint8Array, header: SectionHeader, names: Uint8Array): Section {
   const { type, flags, address, offset, size, link } = header;
-  const name = unlessDamaged(() => stringAt(names, header.name)) ?? '';
+  const name = unlessDamaged(() => stringAt(names.subarray(0, header.name + MAX_NAME_LENGTH), header.name)) ?? '';
   const contents = (): Uint8Array => {
     const stored = type === NO_BITS ? NO_BYTES : slice(file, offset, size);
     const reader = new ByteReader(stored);

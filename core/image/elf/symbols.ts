@@ -6,7 +6,9 @@ import { NO_BYTES, type Section } from './sections';
 const SectionType = { Symbols: 2, DynamicSymbols: 11, VersionDefinitions: 0x6ffffffd, Versions: 0x6fffffff } as const;
 const SymbolType = { None: 0, Object: 1, Function: 2, ThreadLocal: 6, Indirect: 10 } as const;
 const NAMED_TYPES: ReadonlySet<number> = new Set(Object.values(SymbolType));
-const SYMBOL_SIZE = 24;
+export const SYMBOL_SIZE = 24;
+/** Names can share their ends, but only in a damaged table do they add up to many times its strings. */
+const MAX_NAME_SHARING = 64;
 const HIDDEN_VERSION = 0x8000;
 /** Marks where code and data alternate on ARM64, or is the assembler's own. */
 const NOT_A_NAME = /^(\$[xd](\.|$)|\.L|$)/;
@@ -47,7 +49,8 @@ function readTable(
   const strings = sections.at(table.link)?.bytes() ?? NO_BYTES;
   const reader = new ByteReader(table.bytes());
   const entries: Entry[] = [];
-  for (let index = 0; reader.offset + SYMBOL_SIZE <= reader.bytes.length; index++) {
+  let room = strings.length * MAX_NAME_SHARING;
+  for (let index = 0; reader.offset + SYMBOL_SIZE <= reader.bytes.length && room > 0; index++) {
     const nameOffset = reader.u32();
     const info = reader.u8();
     reader.skip(1);
@@ -58,6 +61,7 @@ function readTable(
     if (!section?.loaded || !NAMED_TYPES.has(type) || nameOffset >= strings.length) continue;
     const [plain, written] = splitVersion(stringAt(strings, nameOffset));
     if (NOT_A_NAME.test(plain)) continue;
+    room -= plain.length;
     const version = written ?? oldVersion(index);
     const name = plain + (type === SymbolType.Indirect ? '.resolver' : '') + (version ? `@${version}` : '');
     const isCode = section.executable && type !== SymbolType.Object;
