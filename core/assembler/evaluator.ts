@@ -146,12 +146,12 @@ export class Evaluator {
       throw new AssemblyError(`${quote(symbol.name)} is defined in terms of itself`, from, to);
     const value = this.definedValue(binding, definition, depth);
     if (!value) return undefined;
-    if (operator === 'tpoff' || operator === 'dtpoff') {
+    if (operator === 'tpoff') {
       if (!value.block?.section.flags.threadLocal) {
         throw new AssemblyError(`${quote(symbol.name)} is not thread-local: put it in .tdata or .tbss`, from, to);
       }
       if (this.stage === 'reading') return undefined;
-      return { offset: numberOf(value) + BigInt(operator === 'tpoff' ? this.threadLocalOffset : 0) };
+      return { offset: numberOf(value) + BigInt(this.threadLocalOffset) };
     }
     const exported = symbol.visibility === 'global' && !symbol.hidden;
     return symbol.visibility === 'weak' || (exported && operator === 'plt') ? { ...value, preemptible: true } : value;

@@ -22,7 +22,7 @@ export interface CodeRecord {
 
 /** The sections as they fill up. */
 export class Output {
-  readonly sections = new Map<string, Section>();
+  readonly sections = new Map(['.text', '.data', '.bss'].map((name) => [name, new Section(name, standardFlags(name))]));
   readonly code: CodeRecord[] = [];
   current: Destination = { section: this.section('.text'), subsection: 0 };
   previous?: Destination;

@@ -19,7 +19,7 @@ export type Expression = { readonly from: number; readonly to: number } & (
   | { readonly kind: 'binary'; readonly operator: string; readonly left: Expression; readonly right: Expression }
 );
 
-export type SymbolOperator = 'plt' | 'tpoff' | 'dtpoff';
+export type SymbolOperator = 'plt' | 'tpoff';
 
 /** A name, with all that directives have said of it. */
 export interface AssemblySymbol {

@@ -131,10 +131,10 @@ export class Workspace {
     }
     const plain = { kind: 'symbol', binding, from, to } as const;
     if (operator === undefined) return plain;
-    if (operator === 'plt' || operator === 'tpoff' || operator === 'dtpoff') return { ...plain, operator };
+    if (operator === 'plt' || operator === 'tpoff') return { ...plain, operator };
     const end = to + 1 + operator.length;
     if (operator !== 'gotpcrel' && operator !== 'gottpoff') {
-      const cure = operator.startsWith('tls')
+      const cure = /^(?:tls|dtp)/.test(operator)
         ? 'compile with -ftls-model=initial-exec, or without -fPIC'
         : 'use @PLT, @GOTPCREL, @tpoff or @gottpoff';
       throw new AssemblyError(`${quote(`@${operator}`)} is not supported: ${cure}`, to, end);

@@ -1,5 +1,6 @@
 import { assemble } from '../../core/assembler/assemble';
 import type { Assembly } from '../../core/assembler/assembly';
+import { CODE_START } from '../../core/assembler/layout';
 import type { Architecture } from '../../core/support/architecture';
 import { memoryFiles } from '../support/memory-files';
 
@@ -24,3 +25,33 @@ export const toHex = (bytes: Uint8Array) => Buffer.from(bytes).toString('hex');
 
 export const messagesOf = ({ diagnostics }: Assembly) =>
   diagnostics.map(({ span, message }) => `${span.start.line}:${span.start.column} ${message}`);
+
+/** The image from its first byte on, as `ld --oformat binary` would write it, without zeros at the end. */
+export function flatten({ image }: Assembly): string {
+  const last = image.segments.at(-1);
+  const bytes = new Uint8Array(last ? last.address + last.bytes.length - CODE_START : 0);
+  for (const segment of image.segments) bytes.set(segment.bytes, segment.address - CODE_START);
+  return withoutTrailingZeros(bytes);
+}
+
+export const withoutTrailingZeros = (bytes: Uint8Array) =>
+  toHex(bytes.subarray(0, bytes.findLastIndex((byte) => byte !== 0) + 1));
+
+export class Random {
+  constructor(private state: number) {}
+
+  below(limit: number): number {
+    this.state = (this.state + 0x9e3779b9) | 0;
+    let mixed = Math.imul(this.state ^ (this.state >>> 16), 0x21f0aaad);
+    mixed = Math.imul(mixed ^ (mixed >>> 15), 0x735a2d97);
+    return ((mixed ^ (mixed >>> 15)) >>> 0) % limit;
+  }
+
+  pick<Item>(items: readonly Item[]): Item {
+    return items[this.below(items.length)];
+  }
+
+  oneIn(count: number): boolean {
+    return this.below(count) === 0;
+  }
+}

@@ -86,7 +86,8 @@ export function dialectAdvice(site: Site, architecture: Architecture, knownName:
   const advice =
     (knownName ? undefined : nasmAdvice(site)) ??
     (site.name.startsWith('.') ? undefined : instructionAdvice(site, operands, architecture));
-  return advice ?? (continues ? semicolon : undefined);
+  const prose = /^[a-z]+(?: +[a-z\d]+)*[.!]?$/i.test(operands);
+  return continues && prose ? semicolon : advice;
 }
 
 function nasmAdvice({ name, operands }: Site): string | undefined {

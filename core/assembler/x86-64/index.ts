@@ -42,7 +42,7 @@ function encode(first: string, text: string, context: EncodingContext): Uint8Arr
     mnemonic = word.text.toLowerCase();
     rest = trimmedField(text, word.to);
   }
-  const matches = match(mnemonic, word, readOperands(mnemonic, word, text, rest, context), context);
+  const matches = match(mnemonic, readOperands(mnemonic, word, text, rest, context), context);
   for (const name of prefixNames) checkPrefix(name, matches[0]);
   return encodeBest(matches, prefixes, context);
 }
@@ -71,7 +71,7 @@ function unknownMnemonic(mnemonic: string, word: Field | undefined, { syntax }: 
   return new AssemblyError(message, word?.from, word?.to);
 }
 
-function match(mnemonic: string, word: Field | undefined, operands: Operand[], { syntax }: EncodingContext): Match[] {
+function match(mnemonic: string, operands: Operand[], { syntax }: EncodingContext): Match[] {
   const table = spellingsOf(syntax);
   try {
     return findMatches(mnemonic, table.get(mnemonic) ?? [], operands);
@@ -82,7 +82,7 @@ function match(mnemonic: string, word: Field | undefined, operands: Operand[], {
       syntax === 'intel'
         ? 'put `byte ptr`, `word ptr`, `dword ptr` or `qword ptr` before it'
         : `give the mnemonic a suffix${sized.length > 0 ? `, as in ${sized.map(quote).join(', ')}` : ''}`;
-    throw new AssemblyError(`${error.message}: ${cure}`, error.from ?? word?.from, error.to);
+    throw new AssemblyError(`${error.message}: ${cure}`, error.from, error.to);
   }
 }
 

@@ -29,18 +29,23 @@ export function findMatches(mnemonic: string, spellings: readonly Spelling[], wr
   const matches: Match[] = [];
   const memory = written.find((operand) => operand.kind === 'memory');
   const sizeShown = written.some((operand) => operand.kind === 'register' && operand.register.bank === 'general');
+  const memorySizes = new Set<number>();
   for (const spelling of spellings) {
     const operands = arrange(spelling, written);
+    if (!operands) continue;
     const { form, sized } = spelling;
-    if (!operands?.every((operand, index) => fits(form.slots[index], operand, form, mnemonic))) continue;
-    if (isRuledOut(form, operands) || (isNarrowStackForm(form) && !sized && !sizeShown && !memory?.size)) continue;
+    const fitsAt = (operand: Operand, index: number): boolean => fits(form.slots[index], operand, form, mnemonic);
+    const fitsButForRange = (operand: Operand, index: number): boolean =>
+      (operand.kind === 'immediate' && form.slots[index].role === 'immediate') || fitsAt(operand, index);
+    if (!operands.every(fitsButForRange) || isRuledOut(form, operands)) continue;
+    if (isNarrowStackForm(form) && !sized && !sizeShown && !memory?.size) continue;
+    // The size of an immediate is no hint to that of the operation.
+    if (memory && memorySizes.add(form.memorySize).size > 1) throw new UnsizedError(memory);
+    if (!operands.every(fitsAt)) continue;
     matches.push({ form, operands });
     if (written[0]?.kind !== 'target' && (!memory || memory.size || sized)) break;
   }
   if (matches.length === 0) throw explain(mnemonic, spellings, written);
-  if (memory && matches.some(({ form }) => form.memorySize !== matches[0].form.memorySize)) {
-    throw new UnsizedError(memory);
-  }
   return matches;
 }
 
@@ -65,6 +70,7 @@ function isRuledOut({ code }: Form, [first, second]: readonly Operand[]): boolea
       (first.size ?? second.size) !== (second.size ?? first.size)
     );
   }
+  if (code === 'Mov_rm16_Sreg') return first.kind === 'memory';
   return code.startsWith('Mov_Sreg') && first.kind === 'register' && first.register.name === 'cs';
 }
 
@@ -92,7 +98,8 @@ function fits(slot: Slot, operand: Operand, form: Form, mnemonic: string): boole
     }
     case 'memory':
       return (
-        (!operand.size || !form.memorySize || operand.size === form.memorySize) && takesAddress(slot, operand, mnemonic)
+        (!operand.size || mnemonic === 'lea' || operand.size === form.memorySize) &&
+        takesAddress(slot, operand, mnemonic)
       );
     case 'immediate':
       return takesValue(slot, operand.value, form);

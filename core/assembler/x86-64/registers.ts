@@ -60,7 +60,7 @@ const ALL: Register[] = [
 export const REGISTERS: ReadonlyMap<string, Register> = new Map(ALL.map((register) => [register.name, register]));
 
 /** Real registers that no supported instruction takes. */
-export const UNSUPPORTED_REGISTER = /^(?:[xyz]?mm\d\d?|k[0-7]|[cd]r\d\d?|eip)$/i;
+export const UNSUPPORTED_REGISTER = /^(?:[yz]?mm\d\d?|xmm(?:1[6-9]|[23]\d)|k[0-7]|[cd]r\d\d?|eip)$/i;
 
 export function registerNamed(name: string): Register | undefined {
   return REGISTERS.get(name) ?? REGISTERS.get(name.toLowerCase().replace(/(?<=st.*) /g, ''));

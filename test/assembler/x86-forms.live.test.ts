@@ -1,0 +1,38 @@
+import { describe, expect, test } from 'vitest';
+import { allForms } from '../../core/assembler/x86-64/forms';
+import { gnuBytes, gnuErrors } from './gnu';
+import { accepted, bytesOfLines, generateLines, ourBytes, sourceOf, type Line, type Syntax } from './x86-lines';
+
+const SEED = Number(process.env.SEED ?? 1);
+
+function differences(syntax: Syntax, lines: readonly Line[]): string[] {
+  const all = lines.map(({ text }) => text);
+  const errors = gnuErrors('x86-64', sourceOf(syntax, all));
+  const texts = all.filter((_, index) => !errors.has(index + 1));
+  const theirs = bytesOfLines(gnuBytes('x86-64', sourceOf(syntax, texts)), texts.length);
+  const ours = ourBytes(syntax, texts);
+  return [
+    ...[...errors].map(([line, message]) => `${all[line - 1]}: GNU refuses it: ${message}`),
+    ...texts.flatMap((text, index) =>
+      ours[index] === theirs[index] ? [] : `${text}: ${ours[index]}, not ${theirs[index]}`,
+    ),
+  ];
+}
+
+describe.each(['att', 'intel'] as const)('x86-64 in %s syntax', (syntax) => {
+  test('every spelling of every form gives the bytes that GNU as gives', () => {
+    const written = generateLines(syntax, SEED, 10);
+    const lines = accepted(syntax, written);
+    expect(differences(syntax, lines)).toEqual([]);
+    const covered = new Set(lines.map(({ spelling }) => spelling.split(' ')[2]));
+    expect(allForms().filter(({ code }) => !covered.has(code))).toEqual([]);
+    expect(lines.length).toBeGreaterThan(written.length * 0.9);
+  });
+
+  test('operands that need not fit give an error or those bytes', () => {
+    const written = generateLines(syntax, SEED, 10, true);
+    const lines = accepted(syntax, written);
+    expect(differences(syntax, lines)).toEqual([]);
+    expect(lines.length).toBeGreaterThan(written.length * 0.3);
+  });
+});
