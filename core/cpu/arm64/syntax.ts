@@ -81,7 +81,7 @@ export function numbered(words: string): Map<string, number> {
   return new Map(words.split(' ').flatMap((word, index) => (word === '-' ? [] : [[word, index]])));
 }
 
-function fieldsOf(syntax: Syntax): readonly Field[] {
+export function fieldsOf(syntax: Syntax): readonly Field[] {
   switch (syntax.kind) {
     case 'register':
       return syntax.lane ? [syntax.number, syntax.lane] : [syntax.number];

@@ -38,13 +38,16 @@ const SHIFTED_IMMEDIATE = operand(
   (word, b) => TWELVE_BITS.decode(word)! << BigInt(OPTIONAL_SHIFT.decode(word, b).amount),
 );
 
-/** Other ways to write the last operand, each with the opcode bits that it flips. */
-function secondOperandSpellings({ bits, Rm }: Generals): [number, FormOperand[]][] {
+/** Another way to write the last operand, with the opcode bits that it flips. */
+type Spelling = [number, FormOperand[]];
+
+function secondOperandSpellings({ bits, Rm }: Generals): Spelling[] {
   const scaled = (scale: number): FormOperand => immediate(integer([[21, 10]], { scale }));
   return [
     [0x11000000 | SHIFT_BY_12, [scaled(4096)]],
     [0x11000000 | SUBTRACT, [scaled(-1), OPTIONAL_SHIFT]],
     [0x11000000 | SUBTRACT | SHIFT_BY_12, [scaled(-4096)]],
+    ...(bits === 64 ? [[0x0b200000, [extendedRegister(X.Rm, 'uxtb uxth uxtw - sxtb sxth sxtw')]] as Spelling] : []),
     // The shifted form has no room for the stack pointer.
     [bits === 64 ? 0x0b206000 : 0x0b204000, [Rm, optional(leftShift(EXTEND_AMOUNT))]],
   ];

@@ -7,6 +7,11 @@ import { conditionHolds, CONDITIONS, W, WIDTHS, X } from '../operands/general';
 import { immediate, label, wordDistance } from '../operands/immediates';
 import { LINK_SLOT } from '../slots';
 
+/** Linux has the processor ignore the top byte of a pointer into user space, where bit 55 is clear. */
+function untagged(b: InstructionBuilder, pointer: Operand): Value {
+  return b.and(pointer, b.binary('shiftRightSigned', b.shiftLeft(pointer, 8n), 8n));
+}
+
 function call(b: InstructionBuilder, target: Operand): void {
   b.jump(target, 'call');
   b.set(LINK_SLOT, BigInt(b.nextAddress));
@@ -20,9 +25,9 @@ function* unconditional(): Iterable<Form> {
   const target = label(wordDistance([25, 0]));
   yield instruction('b', 0x14000000, [target], (b, to) => b.jump(to));
   yield instruction('bl', 0x94000000, [target], call);
-  yield instruction('br', 0xd61f0000, [X.Rn], (b, n) => b.jump(n.get()));
-  yield instruction('blr', 0xd63f0000, [X.Rn], (b, n) => call(b, n.get()));
-  yield instruction('ret', 0xd65f0000, [optional(X.Rn, 30 << 5)], (b, n) => b.jump(n.get(), 'return'));
+  yield instruction('br', 0xd61f0000, [X.Rn], (b, n) => b.jump(untagged(b, n.get())));
+  yield instruction('blr', 0xd63f0000, [X.Rn], (b, n) => call(b, untagged(b, n.get())));
+  yield instruction('ret', 0xd65f0000, [optional(X.Rn, 30 << 5)], (b, n) => b.jump(untagged(b, n.get()), 'return'));
 }
 
 function* conditional(): Iterable<Form> {

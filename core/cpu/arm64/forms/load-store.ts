@@ -76,7 +76,9 @@ type Row = (mnemonic: string, opcode: number, mode: Addressing) => Form;
 /** The modes that do not change the base register. `unscaled` is the name of the one with a signed offset. */
 function* plainModes(mnemonic: string, unscaled: string, opcode: number, size: number, row: Row): Iterable<Form> {
   const scaled = integer([[21, 10]], { scale: size });
-  const operators = ['lo12', 'tprel_lo12', 'tprel_lo12_nc', ...(size === 8 ? ['got_lo12', 'gottprel_lo12'] : [])];
+  const operators = ['lo12'];
+  if (size <= 8) operators.push('tprel_lo12', 'tprel_lo12_nc');
+  if (size === 8) operators.push('got_lo12', 'gottprel_lo12');
   const respelled = (bits: number, mode: Addressing): Form => ({ ...row(mnemonic, bits, mode), lift: undefined });
   yield row(mnemonic, opcode | 0x39000000, withOffset(scaled));
   yield respelled(opcode | 0x39000000, withOffset(scaled, operators));

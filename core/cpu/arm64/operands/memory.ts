@@ -61,8 +61,14 @@ export function withOffset(field: Field, operators?: readonly string[]): Address
 /** `[x0]` */
 export const BASE_ALONE: Addressing = operand([brackets([])], (word, b) => new Place(b, base(word, b)));
 
+// GNU as takes no other spelling of this zero.
+const ZERO = new Map(['#0', '0', '# 0'].map((text) => [text, 0]));
+
 /** `[x0]` or `[x0, #0]` */
-export const NO_OFFSET = withOffset(exactly(0));
+export const NO_OFFSET: Addressing = {
+  ...BASE_ALONE,
+  syntax: [brackets([{ kind: 'keyword', description: 'no offset', names: ZERO, value: exactly(0), absent: 0 }])],
+};
 
 /** `[x0, #8]!` */
 export function preIndexed(field: Field): Addressing {
