@@ -2,11 +2,9 @@ import type { Memory } from '../memory/memory';
 import { PagedMemory } from '../memory/paged-memory';
 import type { InstructionSet } from './instruction-set';
 import type { Processor } from './processor';
-import { TieredProcessor } from './tiered-processor';
+import { type ProcessorOptions, TieredProcessor } from './tiered-processor';
 
-export interface EngineOptions {
-  /** Whether hot code is compiled, as it is by default. `always` compiles all code before it first runs, for tests. */
-  readonly compile?: boolean | 'always';
+export interface EngineOptions extends ProcessorOptions {
   /** The most bytes of pages that the guest and its snapshots may hold. */
   readonly memoryLimit?: number;
 }
@@ -19,5 +17,5 @@ export interface Engine {
 /** One machine's memory, and a processor that runs code in it. */
 export function createEngine(instructionSet: InstructionSet, options: EngineOptions = {}): Engine {
   const memory = new PagedMemory(options.memoryLimit);
-  return { memory, processor: new TieredProcessor(instructionSet, memory) };
+  return { memory, processor: new TieredProcessor(instructionSet, memory, options) };
 }

@@ -43,6 +43,8 @@ export type Disassembler = (bytes: Uint8Array, address: Address, syntax?: 'att' 
 export interface InstructionSet {
   readonly architecture: Architecture;
   readonly slotCount: number;
+  /** The slot of the flags word, which compiled code works out lazily. */
+  readonly flagsSlot: number;
   readonly maxInstructionLength: number;
   readonly convention: CallingConvention;
   /** Includes `pc` and `sp` on every architecture. */

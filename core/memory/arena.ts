@@ -1,3 +1,4 @@
+import { MIN_MEMORY_PAGES } from '../wasm/module';
 import { PAGE_SIZE } from './address-space';
 import { OutOfGuestMemory } from './memory';
 
@@ -10,14 +11,13 @@ export const TLB_START = PROCESSOR_AREA_BYTES;
 export const TLB_BYTES = 0x40000;
 export const ZERO_PAGE = TLB_START + TLB_BYTES;
 const FIXED_BYTES = ZERO_PAGE + PAGE_SIZE;
-const INITIAL_BYTES = 0x100000;
 
 /**
  * The one WebAssembly memory of a machine: registers, the TLB, guest pages and decoded code. Places in it are called
  * offsets, to tell them from guest addresses. Growth replaces the views, so never keep one across a `reserve`.
  */
 export class Arena {
-  readonly memory = new WebAssembly.Memory({ initial: INITIAL_BYTES / WASM_PAGE_SIZE });
+  readonly memory = new WebAssembly.Memory({ initial: MIN_MEMORY_PAGES });
   bytes = new Uint8Array(this.memory.buffer);
   words = new Int32Array(this.memory.buffer);
   quads = new BigUint64Array(this.memory.buffer);

@@ -39,6 +39,7 @@ export interface Memory {
   hash(hasher: Hasher, except?: ReadonlyMap<number, readonly AddressRange[]>): void;
 
   observe(observer: AccessObserver | undefined): void;
+  readonly observer: AccessObserver | undefined;
   /** Bytes of pages held, snapshots included. */
   readonly bytesInUse: number;
 }

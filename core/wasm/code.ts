@@ -99,6 +99,7 @@ export const choose = (type: number, condition: Code, a: Code, b: Code): Code =>
   [a, 0x05, b, Control.end],
 ];
 export const select = (condition: Code, a: Code, b: Code): Code => [a, b, condition, 0x1b];
+export const drop = (value: Code): Code => [value, 0x1a];
 export const branch = (depth: number): Code => [0x0c, unsigned(depth)];
 export const branchIf = (condition: Code, depth: number): Code => [condition, 0x0d, unsigned(depth)];
 export const leave = (...results: Code[]): Code => [results, 0x0f];

@@ -40,6 +40,8 @@ const Kind = { function: 0, table: 1, memory: 2 } as const;
 const FUNCTION_TYPE = 0x60;
 const FUNCTION_REFERENCE = 0x70;
 const NO_LIMITS = [0, 0];
+/** Promising this much lets V8 leave out the checks on accesses at constant offsets below it. */
+export const MIN_MEMORY_PAGES = 16;
 const PADDED_SIZE_BYTES = 5;
 
 const list = (items: readonly Code[]): Code => [unsigned(items.length), items];
@@ -52,7 +54,7 @@ export function compileModule({ tableSignatures = [], imports = {}, functions }:
   const typeOf = (signature: Signature): Code => unsigned(signatures.indexOf(signature));
   const imported = Object.entries(imports).map(([name, type]): Code => [text(name), Kind.function, typeOf(type)]);
   const firstOwn = imported.length;
-  imported.push([text('memory'), Kind.memory, NO_LIMITS]);
+  imported.push([text('memory'), Kind.memory, [0, MIN_MEMORY_PAGES]]);
   if (tableSignatures.length > 0) imported.push([text('table'), Kind.table, FUNCTION_REFERENCE, NO_LIMITS]);
 
   const output = new ByteWriter();

@@ -7,7 +7,7 @@ import { decode, mnemonicOf } from './decoder';
 import { loadDisassembler } from './disassembler';
 import { extensionOf } from './extensions';
 import { dwarfRegister, NAMED_REGISTERS } from './named-registers';
-import { FRAME_POINTER_SLOT, LINK_SLOT, SLOT_COUNT, SP_SLOT, TPIDR_SLOT, xSlot } from './slots';
+import { FRAME_POINTER_SLOT, LINK_SLOT, NZCV_SLOT, SLOT_COUNT, SP_SLOT, TPIDR_SLOT, xSlot } from './slots';
 
 const INSTRUCTION_LENGTH = 4;
 
@@ -32,6 +32,7 @@ function lift(bytes: Uint8Array, address: Address): LiftedInstruction | 'truncat
 export const arm64: InstructionSet = {
   architecture: 'arm64',
   slotCount: SLOT_COUNT,
+  flagsSlot: NZCV_SLOT,
   maxInstructionLength: INSTRUCTION_LENGTH,
   convention: {
     stackPointer: SP_SLOT,

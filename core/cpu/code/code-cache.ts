@@ -7,10 +7,10 @@ import type { Address } from '../../support/architecture';
 import type { InstructionSet } from '../instruction-set';
 import { Opcode } from '../interpreter/bytecode';
 import { encodeInstruction, encodeJump } from '../interpreter/encoder';
-import type { LiftedInstruction } from '../micro-ops';
 import { CodeHeap } from './code-heap';
 import { CodePage } from './code-page';
 import { DIRECTORY_BYTES, Header, INTERRUPT } from './context';
+import { alwaysRaises } from './operands';
 import { StopSets } from './stop-sets';
 
 /** Different programs, or states of a JIT's buffer, that are remembered for one address. */
@@ -19,19 +19,10 @@ const MAX_RUN_INSTRUCTIONS = 32;
 /** A run ends early once its bytecode has this many words. */
 const MAX_RUN_WORDS = 4096;
 
-/** Hears of changes that compiled code must follow. */
-export interface CodeListener {
-  /** Jumps to an instruction before it is hot. */
-  readonly countdown: number;
-  stopAdded(page: CodePage, within: number): void;
-  cleared(): void;
-}
-
 /** Decodes guest code into records that the interpreter runs, and binds them to the pages of the running space. */
 export class CodeCache {
   readonly heap: CodeHeap;
   readonly stopSets = new StopSets((address, bit, isStop) => this.markStop(address, bit, isStop));
-  listener: CodeListener | undefined;
   /** By page number, the most recently used first. */
   private readonly pages = new Map<number, CodePage[]>();
   private readonly arena: Arena;
@@ -40,18 +31,17 @@ export class CodeCache {
   constructor(
     private readonly instructionSet: InstructionSet,
     { arena, tlb }: PageStore,
-    limit: number,
+    private readonly stopAdded: (record: number) => void,
   ) {
     this.arena = arena;
     this.tlb = tlb;
-    this.heap = new CodeHeap(arena, limit);
+    this.heap = new CodeHeap(arena);
   }
 
   /** Makes the instruction at `address` ready to run, or gives the fault of fetching it. */
   prepare(space: PagedSpace, address: Address): MemoryFault | undefined {
     const fault = space.faultOf(address, 1, 'execute');
     if (fault) return fault;
-    if (this.heap.isFull) this.clear();
     const page = this.bind(space, Math.floor(address / PAGE_SIZE));
     const within = address - page.address;
     if (page.recordAt(within) === 0) return this.decodeRun(space, page, within);
@@ -70,11 +60,14 @@ export class CodeCache {
     return this.pages.get(number)!.find((page) => page.directory === this.tlb.codeAt(number))!;
   }
 
+  likelyPage(address: Address): CodePage | undefined {
+    return this.pages.get(Math.floor(address / PAGE_SIZE))?.[0];
+  }
+
   clear(): void {
     this.pages.clear();
     this.heap.clear();
     this.tlb.dropAllCode();
-    this.listener?.cleared();
   }
 
   private bind(space: PagedSpace, number: number): CodePage {
@@ -118,7 +111,7 @@ export class CodeCache {
     }
     if (positions.size === 0) return this.decodeAcross(space, page, start);
     if (runsOn) words.push(...encodeJump(page.address + within, page, this.heap));
-    const offset = this.install(words);
+    const offset = this.heap.install(words);
     positions.forEach((position, place) => page.setRecord(place, offset + position * 4));
     return undefined;
   }
@@ -137,7 +130,7 @@ export class CodeCache {
     page.dependOn(space.frameToRead(page.address / PAGE_SIZE), within, PAGE_SIZE);
     next.dependOn(space.frameToRead(nextAddress / PAGE_SIZE), 0, Math.max(within + length - PAGE_SIZE, 0));
     page.continuations.set(within, next.directory);
-    const record = this.install([
+    const record = this.heap.install([
       ...this.header(address),
       ...[Opcode.requirePage, next.directory, this.heap.constant(BigInt(nextAddress)), 0],
       ...encodeInstruction(instruction, page, this.heap),
@@ -149,13 +142,7 @@ export class CodeCache {
 
   private header(address: Address): number[] {
     const stops = INTERRUPT | this.stopSets.bitsAt(address);
-    return [Opcode.instruction, stops, address | 0, Math.floor(address / 2 ** 32), 0, this.listener?.countdown ?? 0];
-  }
-
-  private install(words: readonly number[]): number {
-    const offset = this.heap.allocate(words.length * 4);
-    this.arena.words.set(words, offset >> 2);
-    return offset;
+    return [Opcode.instruction, stops, address | 0, Math.floor(address / 2 ** 32), 0, 0];
   }
 
   private markStop(address: Address, bit: number, isStop: boolean): void {
@@ -165,15 +152,8 @@ export class CodeCache {
       const word = (record + Header.stops) >> 2;
       if (isStop) {
         this.arena.words[word] |= bit;
-        this.listener?.stopAdded(page, address - page.address);
+        this.stopAdded(record);
       } else this.arena.words[word] &= ~bit;
     }
   }
-}
-
-export function alwaysRaises({ ops }: LiftedInstruction): boolean {
-  return ops.some((op) => {
-    const condition = op.op === 'raiseIf' ? ops[op.condition] : undefined;
-    return condition?.op === 'constant' && condition.value !== 0n;
-  });
 }

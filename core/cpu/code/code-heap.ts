@@ -20,13 +20,16 @@ export class CodeHeap implements Linker {
   private readonly helperNumbers = new Map<Helper, number>();
   private helpers: Helper[] = [];
 
-  constructor(
-    private readonly arena: Arena,
-    private readonly limit: number,
-  ) {}
+  constructor(private readonly arena: Arena) {}
 
-  get isFull(): boolean {
-    return this.chunksUsed * CHUNK_BYTES - (this.end - this.next) > this.limit;
+  get bytesInUse(): number {
+    return this.chunksUsed * CHUNK_BYTES - (this.end - this.next);
+  }
+
+  install(bytecode: readonly number[]): number {
+    const offset = this.allocate(bytecode.length * 4);
+    this.arena.words.set(bytecode, offset >> 2);
+    return offset;
   }
 
   /** The bytes are not cleared. `length` is a multiple of 8. */

@@ -30,6 +30,12 @@ export class CodePage {
     return this.arena.words[(this.directory + (within << CELL_BITS)) >> 2];
   }
 
+  /** The record at an address, if that is in this page and the record will never be replaced; else 0. */
+  lastingRecord(address: Address): number {
+    const within = address - this.address;
+    return within >= 0 && within < PAGE_SIZE && !this.continuations.has(within) ? this.recordAt(within) : 0;
+  }
+
   setRecord(within: number, record: number): void {
     this.arena.words[(this.directory + (within << CELL_BITS)) >> 2] = record;
   }

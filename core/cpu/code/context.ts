@@ -8,6 +8,7 @@ import type { Signature } from '../../wasm/module';
 
 export const MAX_SLOTS = 512;
 export const MAX_HELPER_VALUES = 256;
+export const MAX_LAZY_OPERANDS = 5;
 
 /** Arena offsets of the processor's state. The registers are at 0, in slot order. */
 export const Context = {
@@ -21,11 +22,13 @@ export const Context = {
   resume: 0x100c,
   /** With `Exit.raised` and `Exit.trapped`, the bytecode operation; with `Exit.hot`, the record. */
   exitDetail: 0x1010,
-  /** Flags that compiled code has not worked out yet; see `lazy-flags.ts`. */
-  lazyForm: 0x1014,
-  lazyOperands: 0x1018,
-  /** The address of the access that compiled code last found no TLB entry for. */
-  missedAddress: 0x1040,
+  /** A visit to a record is hot when its count has none of these bits. */
+  hotMask: 0x1014,
+  /** The record that was last reported hot, which is not reported again until the interpreter has run it. */
+  justHot: 0x1018,
+  /** Bytecode that works the flags out from `lazyOperands`, or 0 if their slot is up to date. */
+  lazyRecipe: 0x101c,
+  lazyOperands: 0x1020,
   helperValues: 0x1800,
   temporaries: 0x2000,
 } as const;
@@ -39,8 +42,8 @@ export const Header = {
   address: 8,
   /** Its compiled function's place in the table, or 0. */
   entry: 16,
-  /** Goes down with each jump to it. At zero it is hot. */
-  countdown: 20,
+  /** How many jumps to it the interpreter has seen. */
+  visits: 20,
   size: 24,
 } as const;
 
@@ -61,12 +64,14 @@ export const Exit = {
   raised: 3,
   trapped: 4,
   hot: 5,
-  /** Compiled code left an instruction to the interpreter, which was asked to say so. */
-  declined: 6,
+  /** The slow path filled the TLB, and wants the instruction tried again. */
+  retry: 6,
 } as const;
 
 /** Takes the budget and gives what is left of it. */
 export const REGION_SIGNATURE: Signature = { parameters: [Type.i32], results: [Type.i32] };
+/** Takes a budget and 0, and gives an `Exit`; or takes 0 and a recipe, and runs that. */
+export const INTERPRET_SIGNATURE: Signature = { parameters: [Type.i32, Type.i32], results: [Type.i32] };
 /** Takes a helper's number and how many inputs it has in `helperValues`, where its outputs go too. */
 export const HELPER_SIGNATURE: Signature = { parameters: [Type.i32, Type.i32], results: [] };
 

@@ -61,9 +61,10 @@ export function flagOf(flag: Flag, form: FlagForm, a: Code, b: Code, result: Cod
   return bitOf(form.layout === 'nzcv' ? not(borrows) : borrows, bits - 1);
 }
 
-/** The whole word. */
-export function flagsWord(form: FlagForm, a: Code, b: Code, carry: Code | undefined, result: Local): Code {
-  const placed = FLAG_POSITIONS[form.layout].map(([flag, position]) =>
+/** The word, with only the flags in `mask`, which has at least one. */
+export function flagsWord(form: FlagForm, a: Code, b: Code, carry: Code | undefined, result: Local, mask = -1n): Code {
+  const wanted = FLAG_POSITIONS[form.layout].filter(([, position]) => (mask >> BigInt(position)) & 1n);
+  const placed = wanted.map(([flag, position]) =>
     i32.shiftLeft(flagOf(flag, form, a, b, result.get), i32.constant(position)),
   );
   return [result.set(flagResult(form, a, b, carry)), i64.fromUnsigned(placed.reduce((word, bit) => i32.or(word, bit)))];

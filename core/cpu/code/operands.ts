@@ -1,4 +1,4 @@
-import type { Flow, MicroOp, Value } from '../micro-ops';
+import type { Flow, LiftedInstruction, MicroOp, Value } from '../micro-ops';
 
 /** The values that a micro-op reads. */
 export function operandsOf(op: MicroOp): readonly Value[] {
@@ -34,6 +34,13 @@ export function operandsOf(op: MicroOp): readonly Value[] {
 export function operandOfFlow(flow: Flow): Value | undefined {
   if (flow.kind === 'next' || flow.kind === 'trap') return undefined;
   return flow.kind === 'branch' ? flow.condition : flow.target;
+}
+
+export function alwaysRaises({ ops }: LiftedInstruction): boolean {
+  return ops.some((op) => {
+    const condition = op.op === 'raiseIf' ? ops[op.condition] : undefined;
+    return condition?.op === 'constant' && condition.value !== 0n;
+  });
 }
 
 /** Whether a micro-op can end its instruction, and so must run even if nothing reads its value. */

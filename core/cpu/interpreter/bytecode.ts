@@ -59,6 +59,8 @@ const FAMILIES = {
   jumpFar: 1,
   /** Enters the kernel with exception number `d`, and the PC at `a`. */
   trap: 1,
+  /** Ends a recipe for the flags. */
+  endRecipe: 1,
 } as const;
 
 export type Family = keyof typeof FAMILIES;

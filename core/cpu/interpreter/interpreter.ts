@@ -1,15 +1,24 @@
 import { block, branch, branchIf, call, callIndirect, type Code, Control, i32, i64 } from '../../wasm/code';
-import { leave, loop, select, switchOn, Type, when } from '../../wasm/code';
+import { drop, leave, loop, select, switchOn, Type, when } from '../../wasm/code';
 import { compileModule, Locals, type Signature, type WasmFunction } from '../../wasm/module';
 import { BINARY, extend, lanes, UNARY } from '../code/arithmetic';
-import { Context, Exit, fixed, Header, HELPER_SIGNATURE, lookUp, REGION_SIGNATURE } from '../code/context';
+import {
+  Context,
+  Exit,
+  fixed,
+  Header,
+  HELPER_SIGNATURE,
+  INTERPRET_SIGNATURE,
+  lookUp,
+  REGION_SIGNATURE,
+} from '../code/context';
 import { conditionOf, FLAG_FORMS, flagsWord } from '../code/flags';
 import type { Bits } from '../micro-ops';
 import { PC_SLOT } from '../registers';
 import { BINARY_OPS, type Family, Field, LANE_OPS, Opcode, OPCODES, OPERATION_BYTES, SIZES } from './bytecode';
 import { UNARY_OPS } from './bytecode';
 
-/** What the interpreter calls when it cannot go on by itself. The first two give 1 to abandon the instruction. */
+/** What the interpreter calls when it cannot go on by itself. The first two give 0, or an `Exit`. */
 export interface InterpreterHost {
   readonly memory: WebAssembly.Memory;
   readonly table: WebAssembly.Table;
@@ -20,13 +29,13 @@ export interface InterpreterHost {
   helper(number: number, inputCount: number): void;
 }
 
-/** Runs from the PC and gives an `Exit`. With `reportDeclines`, it interprets nothing that compiled code declines. */
-export type Interpret = (budget: number, reportDeclines: number) => number;
+/** Runs from the PC and gives an `Exit`. Only compiled code passes a recipe. */
+export type Interpret = (budget: number, recipe: 0) => number;
 
 const LOAD_SIGNATURE: Signature = { parameters: [Type.i32], results: [Type.i32] };
-const PAIR_SIGNATURE: Signature = { parameters: [Type.i32, Type.i32], results: [Type.i32] };
-const IMPORTS = { load: LOAD_SIGNATURE, store: PAIR_SIGNATURE, helper: HELPER_SIGNATURE };
-const Import = { load: 0, store: 1, helper: 2 } as const;
+const STORE_SIGNATURE: Signature = { parameters: [Type.i32, Type.i32], results: [Type.i32] };
+const IMPORTS = { load: LOAD_SIGNATURE, store: STORE_SIGNATURE, helper: HELPER_SIGNATURE };
+const Callee = { load: 0, store: 1, helper: 2, itself: 3 } as const;
 
 let module: WebAssembly.Module | undefined;
 
@@ -36,8 +45,8 @@ export function createInterpreter(host: InterpreterHost): Interpret {
   return new WebAssembly.Instance(module, { host: { ...host } }).exports.interpret as Interpret;
 }
 
-const locals = new Locals(PAIR_SIGNATURE);
-const [budget, reportDeclines] = locals.parameters;
+const locals = new Locals(INTERPRET_SIGNATURE);
+const [budget, recipe] = locals.parameters;
 /** `at` is the operation and `record` its instruction. */
 const [at, record, entry, count] = Array.from({ length: 4 }, () => locals.add(Type.i32));
 const [a, b, c, scratch] = Array.from({ length: 4 }, () => locals.add(Type.i64));
@@ -48,9 +57,10 @@ const field = (offset: number, operation = at.get): Code => i32.load(operation, 
 const operand = (offset: number, operation = at.get): Code => i64.load(field(offset, operation));
 const addressOf = (operation: Code): Code => i64.add(operand(Field.a, operation), operand(Field.b, operation));
 const advance = (bytes: Code): Code => at.set(i32.add(at.get, bytes));
-const exit = (reason: number): Code => [fixed.store32(Context.budget, budget.get), leave(constant(reason))];
-const exitAtRecord = (reason: number): Code => [fixed.store64(PC, i64.load(record.get, Header.address)), exit(reason)];
-const abandon = (reason: number): Code => [budget.set(i32.add(budget.get, constant(1))), exitAtRecord(reason)];
+const exit = (reason: Code): Code => [fixed.store32(Context.budget, budget.get), leave(reason)];
+const exitAtRecord = (reason: Code): Code => [fixed.store64(PC, i64.load(record.get, Header.address)), exit(reason)];
+const abandon = (reason: Code): Code => [budget.set(i32.add(budget.get, constant(1))), exitAtRecord(reason)];
+const abandonIfTold = (slowPath: Code): Code => when(count.tee(slowPath), abandon(count.get));
 const isStopped = i32.and(i32.load(record.get, Header.stops), fixed.load32(Context.activeStops));
 
 /** Branch depths of the three nested loops, as seen from inside the innermost. */
@@ -58,17 +68,21 @@ const Loop = { operation: 0, arrive: 1, lookUp: 2 } as const;
 
 function mainFunction(): WasmFunction {
   const cases = OPCODES.map(({ family, member }, opcode) => handler(family, member, OPCODES.length - 1 - opcode));
+  const findRecord = [
+    entry.set(lookUp.entryOf(a.get)),
+    record.set(constant(0)),
+    when(
+      i32.isZero(lookUp.misses(entry.get, a.get, 1, 'execute')),
+      record.set(i32.load(lookUp.cell(entry.get, a.get))),
+    ),
+    when(i32.isZero(record.get), fixed.store64(PC, a.get), exit(constant(Exit.undecoded))),
+  ];
   const body = [
     a.set(fixed.load64(PC)),
+    at.set(recipe.get),
     loop(
-      entry.set(lookUp.entryOf(a.get)),
-      record.set(constant(0)),
-      when(
-        i32.isZero(lookUp.misses(entry.get, a.get, 1, 'execute')),
-        record.set(i32.load(lookUp.cell(entry.get, a.get))),
-      ),
-      when(i32.isZero(record.get), fixed.store64(PC, a.get), exit(Exit.undecoded)),
-      loop(arrive(), at.set(record.get), loop(switchOn(field(0), cases))),
+      when(i32.isZero(recipe.get), findRecord),
+      loop(when(i32.isZero(recipe.get), arrive(), at.set(record.get)), loop(switchOn(field(0), cases))),
     ),
     Control.unreachable,
   ];
@@ -77,18 +91,25 @@ function mainFunction(): WasmFunction {
 
 /** At the target of a jump: runs its compiled code, or else counts the visit. */
 function arrive(): Code {
-  const countdown = i32.load(record.get, Header.countdown);
+  const lazyRecipe = fixed.load32(Context.lazyRecipe);
   return block(
+    branchIf(isStopped, 0),
     when(
       entry.tee(i32.load(record.get, Header.entry)),
-      branchIf(isStopped, 1),
       budget.set(callIndirect(0, entry.get, budget.get)),
-      when(i32.isZero(record.tee(fixed.load32(Context.resume))), a.set(fixed.load64(PC)), branch(4)),
-      when(reportDeclines.get, exitAtRecord(Exit.declined)),
-      branch(1),
+      when(lazyRecipe, drop(call(Callee.itself, constant(0), lazyRecipe))),
+      branchIf(record.tee(fixed.load32(Context.resume)), 1),
+      a.set(fixed.load64(PC)),
+      branch(4),
     ),
-    i32.store(record.get, count.tee(i32.sub(countdown, constant(1))), Header.countdown),
-    when(i32.isZero(count.get), fixed.store32(Context.exitDetail, record.get), exitAtRecord(Exit.hot)),
+    i32.store(record.get, count.tee(i32.add(i32.load(record.get, Header.visits), constant(1))), Header.visits),
+    branchIf(i32.and(count.get, fixed.load32(Context.hotMask)), 0),
+    when(
+      i32.notEqual(record.get, fixed.load32(Context.justHot)),
+      fixed.store32(Context.exitDetail, record.get),
+      exitAtRecord(constant(Exit.hot)),
+    ),
+    fixed.store32(Context.justHot, constant(0)),
   );
 }
 
@@ -103,15 +124,18 @@ function handler(family: Family, member: number, depth: number): Code {
   const bits = (size * 8) as Bits;
   const access = (kind: 'read' | 'write', slowPath: Code): Code => [
     entry.set(lookUp.entryOf(a.tee(addressOf(at.get)))),
-    when(lookUp.misses(entry.get, a.get, size, kind), when(slowPath, abandon(Exit.refused)), next(OPERATION_BYTES, 1)),
+    when(lookUp.misses(entry.get, a.get, size, kind), abandonIfTold(slowPath), next(OPERATION_BYTES, 1)),
   ];
 
   switch (family) {
     case 'instruction':
       return [
         record.set(at.get),
-        when(isStopped, when(i32.notEqual(budget.get, fixed.load32(Context.firstBudget)), exitAtRecord(Exit.paused))),
-        when(i32.isZero(budget.get), exitAtRecord(Exit.paused)),
+        when(
+          isStopped,
+          when(i32.notEqual(budget.get, fixed.load32(Context.firstBudget)), exitAtRecord(constant(Exit.paused))),
+        ),
+        when(i32.isZero(budget.get), exitAtRecord(constant(Exit.paused))),
         budget.set(i32.sub(budget.get, constant(1))),
         next(Header.size),
       ];
@@ -137,16 +161,16 @@ function handler(family: Family, member: number, depth: number): Code {
     case 'condition':
       return [readA, give(i64.fromUnsigned(conditionOf(member < 16 ? 'nzcv' : 'eflags', member % 16, a.get)))];
     case 'call':
-      return [call(Import.helper, field(Field.d), field(Field.a)), next()];
+      return [call(Callee.helper, field(Field.d), field(Field.a)), next()];
     case 'load':
     case 'loadForUpdate':
       return [
-        access(family === 'load' ? 'read' : 'write', call(Import.load, at.get)),
+        access(family === 'load' ? 'read' : 'write', call(Callee.load, at.get)),
         give(i64.loadSized[size](lookUp.offset(entry.get, a.get))),
       ];
     case 'store':
       return [
-        access('write', call(Import.store, at.get, constant(1))),
+        access('write', call(Callee.store, at.get, constant(1))),
         i64.storeSized[size](lookUp.offset(entry.get, a.get), operand(Field.d)),
         next(),
       ];
@@ -156,7 +180,7 @@ function handler(family: Family, member: number, depth: number): Code {
       return [
         when(i64.isZero(operand(Field.a)), next(OPERATION_BYTES, 1)),
         fixed.store32(Context.exitDetail, at.get),
-        abandon(Exit.raised),
+        abandon(constant(Exit.raised)),
       ];
     case 'skipUnless':
       return [when(i64.isZero(operand(Field.a)), advance(field(Field.d))), next()];
@@ -168,7 +192,7 @@ function handler(family: Family, member: number, depth: number): Code {
             lookUp.misses(entry.get, a.get, 1, 'execute'),
             i32.notEqual(lookUp.directory(entry.get), field(Field.d)),
           ),
-          abandon(Exit.undecoded),
+          abandon(constant(Exit.undecoded)),
         ),
         next(),
       ];
@@ -177,7 +201,13 @@ function handler(family: Family, member: number, depth: number): Code {
     case 'jumpFar':
       return [readA, branch(depth + Loop.lookUp)];
     case 'trap':
-      return [fixed.store64(PC, operand(Field.a)), fixed.store32(Context.exitDetail, at.get), exit(Exit.trapped)];
+      return [
+        fixed.store64(PC, operand(Field.a)),
+        fixed.store32(Context.exitDetail, at.get),
+        exit(constant(Exit.trapped)),
+      ];
+    case 'endRecipe':
+      return [fixed.store32(Context.lazyRecipe, constant(0)), leave(constant(0))];
   }
 }
 
@@ -193,7 +223,7 @@ function storeGroup(depth: number): Code {
       entry.set(lookUp.entryOf(a.tee(addressOf(store)))),
       when(
         lookUp.misses(entry.get, lastByte, 1, 'write'),
-        when(call(Import.store, i32.add(at.get, constant(OPERATION_BYTES)), field(Field.d)), abandon(Exit.refused)),
+        abandonIfTold(call(Callee.store, i32.add(at.get, constant(OPERATION_BYTES)), field(Field.d))),
         advance(bytesOf(i32.add(field(Field.d), constant(1)))),
         branch(depth + 2),
       ),

@@ -4,17 +4,18 @@ import type { PageStore } from '../../memory/page-store';
 import { ADDRESS_LIMIT, type PagedSpace } from '../../memory/paged-space';
 import type { Tlb } from '../../memory/tlb';
 import type { Address } from '../../support/architecture';
-import { Context, INTERRUPT } from '../code/context';
+import { Context, Exit, INTERRUPT } from '../code/context';
 import { Field, Opcode, OPERATION_BYTES, SIZES } from './bytecode';
 
 const DONE = 0;
-const REFUSED = 1;
 
 /** The accesses that miss the TLB: first touches, faults, watched pages, writes to code, and those that span pages. */
 export class SlowPath {
   space!: PagedSpace;
   /** Why the last access was refused. Undefined if the observer refused it. */
   fault: MemoryFault | undefined;
+  /** While this lasts, a miss only fills the TLB, so that compiled code gets to make the access. */
+  retriesLeft = 0;
   private readonly arena: Arena;
   private readonly tlb: Tlb;
 
@@ -29,9 +30,10 @@ export class SlowPath {
     const member = words[operation >> 2] - Opcode.load;
     const size = SIZES[member % SIZES.length];
     const address = this.addressOf(operation);
-    if (this.faults(operation, address, size, member < SIZES.length ? 'read' : 'write')) return REFUSED;
+    if (this.faults(operation, address, size, member < SIZES.length ? 'read' : 'write')) return Exit.refused;
     const observer = space.observerOf(address, size);
-    if (observer?.access(space, address, size, false)) return REFUSED;
+    if (!observer && this.retriesLeft > 0) return this.fillForRetry(operation, 1, member >= SIZES.length);
+    if (observer?.access(space, address, size, false)) return Exit.refused;
 
     const destination = words[(operation + Field.d) >> 2];
     words[destination >> 2] = words[(destination >> 2) + 1] = 0;
@@ -50,7 +52,7 @@ export class SlowPath {
     const { space, tlb } = this;
     const end = first + count * OPERATION_BYTES;
     for (let operation = first; operation < end; operation += OPERATION_BYTES) {
-      if (this.faults(operation, this.addressOf(operation), this.storeSize(operation), 'write')) return REFUSED;
+      if (this.faults(operation, this.addressOf(operation), this.storeSize(operation), 'write')) return Exit.refused;
     }
     let watched = false;
     let refused = false;
@@ -61,12 +63,22 @@ export class SlowPath {
       if (observer) watched = true;
       if (observer?.access(space, address, size, true)) refused = true;
     }
-    if (refused) return REFUSED;
+    if (refused) return Exit.refused;
+    if (!watched && this.retriesLeft > 0) return this.fillForRetry(first, count, true);
 
     tlb.codeWasWritten = false;
     for (let operation = first; operation < end; operation += OPERATION_BYTES) this.write(operation, watched);
     if (tlb.codeWasWritten) this.arena.words[Context.activeStops >> 2] |= INTERRUPT;
     return DONE;
+  }
+
+  private fillForRetry(first: number, count: number, write: boolean): number {
+    for (let index = 0; index < count; index++) {
+      const page = Math.floor(this.addressOf(first + index * OPERATION_BYTES) / PAGE_SIZE);
+      this.tlb.allowData(page, (write ? this.space.frameToWrite(page) : this.space.frameToRead(page)).offset, write);
+    }
+    this.retriesLeft--;
+    return Exit.retry;
   }
 
   private write(operation: number, watched: boolean): void {

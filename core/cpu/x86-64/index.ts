@@ -5,11 +5,12 @@ import { MAX_INSTRUCTION_LENGTH, decode } from './decode';
 import { disassemble } from './disassembler';
 import { lift } from './lift';
 import { NAMED_REGISTERS, dwarfRegister } from './named-registers';
-import { FS_BASE, R10, R8, R9, RAX, RBP, RCX, RDI, RDX, RSI, RSP, SLOT_COUNT } from './slots';
+import { FLAGS, FS_BASE, R10, R8, R9, RAX, RBP, RCX, RDI, RDX, RSI, RSP, SLOT_COUNT } from './slots';
 
 export const x86_64: InstructionSet = {
   architecture: 'x86-64',
   slotCount: SLOT_COUNT,
+  flagsSlot: FLAGS,
   maxInstructionLength: MAX_INSTRUCTION_LENGTH,
   convention: {
     stackPointer: RSP,
