@@ -19,6 +19,14 @@ export class Reporter {
     const isFirstError = diagnostic.severity === 'error' && !this.hasErrors;
     if (isFirstError) this.hasErrors = true;
     if (this.diagnostics.length < MAX_DIAGNOSTICS || isFirstError) this.diagnostics.push(diagnostic);
+    else if (this.diagnostics.length === MAX_DIAGNOSTICS) {
+      const { span, severity } = diagnostic;
+      this.diagnostics.push({
+        span,
+        severity,
+        message: `There are more than ${MAX_DIAGNOSTICS} problems, and the rest are not shown`,
+      });
+    }
   }
 
   error(span: Span, message: string, details: Pick<Diagnostic, 'related' | 'suggestions'> = {}): void {

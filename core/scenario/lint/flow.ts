@@ -91,7 +91,9 @@ export class Flow {
 
     if (target !== undefined) this.reach(target, flow.kind === 'call' ? NOTHING_KNOWN : after);
     else if (flow.kind === 'jump') this.reachRestOfRoutine(address);
-    if (flow.kind !== 'call') for (const { value } of [...writes, ...stores]) this.notePointer(numberIn(values[value]));
+    // A call or a system call saves its return address, which makes no pointer of it.
+    if (flow.kind !== 'call' && flow.kind !== 'trap')
+      for (const { value } of [...writes, ...stores]) this.notePointer(numberIn(values[value]));
     if (flow.kind === 'jump' || flow.kind === 'return' || this.neverReturns(instruction)) return;
 
     // An instruction that always faults counts as going on, since a handler may step over it.
