@@ -125,6 +125,10 @@ test('a named part of a register leaves the rest alone', () => {
   ]);
 });
 
+test('a user who sets the trap flag is told that it would do nothing', () => {
+  expect(() => run('90', { eflags: 0x302n })).toThrow(/trap flag/);
+});
+
 test('DWARF numbers are those of the psABI', () => {
   const names = [0, 1, 2, 3, 4, 5, 6, 7, 15, 16, 17, 33, 49].map(x86_64.dwarfRegister);
   expect(names.join(' ')).toBe('rax rdx rcx rbx rsi rdi rbp rsp r15 rip xmm0 st0 rflags');

@@ -1,7 +1,8 @@
+import { InputError } from '../../support/diagnostic';
 import type { NamedRegister } from '../instruction-set';
 import { PC_SLOT } from '../registers';
 import { ones } from './builder';
-import { Flag, canonicalX87Environment, readRflags, writeRflags } from './context';
+import { Flag, UNIMPLEMENTED_FLAGS, canonicalX87Environment, readRflags, writeRflags } from './context';
 import {
   CONTROL_FLAGS,
   FLAGS,
@@ -57,6 +58,20 @@ function x87Field(name: string, bits: number, position: number): NamedRegister {
   };
 }
 
+function allFlags(name: string, group: Group, bits: number): NamedRegister {
+  return {
+    name,
+    bits,
+    group,
+    read: readRflags,
+    write(registers, value) {
+      if (value & UNIMPLEMENTED_FLAGS)
+        throw new InputError('Sigstep does not implement the trap flag (0x100) or the alignment check flag (0x40000).');
+      writeRflags(registers, value);
+    },
+  };
+}
+
 function flag(name: string, mask: bigint, slot = FLAGS): NamedRegister {
   return field(name, 'flag', slot, 1, Math.log2(Number(mask)));
 }
@@ -78,7 +93,7 @@ const LISTED_ORDER = [0, 3, 1, 2, 6, 7, 5, 4, 8, 9, 10, 11, 12, 13, 14, 15];
 export const NAMED_REGISTERS: readonly NamedRegister[] = [
   ...LISTED_ORDER.map((number) => field(GENERAL_NAMES[number][0], 'general', RAX + number)),
   field('rip', 'general', PC_SLOT),
-  { name: 'eflags', bits: 32, group: 'general', read: readRflags, write: writeRflags },
+  allFlags('eflags', 'general', 32),
   flag('cf', Flag.Carry),
   flag('pf', Flag.Parity),
   flag('af', Flag.Adjust),
@@ -99,7 +114,7 @@ export const NAMED_REGISTERS: readonly NamedRegister[] = [
   // As in gdb, `sp` is the whole stack pointer and not its low 16 bits.
   field('sp', 'alias', RSP),
   field('fp', 'alias', RBP),
-  { name: 'rflags', bits: 64, group: 'alias', read: readRflags, write: writeRflags },
+  allFlags('rflags', 'alias', 64),
   ...GENERAL_NAMES.flatMap(([, ...names], number) =>
     names.flatMap((name, index) => (name === 'sp' ? [] : field(name, 'alias', RAX + number, 32 >> index))),
   ),

@@ -1,0 +1,27 @@
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, expect, test } from 'vitest';
+import { itemsOf } from '../../core/machine/trace';
+import { Run } from '../../core/schedule/run';
+import { loadText, memoryFiles } from '../support/scenario';
+
+const folder = mkdtempSync(join(tmpdir(), 'sigstep-x86-'));
+afterAll(() => rmSync(folder, { recursive: true }));
+
+test.each([
+  ['static glibc', 'gcc', '-static'],
+  ['dynamic glibc', 'gcc', '-pie'],
+  ['musl', 'musl-gcc', '-static'],
+])('numbers and strings come out of %s as they do natively', (_, compiler, linking) => {
+  const program = join(folder, compiler + linking);
+  execFileSync(compiler, ['-O1', '-fno-builtin', linking, '-o', program, join(__dirname, 'library.c'), '-lm']);
+
+  const run = new Run(loadText(`program "${program}"`), memoryFiles());
+  while (run.advance(1e6) !== 'ended');
+
+  expect(run.machine.outcome).toMatchObject({ kind: 'finished' });
+  const printed = Buffer.concat(itemsOf(run.machine.output).map(({ bytes }) => bytes));
+  expect(printed.toString()).toBe(execFileSync(program, { encoding: 'utf8' }));
+});
