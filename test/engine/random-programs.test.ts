@@ -2,19 +2,16 @@ import { describe, expect, test } from 'vitest';
 import { createEngine } from '../../core/cpu/engine';
 import { Registers } from '../../core/cpu/registers';
 import { PAGE_SIZE } from '../../core/memory/address-space';
-import { Hasher } from '../../core/support/hasher';
 import { Random } from './random';
 import { ALIAS, CODE, DATA, GENERAL_SLOTS, lengthOf, POINTER_SLOT, SLOT_COUNT } from './random-instruction-set';
 import { randomInstructionSet } from './random-instruction-set';
 import { referenceProcessor } from './reference';
+import { rethrow, stateOf } from './state';
 
 /** Set `SIGSTEP_ENGINE_SEEDS` for a longer hunt. */
 const SEEDS = Number(process.env.SIGSTEP_ENGINE_SEEDS ?? 8);
 const ROUNDS = 120;
 const CODE_PAGES = CODE.start - (CODE.start % PAGE_SIZE);
-const rethrow = (error) => {
-  throw error;
-};
 
 const ENGINES = {
   interpreter: { compile: false },
@@ -36,12 +33,6 @@ function createSubject(instructionSet, options, code, seed) {
   registers.set(POINTER_SLOT, BigInt(DATA + 64));
   registers.pc = CODE.start;
   return { memory, processor, spaces: [space], space, registers, saved: undefined };
-}
-
-function stateOf({ memory, registers }) {
-  const hasher = new Hasher();
-  memory.hash(hasher);
-  return { memory: hasher.digest(), registers: Array.from({ length: SLOT_COUNT }, (_, slot) => registers.get(slot)) };
 }
 
 /** Something that a kernel, debugger or checker might do between runs. */
