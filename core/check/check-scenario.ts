@@ -1,0 +1,104 @@
+import type { Module } from '../image/image';
+import { isWindow } from '../machine/signal-lines';
+import { DEFAULT_LIMITS, type Scenario } from '../scenario/scenario';
+import { Run } from '../schedule/run';
+import { formatSchedule } from '../schedule/schedule-text';
+import { type Route, transcribe } from '../schedule/transcribe';
+import type { Files } from '../support/files';
+import { expectedFailure, reasonsToDoubt, runWarnings } from './coverage';
+import { searchAll } from './passes';
+import { play, type Played } from './play';
+import { emptyReport, type Report, type ReportArrival, type ReportBounds, reportDiagnostic } from './report';
+import { LocalSearcher } from './search/local-searcher';
+import { mergeLandings } from './search/merge-results';
+import type { Landing, PassResult, Searcher } from './search/pass';
+import { type Controls, Supervision } from './supervision';
+import { reportPlace, signalLineText } from './wording';
+
+export interface CheckOptions extends Controls {
+  /** Go on past the first failure, and report every place where a signal can land. */
+  readonly all?: boolean;
+  /** By default the search runs here. */
+  readonly searcher?: Searcher;
+}
+
+export interface Check {
+  readonly report: Report;
+  /** One for each of the report's `arrivals`: a failing route if it has one. `scheduleOf` makes it a string. */
+  readonly routes: readonly Route[];
+  /** The search covered every schedule within its bounds, so an arrival that does not fail is safe. */
+  readonly exhaustive: boolean;
+}
+
+export function scheduleOf(scenario: Scenario, files: Files, route: Route): string {
+  return formatSchedule(transcribe(scenario, files, route));
+}
+
+/** Tries every schedule of a scenario. */
+export async function checkScenario(scenario: Scenario, files: Files, options: CheckOptions = {}): Promise<Check> {
+  const { all = false, searcher = new LocalSearcher(scenario, files) } = options;
+  const found = await searchAll(scenario, files, searcher, all, new Supervision(options));
+  const finding = found.wanted ?? found.first;
+
+  // What is reported comes from a replay of its schedule string, so the string is known to work.
+  const route = (finding ?? found.example)?.route;
+  const run = new Run(scenario, files, { schedule: route && scheduleOf(scenario, files, route) });
+  const played = route && (await play(run, new Supervision({})));
+  if (played && played.failure?.kind !== finding?.kind) {
+    throw new Error(`A schedule that ended in ${finding?.kind ?? 'success'} did otherwise when it was replayed`);
+  }
+
+  const stoppedEarly = found.wanted !== undefined && !all;
+  const doubts = [...found.shortfalls, ...reasonsToDoubt(scenario, found.abandoned ? { ...found, sent: scenario.signals.map((_, index) => index) } : found)];
+  const exhaustive = !stoppedEarly && doubts.length === 0;
+  const landings = mergeLandings(found.landings);
+  const verdict = judge(scenario, played, doubts);
+  const report: Report = {
+    ...emptyReport(scenario.file, verdict.verdict, []),
+    title: scenario.title,
+    reason: verdict.reason ?? (all && doubts.length > 0 ? doubts.join('. ') : undefined),
+    steps: played?.steps ?? 0,
+    schedules: found.schedules,
+    states: found.states,
+    bounds: boundsOf(scenario, found, landings),
+    failure: played?.failure,
+    events: played?.events ?? [],
+    output: played?.output,
+    arrivals: all ? landings.map((landing) => reportArrival(scenario, run.machine.world.process(1).modules, landing)) : undefined,
+    diagnostics: runWarnings(scenario, files, found, !finding && found.shortfalls.length === 0).map(reportDiagnostic),
+  };
+  return { report, routes: all ? landings.map(({ route, failingRoute }) => failingRoute ?? route) : [], exhaustive };
+}
+
+/** The schedule that shows a scenario's `expect failure`, or else any failure. */
+export async function findFailingSchedule(scenario: Scenario, files: Files, controls: Controls = {}): Promise<string | undefined> {
+  return (await checkScenario(scenario, files, controls)).report.failure?.schedule;
+}
+
+function judge(scenario: Scenario, played: Played | undefined, doubts: readonly string[]): Pick<Report, 'verdict' | 'reason'> {
+  const expected = expectedFailure(scenario);
+  const failure = played?.failure;
+  if (failure && !expected) return { verdict: 'fail' };
+  if (failure?.expected) return { verdict: 'pass' };
+  if (doubts.length > 0) return { verdict: 'incomplete', reason: doubts.join('. ') };
+  if (expected) return { verdict: 'fail', reason: `No schedule ends in the failure that is expected, ${expected}` };
+  return played ? { verdict: 'pass' } : { verdict: 'incomplete', reason: 'Every schedule lets a window close before its signal is sent' };
+}
+
+function boundsOf(scenario: Scenario, found: PassResult, landings: readonly Landing[]): ReportBounds {
+  const { preemptions, timers } = { ...DEFAULT_LIMITS, ...scenario.limits };
+  return {
+    windows: scenario.signals.flatMap((signal, index) => {
+      const places = landings.filter(({ line }) => line === index).length;
+      return isWindow(signal) ? [{ line: signal.span.start.line, text: signalLineText(scenario, signal), places }] : [];
+    }),
+    preemptions: found.sawThreads ? preemptions : undefined,
+    timers: found.sawTimers ? timers : undefined,
+    memoryModel: 'sequential consistency',
+  };
+}
+
+function reportArrival(scenario: Scenario, modules: readonly Module[], landing: Landing): ReportArrival {
+  const { line, pc, blocked, deferred, failingRoute } = landing;
+  return { line: scenario.signals[line].span.start.line, ...reportPlace(modules, pc), blocked, fails: failingRoute !== undefined, deferred };
+}

@@ -1,0 +1,40 @@
+import { isShipped } from '../scenario/libraries';
+import type { FailureKind, Scenario } from '../scenario/scenario';
+import type { Diagnostic } from '../support/diagnostic';
+import type { Files } from '../support/files';
+import { startOf } from '../scenario/reporter';
+import { signalLineText } from './wording';
+
+/* What keeps "nothing failed" from meaning "it holds". */
+
+export interface Coverage {
+  /** Indexes into the scenario's signals, and into its assertions followed by its invariants. */
+  readonly sent: readonly number[];
+  readonly tried: readonly number[];
+  readonly gaps: readonly string[];
+}
+
+export function expectedFailure({ expectations }: Scenario): FailureKind | undefined {
+  return expectations.flatMap((line) => (line.kind === 'failure' ? [line.failure] : []))[0];
+}
+
+export function reasonsToDoubt(scenario: Scenario, { sent, gaps }: Coverage): string[] {
+  const unsent = scenario.signals.filter((_, index) => !sent.includes(index));
+  return [
+    ...gaps.map((gap) => `The guest needs what the kernel model lacks: ${gap}`),
+    ...unsent.map((line) => `The signal on line ${line.span.start.line} was never sent: ${signalLineText(scenario, line)}`),
+  ];
+}
+
+/** `tried` means something only once the runs have all been taken to their end. */
+export function runWarnings(scenario: Scenario, files: Files, { tried, gaps }: Coverage, isComplete: boolean): Diagnostic[] {
+  const { assertions, invariants } = scenario;
+  const untried = [...assertions, ...invariants].flatMap(({ span }, index): Diagnostic[] => {
+    // A library's assertions guard paths that most scenarios never take.
+    if (!isComplete || tried.includes(index) || isShipped(files, span.file)) return [];
+    const message = index < assertions.length ? 'This assertion was never reached' : 'This was never tried, because its watches could never be read';
+    return [{ span, severity: 'warning', message }];
+  });
+  const span = startOf(scenario.file);
+  return [...gaps.map((gap): Diagnostic => ({ span, severity: 'warning', message: `Not modelled: ${gap}` })), ...untried];
+}

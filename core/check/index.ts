@@ -1,0 +1,4 @@
+export { type Check, type CheckOptions, checkScenario, findFailingSchedule, scheduleOf } from './check-scenario';
+export type { Report, ReportArrival, ReportEvent, ReportFailure, Verdict } from './report';
+export { runScenario, type RunScenarioOptions } from './run-scenario';
+export type { CheckProgress, Controls } from './supervision';

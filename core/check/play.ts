@@ -1,0 +1,84 @@
+import type { Machine } from '../machine/machine';
+import type { Failure } from '../machine/outcome';
+import { itemsOf, type MachineEvent } from '../machine/trace';
+import { DEFAULT_LIMITS } from '../scenario/scenario';
+import { LivelockWatch } from '../schedule/livelock-watch';
+import type { Run } from '../schedule/run';
+import { scheduleTextOf } from '../schedule/transcribe';
+import type { Report, ReportEvent, ReportFailure } from './report';
+import { type Preemption, tellStory } from './story';
+import type { Supervision } from './supervision';
+import { reportPlace } from './wording';
+
+const STEPS_A_SLICE = 1 << 22;
+/** What one return from the machine costs, in steps. */
+const PAUSE_EFFORT = 200;
+const MOST_PREEMPTIONS_TOLD = 1000;
+
+export interface Played extends Pick<Report, 'steps' | 'events' | 'output' | 'failure'> {
+  /** Why it has no outcome, if it has none. */
+  readonly stopped?: string;
+}
+
+/** Takes a run to its end, and words what happened. */
+export async function play(run: Run, supervision: Supervision): Promise<Played> {
+  const { machine, scenario } = run;
+  const limit = scenario.limits.steps ?? DEFAULT_LIMITS.steps;
+  const watch = new LivelockWatch(run);
+  const preemptions: Preemption[] = [];
+  const waits = new Set<number>();
+  let stopped: string | undefined;
+  let effort = 0;
+
+  while (!machine.outcome && !stopped) {
+    const { current, steps, needsChoice, events } = machine;
+    const blocked = machine.threads.filter((thread) => machine.activity(thread) === 'blocked');
+    watch.advance(Math.min(STEPS_A_SLICE, limit - steps));
+    if (machine.current !== current && !needsChoice && steps > 0 && preemptions.length < MOST_PREEMPTIONS_TOLD) {
+      const place = reportPlace(current.process.modules, current.registers.pc);
+      preemptions.push({ step: machine.steps, from: current.name, to: machine.current.name, ...place });
+    }
+    for (const { name, thread, step } of itemsOf(machine.events, events?.length)) {
+      if (name === 'arrived' && blocked.some(({ id }) => id === thread)) waits.add(step);
+    }
+    effort += machine.steps - steps + PAUSE_EFFORT;
+    if (machine.outcome) break;
+    if (machine.steps >= limit) {
+      stopped = `The run was still going after ${limit} steps; "limit steps" raises that budget`;
+    } else if (effort >= STEPS_A_SLICE) {
+      effort = 0;
+      stopped = await supervision.reasonToStop();
+    }
+  }
+
+  const events = itemsOf(machine.events).map((event) => reportEvent(machine, event));
+  const failed = machine.outcome?.kind === 'failed' ? machine.outcome.failure : undefined;
+  const failure = failed && reportFailure(run, failed, tellStory(events, preemptions, waits));
+  return { steps: machine.steps, events, output: outputOf(machine), failure, stopped };
+}
+
+function reportEvent({ scenario, world }: Machine, { step, thread, name, signal, pc, detail }: MachineEvent): ReportEvent {
+  const { name: threadName, process } = world.thread(thread);
+  const signalName = signal === undefined ? undefined : scenario.signalNames.name(signal);
+  return { step, thread: threadName, name, signal: signalName, signalNumber: signal, ...reportPlace(process.modules, pc), detail };
+}
+
+function reportFailure(run: Run, { kind, message, thread: id, span }: Failure, story: string[]): ReportFailure {
+  const { machine, scenario } = run;
+  const thread = machine.world.thread(id);
+  return {
+    kind,
+    message,
+    schedule: scheduleTextOf(run),
+    expected: scenario.expectations.some((line) => line.kind === 'failure' && line.failure === kind),
+    thread: thread.name,
+    source: span ? { file: span.file, line: span.start.line } : reportPlace(thread.process.modules, machine.placeOf(thread).pc).source,
+    story,
+  };
+}
+
+function outputOf(machine: Machine): string | undefined {
+  const decoder = new TextDecoder();
+  const pieces = itemsOf(machine.output).map(({ bytes }) => decoder.decode(bytes, { stream: true }));
+  return pieces.length === 0 ? undefined : pieces.join('') + decoder.decode();
+}

@@ -1,0 +1,47 @@
+import type { Scenario } from '../scenario/scenario';
+import { Run } from '../schedule/run';
+import { InputError } from '../support/diagnostic';
+import type { Files } from '../support/files';
+import { checkScenario } from './check-scenario';
+import { type Coverage, expectedFailure, reasonsToDoubt, runWarnings } from './coverage';
+import { play, type Played } from './play';
+import { emptyReport, type Report, reportDiagnostic } from './report';
+import { type Controls, Supervision } from './supervision';
+
+export interface RunScenarioOptions extends Controls {
+  readonly schedule?: string;
+}
+
+/** One run. With `expect failure` and no schedule, it is the run that the search finds. Throws an `InputError` for a bad schedule. */
+export async function runScenario(scenario: Scenario, files: Files, options: RunScenarioOptions = {}): Promise<Report> {
+  const { schedule } = options;
+  if (schedule === undefined && expectedFailure(scenario)) return (await checkScenario(scenario, files, options)).report;
+
+  const run = new Run(scenario, files, { schedule });
+  const { stopped, ...played } = await play(run, new Supervision(options));
+  const { outcome, referee, warnings } = run.machine;
+  if (outcome?.kind === 'misfit') throw new InputError(outcome.reason);
+
+  const { assertions, invariants } = scenario;
+  const coverage: Coverage = {
+    sent: referee.lines.state.lines.flatMap(({ phase }, line) => (phase === 'sent' ? [line] : [])),
+    tried: [...assertions, ...invariants].flatMap((line, index) => (referee.tried.has(line) ? [index] : [])),
+    gaps: warnings,
+  };
+  const cutShort = stopped ?? (outcome && 'reason' in outcome ? outcome.reason : undefined);
+  const { verdict, reason } = judge(scenario, played, cutShort ? [cutShort] : reasonsToDoubt(scenario, coverage));
+  return {
+    ...emptyReport(scenario.file, verdict, [], reason),
+    title: scenario.title,
+    schedules: 1,
+    ...played,
+    diagnostics: runWarnings(scenario, files, coverage, outcome?.kind === 'finished').map(reportDiagnostic),
+  };
+}
+
+function judge(scenario: Scenario, { failure }: Played, doubts: readonly string[]): Pick<Report, 'verdict' | 'reason'> {
+  if (failure) return { verdict: failure.expected ? 'pass' : 'fail' };
+  if (doubts.length > 0) return { verdict: 'incomplete', reason: doubts.join('. ') };
+  const expected = expectedFailure(scenario);
+  return expected ? { verdict: 'fail', reason: `This run does not end in the failure that is expected, ${expected}` } : { verdict: 'pass' };
+}

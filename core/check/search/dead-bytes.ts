@@ -1,0 +1,105 @@
+import type { Machine } from '../../machine/machine';
+import { type AddressSpace, PAGE_SIZE, Protection } from '../../memory/address-space';
+import type { Address, AddressRange } from '../../support/architecture';
+import type { Hasher } from '../../support/hasher';
+import { covers, overlaps, type RangeSet, rangesOf, withoutRange, withoutSet, withRange } from './range-set';
+
+/** How far below the stack pointer to forget: between one and two of these, so that the bound seldom moves. */
+const REACH = 1 << 16;
+const NOTHING: RangeSet = [];
+
+/** By address space id. Immutable. */
+export type Forgotten = readonly (RangeSet | undefined)[];
+
+/**
+ * Each landing leaves its own dead frame under the stack pointer, which would keep states from ever merging. So those
+ * bytes are forgotten: left out of the hash until they are written again. That is a guess, and every read is checked
+ * against it. A byte that is read while forgotten is never forgotten again, so no later state can match one whose future
+ * read it; and a state whose future has been searched in full without such a read does not depend on those bytes.
+ */
+export class DeadBytes {
+  /** Part of the search's state: save and restore it with the machine. */
+  forgotten: Forgotten = [];
+  /** Goes up whenever a guess proves wrong. */
+  refutations = 0;
+  /** In any address space, since what a child reads it may have got from its parent. */
+  private needed = NOTHING;
+  private readonly watched: RangeSet[] = [];
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly onWatchMore: () => void,
+  ) {}
+
+  /** Forgets what lies under the current thread's stack pointer and red zone. */
+  sweep(): void {
+    const { current, instructionSet } = this.machine;
+    if (current.exited || current.stackAnchor === undefined) return;
+    const { space } = current.process;
+    const { stackPointer, redZone } = instructionSet.convention;
+    const sp = current.registers.address(stackPointer);
+    const stack = space.mappingAt(current.stackAnchor);
+    if (!stack || sp < stack.start || sp > current.stackAnchor + 1) return;
+    if (stack.shared || stack.protection & Protection.Execute) return;
+
+    const start = Math.max(stack.start, (Math.floor(sp / REACH) - 1) * REACH);
+    const end = sp - redZone;
+    const before = this.forgotten[space.id] ?? NOTHING;
+    if (start >= end || covers(before, start, end)) return;
+    this.watch(space.id, start, end);
+    this.set(space.id, withoutSet(withRange(before, start, end), this.needed));
+  }
+
+  watchesPage(space: AddressSpace, page: Address): boolean {
+    return overlaps(this.watched[space.id] ?? NOTHING, page, page + PAGE_SIZE);
+  }
+
+  access(space: AddressSpace, address: Address, size: number, write: boolean): void {
+    const forgotten = this.forgotten[space.id];
+    if (!forgotten || !overlaps(forgotten, address, address + size)) return;
+    this.set(space.id, withoutRange(forgotten, address, address + size));
+    if (write || covers(this.needed, address, address + size)) return;
+    this.needed = withRange(this.needed, address, address + size);
+    this.refutations++;
+  }
+
+  /** Instruction fetches are not observed, so bytes that have become executable count as read. */
+  afterRemap(space: AddressSpace): void {
+    for (const { start, end, protection } of space.mappings()) {
+      if (protection & Protection.Execute) this.access(space, start, end - start, false);
+    }
+  }
+
+  /** A fork copies the forgotten bytes too. */
+  inherit(parent: AddressSpace, child: AddressSpace): void {
+    const forgotten = this.forgotten[parent.id] ?? NOTHING;
+    for (const { start, end } of rangesOf(forgotten)) this.watch(child.id, start, end);
+    this.set(child.id, forgotten);
+  }
+
+  hash(hasher: Hasher): void {
+    const except = new Map<number, AddressRange[]>();
+    this.forgotten.forEach((bytes, space) => {
+      if (!bytes) return;
+      // A state restored from before a refutation still has the byte forgotten.
+      const still = withoutSet(bytes, this.needed);
+      hasher.word(space).word(still.length);
+      for (const bound of still) hasher.number(bound);
+      except.set(space, rangesOf(still));
+    });
+    this.machine.hash(hasher, except);
+  }
+
+  private watch(space: number, start: Address, end: Address): void {
+    const watched = this.watched[space] ?? NOTHING;
+    if (covers(watched, start, end)) return;
+    this.watched[space] = withRange(watched, start, Math.ceil(end / PAGE_SIZE) * PAGE_SIZE);
+    this.onWatchMore();
+  }
+
+  private set(space: number, bytes: RangeSet): void {
+    const forgotten = this.forgotten.slice();
+    forgotten[space] = bytes;
+    this.forgotten = forgotten;
+  }
+}

@@ -1,0 +1,85 @@
+import type { Machine } from '../../machine/machine';
+import { itemsOf, type MachineEvent } from '../../machine/trace';
+import type { TimedDecision } from '../../schedule/schedule';
+import type { Route } from '../../schedule/transcribe';
+import type { FailureKind } from '../../scenario/scenario';
+import type { Witness } from './graph';
+import { landingKey } from './merge-results';
+import type { Finding, Landing, PassRequest, PassResult } from './pass';
+import type { Trail } from './trail';
+
+export function routeOf(trail: Trail, unsent: readonly number[], more: readonly TimedDecision[] = []): Route {
+  return { turns: false, decisions: [...itemsOf(trail.decisions), ...more], unsent };
+}
+
+/** The route that follows `trail` up to `step`, and from there does as the witness did. */
+export function splice(trail: Trail, step: number, witness: Witness, between: readonly TimedDecision[] = []): Route {
+  const rest = witness.route.decisions
+    .filter((made) => made.step >= witness.step)
+    .map(({ step: at, decision }) => ({ step: at - witness.step + step, decision }));
+  return routeOf(trail, witness.route.unsent, [...between, ...rest]);
+}
+
+/** What one pass has found so far. */
+export class Findings {
+  first: Finding | undefined;
+  wanted: Finding | undefined;
+  example: PassResult['example'];
+  schedules = 0;
+  readonly landings = new Map<string, Landing>();
+  readonly sent = new Set<number>();
+  readonly shortfalls = new Set<string>();
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly request: PassRequest,
+  ) {}
+
+  get isEnough(): boolean {
+    return this.wanted !== undefined && !this.request.all;
+  }
+
+  addFailure(kind: FailureKind, route: Route, trail: Trail): void {
+    const isWanted = kind === (this.request.wanted ?? kind);
+    if (this.first && (this.wanted || !isWanted)) return;
+    const finding = { kind, route, rank: itemsOf(trail.rank) };
+    this.first ??= finding;
+    if (isWanted) this.wanted = finding;
+  }
+
+  addSuccess(trail: Trail): void {
+    this.example ??= { route: routeOf(trail, []), rank: itemsOf(trail.rank) };
+  }
+
+  /** Counts a schedule that has ended, or has joined one that was already tried. */
+  addSchedule(): void {
+    this.schedules++;
+    this.machine.referee.lines.state.lines.forEach(({ phase }, line) => phase === 'sent' && this.sent.add(line));
+  }
+
+  /** For a signal that is about to be sent; `trail` already has that decision. */
+  landingOf(line: number, trail: Trail): Landing {
+    const { machine } = this;
+    const { pc, blocked } = machine.placeOf(machine.world.thread(machine.referee.lines.threadOf(line) ?? 1));
+    const key = landingKey({ line, pc, blocked });
+    let landing = this.landings.get(key);
+    if (!landing) {
+      this.landings.set(key, (landing = { line, pc, blocked, deferred: false, route: routeOf(trail, []) }));
+    }
+    return landing;
+  }
+
+  /** Notes what becomes of the signals in flight, and gives those that still are. */
+  follow(inFlight: readonly Landing[], { name, signal }: MachineEvent): readonly Landing[] {
+    const isPutOff = name === 'deferred' || name === 'masked';
+    if (!isPutOff && name !== 'handled') return inFlight;
+    const isIt = ({ line }: Landing): boolean => (signal ?? this.signalOf(line)) === this.signalOf(line);
+    const landing = inFlight.findLast(isIt);
+    if (landing && isPutOff) landing.deferred = true;
+    return inFlight.filter((other) => other !== landing);
+  }
+
+  private signalOf(line: number): number {
+    return this.machine.scenario.signals[line].signal;
+  }
+}

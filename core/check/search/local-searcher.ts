@@ -1,0 +1,100 @@
+import { Machine, type MachineOptions } from '../../machine/machine';
+import { DEFAULT_LIMITS, type Limits, type Scenario } from '../../scenario/scenario';
+import type { Files } from '../../support/files';
+import { Explorer } from './explorer';
+import type { PassRequest, PassResult, Rank, Searcher, Supervisor } from './pass';
+import { type Position, Walker } from './walker';
+
+/** A slice of some tens of milliseconds. */
+const SLICE_EFFORT = 4_000_000;
+
+/** Runs passes on a machine of its own, each from a snapshot of the first state at which there is a choice. */
+export class LocalSearcher implements Searcher {
+  private readonly machine: Machine;
+  private readonly walker: Walker;
+  private readonly limits: Limits;
+  private root: Position;
+  private explorer: Explorer | undefined;
+  private horizon: Rank | undefined;
+
+  constructor(scenario: Scenario, files: Files, options?: MachineOptions) {
+    this.limits = { ...DEFAULT_LIMITS, ...scenario.limits };
+    this.machine = new Machine(scenario, files, options);
+    // Only the run that is reported needs its output, and that one is replayed.
+    this.machine.world.onOutput = () => {};
+    const trail = { preemptionsLeft: 0, timersLeft: 0, spinning: false, disturbances: [], since: 0, inFlight: [] };
+    this.walker = new Walker(this.machine, trail);
+    this.root = this.walker.save();
+    this.walker.onFirstFork = () => this.moveRoot();
+  }
+
+  async pass(request: PassRequest, supervise: Supervisor): Promise<PassResult> {
+    this.horizon = undefined;
+    for (;;) {
+      const explorer = this.begin(request);
+      while (explorer.status === 'searching') {
+        this.work(explorer);
+        if (explorer.status !== 'searching') break;
+        const reason = await supervise({
+          states: explorer.table.size,
+          schedules: explorer.findings.schedules,
+          origin: this.root.machine.standing.steps,
+          position: this.walker.trail.departure ?? this.machine.steps,
+        });
+        if (reason) explorer.abandon(reason);
+      }
+      explorer.release();
+      if (explorer.status !== 'stale') return this.resultOf(explorer);
+    }
+  }
+
+  /** Tells the present pass that a failure of this rank has been found elsewhere. */
+  stopAfter(rank: Rank): void {
+    this.horizon = rank;
+    if (this.explorer) this.explorer.horizon = rank;
+  }
+
+  private begin(request: PassRequest): Explorer {
+    const { machine, walker } = this;
+    const trail = { ...this.root.trail, preemptionsLeft: request.preemptions, timersLeft: request.timers };
+    walker.beginPass(request.conflicts, { ...this.root, trail });
+    const explorer = (this.explorer = new Explorer(machine, walker, this.limits, request));
+    explorer.horizon = this.horizon;
+    return explorer;
+  }
+
+  private moveRoot(): void {
+    this.root.machine.release();
+    this.root = this.walker.save();
+  }
+
+  private work(explorer: Explorer): void {
+    try {
+      explorer.work(SLICE_EFFORT);
+    } catch (error) {
+      if (!(error instanceof RangeError && /alloc|memory/i.test(error.message))) throw error;
+      explorer.abandon('The search ran out of memory');
+    }
+  }
+
+  private resultOf({ findings, status, table }: Explorer): PassResult {
+    const { machine, walker } = this;
+    const { assertions, invariants } = machine.scenario;
+    return {
+      first: findings.first,
+      wanted: findings.wanted,
+      example: findings.example,
+      landings: [...findings.landings.values()],
+      footprint: walker.sharing.footprint,
+      sent: [...findings.sent],
+      tried: [...assertions, ...invariants].flatMap((line, index) => (machine.referee.tried.has(line) ? [index] : [])),
+      shortfalls: [...findings.shortfalls],
+      gaps: machine.warnings,
+      abandoned: status === 'abandoned',
+      sawThreads: walker.sawThreads,
+      sawTimers: walker.sawTimers,
+      states: table.size,
+      schedules: findings.schedules,
+    };
+  }
+}

@@ -1,0 +1,83 @@
+import { type AddressSpace, PAGE_SIZE, Protection } from '../../memory/address-space';
+import type { Address, AddressRange } from '../../support/architecture';
+import {
+  type Conflicts,
+  emptyFootprint,
+  type Footprint,
+  GRANULE,
+  PAGE_SETS_LENGTH,
+  pageKey,
+  type PageSets,
+} from './conflicts';
+
+const RECENT_PAGES = 64;
+
+interface Page {
+  readonly key: number;
+  readonly footprint: PageSets;
+  readonly conflicts: PageSets | undefined;
+  /** Other processes may have it, at any address. */
+  readonly sharedMapping: boolean;
+  readonly executable: boolean;
+}
+
+/** Records a pass's footprint, and says which accesses are already known to conflict. */
+export class Sharing {
+  readonly footprint: Footprint = emptyFootprint();
+  private readonly recent: (Page | undefined)[] = new Array(RECENT_PAGES).fill(undefined);
+
+  constructor(readonly conflicts: Conflicts) {}
+
+  /** Whether another thread could notice this access by `threads`. */
+  access(space: AddressSpace, address: Address, size: number, write: boolean, threads: number): boolean {
+    let noticed = false;
+    const end = address + size;
+    for (let at = address; at < end; ) {
+      const base = Math.floor(at / PAGE_SIZE) * PAGE_SIZE;
+      const { footprint, conflicts, sharedMapping, executable } = this.pageAt(space, base);
+      const stop = Math.min(end - base, PAGE_SIZE);
+      for (let granule = ((at - base) / GRANULE) | 0; granule * GRANULE < stop; granule++) {
+        const index = granule * 2 + (write ? 1 : 0);
+        footprint[index] |= threads;
+        if (conflicts && conflicts[index] & threads) noticed = true;
+      }
+      if (sharedMapping) noticed = true;
+      if (executable && write) this.footprint.changesCode = true;
+      at = base + PAGE_SIZE;
+    }
+    return noticed;
+  }
+
+  /** Granting access needs no record: an access that came too early would have faulted, which is always noticed. */
+  remap(space: AddressSpace, range: AddressRange, threads: number): void {
+    for (const { start, end, protection } of space.mappings()) {
+      if (end <= range.start || start >= range.end || protection === Protection.None) continue;
+      const from = pageKey(space.id, Math.max(start, range.start));
+      const to = pageKey(space.id, Math.min(end, range.end));
+      this.footprint.revocations.set(`${from} ${to} ${threads}`, { from, to, threads });
+      if (protection & Protection.Execute) this.footprint.changesCode = true;
+    }
+  }
+
+  /** To be called when mappings may have changed. */
+  forgetMappings(): void {
+    this.recent.fill(undefined);
+  }
+
+  private pageAt(space: AddressSpace, base: Address): Page {
+    const key = pageKey(space.id, base);
+    const slot = (base / PAGE_SIZE) & (RECENT_PAGES - 1);
+    const known = this.recent[slot];
+    if (known?.key === key) return known;
+    let footprint = this.footprint.accesses.get(key);
+    if (!footprint) this.footprint.accesses.set(key, (footprint = new Int32Array(PAGE_SETS_LENGTH)));
+    const mapping = space.mappingAt(base);
+    return (this.recent[slot] = {
+      key,
+      footprint,
+      conflicts: this.conflicts.accesses.get(key),
+      sharedMapping: mapping?.shared ?? false,
+      executable: ((mapping?.protection ?? 0) & Protection.Execute) !== 0,
+    });
+  }
+}

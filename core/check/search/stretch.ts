@@ -1,0 +1,75 @@
+import type { Machine } from '../../machine/machine';
+import { branchesEverywhere, type Option, optionsAt } from './options';
+import type { Walker } from './walker';
+
+const LEAST_SPACING = 32;
+/** Steps between chances to pause. */
+const LONGEST_CHUNK = 1 << 21;
+/** Loops are looked for only this long after a decision, since most stretches merge or end sooner. */
+const LOOP_DELAY = { alone: 512, inCompany: 32 };
+
+/**
+ * Runs from one state of the search to the next. With no choice in sight, it still stops now and then, so that runs
+ * which have become equal can merge. It stops where the thread's instruction count is a multiple of a power of two that
+ * grows with the distance from the last decision: two runs whose handlers took equally long then stop at the same places,
+ * and a run of n steps costs about log n hashes.
+ */
+export class Stretch {
+  private readonly start: number;
+  private readonly spacing: number;
+  /** Up to this step it goes one step at a time, to see whether it comes back to where it started. */
+  private readonly watchUntil: number = 0;
+  private readonly startWords: Int32Array | undefined;
+
+  /** `digest` is that of the state it starts from, if the current thread is just carrying on from there. */
+  constructor(
+    private readonly machine: Machine,
+    private readonly walker: Walker,
+    private readonly stepLimit: number,
+    private readonly digest: readonly number[] | undefined,
+  ) {
+    this.start = machine.steps;
+    const distance = this.start - walker.trail.since;
+    this.spacing = Math.max(LEAST_SPACING, 2 ** Math.floor(Math.log2(distance + 1)));
+    if (digest && (walker.trail.spinning || distance >= LOOP_DELAY[walker.hasCompany ? 'inCompany' : 'alone'])) {
+      this.watchUntil = this.start + 2 * Math.sqrt(this.spacing) + this.spacing / 1024;
+      this.startWords = machine.current.registers.words.slice();
+    }
+  }
+
+  /** The options at the next state; or it `ended`, reached the step `limit`, or `paused` and can be run again. */
+  run(): readonly Option[] | 'ended' | 'limit' | 'paused' {
+    const { machine, walker, spacing } = this;
+    const pauseAt = machine.steps + LONGEST_CHUNK;
+    for (;;) {
+      if (machine.outcome) return 'ended';
+      const { steps, current } = machine;
+      if (steps >= this.stepLimit) return 'limit';
+      if (steps > this.start || !this.digest) {
+        const options = optionsAt(machine, walker.trail, walker.noticed && walker.hasCompany);
+        const isChoice = options.length > 1 || options[0].choice !== undefined;
+        if (walker.trail.spinning ? walker.noticed || machine.needsChoice : isChoice) return options;
+        if (steps > this.start && (this.isSample() || this.isBackAtStart())) return options;
+      }
+      if (steps >= pauseAt) return 'paused';
+      const oneByOne = steps < this.watchUntil || branchesEverywhere(machine, walker.trail);
+      const toSample = spacing - (current.instructions % spacing);
+      walker.step(oneByOne ? 1 : Math.min(toSample, this.stepLimit - steps, LONGEST_CHUNK));
+    }
+  }
+
+  /** A loop inside the kernel completes no instructions, so the steps are counted too. */
+  private isSample(): boolean {
+    const { steps, current, justReached } = this.machine;
+    const isAligned = justReached && current.instructions % this.spacing === 0 && steps >= this.watchUntil;
+    return isAligned || steps - this.start > 2 * this.spacing + LEAST_SPACING;
+  }
+
+  private isBackAtStart(): boolean {
+    const { startWords, digest, machine } = this;
+    if (!startWords || !digest || machine.steps > this.watchUntil + 1) return false;
+    const { words } = machine.current.registers;
+    if (!startWords.every((word, index) => word === words[index])) return false;
+    return this.walker.digest().every((word, index) => word === digest[index]);
+  }
+}
