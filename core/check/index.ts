@@ -2,3 +2,4 @@ export { type Check, type CheckOptions, checkScenario, findFailingSchedule, sche
 export type { Report, ReportArrival, ReportEvent, ReportFailure, Verdict } from './report';
 export { runScenario, type RunScenarioOptions } from './run-scenario';
 export type { CheckProgress, Controls } from './supervision';
+export { checkFile, runFile } from './check-file';

@@ -60,5 +60,7 @@ export interface InstructionSet {
   lift(bytes: Uint8Array, address: Address): LiftedInstruction | 'truncated';
   /** Letters, digits and dots. Schedule strings hold it, so it must not change between releases. */
   mnemonic(bytes: Uint8Array): string | undefined;
+  /** The offsets in this code that follow an instruction which arms the exclusive monitor. */
+  afterExclusiveLoads?(code: Uint8Array): number[];
   loadDisassembler(): Promise<Disassembler>;
 }

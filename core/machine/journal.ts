@@ -19,7 +19,11 @@ type Counts = ReadonlyMap<string, number>;
 export class Journal {
   events: Log<MachineEvent> | undefined;
   output: Log<Output> | undefined;
+  /** Off where nobody will read them. They are counted all the same. */
+  keepsEvents = true;
   private outputSize = 0;
+  /** Goes up with every event, and is not restored: it only tells whether one has happened since. */
+  ticks = 0;
   private counts = new Map<string, number>();
   private countsAreShared = false;
 
@@ -28,7 +32,8 @@ export class Journal {
   }
 
   addEvent(event: MachineEvent): void {
-    if (this.events?.length !== MOST_EVENTS_KEPT) this.events = append(this.events, event);
+    if (this.keepsEvents && this.events?.length !== MOST_EVENTS_KEPT) this.events = append(this.events, event);
+    this.ticks++;
     if (this.countsAreShared) this.counts = new Map(this.counts);
     this.countsAreShared = false;
     this.counts.set(event.name, this.count(event.name) + 1);

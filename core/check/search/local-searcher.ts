@@ -20,7 +20,8 @@ export class LocalSearcher implements Searcher {
   constructor(scenario: Scenario, files: Files, options?: MachineOptions) {
     this.limits = { ...DEFAULT_LIMITS, ...scenario.limits };
     this.machine = new Machine(scenario, files, options);
-    // Only the run that is reported needs its output, and that one is replayed.
+    // Only the run that is reported needs its events and output, and that one is replayed.
+    this.machine.world.journal.keepsEvents = false;
     this.machine.world.onOutput = () => {};
     const trail = { preemptionsLeft: 0, timersLeft: 0, spinning: false, disturbances: [], since: 0, inFlight: [] };
     this.walker = new Walker(this.machine, trail);

@@ -100,11 +100,11 @@ export class Walker implements AccessObserver {
     const windowThread = choice.kind === 'signal' ? machine.referee.lines.threadOf(choice.line) : undefined;
     this.stopsAtConflicts = false;
     if (choice.kind === 'switch' && this.threads) this.threads = threadSet(choice.thread);
-    const { events } = machine;
+    const { ticks } = machine.world.journal;
     const { state } = machine.referee.lines;
     this.noticed = choice.kind !== 'switch';
     machine.choose(choice);
-    this.noticed ||= events !== machine.events || state !== machine.referee.lines.state;
+    this.noticed ||= ticks !== machine.world.journal.ticks || state !== machine.referee.lines.state;
     this.afterKernel(running.filter(({ id }) => id !== windowThread));
   }
 
@@ -112,7 +112,8 @@ export class Walker implements AccessObserver {
   step(budget: number): void {
     const { machine } = this;
     const { length: processCount } = machine.world.tasks.processes;
-    const { current, events } = machine;
+    const { current } = machine;
+    const { ticks } = machine.world.journal;
     const { state } = machine.referee.lines;
     const running = this.othersInUserCode();
     const careful = this.threads !== 0 && this.hasUseForNotice();
@@ -129,7 +130,7 @@ export class Walker implements AccessObserver {
       kind = machine.step(1, stops);
     }
     this.noticed ||= kind === 'kernel' || stops.has(current.registers.pc);
-    this.noticed ||= events !== machine.events || state !== machine.referee.lines.state;
+    this.noticed ||= ticks !== machine.world.journal.ticks || state !== machine.referee.lines.state;
     if (kind !== 'kernel') return this.lookForFirstFork();
     for (const child of machine.world.tasks.processes.slice(processCount)) {
       this.deadBytes.inherit(current.process.space, child.space);

@@ -29,6 +29,15 @@ function lift(bytes: Uint8Array, address: Address): LiftedInstruction | 'truncat
   return b.build();
 }
 
+/** LDXR, LDAXR, LDXP and LDAXP, of every size. CASP shares the pattern, and a stop too many does no harm. */
+function afterExclusiveLoads(code: Uint8Array): number[] {
+  const offsets: number[] = [];
+  for (let at = 0; at + INSTRUCTION_LENGTH <= code.length; at += INSTRUCTION_LENGTH) {
+    if ((code[at + 3] & 0x3f) === 0x08 && (code[at + 2] & 0xc0) === 0x40) offsets.push(at + INSTRUCTION_LENGTH);
+  }
+  return offsets;
+}
+
 export const arm64: InstructionSet = {
   architecture: 'arm64',
   slotCount: SLOT_COUNT,
@@ -54,5 +63,6 @@ export const arm64: InstructionSet = {
   createRegisters: () => new Registers(SLOT_COUNT),
   lift,
   mnemonic: (bytes) => (bytes.length < INSTRUCTION_LENGTH ? undefined : mnemonicOf(wordOf(bytes))),
+  afterExclusiveLoads,
   loadDisassembler,
 };

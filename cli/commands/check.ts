@@ -1,0 +1,70 @@
+import fs from 'node:fs';
+import nodePath from 'node:path';
+import { InputError } from '../../core/support/diagnostic';
+import { checkFiles } from '../../host/check-files';
+import { nodeFiles } from '../../host/node-files';
+import { expandPaths, isRunnable } from '../inputs';
+import { jsonLine } from '../json-report';
+import type { TimedReport } from '../junit';
+import { ProgressBar } from '../progress-bar';
+import { EXIT_STATUS, interruption, statusOf } from '../status';
+import { verdictLines } from '../text-report';
+
+export interface Shard {
+  /** From 1. */
+  readonly index: number;
+  readonly count: number;
+}
+
+export interface CheckFlags {
+  readonly all?: boolean;
+  readonly json?: boolean;
+  readonly junit?: string;
+  readonly workers: number;
+  readonly shard?: Shard;
+}
+
+export async function check(given: string[], { all = false, json, junit, workers, shard }: CheckFlags): Promise<number> {
+  const files = nodeFiles();
+  const everything = expandPaths(given, (path) => isRunnable(path, files));
+  // Whole scenarios are dealt out, so that a shard's "pass" means what it does anywhere else.
+  const paths = shard ? everything.filter((_, index) => index % shard.count === shard.index - 1) : everything;
+  const junitFile = junit === undefined ? undefined : openForWriting(junit);
+
+  const bar = new ProgressBar();
+  const results: TimedReport[] = [];
+  await checkFiles(paths, {
+    all,
+    workers,
+    signal: interruption(),
+    onProgress: (progress) => bar.update(progress),
+    onResult: ({ report }, seconds) => {
+      bar.hide();
+      results.push({ report: { ...report, events: [] }, seconds });
+      console.log(json ? jsonLine(report) : verdictLines(report, report.verdict !== 'pass' || paths.length === 1).join('\n'));
+    },
+  });
+  bar.hide();
+
+  const verdicts = results.map(({ report }) => report.verdict);
+  if (junitFile !== undefined) fs.writeFileSync(junitFile, (await import('../junit')).junitDocument(results));
+  if (!json && paths.length !== 1) console.log(`\n${summary(verdicts)}`);
+  return statusOf(verdicts);
+}
+
+function summary(verdicts: readonly string[]): string {
+  const counts = Object.keys(EXIT_STATUS).map((verdict) => [verdicts.filter((each) => each === verdict).length, verdict] as const);
+  const parts = counts.filter(([count]) => count > 0).map(([count, verdict]) => `${count} ${verdict}`);
+  return `${verdicts.length} scenarios${parts.length > 0 ? `: ${parts.join(', ')}` : ' in this shard'}`;
+}
+
+/** Before the search, so that a bad path does not cost a long one its results. */
+function openForWriting(path: string): number {
+  if (/\.sigstep$/i.test(path)) throw new InputError(`--junit takes the file to write, and ${path} looks like a scenario`);
+  try {
+    fs.mkdirSync(nodePath.dirname(path), { recursive: true });
+    return fs.openSync(path, 'w');
+  } catch (error) {
+    throw new InputError(`Cannot write ${path}: ${(error as Error).message}`);
+  }
+}

@@ -1,0 +1,47 @@
+import fs from 'node:fs';
+import { openProgram } from '../../core/kernels/linux/program';
+import type { Output } from '../../core/machine/trace';
+import { bareProgram } from '../../core/scenario/bare-program';
+import { Run } from '../../core/schedule/run';
+import { nodeFiles } from '../../host/node-files';
+import { normalizePath } from '../../host/paths';
+import { EXIT_STATUS } from '../status';
+import { printable } from '../text-report';
+
+const KILLED_BY_SIGNAL = 128;
+const SIGPIPE = 13;
+const DESCRIPTORS = { stdout: 1, stderr: 2 };
+
+export function exec(path: string, args: string[], { sysroot }: { readonly sysroot?: string }): number {
+  const files = nodeFiles();
+  const program = openProgram(files, normalizePath(path), { arguments: args, sysroot: sysroot && normalizePath(sysroot) });
+  const run = new Run(bareProgram(program), files);
+  const { machine } = run;
+  machine.world.onOutput = passOn;
+  machine.world.journal.keepsEvents = false;
+  run.advanceTo(Infinity);
+
+  const complain = (message: string): void => console.error(printable(`sigstep: ${message}`));
+  for (const gap of machine.warnings) complain(`warning: not modelled: ${gap}`);
+  const { outcome } = machine;
+  const { ending } = machine.world.process(1);
+  if (ending?.kind === 'exit') return ending.status;
+  if (ending) return KILLED_BY_SIGNAL + ending.signal;
+  if (outcome?.kind === 'failed') complain(`${outcome.failure.kind}: ${outcome.failure.message}`);
+  else if (outcome && 'reason' in outcome) complain(`incomplete: ${outcome.reason}`);
+  return EXIT_STATUS[outcome?.kind === 'failed' ? 'fail' : 'incomplete'];
+}
+
+/** Synchronous, because the run never yields to the event loop, and a slow reader should slow the guest. */
+function passOn({ stream, bytes }: Output): void {
+  for (let written = 0; written < bytes.length; ) {
+    try {
+      written += fs.writeSync(DESCRIPTORS[stream], bytes, written);
+    } catch (error) {
+      const { code } = error as NodeJS.ErrnoException;
+      if (code === 'EPIPE') process.exit(KILLED_BY_SIGNAL + SIGPIPE);
+      if (code !== 'EAGAIN') throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+    }
+  }
+}

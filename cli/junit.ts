@@ -1,0 +1,41 @@
+import { create } from 'xmlbuilder2';
+import type { Report } from '../core/check';
+import { displayPath } from './inputs';
+import { diagnosticLine, failureLines } from './text-report';
+
+export interface TimedReport {
+  readonly report: Report;
+  readonly seconds: number;
+}
+
+/** An incomplete check is an error and never a skip, so that no dashboard shows it as green. */
+export function junitDocument(results: readonly TimedReport[]): string {
+  const count = (...verdicts: string[]): number => results.filter(({ report }) => verdicts.includes(report.verdict)).length;
+  const totals = {
+    name: 'sigstep',
+    tests: results.length,
+    failures: count('fail'),
+    errors: count('invalid', 'incomplete'),
+    time: results.reduce((sum, { seconds }) => sum + seconds, 0).toFixed(3),
+  };
+  const suite = create({ version: '1.0', encoding: 'UTF-8', invalidCharReplacement: '\ufffd' }).ele('testsuites', totals).ele('testsuite', totals);
+
+  for (const { report, seconds } of results) {
+    const { verdict, title, failure, reason, diagnostics, output } = report;
+    const file = displayPath(report.file);
+    const testCase = suite.ele('testcase', { name: literal(title ?? file), classname: literal(file), file: literal(file), time: seconds.toFixed(3) });
+    if (verdict !== 'pass') {
+      const lines = [...(failure ? failureLines(report, failure, true) : []), ...(reason ? [reason] : []), ...diagnostics.map(diagnosticLine)];
+      const isFailure = verdict === 'fail';
+      const attributes = { type: (isFailure && failure?.kind) || verdict, message: literal((isFailure && failure?.message) || reason || lines[0]) };
+      testCase.ele(isFailure ? 'failure' : 'error', attributes).txt(literal(lines.join('\n')));
+    }
+    if (output) testCase.ele('system-out').txt(literal(output));
+  }
+  return `${suite.end({ prettyPrint: true })}\n`;
+}
+
+/** The library leaves alone whatever looks like an entity, which would turn the text `&lt;` into `<`. */
+function literal(text: string): string {
+  return text.replaceAll('&', '&amp;');
+}

@@ -1,0 +1,25 @@
+import type { Program } from '../kernels/kernel';
+import { linux } from '../kernels/linux';
+import type { Scenario } from './scenario';
+
+/** A scenario that only runs a program, and expects nothing of it. */
+export function bareProgram(program: Program): Scenario {
+  const { path, architecture } = program.image;
+  return {
+    file: path,
+    architecture,
+    kernel: linux,
+    kernelOptions: [],
+    signalNames: linux.signalNames(program),
+    constants: linux.constants(architecture),
+    code: { kind: 'program', ...program },
+    signals: [],
+    watches: [],
+    events: [],
+    regions: [],
+    assertions: [],
+    invariants: [],
+    expectations: [],
+    limits: {},
+  };
+}

@@ -1,0 +1,68 @@
+import { LocalSearcher } from '../../core/check/search/local-searcher';
+import { mergeShares } from '../../core/check/search/merge-results';
+import type { PassProgress, PassRequest, PassResult, Searcher, Supervisor } from '../../core/check/search/pass';
+import { DEFAULT_LIMITS, type Scenario } from '../../core/scenario/scenario';
+import type { Files } from '../../core/support/files';
+import type { CheckWorker } from './check-worker';
+
+/** Most passes end sooner than a worker could start. */
+const MILLISECONDS_ALONE = 150;
+const TOO_LONG = 'This pass is long enough to share';
+
+/** Shares each long pass between this thread and some workers. The result is the one that a single thread would get. */
+export class ParallelSearcher implements Searcher {
+  private readonly local: LocalSearcher;
+
+  constructor(
+    private readonly scenario: Scenario,
+    files: Files,
+    private readonly workers: readonly CheckWorker[],
+    private readonly millisecondsAlone = MILLISECONDS_ALONE,
+  ) {
+    this.local = new LocalSearcher(scenario, files);
+  }
+
+  async pass(request: PassRequest, supervise: Supervisor): Promise<PassResult> {
+    if (this.millisecondsAlone > 0) {
+      const deadline = performance.now() + this.millisecondsAlone;
+      const alone = await this.local.pass(request, async (progress) => {
+        const isShareable = progress.schedules > 0 && performance.now() > deadline;
+        return (await supervise(progress)) ?? (isShareable ? TOO_LONG : undefined);
+      });
+      if (!alone.shortfalls.includes(TOO_LONG)) return alone;
+    }
+    const shared = await this.share(request, supervise);
+    // Shares overlap, so only a lone search can say on which side of the budget this one falls.
+    const isOverBudget = shared.states > (this.scenario.limits.states ?? DEFAULT_LIMITS.states);
+    return isOverBudget && !(shared.abandoned && !shared.wanted) ? this.local.pass(request, supervise) : shared;
+  }
+
+  private async share(request: PassRequest, supervise: Supervisor): Promise<PassResult> {
+    const { workers, local } = this;
+    const count = workers.length + 1;
+    const latest: PassProgress[] = [];
+    const report = async (index: number, progress: PassProgress): Promise<string | undefined> => {
+      latest[index] = progress;
+      const sum = (key: 'states' | 'schedules'): number => latest.reduce((total, each) => total + each[key], 0);
+      const position = latest.reduce((least, each) => Math.min(least, each.position), Infinity);
+      const reason = await supervise({ ...progress, position, states: sum('states'), schedules: sum('schedules') });
+      if (reason) for (const worker of workers) worker.tell({ kind: 'stop', reason });
+      return reason;
+    };
+    const announce = (result: PassResult): PassResult => {
+      if (result.wanted && !request.all) {
+        const { rank } = result.wanted;
+        local.stopAfter(rank);
+        for (const worker of workers) worker.tell({ kind: 'stop-after', rank });
+      }
+      return result;
+    };
+
+    const shares = workers.map((worker, index) => {
+      const job = { kind: 'pass', path: this.scenario.file, request: { ...request, share: { index: index + 1, count } } } as const;
+      return worker.perform(job, (progress) => void report(index + 1, progress));
+    });
+    shares.unshift(local.pass({ ...request, share: { index: 0, count } }, (progress) => report(0, progress)));
+    return mergeShares(await Promise.all(shares.map((share) => share.then(announce))));
+  }
+}
