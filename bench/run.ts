@@ -20,6 +20,12 @@ for (const name of names) {
   console.log(`\n== ${name}`);
   // Bundled as the product is, since a loader's wrappers would slow what is measured.
   const outfile = path.join(root, '.cache', `${name}.bench.cjs`);
-  buildSync({ entryPoints: [path.join(__dirname, name + SUFFIX)], outfile, bundle: true, platform: 'node', packages: 'external' });
+  buildSync({
+    entryPoints: [path.join(__dirname, name + SUFFIX)],
+    outfile,
+    bundle: true,
+    platform: 'node',
+    packages: 'external',
+  });
   if (spawnSync(process.execPath, [outfile], { cwd: root, stdio: 'inherit' }).status !== 0) process.exitCode = 1;
 }

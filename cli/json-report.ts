@@ -3,5 +3,7 @@ import { displayPath } from './inputs';
 
 /** One line. Each path is as the user would type it. */
 export function jsonLine(report: Report): string {
-  return JSON.stringify(report, (key, value: unknown) => (key === 'file' && typeof value === 'string' ? displayPath(value) : value));
+  return JSON.stringify(report, (key, value: unknown) =>
+    key === 'file' && typeof value === 'string' ? displayPath(value) : value,
+  );
 }

@@ -10,7 +10,8 @@ export interface TimedReport {
 
 /** An incomplete check is an error and never a skip, so that no dashboard shows it as green. */
 export function junitDocument(results: readonly TimedReport[]): string {
-  const count = (...verdicts: string[]): number => results.filter(({ report }) => verdicts.includes(report.verdict)).length;
+  const count = (...verdicts: string[]): number =>
+    results.filter(({ report }) => verdicts.includes(report.verdict)).length;
   const totals = {
     name: 'sigstep',
     tests: results.length,
@@ -18,16 +19,30 @@ export function junitDocument(results: readonly TimedReport[]): string {
     errors: count('invalid', 'incomplete'),
     time: results.reduce((sum, { seconds }) => sum + seconds, 0).toFixed(3),
   };
-  const suite = create({ version: '1.0', encoding: 'UTF-8', invalidCharReplacement: '\ufffd' }).ele('testsuites', totals).ele('testsuite', totals);
+  const suite = create({ version: '1.0', encoding: 'UTF-8', invalidCharReplacement: '\ufffd' })
+    .ele('testsuites', totals)
+    .ele('testsuite', totals);
 
   for (const { report, seconds } of results) {
     const { verdict, title, failure, reason, diagnostics, output } = report;
     const file = displayPath(report.file);
-    const testCase = suite.ele('testcase', { name: literal(title ?? file), classname: literal(file), file: literal(file), time: seconds.toFixed(3) });
+    const testCase = suite.ele('testcase', {
+      name: literal(title ?? file),
+      classname: literal(file),
+      file: literal(file),
+      time: seconds.toFixed(3),
+    });
     if (verdict !== 'pass') {
-      const lines = [...(failure ? failureLines(report, failure, true) : []), ...(reason ? [reason] : []), ...diagnostics.map(diagnosticLine)];
+      const lines = [
+        ...(failure ? failureLines(report, failure, true) : []),
+        ...(reason ? [reason] : []),
+        ...diagnostics.map(diagnosticLine),
+      ];
       const isFailure = verdict === 'fail';
-      const attributes = { type: (isFailure && failure?.kind) || verdict, message: literal((isFailure && failure?.message) || reason || lines[0]) };
+      const attributes = {
+        type: (isFailure && failure?.kind) || verdict,
+        message: literal((isFailure && failure?.message) || reason || lines[0]),
+      };
       testCase.ele(isFailure ? 'failure' : 'error', attributes).txt(literal(lines.join('\n')));
     }
     if (output) testCase.ele('system-out').txt(literal(output));

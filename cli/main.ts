@@ -48,16 +48,25 @@ program
   .option('--all', 'go on past the first failure, and list every place where a signal can land')
   .option('--json', 'print one line of JSON for each scenario')
   .option('--junit <file>', 'also write a JUnit XML report')
-  .option('--workers <n>', 'search on this many threads', parseWorkers, Math.min(availableParallelism(), MOST_WORKERS_BY_DEFAULT))
+  .option(
+    '--workers <n>',
+    'search on this many threads',
+    parseWorkers,
+    Math.min(availableParallelism(), MOST_WORKERS_BY_DEFAULT),
+  )
   .option('--shard <i/n>', 'check only the Ith of every N scenarios, for a CI matrix', parseShard)
-  .action(async (paths: string[], flags: CheckFlags) => finish(await (await import('./commands/check')).check(paths, flags)));
+  .action(async (paths: string[], flags: CheckFlags) =>
+    finish(await (await import('./commands/check')).check(paths, flags)),
+  );
 
 program
   .command('lint')
   .description('print errors and warnings, and run nothing')
   .argument('<paths...>', 'scenarios, or folders of them')
   .option('--json', 'print one line of JSON for each scenario')
-  .action(async (paths: string[], flags: { json?: boolean }) => finish((await import('./commands/lint')).lint(paths, flags)));
+  .action(async (paths: string[], flags: { json?: boolean }) =>
+    finish((await import('./commands/lint')).lint(paths, flags)),
+  );
 
 program
   .command('exec')
@@ -83,7 +92,9 @@ program
   .description('serve the Language Server Protocol on standard input and output')
   .option('--stdio', 'accepted because editors pass it')
   .option('--clientProcessId <pid>', 'exit when this process does')
-  .action(async () => process.exit(await (await import('../server')).startLanguageServer(process.stdin, process.stdout)));
+  .action(async () =>
+    process.exit(await (await import('../server')).startLanguageServer(process.stdin, process.stdout)),
+  );
 
 // A reader that has seen enough, such as `head`, is no error of ours.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

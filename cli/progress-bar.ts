@@ -14,7 +14,9 @@ export class ProgressBar {
 
   update({ path, schedules, fraction }: FilesProgress): void {
     if (!process.stderr.isTTY || performance.now() < this.shownFrom) return;
-    const payload = { what: `${printable(basename(path))}${schedules > 0 ? `, ${plural(schedules, 'schedule')}` : ''}` };
+    const payload = {
+      what: `${printable(basename(path))}${schedules > 0 ? `, ${plural(schedules, 'schedule')}` : ''}`,
+    };
     if (this.bar) return this.bar.update(fraction(), payload);
     this.bar = new SingleBar({
       format: '{bar} {percentage}%  {what}',

@@ -28,7 +28,8 @@ export function traceLines({ events, output }: Report): string[] {
     signal === undefined ? '' : signalText(signal, signalNumber),
     placeText(place) + (detail ? `: ${detail}` : ''),
   ];
-  const lines = events.length === 0 ? [] : table([['step', 'thread', 'event', 'signal', 'where'], ...events.map(cells)]);
+  const lines =
+    events.length === 0 ? [] : table([['step', 'thread', 'event', 'signal', 'where'], ...events.map(cells)]);
   if (lines.length > 0) lines[0] = colors.dim(lines[0]);
   if (output) lines.push(...(lines.length > 0 ? [''] : []), colors.dim('output'), printable(output.replace(/\n$/, '')));
   return lines.length > 0 ? [...lines, ''] : [];
@@ -89,7 +90,8 @@ function arrivalLines(arrivals: readonly ReportArrival[]): string[] {
 /** The first column is numbers, and is set to the right. */
 function table(rows: readonly string[][]): string[] {
   const widths = rows[0].map((_, column) => rows.reduce((widest, row) => Math.max(widest, row[column].length), 0));
-  const pad = (cell: string, column: number): string => (column === 0 ? cell.padStart(widths[0]) : cell.padEnd(widths[column]));
+  const pad = (cell: string, column: number): string =>
+    column === 0 ? cell.padStart(widths[0]) : cell.padEnd(widths[column]);
   return rows.map((row) => printable(row.map(pad).join('  ').trimEnd()));
 }
 

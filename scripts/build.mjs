@@ -24,4 +24,5 @@ await Promise.all([
   build({ ...common, entryPoints: { worker: 'host/workers/worker.ts' } }),
 ]);
 fs.chmodSync(path.join(dist, 'sigstep.js'), 0o755);
-for (const file of WEBASSEMBLY) fs.copyFileSync(path.join(root, 'node_modules', file), path.join(dist, path.basename(file)));
+for (const file of WEBASSEMBLY)
+  fs.copyFileSync(path.join(root, 'node_modules', file), path.join(dist, path.basename(file)));

@@ -24,7 +24,10 @@ export interface CheckFlags {
   readonly shard?: Shard;
 }
 
-export async function check(given: string[], { all = false, json, junit, workers, shard }: CheckFlags): Promise<number> {
+export async function check(
+  given: string[],
+  { all = false, json, junit, workers, shard }: CheckFlags,
+): Promise<number> {
   const files = nodeFiles();
   const everything = expandPaths(given, (path) => isRunnable(path, files));
   // Whole scenarios are dealt out, so that a shard's "pass" means what it does anywhere else.
@@ -41,7 +44,9 @@ export async function check(given: string[], { all = false, json, junit, workers
     onResult: ({ report }, seconds) => {
       bar.hide();
       results.push({ report: { ...report, events: [] }, seconds });
-      console.log(json ? jsonLine(report) : verdictLines(report, report.verdict !== 'pass' || paths.length === 1).join('\n'));
+      console.log(
+        json ? jsonLine(report) : verdictLines(report, report.verdict !== 'pass' || paths.length === 1).join('\n'),
+      );
     },
   });
   bar.hide();
@@ -53,14 +58,17 @@ export async function check(given: string[], { all = false, json, junit, workers
 }
 
 function summary(verdicts: readonly string[]): string {
-  const counts = Object.keys(EXIT_STATUS).map((verdict) => [verdicts.filter((each) => each === verdict).length, verdict] as const);
+  const counts = Object.keys(EXIT_STATUS).map(
+    (verdict) => [verdicts.filter((each) => each === verdict).length, verdict] as const,
+  );
   const parts = counts.filter(([count]) => count > 0).map(([count, verdict]) => `${count} ${verdict}`);
   return `${verdicts.length} scenarios${parts.length > 0 ? `: ${parts.join(', ')}` : ' in this shard'}`;
 }
 
 /** Before the search, so that a bad path does not cost a long one its results. */
 function openForWriting(path: string): number {
-  if (/\.sigstep$/i.test(path)) throw new InputError(`--junit takes the file to write, and ${path} looks like a scenario`);
+  if (/\.sigstep$/i.test(path))
+    throw new InputError(`--junit takes the file to write, and ${path} looks like a scenario`);
   try {
     fs.mkdirSync(nodePath.dirname(path), { recursive: true });
     return fs.openSync(path, 'w');

@@ -14,7 +14,10 @@ const DESCRIPTORS = { stdout: 1, stderr: 2 };
 
 export function exec(path: string, args: string[], { sysroot }: { readonly sysroot?: string }): number {
   const files = nodeFiles();
-  const program = openProgram(files, normalizePath(path), { arguments: args, sysroot: sysroot && normalizePath(sysroot) });
+  const program = openProgram(files, normalizePath(path), {
+    arguments: args,
+    sysroot: sysroot && normalizePath(sysroot),
+  });
   const run = new Run(bareProgram(program), files);
   const { machine } = run;
   machine.world.onOutput = passOn;
@@ -34,7 +37,7 @@ export function exec(path: string, args: string[], { sysroot }: { readonly sysro
 
 /** Synchronous, because the run never yields to the event loop, and a slow reader should slow the guest. */
 function passOn({ stream, bytes }: Output): void {
-  for (let written = 0; written < bytes.length; ) {
+  for (let written = 0; written < bytes.length;) {
     try {
       written += fs.writeSync(DESCRIPTORS[stream], bytes, written);
     } catch (error) {

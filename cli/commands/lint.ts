@@ -10,7 +10,11 @@ export function lint(given: string[], { json }: { readonly json?: boolean }): nu
   const files = nodeFiles();
   const verdicts = expandPaths(given).map((path) => {
     const diagnostics = lintScenario(path, files);
-    const report = emptyReport(path, diagnostics.some(({ severity }) => severity === 'error') ? 'invalid' : 'pass', diagnostics);
+    const report = emptyReport(
+      path,
+      diagnostics.some(({ severity }) => severity === 'error') ? 'invalid' : 'pass',
+      diagnostics,
+    );
     for (const line of json ? [jsonLine(report)] : report.diagnostics.map(diagnosticLine)) console.log(line);
     return report.verdict;
   });

@@ -32,11 +32,16 @@ async function withScenario(path: string, files: Files, act: (scenario: Scenario
   if (!scenario) return unsearched(emptyReport(path, 'invalid', diagnostics));
   try {
     const { report, ...rest } = await act(scenario);
-    return { ...rest, report: { ...report, diagnostics: [...diagnostics.map(reportDiagnostic), ...report.diagnostics] } };
+    return {
+      ...rest,
+      report: { ...report, diagnostics: [...diagnostics.map(reportDiagnostic), ...report.diagnostics] },
+    };
   } catch (error) {
     if (error instanceof InputError) return unsearched(emptyReport(path, 'invalid', diagnostics, error.message));
     // A fault of our own says nothing about the scenario, and must not look like its failure.
     const detail = error instanceof Error ? (error.stack ?? error.message) : String(error);
-    return unsearched(emptyReport(path, 'incomplete', diagnostics, `Sigstep met an internal error; please report it. ${detail}`));
+    return unsearched(
+      emptyReport(path, 'incomplete', diagnostics, `Sigstep met an internal error; please report it. ${detail}`),
+    );
   }
 }

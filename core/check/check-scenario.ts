@@ -49,7 +49,13 @@ export async function checkScenario(scenario: Scenario, files: Files, options: C
   }
 
   const stoppedEarly = found.wanted !== undefined && !all;
-  const doubts = [...found.shortfalls, ...reasonsToDoubt(scenario, found.abandoned ? { ...found, sent: scenario.signals.map((_, index) => index) } : found)];
+  const doubts = [
+    ...found.shortfalls,
+    ...reasonsToDoubt(
+      scenario,
+      found.abandoned ? { ...found, sent: scenario.signals.map((_, index) => index) } : found,
+    ),
+  ];
   const exhaustive = !stoppedEarly && doubts.length === 0;
   const landings = mergeLandings(found.landings);
   const verdict = judge(scenario, played, doubts);
@@ -64,25 +70,37 @@ export async function checkScenario(scenario: Scenario, files: Files, options: C
     failure: played?.failure,
     events: played?.events ?? [],
     output: played?.output,
-    arrivals: all ? landings.map((landing) => reportArrival(scenario, run.machine.world.process(1).modules, landing)) : undefined,
+    arrivals: all
+      ? landings.map((landing) => reportArrival(scenario, run.machine.world.process(1).modules, landing))
+      : undefined,
     diagnostics: runWarnings(scenario, files, found, !finding && found.shortfalls.length === 0).map(reportDiagnostic),
   };
   return { report, routes: all ? landings.map(({ route, failingRoute }) => failingRoute ?? route) : [], exhaustive };
 }
 
 /** The schedule that shows a scenario's `expect failure`, or else any failure. */
-export async function findFailingSchedule(scenario: Scenario, files: Files, controls: Controls = {}): Promise<string | undefined> {
+export async function findFailingSchedule(
+  scenario: Scenario,
+  files: Files,
+  controls: Controls = {},
+): Promise<string | undefined> {
   return (await checkScenario(scenario, files, controls)).report.failure?.schedule;
 }
 
-function judge(scenario: Scenario, played: Played | undefined, doubts: readonly string[]): Pick<Report, 'verdict' | 'reason'> {
+function judge(
+  scenario: Scenario,
+  played: Played | undefined,
+  doubts: readonly string[],
+): Pick<Report, 'verdict' | 'reason'> {
   const expected = expectedFailure(scenario);
   const failure = played?.failure;
   if (failure && !expected) return { verdict: 'fail' };
   if (failure?.expected) return { verdict: 'pass' };
   if (doubts.length > 0) return { verdict: 'incomplete', reason: doubts.join('. ') };
   if (expected) return { verdict: 'fail', reason: `No schedule ends in the failure that is expected, ${expected}` };
-  return played ? { verdict: 'pass' } : { verdict: 'incomplete', reason: 'Every schedule lets a window close before its signal is sent' };
+  return played
+    ? { verdict: 'pass' }
+    : { verdict: 'incomplete', reason: 'Every schedule lets a window close before its signal is sent' };
 }
 
 function boundsOf(scenario: Scenario, found: PassResult, landings: readonly Landing[]): ReportBounds {
@@ -100,5 +118,11 @@ function boundsOf(scenario: Scenario, found: PassResult, landings: readonly Land
 
 function reportArrival(scenario: Scenario, modules: readonly Module[], landing: Landing): ReportArrival {
   const { line, pc, blocked, deferred, failingRoute } = landing;
-  return { line: scenario.signals[line].span.start.line, ...reportPlace(modules, pc), blocked, fails: failingRoute !== undefined, deferred };
+  return {
+    line: scenario.signals[line].span.start.line,
+    ...reportPlace(modules, pc),
+    blocked,
+    fails: failingRoute !== undefined,
+    deferred,
+  };
 }

@@ -22,19 +22,32 @@ export function reasonsToDoubt(scenario: Scenario, { sent, gaps }: Coverage): st
   const unsent = scenario.signals.filter((_, index) => !sent.includes(index));
   return [
     ...gaps.map((gap) => `The guest needs what the kernel model lacks: ${gap}`),
-    ...unsent.map((line) => `The signal on line ${line.span.start.line} was never sent: ${signalLineText(scenario, line)}`),
+    ...unsent.map(
+      (line) => `The signal on line ${line.span.start.line} was never sent: ${signalLineText(scenario, line)}`,
+    ),
   ];
 }
 
 /** `tried` means something only once the runs have all been taken to their end. */
-export function runWarnings(scenario: Scenario, files: Files, { tried, gaps }: Coverage, isComplete: boolean): Diagnostic[] {
+export function runWarnings(
+  scenario: Scenario,
+  files: Files,
+  { tried, gaps }: Coverage,
+  isComplete: boolean,
+): Diagnostic[] {
   const { assertions, invariants } = scenario;
   const untried = [...assertions, ...invariants].flatMap(({ span }, index): Diagnostic[] => {
     // A library's assertions guard paths that most scenarios never take.
     if (!isComplete || tried.includes(index) || isShipped(files, span.file)) return [];
-    const message = index < assertions.length ? 'This assertion was never reached' : 'This was never tried, because its watches could never be read';
+    const message =
+      index < assertions.length
+        ? 'This assertion was never reached'
+        : 'This was never tried, because its watches could never be read';
     return [{ span, severity: 'warning', message }];
   });
   const span = startOf(scenario.file);
-  return [...gaps.map((gap): Diagnostic => ({ span, severity: 'warning', message: `Not modelled: ${gap}` })), ...untried];
+  return [
+    ...gaps.map((gap): Diagnostic => ({ span, severity: 'warning', message: `Not modelled: ${gap}` })),
+    ...untried,
+  ];
 }

@@ -31,7 +31,8 @@ export async function searchAll(
   let length: number | undefined;
 
   const supervise = ({ states, schedules, origin, position }: PassProgress): Promise<string | undefined> => {
-    const fraction = (): number => Math.min(1, (position - origin) / Math.max(1, (length ??= plainLength(scenario, files)) - origin));
+    const fraction = (): number =>
+      Math.min(1, (position - origin) / Math.max(1, (length ??= plainLength(scenario, files)) - origin));
     supervision.controls.onProgress?.({ states, schedules, preemptions: bound.preemptions, fraction });
     return supervision.reasonToStop();
   };
@@ -44,7 +45,10 @@ export async function searchAll(
     const learnt = conflictsIn(total.footprint);
     const hasLearnt = hasGrown(conflicts, learnt);
     conflicts = learnt;
-    const most = { preemptions: total.sawThreads ? limits.preemptions : 0, timers: total.sawTimers ? limits.timers : 0 };
+    const most = {
+      preemptions: total.sawThreads ? limits.preemptions : 0,
+      timers: total.sawTimers ? limits.timers : 0,
+    };
     const isLast = bound.preemptions >= most.preemptions && bound.timers >= most.timers;
     if (hasLearnt && !(total.wanted && !isLast)) continue;
     if (isLast) return total;

@@ -57,10 +57,21 @@ export async function play(run: Run, supervision: Supervision): Promise<Played> 
   return { steps: machine.steps, events, output: outputOf(machine), failure, stopped };
 }
 
-function reportEvent({ scenario, world }: Machine, { step, thread, name, signal, pc, detail }: MachineEvent): ReportEvent {
+function reportEvent(
+  { scenario, world }: Machine,
+  { step, thread, name, signal, pc, detail }: MachineEvent,
+): ReportEvent {
   const { name: threadName, process } = world.thread(thread);
   const signalName = signal === undefined ? undefined : scenario.signalNames.name(signal);
-  return { step, thread: threadName, name, signal: signalName, signalNumber: signal, ...reportPlace(process.modules, pc), detail };
+  return {
+    step,
+    thread: threadName,
+    name,
+    signal: signalName,
+    signalNumber: signal,
+    ...reportPlace(process.modules, pc),
+    detail,
+  };
 }
 
 function reportFailure(run: Run, { kind, message, thread: id, span }: Failure, story: string[]): ReportFailure {
@@ -72,7 +83,9 @@ function reportFailure(run: Run, { kind, message, thread: id, span }: Failure, s
     schedule: scheduleTextOf(run),
     expected: scenario.expectations.some((line) => line.kind === 'failure' && line.failure === kind),
     thread: thread.name,
-    source: span ? { file: span.file, line: span.start.line } : reportPlace(thread.process.modules, machine.placeOf(thread).pc).source,
+    source: span
+      ? { file: span.file, line: span.start.line }
+      : reportPlace(thread.process.modules, machine.placeOf(thread).pc).source,
     story,
   };
 }

@@ -86,6 +86,20 @@ export function reportDiagnostic({ span, severity, message }: Diagnostic): Repor
 }
 
 /** For a scenario that was not run. */
-export function emptyReport(file: string, verdict: Verdict, diagnostics: readonly Diagnostic[], reason?: string): Report {
-  return { version: 1, file, verdict, reason, steps: 0, schedules: 0, events: [], diagnostics: diagnostics.map(reportDiagnostic) };
+export function emptyReport(
+  file: string,
+  verdict: Verdict,
+  diagnostics: readonly Diagnostic[],
+  reason?: string,
+): Report {
+  return {
+    version: 1,
+    file,
+    verdict,
+    reason,
+    steps: 0,
+    schedules: 0,
+    events: [],
+    diagnostics: diagnostics.map(reportDiagnostic),
+  };
 }

@@ -15,7 +15,8 @@ export interface RunScenarioOptions extends Controls {
 /** One run. With `expect failure` and no schedule, it is the run that the search finds. Throws an `InputError` for a bad schedule. */
 export async function runScenario(scenario: Scenario, files: Files, options: RunScenarioOptions = {}): Promise<Report> {
   const { schedule } = options;
-  if (schedule === undefined && expectedFailure(scenario)) return (await checkScenario(scenario, files, options)).report;
+  if (schedule === undefined && expectedFailure(scenario))
+    return (await checkScenario(scenario, files, options)).report;
 
   const run = new Run(scenario, files, { schedule });
   const { stopped, ...played } = await play(run, new Supervision(options));
@@ -43,5 +44,7 @@ function judge(scenario: Scenario, { failure }: Played, doubts: readonly string[
   if (failure) return { verdict: failure.expected ? 'pass' : 'fail' };
   if (doubts.length > 0) return { verdict: 'incomplete', reason: doubts.join('. ') };
   const expected = expectedFailure(scenario);
-  return expected ? { verdict: 'fail', reason: `This run does not end in the failure that is expected, ${expected}` } : { verdict: 'pass' };
+  return expected
+    ? { verdict: 'fail', reason: `This run does not end in the failure that is expected, ${expected}` }
+    : { verdict: 'pass' };
 }

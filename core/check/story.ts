@@ -11,9 +11,16 @@ export interface Preemption extends ReportPlace {
 }
 
 /** `waits` holds the steps at which a signal arrived for a blocked thread. */
-export function tellStory(events: readonly ReportEvent[], preemptions: readonly Preemption[], waits: ReadonlySet<number>): string[] {
+export function tellStory(
+  events: readonly ReportEvent[],
+  preemptions: readonly Preemption[],
+  waits: ReadonlySet<number>,
+): string[] {
   const moments = [
-    ...preemptions.map(({ step, from, to, ...place }) => ({ step, text: `${from} is preempted before ${placeText(place)}, and ${to} runs` })),
+    ...preemptions.map(({ step, from, to, ...place }) => ({
+      step,
+      text: `${from} is preempted before ${placeText(place)}, and ${to} runs`,
+    })),
     ...events.map((event) => ({ step: event.step, text: tellEvent(event, waits.has(event.step)) })),
   ];
   const story = moments.sort((a, b) => a.step - b.step).map(({ text }) => text);

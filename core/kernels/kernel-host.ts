@@ -30,7 +30,8 @@ export type Ending =
   | { readonly kind: 'killed'; readonly signal: number; readonly detail?: string };
 
 /** The machine records `fault` and `deferred_fault` itself. `deferred` and `handled` are for a protocol inside the kernel. */
-export type KernelEvent = 'arrived' | 'masked' | 'merged' | 'dropped' | 'delivered' | 'returned' | 'interrupted' | 'deferred' | 'handled';
+export type KernelEvent =
+  'arrived' | 'masked' | 'merged' | 'dropped' | 'delivered' | 'returned' | 'interrupted' | 'deferred' | 'handled';
 
 /** What the machine offers a kernel. */
 export interface KernelHost {

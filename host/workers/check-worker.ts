@@ -6,7 +6,10 @@ import type { FromWorker, Job, JobTypes, ToWorker } from './messages';
 export class CheckWorker {
   private thread: Worker | undefined;
 
-  perform<J extends Job>(job: J, onProgress: (progress: JobTypes[J['kind']]['progress']) => void): Promise<JobTypes[J['kind']]['result']> {
+  perform<J extends Job>(
+    job: J,
+    onProgress: (progress: JobTypes[J['kind']]['progress']) => void,
+  ): Promise<JobTypes[J['kind']]['result']> {
     const thread = (this.thread ??= new Worker(`${PACKAGE_ROOT}/dist/worker.js`));
     return new Promise((resolve, reject) => {
       const onMessage = (message: FromWorker): void => {

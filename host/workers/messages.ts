@@ -11,7 +11,8 @@ export interface JobTypes {
   pass: { result: PassResult; progress: PassProgress };
 }
 
-export type ToWorker = Job | { readonly kind: 'stop'; readonly reason: string } | { readonly kind: 'stop-after'; readonly rank: Rank };
+export type ToWorker =
+  Job | { readonly kind: 'stop'; readonly reason: string } | { readonly kind: 'stop-after'; readonly rank: Rank };
 
 export type FromWorker =
   | { readonly kind: 'progress'; readonly progress: JobTypes[Job['kind']]['progress'] }

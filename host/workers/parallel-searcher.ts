@@ -59,7 +59,11 @@ export class ParallelSearcher implements Searcher {
     };
 
     const shares = workers.map((worker, index) => {
-      const job = { kind: 'pass', path: this.scenario.file, request: { ...request, share: { index: index + 1, count } } } as const;
+      const job = {
+        kind: 'pass',
+        path: this.scenario.file,
+        request: { ...request, share: { index: index + 1, count } },
+      } as const;
       return worker.perform(job, (progress) => void report(index + 1, progress));
     });
     shares.unshift(local.pass({ ...request, share: { index: 0, count } }, (progress) => report(0, progress)));

@@ -21,7 +21,8 @@ async function perform(job: Job): Promise<JobTypes[Job['kind']]['result']> {
   stop = new AbortController();
   const controls = nodeControls(stop.signal);
   if (job.kind === 'check') {
-    const onProgress = ({ schedules }: { schedules: number }): void => post({ kind: 'progress', progress: { schedules } });
+    const onProgress = ({ schedules }: { schedules: number }): void =>
+      post({ kind: 'progress', progress: { schedules } });
     return checkFile(job.path, files, { ...controls, all: job.all, onProgress });
   }
   if (searching?.path !== job.path) {

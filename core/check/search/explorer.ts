@@ -106,7 +106,11 @@ export class Explorer {
       this.isAtTop = true;
       return;
     }
-    if (this.horizon && trail.departure === undefined && compareRanks(itemsOf(rank), this.horizon.slice(0, rank.length)) > 0) {
+    if (
+      this.horizon &&
+      trail.departure === undefined &&
+      compareRanks(itemsOf(rank), this.horizon.slice(0, rank.length)) > 0
+    ) {
       this.status = 'done';
       return;
     }
@@ -174,7 +178,9 @@ export class Explorer {
     if (known === 0) return this.open(digest, options);
     if (known < 0) {
       this.findings.addSchedule();
-      return this.leave(known === HOLDS ? undefined : splice(walker.trail, machine.steps, this.witnesses[HOLDS - 1 - known]));
+      return this.leave(
+        known === HOLDS ? undefined : splice(walker.trail, machine.steps, this.witnesses[HOLDS - 1 - known]),
+      );
     }
     const target = this.unfinished[known - 1];
     this.refutationsAtFirstCycle ??= walker.deadBytes.refutations;
@@ -255,7 +261,8 @@ export class Explorer {
       node.witness ??= { route, step: node.step };
     }
     if (component.length > 1) shareWitnesses(component);
-    for (const { digest, witness } of component) this.table.set(digest, witness ? HOLDS - this.witnesses.push(witness) : HOLDS);
+    for (const { digest, witness } of component)
+      this.table.set(digest, witness ? HOLDS - this.witnesses.push(witness) : HOLDS);
     this.leave(node.witness?.route);
   }
 }

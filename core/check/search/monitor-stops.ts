@@ -13,7 +13,9 @@ export function monitorStops(instructionSet: InstructionSet, modules: readonly M
       modules.flatMap(({ image, bias }) =>
         image.segments
           .filter(({ protection }) => protection & Protection.Execute)
-          .flatMap(({ address, bytes }) => instructionSet.afterExclusiveLoads?.(bytes).map((at) => at + address + bias) ?? []),
+          .flatMap(
+            ({ address, bytes }) => instructionSet.afterExclusiveLoads?.(bytes).map((at) => at + address + bias) ?? [],
+          ),
       ),
     );
     known.set(modules, stops);

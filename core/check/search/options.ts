@@ -16,7 +16,10 @@ export function branchesEverywhere(machine: Machine, trail: Trail): boolean {
   const { lines } = machine.referee;
   const isHere = (line: number): boolean =>
     lines.threadOf(line) === machine.current.id || machine.scenario.signals[line].toProcess;
-  return machine.openLines().some(isHere) || (trail.timersLeft > 0 && machine.timers().some(({ sendsSignal }) => sendsSignal));
+  return (
+    machine.openLines().some(isHere) ||
+    (trail.timersLeft > 0 && machine.timers().some(({ sendsSignal }) => sendsSignal))
+  );
 }
 
 /**

@@ -32,7 +32,7 @@ export class Sharing {
   access(space: AddressSpace, address: Address, size: number, write: boolean, threads: number): boolean {
     let noticed = false;
     const end = address + size;
-    for (let at = address; at < end; ) {
+    for (let at = address; at < end;) {
       const base = Math.floor(at / PAGE_SIZE) * PAGE_SIZE;
       const { footprint, conflicts, sharedMapping, executable } = this.pageAt(space, base);
       const stop = Math.min(end - base, PAGE_SIZE);

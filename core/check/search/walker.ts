@@ -83,7 +83,10 @@ export class Walker implements AccessObserver {
     const { preemptionsLeft, timersLeft, spinning, disturbances } = this.trail;
     const hasher = new Hasher().word(preemptionsLeft).word(timersLeft).word(Number(spinning));
     // Only a run with several threads has options that depend on the last step.
-    hasher.word(Number(this.noticed && this.threads !== 0)).word(disturbances.length).words(disturbances);
+    hasher
+      .word(Number(this.noticed && this.threads !== 0))
+      .word(disturbances.length)
+      .words(disturbances);
     if (this.forgets) this.deadBytes.sweep();
     this.deadBytes.hash(hasher);
     return hasher.digest();
@@ -208,13 +211,20 @@ export class Walker implements AccessObserver {
   }
 
   private lookForFirstFork(): void {
-    if (this.forgets || !(this.sawThreads || this.sawTimers || this.machine.referee.lines.firstIn('open') !== undefined)) return;
+    if (
+      this.forgets ||
+      !(this.sawThreads || this.sawTimers || this.machine.referee.lines.firstIn('open') !== undefined)
+    )
+      return;
     this.forgets = true;
     this.onFirstFork?.();
   }
 
   private countDisturbance(id: number): void {
-    const disturbances = Array.from({ length: Math.max(id + 1, this.trail.disturbances.length) }, (_, each) => this.trail.disturbances[each] ?? 0);
+    const disturbances = Array.from(
+      { length: Math.max(id + 1, this.trail.disturbances.length) },
+      (_, each) => this.trail.disturbances[each] ?? 0,
+    );
     disturbances[id] = Math.min(MOST_DISTURBANCES, disturbances[id] + 1);
     this.trail = { ...this.trail, disturbances };
     const most = this.sharing.footprint.disturbances;
