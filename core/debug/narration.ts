@@ -63,7 +63,7 @@ export function tellOutcome({ scenario }: Machine, outcome: Outcome): string {
 
 /** The closing line of a run. It speaks of this one schedule alone. */
 export function tellVerdict(machine: Machine, outcome: Outcome): string {
-  return `${verdictOf(machine, outcome)} after ${machine.steps} steps. ${tellOutcome(machine, outcome)}`;
+  return `${verdictOf(machine, outcome)} after ${machine.steps} step${machine.steps === 1 ? '' : 's'}. ${tellOutcome(machine, outcome)}`;
 }
 
 function verdictOf(machine: Machine, outcome: Outcome): string {

@@ -1,0 +1,63 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { expect, onTestFinished } from 'vitest';
+import { startDebugAdapter } from '../../debug-adapter';
+import { Editor, scratchFolder } from '../support/debug-client';
+
+export const fixture = (name) => path.join(__dirname, 'scenarios', `${name}.sigstep`);
+export const example = (name) => path.join(__dirname, '../../examples', `${name}.sigstep`);
+
+/** An editor that hangs up when the test ends. */
+export function connect() {
+  const editor = Editor.inProcess(startDebugAdapter);
+  onTestFinished(() => editor.close());
+  return editor;
+}
+
+export function scratch() {
+  const folder = scratchFolder();
+  onTestFinished(folder.remove);
+  return folder;
+}
+
+/** Stopped before the first instruction, with these filters alone. */
+export async function atEntry(scenario, ...filters) {
+  const editor = connect();
+  await editor.launch({ scenario, stopOnEntry: true }, () => editor.filters(...filters));
+  return editor;
+}
+
+/** A record of what a user would do and see. `UPDATE_TRANSCRIPTS=1` rewrites the kept ones, to be read before a commit. */
+export class Transcript {
+  private readonly lines = [];
+
+  constructor(private readonly editor) {}
+
+  heading(text) {
+    this.lines.push('', `# ${text}`);
+  }
+
+  /** Makes each move in turn, and notes where it stops. */
+  async moves(...commands) {
+    for (const command of commands) {
+      const stop = await this.editor.move(command);
+      const frames = stop && (await this.editor.frames()).map(({ name }) => name).join(' < ');
+      const seen = stop ? `${stop.reason.padEnd(10)} ${(await this.editor.line()).padEnd(34)} ${frames}` : 'ended';
+      this.lines.push(`${command.replace('sigstep/', '').padEnd(16)} ${seen}`);
+    }
+  }
+
+  async evaluations(context, ...expressions) {
+    for (const expression of expressions) {
+      const result = await this.editor.evaluate(expression, context).catch(({ message }) => `error: ${message}`);
+      this.lines.push(`> ${expression}`, ...result.split('\n').map((line) => `  ${line}`));
+    }
+  }
+
+  check(name) {
+    const file = path.join(__dirname, 'transcripts', `${name}.txt`);
+    const text = `${this.lines.join('\n').trim()}\n`;
+    if (process.env.UPDATE_TRANSCRIPTS) fs.writeFileSync(file, text);
+    expect(text).toBe(fs.readFileSync(file, 'utf8'));
+  }
+}
