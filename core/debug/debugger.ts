@@ -18,7 +18,7 @@ import { stepInstruction, stepLine, stepOnce, stepOut, stepOutOfInline } from '.
 import { Retracer } from './retracer';
 import type { Row } from './row';
 import { Runner } from './runner';
-import { Interruption, type Stop } from './stop';
+import { Interruption, neighbourOf, type Stop } from './stop';
 import { type Logger, StopDetector } from './stop-detector';
 
 export interface StepRequest {
@@ -41,7 +41,7 @@ export class Debugger {
 
   constructor(
     run: Run,
-    breakpoints: Breakpoints,
+    private readonly breakpoints: Breakpoints,
     private readonly log: Logger,
     limits?: HistoryLimits,
   ) {
@@ -62,6 +62,8 @@ export class Debugger {
 
   *continue(): Work<Stop> {
     if (this.machine.outcome) return this.here('ended');
+    const next = this.neighbour(1);
+    if (next) return next;
     for (;;) {
       const stop = yield* this.detector.advance(Infinity, undefined, this.log);
       if (stop) return stop;
@@ -70,6 +72,8 @@ export class Debugger {
   }
 
   *reverseContinue(): Work<Stop> {
+    const previous = this.neighbour(-1);
+    if (previous) return previous;
     const origin = this.history.step;
     const found = yield* this.detector.findLast(0, origin);
     yield* this.history.seek(found?.step ?? 0);
@@ -165,6 +169,13 @@ export class Debugger {
       isTop &&= frame.kind === 'kernel';
       yield frame;
     }
+  }
+
+  /** The filters may have changed since the run came to this step. */
+  private neighbour(by: 1 | -1): Stop | undefined {
+    let stop = neighbourOf(this.stop, by);
+    while (stop?.event && this.breakpoints.conditionsOf(stop.event.name).length === 0) stop = neighbourOf(stop, by);
+    return stop;
   }
 
   private *takeChoice(choice: Choice): Work<Stop> {

@@ -1,5 +1,6 @@
 import type { Work } from '../history/work';
-import type { Anchor } from './anchor';
+import { THREAD_RETURN } from '../machine/layout';
+import { type Anchor, anchorOf } from './anchor';
 import { isWithin, type Place, sharedLevels } from './code-map';
 import { move, runUntilBack } from './moves';
 import type { Runner } from './runner';
@@ -49,7 +50,7 @@ export function* stepOutOfInline(runner: Runner, place: Place): Work<number | un
   for (;;) {
     const how = yield* move(runner, 'over');
     const now = runner.code.placeAt(runner.thread.registers.pc);
-    if (how === 'return' || how === 'resumption') return yield* reachSource(runner);
+    if (how === 'return' || how === 'resumption') return undefined;
     if (now.length === 0 || (now.length > use.length && isWithin(now, use))) continue;
     return Math.min(sharedLevels(now, use) + 1, use.length);
   }
@@ -60,25 +61,26 @@ export function* stepOut(runner: Runner, findCaller: () => Anchor | undefined): 
   const { thread } = runner;
   for (let moves = 1; ; moves++) {
     const how = yield* move(runner, 'over');
-    if (how === 'return' || how === 'resumption') break;
+    if (how === 'resumption') return undefined;
+    if (how === 'return') break;
     const caller = moves === MOVES_BEFORE_UNWINDING && findCaller();
     if (caller) {
       yield* runUntilBack(runner, caller, 'call');
       break;
     }
   }
-  // What a handler returns to was never a caller, and is of no interest.
-  const wasCalled = runner.code.callsReturningTo(thread.registers.pc).length > 0;
-  if (!wasCalled) return yield* reachSource(runner);
+  if (runner.code.callsReturningTo(thread.registers.pc).length === 0) return yield* leaveSignalFrame(runner);
   const { code } = runner;
   const place = code.placeAt(thread.registers.pc);
   return Math.min(place.length, sharedLevels(place, code.placeAt(thread.registers.pc - 1)) + 1) || undefined;
 }
 
-function* reachSource(runner: Runner): Work<undefined> {
+/** What a handler returns to was never a caller: the user wants the code that was interrupted, or the thread's end. */
+function* leaveSignalFrame(runner: Runner): Work<undefined> {
   const { machine, thread } = runner;
-  while (runner.code.placeAt(thread.registers.pc).length === 0 && !machine.isResuming(thread)) {
-    if ((yield* move(runner, 'over')) === 'resumption') break;
-  }
+  const { pc, sp } = anchorOf(machine, thread);
+  const hasEnded = pc === THREAD_RETURN;
+  if (!hasEnded && !machine.kernel.view.signalFrame(thread, pc, sp)) return undefined;
+  while ((yield* move(runner, 'over')) !== 'resumption');
   return undefined;
 }

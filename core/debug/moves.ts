@@ -34,8 +34,12 @@ export function* move(runner: Runner, mode: 'over' | 'into'): Work<Move> {
       else if (flow === 'jump' && thread.registers.pc === instruction.address) how = 'spin';
       if (flow === 'trap' && runner.saw('returned')) how = 'resumption';
     } else if (runner.saw('delivered')) {
-      if (mode === 'over' && anchor) yield* runUntilBack(runner, anchor, 'handler');
-      else how = 'delivery';
+      if (mode === 'into' || !anchor) how = 'delivery';
+      else {
+        yield* runUntilBack(runner, anchor, 'handler');
+        // A protocol can return from its own handler by raising a signal, whose handler restores an outer context.
+        if (anchorOf(machine, thread).sp !== anchor.sp) how = 'resumption';
+      }
     } else if (runner.saw('returned')) {
       how = 'resumption';
     }

@@ -13,7 +13,7 @@ import { codeMapOf } from './code-map';
 import type { Condition } from './conditions';
 import { HitCounts } from './hit-counts';
 import { formatBytes } from './format';
-import type { Stop } from './stop';
+import { lastOf, type Stop } from './stop';
 import { type DataTarget, locate } from './targets';
 
 export type Logger = (text: string, breakpoint: Breakpoint) => void;
@@ -75,7 +75,7 @@ export class StopDetector {
     let last: { step: number; stop: Stop } | undefined;
     while (history.step < end) {
       const stop = yield* this.advance(end - history.step);
-      if (stop) last = { step: history.step, stop };
+      if (stop) last = { step: history.step, stop: lastOf(stop) };
       yield false;
     }
     return last;
@@ -158,12 +158,13 @@ export class StopDetector {
     }
     if (this.counted) this.counts.reach(machine.steps);
 
-    const event = events.find(({ name, thread: id, signal }) => this.isCaught(name, id, signal, notes));
+    const caught = events.filter(({ name, thread: id, signal }) => this.isCaught(name, id, signal, notes));
+    const event = caught.at(0);
     if (!machine.outcome && !event && hits.length === 0) return undefined;
 
     const breakpoints = hits.map(({ id, request }) => ({ id, kind: request.target.kind }));
     if (machine.outcome) return { ...this.finalStop(notes), breakpoints, notes };
-    if (event) return { reason: 'event', thread: event.thread, event, breakpoints, notes };
+    if (event) return { reason: 'event', thread: event.thread, event, events: caught, breakpoints, notes };
     return { reason: 'breakpoint', thread: thread.id, breakpoints, notes, levels: this.levelsFor(hits) };
   }
 

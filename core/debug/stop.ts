@@ -24,6 +24,8 @@ export interface Stop {
   readonly reason: 'entry' | 'start' | 'step' | 'goto' | 'pause' | 'breakpoint' | 'event' | 'failure' | 'ended';
   readonly thread: number;
   readonly event?: MachineEvent;
+  /** All that the filters catch at this step. Each is a stop of its own. */
+  readonly events?: readonly MachineEvent[];
   /** The breakpoints hit here, whatever the reason. */
   readonly breakpoints?: readonly { readonly id: number; readonly kind: BreakpointKind }[];
   /** Sentences for the user: what a data breakpoint saw, or why a condition could not be read. */
@@ -36,6 +38,18 @@ export interface Stop {
 }
 
 export type BreakpointKind = 'line' | 'function' | 'instruction' | 'data';
+
+/** The stop at another of the same step's events: `by` places later than this one's. */
+export function neighbourOf(stop: Stop, by: number): Stop | undefined {
+  const { event, events = [] } = stop;
+  const other = event && events[events.indexOf(event) + by];
+  return other && { ...stop, event: other, thread: other.thread };
+}
+
+/** The stop that a run going backward meets first. */
+export function lastOf(stop: Stop): Stop {
+  return neighbourOf(stop, (stop.events?.length ?? 1) - 1) ?? stop;
+}
 
 /** Thrown to cut a step short, from however deep, when something else stops the run first. */
 export class Interruption {

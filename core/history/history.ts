@@ -83,10 +83,9 @@ export class History {
 
   /** Goes to a step, or to the end of the run if that comes first. */
   *seek(step: number): Work {
-    const checkpoint = this.checkpoints.atOrBefore(step);
-    if (step < this.step || checkpoint.step > this.step) {
+    if (step < this.step || this.checkpoints.atOrBefore(step).step > this.step) {
       this.saveIfFurthest();
-      this.run.restore(checkpoint.snapshot);
+      this.run.restore(this.checkpoints.atOrBefore(step).snapshot);
       this.unsavedMs = 0;
     }
     if (step - this.step > 2 * APPROACH_STEPS) {

@@ -53,11 +53,20 @@ describe.each(ARCHITECTURES)('on %s', (architecture) => {
     const editor = await atEntry(scenario);
     const names = ['on_usr1', 'total', 'missing'].map((name) => ({ name }));
     const { breakpoints } = await editor.ask('setFunctionBreakpoints', { breakpoints: names });
-    expect(breakpoints.map(({ message }) => message)).toEqual([undefined, 'total is data, not code.', 'No symbol is named missing.']);
+    expect(breakpoints.map(({ message }) => message)).toEqual([
+      undefined,
+      'total is data, not code.',
+      'No symbol is named missing.',
+    ]);
     const greet = await editor.evaluate('&greet');
-    await editor.ask('setInstructionBreakpoints', { breakpoints: [{ instructionReference: String(BigInt(greet) + 8n), offset: -8 }] });
+    await editor.ask('setInstructionBreakpoints', {
+      breakpoints: [{ instructionReference: String(BigInt(greet) + 8n), offset: -8 }],
+    });
     const stops = await everyStop(editor, async () => [editor.stop.reason, (await editor.frames())[0].name]);
-    expect(stops).toEqual([['function breakpoint', 'on_usr1'], ['instruction breakpoint', 'greet']]);
+    expect(stops).toEqual([
+      ['function breakpoint', 'on_usr1'],
+      ['instruction breakpoint', 'greet'],
+    ]);
   });
 
   test('a data breakpoint on a watch stops after each write, going either way', async () => {

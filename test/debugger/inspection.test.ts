@@ -4,7 +4,19 @@ import { lineOf } from '../support/debug-client';
 import { atEntry, example, fixture, scratch, Transcript } from './fixtures';
 
 const HOVERS = {
-  arm64: ['x19', '$w19', 'X0', 'x20', 'z', '[x20]', '[x20, #8]', '[x20, w19, uxtw #2]', '[x20], #16', '[x19]', '#SYS_write'],
+  arm64: [
+    'x19',
+    '$w19',
+    'X0',
+    'x20',
+    'z',
+    '[x20]',
+    '[x20, #8]',
+    '[x20, w19, uxtw #2]',
+    '[x20], #16',
+    '[x19]',
+    '#SYS_write',
+  ],
   'x86-64': [
     ...['%rbx', 'bl', '$rax', 'zf', 'total(%rip)', 'total(,%rbx,4)', '$SYS_write', '$3', '%fs:8', '(%rbx)'],
     ...['qword ptr [rip + total]', 'byte ptr greeting[rbx]', '[total + rbx*4]'],
@@ -25,10 +37,26 @@ describe.each(ARCHITECTURES)('on %s', (architecture) => {
     transcript.heading('Hover');
     await transcript.evaluations('hover', ...HOVERS[architecture], 'count', 'SIGUSR1', 'main', 'twice', 'total', 'cmp');
     transcript.heading('Expressions');
-    await transcript.evaluations('repl', `$${counter} * 10 + count`, 'pending(SIGUSR1)', 'arrived', '1 +', '1 / 0', '$nope');
+    await transcript.evaluations(
+      'repl',
+      `$${counter} * 10 + count`,
+      'pending(SIGUSR1)',
+      'arrived',
+      '1 +',
+      '1 / 0',
+      '$nope',
+    );
     transcript.heading('Commands');
     await transcript.evaluations('repl', 'help', 'dump greeting 6', 'dump &total, 16', 'dump 0', 'events', 'schedule');
-    await transcript.evaluations('repl', 'set count = -5', 'schedule', 'goto nowhere', 'goto', 'signal SIGNONE', 'signal 10 to nobody');
+    await transcript.evaluations(
+      'repl',
+      'set count = -5',
+      'schedule',
+      'goto nowhere',
+      'goto',
+      'signal SIGNONE',
+      'signal 10 to nobody',
+    );
     transcript.check(`evaluation-${architecture}`);
   });
 
@@ -38,7 +66,11 @@ describe.each(ARCHITECTURES)('on %s', (architecture) => {
     expect(interrupted[counter]).toBe('0x2');
     expect(interrupted.flags).toMatch(/^\[[A-Z ]*\]$/);
     await editor.move('stepIn');
-    expect((await editor.frames()).map(({ name }) => name)).toEqual(['on_usr1', '<signal frame: SIGUSR1>', 'main (landing)']);
+    expect((await editor.frames()).map(({ name }) => name)).toEqual([
+      'on_usr1',
+      '<signal frame: SIGUSR1>',
+      'main (landing)',
+    ]);
     expect(await editor.scope('Registers', 2)).toEqual(interrupted);
     expect(await editor.scope('Registers', 0)).not.toEqual(interrupted);
   });
@@ -69,8 +101,14 @@ describe.each(ARCHITECTURES)('on %s', (architecture) => {
     const { memoryReference } = await editor.ask('evaluate', { expression: 'greeting' });
     const read = async (args) => editor.ask('readMemory', { memoryReference, count: 5, ...args });
     expect(atob((await read()).data)).toBe('hello');
-    expect(await read({ memoryReference: '0x10', count: 64 })).toEqual({ address: '0x10', data: '', unreadableBytes: 64 });
-    await expect(editor.ask('writeMemory', { memoryReference: '0x10', data: 'AA==' })).rejects.toThrow('Nothing is mapped');
+    expect(await read({ memoryReference: '0x10', count: 64 })).toEqual({
+      address: '0x10',
+      data: '',
+      unreadableBytes: 64,
+    });
+    await expect(editor.ask('writeMemory', { memoryReference: '0x10', data: 'AA==' })).rejects.toThrow(
+      'Nothing is mapped',
+    );
 
     const here = editor.step;
     const runAndComeBack = async () => {
@@ -93,10 +131,17 @@ describe.each(ARCHITECTURES)('on %s', (architecture) => {
       (await editor.ask('disassemble', { memoryReference, instructionOffset, instructionCount })).instructions;
     const listing = await list(pc, -200, 400);
     expect(listing).toHaveLength(400);
-    expect(listing[200]).toMatchObject({ address: pc, line, symbol: 'landing', instruction: expect.stringMatching(/^cmp/) });
+    expect(listing[200]).toMatchObject({
+      address: pc,
+      line,
+      symbol: 'landing',
+      instruction: expect.stringMatching(/^cmp/),
+    });
     expect(listing[199].instruction).toMatch(/^(bl|call)/);
     expect(listing[0].presentationHint).toBe('invalid');
-    expect((await list(pc, 2, 3)).map(({ address }) => address)).toEqual(listing.slice(202, 205).map(({ address }) => address));
+    expect((await list(pc, 2, 3)).map(({ address }) => address)).toEqual(
+      listing.slice(202, 205).map(({ address }) => address),
+    );
     expect(await list('0x0', -3, 5)).toHaveLength(5);
   });
 
@@ -157,7 +202,8 @@ test('each format of a watch', async () => {
     unreadable: 'unavailable',
   });
   const records = await editor.variables((await editor.ask('evaluate', { expression: 'queue' })).variablesReference);
-  const fieldsOf = async ({ variablesReference }) => (await editor.variables(variablesReference)).map(({ name, value }) => `${name} ${value}`);
+  const fieldsOf = async ({ variablesReference }) =>
+    (await editor.variables(variablesReference)).map(({ name, value }) => `${name} ${value}`);
   expect(await fieldsOf(records[0])).toEqual(['si_signo 14', 'si_code -1 (SI_QUEUE)', 'si_pid 0', 'si_value 77']);
   expect(await fieldsOf(records[1])).toEqual(['si_signo 11', 'si_code 1', 'si_addr 0x1234']);
 });

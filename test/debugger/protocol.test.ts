@@ -65,7 +65,9 @@ test('a restart reads the file again and keeps the breakpoints; a broken file le
 
 test('noDebug runs to the verdict without a stop', async () => {
   const editor = connect();
-  expect(await editor.launch({ scenario, noDebug: true, stopOnEntry: true }, () => editor.breakAt(scenario, { at: 'cmp' }))).toBeUndefined();
+  expect(
+    await editor.launch({ scenario, noDebug: true, stopOnEntry: true }, () => editor.breakAt(scenario, { at: 'cmp' })),
+  ).toBeUndefined();
   expect(editor.output('stdout')).toBe('hello\n');
   expect(editor.output('console')).toMatch(/^pass after \d+ steps\. The process exited with status 0\n$/);
   expect(editor.events.slice(-2)).toMatchObject([{ event: 'exited', body: { exitCode: 0 } }, { event: 'terminated' }]);
@@ -79,7 +81,9 @@ test('references from an earlier stop are refused, and never reused', async () =
   await editor.scope('Registers');
   await expect(editor.ask('scopes', { frameId })).rejects.toThrow('earlier stop');
   await expect(editor.variables(variablesReference)).rejects.toThrow('earlier stop');
-  await expect(editor.ask('setVariable', { variablesReference, name: 'x0', value: '1' })).rejects.toThrow('earlier stop');
+  await expect(editor.ask('setVariable', { variablesReference, name: 'x0', value: '1' })).rejects.toThrow(
+    'earlier stop',
+  );
   await expect(editor.frames(9)).rejects.toThrow('no thread 9');
 });
 
@@ -100,9 +104,15 @@ test('a client may count from zero and speak in URIs, of a file with an odd name
   const line = lineOf(scenario, 'cmp') - 1;
   const editor = connect();
   const setBreakpoint = () => editor.ask('setBreakpoints', { source: { path: uri }, breakpoints: [{ line }] });
-  await editor.launch({ scenario: uri }, setBreakpoint, { linesStartAt1: false, columnsStartAt1: false, pathFormat: 'uri' });
+  await editor.launch({ scenario: uri }, setBreakpoint, {
+    linesStartAt1: false,
+    columnsStartAt1: false,
+    pathFormat: 'uri',
+  });
   expect((await editor.frames())[0]).toMatchObject({ line, column: 4, source: { path: uri } });
-  expect((await editor.ask('completions', { text: '"😀" twi', column: 8 })).targets).toMatchObject([{ label: 'twice', length: 3 }]);
+  expect((await editor.ask('completions', { text: '"😀" twi', column: 8 })).targets).toMatchObject([
+    { label: 'twice', length: 3 },
+  ]);
 });
 
 test('a file is the same through a link', async () => {
@@ -114,17 +124,27 @@ test('a file is the same through a link', async () => {
 
 test('Windows paths match in any case and with either slash', () => {
   const paths = new SourcePaths();
-  const spellings = ['c:\\Work\\Race.sigstep', 'C:/work/race.SIGSTEP', 'file:///c%3A/Work/Race.sigstep', 'c:\\Work\\sub\\..\\Race.sigstep'];
-  for (const spelling of spellings) expect(paths.isSameSource('C:/Work/Race.sigstep', paths.fromClient(spelling))).toBe(true);
+  const spellings = [
+    'c:\\Work\\Race.sigstep',
+    'C:/work/race.SIGSTEP',
+    'file:///c%3A/Work/Race.sigstep',
+    'c:\\Work\\sub\\..\\Race.sigstep',
+  ];
+  for (const spelling of spellings)
+    expect(paths.isSameSource('C:/Work/Race.sigstep', paths.fromClient(spelling))).toBe(true);
   expect(paths.isSameSource('D:/Work/Race.sigstep', paths.fromClient(spellings[0]))).toBe(false);
 
-  paths.setMappings([['d:\\build\\', 'src'], ['/build', 'e:\\here'], ['/build/deep', 'e:\\there']], 'C:/Work');
-  expect(['D:\\Build\\a.c', '/build/a.c', '/build/deep/a.c', '/builder/a.c'].map((file) => paths.locate(file))).toEqual([
-    'C:/Work/src/a.c',
-    'E:/here/a.c',
-    'E:/there/a.c',
-    '/builder/a.c',
-  ]);
+  paths.setMappings(
+    [
+      ['d:\\build\\', 'src'],
+      ['/build', 'e:\\here'],
+      ['/build/deep', 'e:\\there'],
+    ],
+    'C:/Work',
+  );
+  expect(['D:\\Build\\a.c', '/build/a.c', '/build/deep/a.c', '/builder/a.c'].map((file) => paths.locate(file))).toEqual(
+    ['C:/Work/src/a.c', 'E:/here/a.c', 'E:/there/a.c', '/builder/a.c'],
+  );
 });
 
 test('a message that is not JSON is reported, and the next is served', async () => {
@@ -135,18 +155,50 @@ test('a message that is not JSON is reported, and the next is served', async () 
 });
 
 test('wild arguments get an answer or a refusal, never a fault of the adapter', async () => {
-  const words = ['x0', '$pc', '%rax', 'refcount', 'queue', 'SIGUSR1', 'main', 'dump', 'set', 'u64', '__proto__', 'fs', 'ptr', '0x400000'];
-  const text = fc.array(fc.constantFrom(...words, ...'[](),.&*#:=+-!{}1 \n', '->', 'lsl'), { maxLength: 7 }).map((parts) => parts.join(''));
+  const words = [
+    'x0',
+    '$pc',
+    '%rax',
+    'refcount',
+    'queue',
+    'SIGUSR1',
+    'main',
+    'dump',
+    'set',
+    'u64',
+    '__proto__',
+    'fs',
+    'ptr',
+    '0x400000',
+  ];
+  const text = fc
+    .array(fc.constantFrom(...words, ...'[](),.&*#:=+-!{}1 \n', '->', 'lsl'), { maxLength: 7 })
+    .map((parts) => parts.join(''));
   const number = fc.oneof(fc.integer({ min: -2, max: 40 }), fc.constantFrom(1.5, 2 ** 31, 2 ** 48, 2 ** 53 - 1));
-  const fields = (names, value) => Object.fromEntries(names.split(' ').map((name) => [name, fc.oneof({ arbitrary: value, weight: 30 }, fc.jsonValue({ maxDepth: 1 }))]));
+  const fields = (names, value) =>
+    Object.fromEntries(
+      names.split(' ').map((name) => [name, fc.oneof({ arbitrary: value, weight: 30 }, fc.jsonValue({ maxDepth: 1 }))]),
+    );
   const item = fc.record({
     ...fields('expression text name value condition hitCondition logMessage dataId filterId data', text),
-    ...fields('line column count offset instructionOffset instructionCount bytes startLine endLine variablesReference', number),
+    ...fields(
+      'line column count offset instructionOffset instructionCount bytes startLine endLine variablesReference',
+      number,
+    ),
     ...fields('memoryReference instructionReference', fc.constantFrom('0x0', '0x400000', '0xffffffffffffffff', '1@7')),
     context: fc.constantFrom('hover', 'repl'),
   });
   const command = fc.constantFrom(
-    ...['evaluate', 'evaluate', 'completions', 'setExpression', 'setVariable', 'variables', 'readMemory', 'writeMemory'],
+    ...[
+      'evaluate',
+      'evaluate',
+      'completions',
+      'setExpression',
+      'setVariable',
+      'variables',
+      'readMemory',
+      'writeMemory',
+    ],
     ...['disassemble', 'dataBreakpointInfo', 'setBreakpoints', 'setFunctionBreakpoints', 'setInstructionBreakpoints'],
     ...['setDataBreakpoints', 'setExceptionBreakpoints', 'sigstep/inlineValues'],
   );
@@ -156,7 +208,9 @@ test('wild arguments get an answer or a refusal, never a fault of the adapter', 
     await editor.move('continue');
     const answers = fc.asyncProperty(command, item, async (name, args) => {
       const lists = { source: { path: file }, breakpoints: [args], filterOptions: [args] };
-      await editor.ask(name, { ...args, ...lists }).catch(({ message }) => expect(message).not.toMatch(/fault of its own/));
+      await editor
+        .ask(name, { ...args, ...lists })
+        .catch(({ message }) => expect(message).not.toMatch(/fault of its own/));
     });
     await fc.assert(answers, { seed: 2, numRuns: 600 });
   }

@@ -8,7 +8,9 @@ test('a signal sent in the past starts a new future, which its schedule replays'
   await editor.move('sigstep/goToStep', { step: 1e9 });
   const plainLength = editor.step;
   await editor.move('sigstep/goToStep', { step: 12 });
-  expect(await editor.move('sigstep/sendSignal', { signal: 'usr1', value: '3 + 4' })).toMatchObject({ reason: 'exception' });
+  expect(await editor.move('sigstep/sendSignal', { signal: 'sigusr1', value: '3 + 4' })).toMatchObject({
+    reason: 'exception',
+  });
   await editor.move('sigstep/goToStep', { step: 1e9 });
   const length = editor.step;
   expect(length).toBeGreaterThan(plainLength);
@@ -28,7 +30,11 @@ test('a signal sent in the past starts a new future, which its schedule replays'
 
 test('a signal sent earlier still replaces one sent later', async () => {
   const editor = await atEntry(scenario);
-  for (const [step, signal] of [[14, 'SIGUSR1'], [14, 'SIGWINCH'], [12, 'SIGURG']]) {
+  for (const [step, signal] of [
+    [14, 'SIGUSR1'],
+    [14, 'SIGWINCH'],
+    [12, 'SIGURG'],
+  ]) {
     await editor.move('sigstep/goToStep', { step });
     await editor.move('evaluate', { expression: `signal ${signal} to process`, context: 'repl' });
   }

@@ -30,7 +30,7 @@ describe.each(ARCHITECTURES)('on %s', (architecture) => {
     transcript.heading('Out of a handler');
     await transcript.moves('stepIn', 'next', BACK_OUT, 'stepIn', 'stepOut');
     transcript.heading('Out of the thread');
-    await transcript.moves('stepOut', 'next');
+    await transcript.moves('stepOut');
     transcript.check(`stepping-${architecture}`);
   });
 

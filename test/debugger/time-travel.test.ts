@@ -43,7 +43,8 @@ describe.each([...SCENARIOS, ['two threads', fixture('threads')]])('%s', (_, pat
       const history = new History(new Run(scenario, files), CRAMPED);
       const { machine } = history;
       const act = (run, { kind, step }) => {
-        const choice = kind === 'signal' ? { kind: 'send', signal: 10, thread: 1, toProcess: false } : { kind: 'switch', thread: 2 };
+        const choice =
+          kind === 'signal' ? { kind: 'send', signal: 10, thread: 1, toProcess: false } : { kind: 'switch', thread: 2 };
         if (kind === 'edit') run.edit('an edit', ({ current }) => current.registers.set(9, BigInt(step)));
         else if (!run.machine.obstacleTo(choice)) run.choose(choice);
         else return false;
@@ -55,13 +56,20 @@ describe.each([...SCENARIOS, ['two threads', fixture('threads')]])('%s', (_, pat
         finish(history.seek(step));
         const at = history.step;
         if (kind !== 'look' && act(history, { kind, step })) {
-          done = [...done.filter((earlier) => earlier.at < at || (earlier.at === at && earlier.kind === 'edit')), { kind, step, at }];
+          done = [
+            ...done.filter((earlier) => earlier.at < at || (earlier.at === at && earlier.kind === 'edit')),
+            { kind, step, at },
+          ];
         }
       }
 
       // A plain run that never goes back, with only the actions that no later one undid.
       const plain = new Run(scenario, files);
-      const direct = { machine: plain.machine, choose: (choice) => plain.choose(choice), edit: (_, change) => change(plain.machine) };
+      const direct = {
+        machine: plain.machine,
+        choose: (choice) => plain.choose(choice),
+        edit: (_, change) => change(plain.machine),
+      };
       for (const earlier of done) {
         plain.advanceTo(earlier.at);
         act(direct, earlier);
@@ -91,16 +99,20 @@ describe.each([...SCENARIOS, ['two threads', fixture('threads')]])('%s', (_, pat
     const { instructions } = scenario.code.assembly;
     const { machine: probe } = new Run(scenario, files);
     const stack = probe.current.registers.address(probe.instructionSet.convention.stackPointer);
-    const data = ['total', 'counter', 'fex_guest_handlers'].flatMap((name) => symbolAddress(probe.current.process.modules, name) ?? []);
+    const data = ['total', 'counter', 'fex_guest_handlers'].flatMap(
+      (name) => symbolAddress(probe.current.process.modules, name) ?? [],
+    );
     const space = probe.current.process.space.id;
     const target = fc.oneof(
       fc.constantFrom(...instructions.map(({ address }) => ({ kind: 'instruction', address }))),
       fc.constantFrom(...instructions.map(({ span }) => ({ kind: 'line', file: span.file, line: span.start.line }))),
-      fc.record({
-        address: fc.constantFrom(...data, stack - 16, stack - 1024),
-        size: fc.constantFrom(1, 8, 1024),
-        access: fc.constantFrom('read', 'write', 'readWrite'),
-      }).map((range) => ({ kind: 'data', name: 'data', space, ...range })),
+      fc
+        .record({
+          address: fc.constantFrom(...data, stack - 16, stack - 1024),
+          size: fc.constantFrom(1, 8, 1024),
+          access: fc.constantFrom('read', 'write', 'readWrite'),
+        })
+        .map((range) => ({ kind: 'data', name: 'data', space, ...range })),
     );
     const request = fc.record({
       target,
@@ -118,7 +130,8 @@ describe.each([...SCENARIOS, ['two threads', fixture('threads')]])('%s', (_, pat
       const sight = () => ({ state: stateOf(machine), stop: target.stop });
 
       const forward = [];
-      for (go(target.begin(false)); target.stop.reason !== 'ended' && forward.length < 40; go(target.continue())) forward.push(sight());
+      for (go(target.begin(false)); target.stop.reason !== 'ended' && forward.length < 40; go(target.continue()))
+        forward.push(sight());
       const backward = [];
       while (machine.steps > 0 && go(target.reverseContinue()).reason !== 'start') backward.unshift(sight());
       expect(backward).toEqual(forward);
@@ -134,7 +147,8 @@ describe.each(SCENARIOS)('%s', (_, path) => {
     const { target, go, machine } = debug(loadFile(path, files), withoutFilters());
     const sight = () => `${machine.steps} ${[...target.framesOf(machine.current)][0].source?.line}`;
     const forward = [];
-    for (go(target.begin(true)); target.stop.reason !== 'ended'; go(target.step({ kind, thread: machine.current }))) forward.push(sight());
+    for (go(target.begin(true)); target.stop.reason !== 'ended'; go(target.step({ kind, thread: machine.current })))
+      forward.push(sight());
     const backward = forward.map(() => {
       go(target.stepBack({ kind, thread: machine.current }));
       return sight();
