@@ -79,8 +79,7 @@ function answerRequests(connection: lsp.Connection, project: Project, client: ()
     <Params extends { textDocument: lsp.TextDocumentIdentifier }, Result>(
       answer: (view: View, params: Params) => Result,
     ) =>
-    (params: Params, token: lsp.CancellationToken): Result => {
-      if (token.isCancellationRequested) throw new lsp.ResponseError(lsp.LSPErrorCodes.RequestCancelled, 'Cancelled');
+    (params: Params): Result => {
       if (typeof params?.textDocument?.uri !== 'string')
         throw new lsp.ResponseError(lsp.ErrorCodes.InvalidParams, 'No document is named');
       try {

@@ -1,0 +1,92 @@
+import { spawnSync } from 'node:child_process';
+import { PassThrough } from 'node:stream';
+import { expect, onTestFinished, test } from 'vitest';
+import { CancellationTokenSource, ErrorCodes } from 'vscode-languageserver';
+import { startLanguageServer } from '../../server';
+import { Client } from './client';
+
+function connect(): Client {
+  const client = Client.connect();
+  onTestFinished(() => client.dispose());
+  return client;
+}
+
+const frame = (body: string) => `Content-Length: ${Buffer.byteLength(body)}\r\n\r\n${body}`;
+const message = (fields: object) => frame(JSON.stringify({ jsonrpc: '2.0', ...fields }));
+
+/** Writes all the input at once and closes it, as a pipe from a file would. */
+async function replay(...frames: string[]) {
+  const [input, output] = [new PassThrough(), new PassThrough()];
+  input.end(frames.join(''));
+  const status = await startLanguageServer(input, output);
+  const bodies = String(output.read()).split(/Content-Length: \d+\r\n\r\n/);
+  return { status, replies: bodies.slice(1).map((body) => JSON.parse(body)) };
+}
+
+const INITIALIZE = message({
+  id: 0,
+  method: 'initialize',
+  params: { processId: null, rootUri: null, capabilities: {} },
+});
+
+test('refuses requests out of order, with the codes of the specification', async () => {
+  const client = connect();
+  const hover = () => client.request('hover', client.type('a.sigstep', '‸'));
+  await expect(hover()).rejects.toMatchObject({ code: ErrorCodes.ServerNotInitialized });
+  await client.initialize();
+  await expect(client.initialize()).rejects.toMatchObject({ code: ErrorCodes.InvalidRequest });
+  await expect(client.request('unheardOf', {})).rejects.toMatchObject({ code: ErrorCodes.MethodNotFound });
+  await expect(client.request('hover', {})).rejects.toMatchObject({ code: ErrorCodes.InvalidParams });
+  expect(await client.connection.sendRequest('shutdown')).toBeNull();
+  await expect(hover()).rejects.toMatchObject({ code: ErrorCodes.InvalidRequest });
+  await client.connection.sendNotification('exit');
+  expect(await client.ended).toBe(0);
+});
+
+test('an exit without a shutdown has status 1', async () => {
+  expect((await replay(INITIALIZE, message({ method: 'exit' }))).status).toBe(1);
+});
+
+test('answers what it has read before its input ended, a malformed message too', async () => {
+  const { status, replies } = await replay(INITIALIZE, frame('{ not json'), message({ id: 1, method: 'shutdown' }));
+  expect(status).toBe(0);
+  expect(replies).toHaveLength(3);
+  expect(replies).toContainEqual(
+    expect.objectContaining({ id: null, error: expect.objectContaining({ code: ErrorCodes.ParseError }) }),
+  );
+});
+
+test('leaves when the process that started it has gone', async () => {
+  const client = connect();
+  await client.initialize({ processId: spawnSync(process.execPath, ['-v']).pid });
+  expect(await client.ended).toBe(1);
+});
+
+test('a cancelled request is still answered', async () => {
+  const client = connect();
+  await client.initialize();
+  const source = new CancellationTokenSource();
+  const answer = client.connection.sendRequest('textDocument/hover', client.type('a.sigstep', '‸'), source.token);
+  source.cancel();
+  expect(await answer).toBeNull();
+});
+
+test('gives a client of few capabilities only what it can take', async () => {
+  const client = connect();
+  const { capabilities } = await client.initialize({ capabilities: {} });
+  expect(capabilities.renameProvider).toBe(true);
+  const params = client.type('a.sigstep', 'wat‸ch w = 1');
+  expect(await client.request('hover', params)).toMatchObject({ contents: { kind: 'plaintext' } });
+  expect(await client.request('documentSymbol', params)).toMatchObject([
+    { name: 'w', location: { uri: params.textDocument.uri } },
+  ]);
+});
+
+test('answers for a position past the end, and for a document that is not open', async () => {
+  const client = connect();
+  await client.initialize();
+  client.save({ 'saved.sigstep': 'watch w = 1' });
+  const params = { textDocument: { uri: client.uri('saved.sigstep') }, position: { line: 99, character: 99 } };
+  expect(await client.request('hover', params)).toBeNull();
+  expect(await client.request('documentSymbol', params)).toHaveLength(1);
+});

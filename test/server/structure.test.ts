@@ -1,0 +1,66 @@
+import { expect, test } from 'vitest';
+import type { DocumentSymbol, FoldingRange, SemanticTokens, TextEdit } from 'vscode-languageserver';
+import { LEGEND } from '../../server/features/semantic-tokens';
+import { BASE } from '../scenario/support';
+import { client } from './fixture';
+
+const ask = <Result>(method: string, text: string, more = {}) =>
+  client.request<Result>(method, { ...client.type('a.sigstep', text), ...more });
+
+test('the outline survives a half-typed file', async () => {
+  const text = `${BASE.replace('arch arm64', 'arch').replace('}\n', '')}watch depth = (\nsignal  SIGUSR1 at`;
+  const names = (symbols: DocumentSymbol[]): unknown[] =>
+    symbols.map(({ name, children }) => (children ? names(children) : name));
+  expect(names(await ask('documentSymbol', text))).toEqual([
+    ['LIMIT', 'bump', 'main', 'work', 'flag', 'buffer'],
+    'depth',
+    'signal SIGUSR1 at',
+  ]);
+});
+
+test('folds blocks, macros, routines and comments', async () => {
+  const ranges = await ask<FoldingRange[]>('foldingRange', `${BASE}# one\n# two`);
+  expect(ranges.map(({ startLine, endLine }) => `${startLine + 1}-${endLine + 1}`)).toEqual([
+    '2-15',
+    '4-5',
+    '7-8',
+    '9-11',
+    '17-18',
+  ]);
+});
+
+test('semantic tokens tell names apart', async () => {
+  const text = `${BASE}watch w = flag + LIMIT\nassert w == count(fault, SIGINT) at work`;
+  const { data } = await ask<SemanticTokens>('semanticTokens/full', text);
+  const tokens: string[] = [];
+  for (let [index, line, column] = [0, 0, 0]; index < data.length; index += 5) {
+    [line, column] = [line + data[index], (data[index] ? 0 : column) + data[index + 1]];
+    tokens.push(
+      `${text.split('\n')[line].slice(column, column + data[index + 2])}:${LEGEND.tokenTypes[data[index + 3]]}`,
+    );
+  }
+  expect(tokens.join(' ')).toContain('main:function work:function bump:macro flag:variable');
+  expect(tokens.slice(-11).join(' ')).toBe(
+    'watch:keyword w:property flag:variable LIMIT:variable assert:keyword w:property count:function fault:event SIGINT:enumMember at:keyword work:function',
+  );
+});
+
+test.each([
+  ['  SIGNAL  sigrtmin + 1  TO process value - 1 AT work + 4', 'signal SIGRTMIN+1 to process value -1 at work+4'],
+  [
+    'assert(U8 [ & flag+1 ]==-$X0)?!1:count ( fault,2 )at "a.c" : 3',
+    'assert (u8[&flag + 1] == -$x0) ? !1 : count(fault, 2) at "a.c":3',
+  ],
+  ['expect order arrived ( SIGINT ) ,fault', 'expect order arrived(SIGINT), fault'],
+  ['watch  q=1 as SIGINFO [ 2 ]', 'watch q = 1 as siginfo[2]'],
+  ['title   "a  b"     #  Kept  \n\n\n   // too', 'title "a  b"       #  Kept\n\n\n// too'],
+  ['signal   half typed  ', 'signal   half typed  '],
+  [
+    'ASM{\n  top:  nop \nmov  x0,#1 // why\n  .quad 1\n  /* a\n b: c */\n  }',
+    'asm {\ntop:  nop\n  mov  x0,#1 // why\n  .quad 1\n  /* a\n b: c */\n}',
+  ],
+  ["asm {\n.if 1\n      nop\n.byte ' \n.endif\n}", "asm {\n.if 1\n      nop\n.byte ' \n.endif\n}"],
+])('formats %j', async (text, formatted) => {
+  const edits = await ask<TextEdit[]>('formatting', text, { options: { tabSize: 2, insertSpaces: true } });
+  expect(client.edited(client.uri('a.sigstep'), edits)).toBe(`${formatted}\n`);
+});
