@@ -1,0 +1,28 @@
+import { execFileSync, spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll } from 'vitest';
+
+export const COMPILERS = { 'x86-64': 'gcc', arm64: 'aarch64-linux-gnu-gcc', musl: 'musl-gcc' };
+export type Toolchain = keyof typeof COMPILERS;
+
+/** Removed when the test file ends. */
+export function temporaryFolder() {
+  const folder = mkdtempSync(join(tmpdir(), 'sigstep-linux-'));
+  afterAll(() => rmSync(folder, { recursive: true }));
+  return folder;
+}
+
+export function compile(toolchain: Toolchain, program: string, output: string, ...flags: string[]) {
+  const source = join(__dirname, 'programs', `${program}.c`);
+  execFileSync(COMPILERS[toolchain], ['-w', '-pthread', source, '-o', output, ...flags, '-lm']);
+  return output;
+}
+
+/** On the real kernel, with an empty environment as in Sigstep. */
+export function runNatively(command: string, args: string[] = []) {
+  const { stdout, status, signal, error } = spawnSync(command, args, { encoding: 'utf8', env: {}, timeout: 60_000 });
+  if (error) throw error;
+  return { stdout, status, signal };
+}
