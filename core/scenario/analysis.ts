@@ -63,8 +63,9 @@ export function analyze(file: string, files: Files, options: AnalysisOptions = {
   const names = choice && new Names({ trees, architecture, kernel: choice.kernel, assembly, program });
 
   // With a source missing, most names would be unknown, and those errors would bury the one that matters.
+  const hasAllCode = program ? statementsOf(trees, 'asm-block', 'asm-file').length === 0 : assembled?.complete;
   let scenario: Scenario | undefined;
-  if (choice && names && architecture && sources.complete && (program || assembled?.complete)) {
+  if (choice && names && architecture && sources.complete && hasAllCode) {
     for (const diagnostic of assembly?.diagnostics ?? []) reporter.add(diagnostic);
     const claims = checkClaims(names, reporter);
     const code: Scenario['code'] | undefined = assembly

@@ -47,13 +47,12 @@ export class Names {
   meaningOf(name: string, insideWatch?: string): Meaning | undefined {
     if (name !== insideWatch && this.watches.has(name)) return { kind: 'watch' };
     const constant = this.constants.get(name);
+    const symbol = constant === undefined ? this.findSymbol(name)?.symbol : undefined;
+    if (symbol) return { kind: 'symbol', symbol };
+    // Signals come last, since they take any letter case: a label `resume` must not turn into the signal RESUME.
     const signal = this.signals.parse(name);
-    if (signal !== undefined && (constant === undefined || constant === BigInt(signal))) {
-      return { kind: 'signal', value: BigInt(signal) };
-    }
-    if (constant !== undefined) return { kind: 'constant', value: constant };
-    const symbol = this.findSymbol(name)?.symbol;
-    return symbol && { kind: 'symbol', symbol };
+    const value = constant ?? (signal === undefined ? undefined : BigInt(signal));
+    return value === undefined ? undefined : { kind: Number(value) === signal ? 'signal' : 'constant', value };
   }
 
   findSymbol(name: string): { symbol: ImageSymbol; image: Image } | undefined {

@@ -106,6 +106,7 @@ test.each([
   ['always buffer == 0', '«buffer» The size of `buffer` is not known. Write `u64[&buffer]`'],
   ['always $rax == 0', '«$rax» arm64 has no register'],
   ['always x0 == 0', '«x0» A register takes a dollar sign'],
+  ['asm {\nsigint: ret\n}\nalways pending(sigint)', '«sigint» Here `sigint` is the symbol'],
   ['always &LIMIT', '«LIMIT» `LIMIT` is a constant'],
   ['always __proto__', '«__proto__» `__proto__` is not defined'],
   ['always pending(SIGRTMAX + 1)', '«SIGRTMAX + 1» The linux kernel has no signal `65`'],

@@ -86,12 +86,6 @@ function checkValue({ text: name, span }: Word, names: Names, reporter: Reporter
   const meaning = names.meaningOf(name, insideWatch);
   if (meaning?.kind === 'symbol') {
     checkVariable(meaning.symbol, name, span, reporter);
-  } else if (meaning?.kind === 'signal' && names.findSymbol(name)) {
-    const signal = names.signals.name(Number(meaning.value));
-    reporter.error(
-      span,
-      `\`${name}\` is both a symbol and a name of the signal ${signal}. For the symbol, go through \`&${name}\``,
-    );
   } else if (!meaning && registerNames(names).includes(name.toLowerCase())) {
     reporter.error(span, `A register takes a dollar sign: \`$${name}\``, { suggestions: [`$${name}`] });
   } else if (!meaning && name === insideWatch) {
@@ -120,6 +114,14 @@ function checkVariable({ kind, size }: ImageSymbol, name: string, span: Span, re
 function checkSignalOperand(operand: Expression, names: Names, reporter: Reporter, insideWatch?: string): boolean {
   const value = fixedValue(operand, names, insideWatch);
   if (value !== undefined) return checkSignal({ text: String(value), span: operand.span }, names, reporter) !== 0;
+  if (operand.kind === 'name' && names.signals.parse(operand.name) !== undefined) {
+    const meaning = names.meaningOf(operand.name, insideWatch)?.kind;
+    const signal = operand.name.toUpperCase();
+    reporter.error(operand.span, `Here \`${operand.name}\` is the ${meaning} of that name, and not the signal`, {
+      suggestions: signal === operand.name ? [] : [signal],
+    });
+    return false;
+  }
   const isUnknown =
     operand.kind === 'name' && /^sig/i.test(operand.name) && !names.meaningOf(operand.name, insideWatch);
   return !isUnknown || checkSignal(operand, names, reporter) !== 0;
