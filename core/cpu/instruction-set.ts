@@ -46,6 +46,8 @@ export interface InstructionSet {
   /** The slot of the flags word, which compiled code works out lazily. */
   readonly flagsSlot: number;
   readonly maxInstructionLength: number;
+  /** Whether the top byte of a user-space data address is a tag, as on ARM64 Linux. */
+  readonly ignoresTopByte?: boolean;
   readonly convention: CallingConvention;
   /** Includes `pc` and `sp` on every architecture. */
   readonly registers: readonly NamedRegister[];

@@ -28,7 +28,7 @@ export interface ProcessorOptions {
 const HOT_VISITS = 1024;
 const HOT_TO_WARM_RATIO = 128;
 /** Runs shorter than this gain nothing from compiled code. */
-const MIN_BUDGET_TO_COMPILE = 32;
+const MIN_BUDGET_TO_COMPILE = 256;
 /** V8 swaps in its optimised version of a function only between calls, so no call may run for long. */
 const SLICE_INSTRUCTIONS = 1 << 18;
 /** With `always`, how often an instruction is tried again after a TLB miss before the interpreter runs it. */
@@ -52,7 +52,7 @@ export class TieredProcessor implements Processor {
     if (instructionSet.slotCount > MAX_SLOTS) throw new RangeError('The instruction set has too many slots');
     this.arena = memory.pages.arena;
     this.cache = new CodeCache(instructionSet, memory.pages, (record) => this.compiler.stopAdded(record));
-    this.slowPath = new SlowPath(memory.pages);
+    this.slowPath = new SlowPath(memory, instructionSet.ignoresTopByte ?? false);
     this.hotVisits = options.compile === 'always' ? 1 : (options.hotVisits ?? HOT_VISITS);
     this.arena.words[Context.hotMask >> 2] = options.compile === false ? -1 : this.hotVisits - 1;
     this.startAfresh();
@@ -114,7 +114,8 @@ export class TieredProcessor implements Processor {
     const record = this.arena.words[Context.exitDetail >> 2];
     if (this.compiler.isFull) return this.startAfresh();
     if (compile === 'always') this.compiler.compileNow(record, this.pc, left);
-    else if (compile !== false && budget >= MIN_BUDGET_TO_COMPILE) this.compiler.noteHot(record, this.pc);
+    else if (compile !== false && budget >= Math.min(MIN_BUDGET_TO_COMPILE, this.hotVisits))
+      this.compiler.noteHot(record, this.pc);
     this.arena.words[Context.justHot >> 2] = record;
   }
 

@@ -13,7 +13,8 @@ export interface AccessObserver {
   watchesPage(space: AddressSpace, page: Address): boolean;
   /**
    * Called for each access to a watched page, once it is known not to fault. When an instruction makes the access,
-   * returning true abandons that instruction with no effect. A kernel's access goes ahead whatever the answer.
+   * returning true abandons that instruction with no effect. A kernel's access goes ahead whatever the answer. It
+   * may `peek`, but must not change, snapshot or hash the memory.
    */
   access(space: AddressSpace, address: Address, size: number, write: boolean): boolean;
   /** The range is about to be mapped, unmapped or protected. */

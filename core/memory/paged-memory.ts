@@ -99,7 +99,7 @@ export class PagedMemory implements Memory, SpaceOwner {
   }
 
   observe(observer: AccessObserver | undefined): void {
-    if (observer) this.pages.tlb.dropData();
+    if (observer ?? this.observer) this.pages.tlb.dropData();
     this.observer = observer;
   }
 

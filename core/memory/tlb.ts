@@ -1,3 +1,4 @@
+import type { Address } from '../support/architecture';
 import { PAGE_SIZE } from './address-space';
 import { type Arena, TLB_BYTES, TLB_START } from './arena';
 
@@ -16,19 +17,21 @@ const WRITE = TlbField.write / 4;
 const EXECUTE = TlbField.execute / 4;
 const ADDEND = TlbField.addend / 4;
 const CODE = TlbField.code / 4;
+/** The tag of a watched page lacks this bit, so that only the slow path recognises it. */
+const UNWATCHED = 1;
 const PAGES_PER_HIGH_WORD = 2 ** (32 - PAGE_BITS);
 
 /** The entries that have one kind of tag, so that dropping them all costs no more than filling them did. */
 class FilledEntries {
-  private readonly entries = new Int32Array(TLB_ENTRIES);
+  private readonly entries: number[] = [];
   private readonly listed = new Uint8Array(TLB_ENTRIES);
   private count = 0;
 
   constructor(private readonly field: number) {}
 
-  fill(words: Int32Array, page: number): void {
+  fill(words: Int32Array, page: number, watched = false): void {
     const tag = entryOf(page) + this.field;
-    words[tag] = lowTag(page);
+    words[tag] = watched ? lowTag(page) ^ UNWATCHED : lowTag(page);
     words[tag + 1] = highTag(page);
     const index = page & (TLB_ENTRIES - 1);
     if (this.listed[index]) return;
@@ -38,7 +41,7 @@ class FilledEntries {
 
   holds(words: Int32Array, page: number): boolean {
     const tag = entryOf(page) + this.field;
-    return words[tag] === lowTag(page) && words[tag + 1] === highTag(page);
+    return (words[tag] | UNWATCHED) === lowTag(page) && words[tag + 1] === highTag(page);
   }
 
   dropAll(words: Int32Array): void {
@@ -76,13 +79,25 @@ export class Tlb {
 
   constructor(private readonly arena: Arena) {}
 
-  allowData(page: number, frameOffset: number, writable: boolean): void {
+  allowData(page: number, frameOffset: number, writable: boolean, watched: boolean): void {
     const { words } = this.arena;
     const entry = entryOf(page);
-    if (writable) this.writes.fill(words, page);
+    if (writable) this.writes.fill(words, page, watched);
     else if (!this.reads.holds(words, page)) words[entry + WRITE] = 0;
-    this.reads.fill(words, page);
+    this.reads.fill(words, page, watched);
     words[entry + ADDEND] = frameOffset - (page << PAGE_BITS);
+  }
+
+  /** The arena offset of an access that is allowed and lies within one watched page, if that is known; else 0. */
+  watchedOffset(address: Address, size: number, write: boolean): number {
+    const { words } = this.arena;
+    const low = address | 0;
+    const entry = entryOf(low >>> PAGE_BITS);
+    const tag = entry + (write ? WRITE : READ);
+    const expected = ((low + size - 1) | (PAGE_SIZE - 1)) ^ UNWATCHED;
+    return words[tag] === expected && words[tag + 1] === Math.floor(address / 2 ** 32)
+      ? (low + words[entry + ADDEND]) | 0
+      : 0;
   }
 
   allowExecution(page: number, code: number): void {

@@ -42,6 +42,7 @@ export const arm64: InstructionSet = {
   architecture: 'arm64',
   slotCount: SLOT_COUNT,
   flagsSlot: NZCV_SLOT,
+  ignoresTopByte: true,
   maxInstructionLength: INSTRUCTION_LENGTH,
   convention: {
     stackPointer: SP_SLOT,

@@ -102,6 +102,8 @@ function arrive(): Code {
       a.set(fixed.load64(PC)),
       branch(4),
     ),
+    // A run may start anywhere, which says nothing about where functions should start.
+    when(fixed.load32(Context.hotMask), branchIf(i32.equal(budget.get, fixed.load32(Context.firstBudget)), 1)),
     i32.store(record.get, count.tee(i32.add(i32.load(record.get, Header.visits), constant(1))), Header.visits),
     branchIf(i32.and(count.get, fixed.load32(Context.hotMask)), 0),
     when(

@@ -1,6 +1,6 @@
 import { type Access, MemoryFault, PAGE_SIZE } from '../../memory/address-space';
 import type { Arena } from '../../memory/arena';
-import type { PageStore } from '../../memory/page-store';
+import type { PagedMemory } from '../../memory/paged-memory';
 import { ADDRESS_LIMIT, type PagedSpace } from '../../memory/paged-space';
 import type { Tlb } from '../../memory/tlb';
 import type { Address } from '../../support/architecture';
@@ -19,31 +19,35 @@ export class SlowPath {
   private readonly arena: Arena;
   private readonly tlb: Tlb;
 
-  constructor({ arena, tlb }: PageStore) {
-    this.arena = arena;
-    this.tlb = tlb;
+  constructor(
+    private readonly memory: PagedMemory,
+    private readonly ignoresTopByte: boolean,
+  ) {
+    this.arena = memory.pages.arena;
+    this.tlb = memory.pages.tlb;
   }
 
   load(operation: number): number {
-    const { space } = this;
-    const { bytes, words } = this.arena;
-    const member = words[operation >> 2] - Opcode.load;
-    const size = SIZES[member % SIZES.length];
+    const { space, arena } = this;
+    const member = arena.words[operation >> 2] - Opcode.load;
+    const size = 1 << (member % SIZES.length);
+    const forUpdate = member >= SIZES.length;
     const address = this.addressOf(operation);
-    if (this.faults(operation, address, size, member < SIZES.length ? 'read' : 'write')) return Exit.refused;
-    const observer = space.observerOf(address, size);
-    if (!observer && this.retriesLeft > 0) return this.fillForRetry(operation, 1, member >= SIZES.length);
+    const destination = arena.words[(operation + Field.d) >> 2];
+    this.fault = undefined;
+
+    const known = this.tlb.watchedOffset(address, size, forUpdate);
+    if (known === 0 && this.faults(operation, address, size, forUpdate ? 'write' : 'read')) return Exit.refused;
+    const observer = known === 0 ? space.observerOf(address, size) : this.memory.observer;
+    if (!observer && this.retriesLeft > 0) return this.fillForRetry(operation, 1, forUpdate);
     if (observer?.access(space, address, size, false)) return Exit.refused;
 
-    const destination = words[(operation + Field.d) >> 2];
-    words[destination >> 2] = words[(destination >> 2) + 1] = 0;
-    let page = Math.floor(address / PAGE_SIZE);
-    let within = address & (PAGE_SIZE - 1);
-    let { offset } = space.frameToRead(page);
-    if (!observer) this.tlb.allowData(page, offset, false);
-    for (let index = 0; index < size; index++, within++) {
-      if (within === PAGE_SIZE) [offset, within] = [space.frameToRead(++page).offset, 0];
-      bytes[destination + index] = bytes[offset + within];
+    arena.words[destination >> 2] = arena.words[(destination >> 2) + 1] = 0;
+    if (known !== 0) this.copy(known, destination, size);
+    else {
+      const head = Math.min(size, bytesLeftInPage(address));
+      this.copy(this.open(address, false), destination, head);
+      if (head < size) this.copy(this.open(address + head, false), destination + head, size - head);
     }
     return DONE;
   }
@@ -51,15 +55,21 @@ export class SlowPath {
   store(first: number, count: number): number {
     const { space, tlb } = this;
     const end = first + count * OPERATION_BYTES;
+    let allKnown = true;
+    this.fault = undefined;
     for (let operation = first; operation < end; operation += OPERATION_BYTES) {
-      if (this.faults(operation, this.addressOf(operation), this.storeSize(operation), 'write')) return Exit.refused;
+      const address = this.addressOf(operation);
+      const size = this.storeSize(operation);
+      if (tlb.watchedOffset(address, size, true) !== 0) continue;
+      if (this.faults(operation, address, size, 'write')) return Exit.refused;
+      allKnown = false;
     }
     let watched = false;
     let refused = false;
     for (let operation = first; operation < end; operation += OPERATION_BYTES) {
       const address = this.addressOf(operation);
       const size = this.storeSize(operation);
-      const observer = space.observerOf(address, size);
+      const observer = allKnown ? this.memory.observer : space.observerOf(address, size);
       if (observer) watched = true;
       if (observer?.access(space, address, size, true)) refused = true;
     }
@@ -67,37 +77,46 @@ export class SlowPath {
     if (!watched && this.retriesLeft > 0) return this.fillForRetry(first, count, true);
 
     tlb.codeWasWritten = false;
-    for (let operation = first; operation < end; operation += OPERATION_BYTES) this.write(operation, watched);
+    for (let operation = first; operation < end; operation += OPERATION_BYTES) this.write(operation);
     if (tlb.codeWasWritten) this.arena.words[Context.activeStops >> 2] |= INTERRUPT;
     return DONE;
   }
 
   private fillForRetry(first: number, count: number, write: boolean): number {
-    for (let index = 0; index < count; index++) {
-      const page = Math.floor(this.addressOf(first + index * OPERATION_BYTES) / PAGE_SIZE);
-      this.tlb.allowData(page, (write ? this.space.frameToWrite(page) : this.space.frameToRead(page)).offset, write);
-    }
+    for (let index = 0; index < count; index++) this.open(this.addressOf(first + index * OPERATION_BYTES), write);
     this.retriesLeft--;
     return Exit.retry;
   }
 
-  private write(operation: number, watched: boolean): void {
-    const { space, arena } = this;
+  private write(operation: number): void {
     const address = this.addressOf(operation);
     const size = this.storeSize(operation);
-    const source = arena.words[(operation + Field.d) >> 2];
-    let page = Math.floor(address / PAGE_SIZE);
-    let within = address & (PAGE_SIZE - 1);
-    let { offset } = space.frameToWrite(page);
-    if (!watched) this.tlb.allowData(page, offset, true);
-    for (let index = 0; index < size; index++, within++) {
-      if (within === PAGE_SIZE) [offset, within] = [space.frameToWrite(++page).offset, 0];
-      arena.bytes[offset + within] = arena.bytes[source + index];
-    }
+    const source = this.arena.words[(operation + Field.d) >> 2];
+    const known = this.tlb.watchedOffset(address, size, true);
+    if (known !== 0) return this.copy(source, known, size);
+    const head = Math.min(size, bytesLeftInPage(address));
+    this.copy(source, this.open(address, true), head);
+    if (head < size) this.copy(source + head, this.open(address + head, true), size - head);
+  }
+
+  /** Puts an accessible byte's page in the TLB, and gives the byte's arena offset. */
+  private open(address: Address, write: boolean): number {
+    const { space } = this;
+    const page = Math.floor(address / PAGE_SIZE);
+    const { offset } = write ? space.frameToWrite(page) : space.frameToRead(page);
+    this.tlb.allowData(page, offset, write, space.observerOf(address, 1) !== undefined);
+    return offset + (address & (PAGE_SIZE - 1));
+  }
+
+  private copy(from: number, to: number, size: number): void {
+    const { bytes, words } = this.arena;
+    if (((from | to | size) & 3) !== 0)
+      for (let index = 0; index < size; index++) bytes[to + index] = bytes[from + index];
+    else for (let index = 0; index < size; index += 4) words[(to + index) >> 2] = words[(from + index) >> 2];
   }
 
   private storeSize(operation: number): number {
-    return SIZES[this.arena.words[operation >> 2] - Opcode.store];
+    return 1 << (this.arena.words[operation >> 2] - Opcode.store);
   }
 
   /** Exact below 2^53, which is well above anything mapped. */
@@ -106,14 +125,22 @@ export class SlowPath {
     const a = words[(operation + Field.a) >> 2] >> 2;
     const b = words[(operation + Field.b) >> 2] >> 2;
     const low = (words[a] >>> 0) + (words[b] >>> 0);
-    return ((words[a + 1] + words[b + 1] + (low > 0xffffffff ? 1 : 0)) >>> 0) * 2 ** 32 + (low >>> 0);
+    const high = words[a + 1] + words[b + 1] + (low > 0xffffffff ? 1 : 0);
+    // Copying bit 55 over the tag clears it in a user-space address, and keeps it in any other.
+    const untagged = this.ignoresTopByte ? high & ((high << 8) >> 8) : high;
+    return (untagged >>> 0) * 2 ** 32 + (low >>> 0);
   }
 
   private faults(operation: number, address: Address, size: number, access: Access): boolean {
     if (address < ADDRESS_LIMIT) return (this.fault = this.space.faultOf(address, size, access)) !== undefined;
     const { words, quads } = this.arena;
     const exact = quads[words[(operation + Field.a) >> 2] >> 3] + quads[words[(operation + Field.b) >> 2] >> 3];
-    this.fault = new MemoryFault(BigInt.asUintN(64, exact), access, false);
+    const untagged = this.ignoresTopByte ? exact & BigInt.asIntN(56, exact) : exact;
+    this.fault = new MemoryFault(BigInt.asUintN(64, untagged), access, false);
     return true;
   }
+}
+
+function bytesLeftInPage(address: Address): number {
+  return PAGE_SIZE - (address & (PAGE_SIZE - 1));
 }
