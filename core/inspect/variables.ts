@@ -83,22 +83,19 @@ function findVariable(frame: Frame, name: string): Datum | undefined {
   return undefined;
 }
 
+/** A copy of a function may leave out what was optimised away. Its abstract origin lists all, in the source's order. */
 function localEntries({ blocks }: FrameScope): Entry[] {
-  const entries = blocks.flatMap(declaredIn);
-  return [Tag.FormalParameter, Tag.Variable].flatMap((tag) => entries.filter((entry) => entry.tag === tag));
+  const copies = new Map(blocks.flatMap(declaredIn).map((entry) => [entry.reference(At.AbstractOrigin), entry]));
+  const entries = blocks.flatMap((block) => {
+    const origin = block.reference(At.AbstractOrigin);
+    return [...(origin ? declaredIn(origin) : []).map((entry) => copies.get(entry) ?? entry), ...declaredIn(block)];
+  });
+  return [Tag.FormalParameter, Tag.Variable].flatMap((tag) => [...new Set(entries)].filter((entry) => entry.tag === tag));
 }
 
-/** A copy of a block may leave out what was optimised away. Its abstract origin lists all, in the order of the source. */
 function declaredIn(block: Entry): Entry[] {
-  const isVariable = (entry: Entry): boolean =>
-    (entry.tag === Tag.Variable || entry.tag === Tag.FormalParameter) &&
-    !entry.flag(At.Declaration) &&
-    entry.name !== undefined &&
-    !(entry.tag === Tag.Variable && entry.inherited(At.Artificial));
-  const isMereGroup = (entry: Entry): boolean =>
-    entry.tag === Tag.LexicalBlock && !entry.has(At.LowPc) && !entry.has(At.Ranges);
-  const own = [block, ...block.children.filter(isMereGroup)].flatMap(({ children }) => children.filter(isVariable));
-  const abstract = block.reference(At.AbstractOrigin)?.children.filter(isVariable) ?? [];
-  const copies = new Map(own.map((entry) => [entry.reference(At.AbstractOrigin), entry]));
-  return [...new Set([...abstract.map((entry) => copies.get(entry) ?? entry), ...own])];
+  return block
+    .childrenTagged(Tag.FormalParameter, Tag.Variable)
+    .filter((entry) => entry.name !== undefined && !entry.flag(At.Declaration))
+    .filter((entry) => entry.tag === Tag.FormalParameter || !entry.inherited(At.Artificial));
 }

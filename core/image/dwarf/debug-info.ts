@@ -121,6 +121,10 @@ export function qualifiedName(entry: Entry): string | undefined {
   return parts.join('::');
 }
 
+export function isFromGcc(unit: Unit): boolean {
+  return unit.header.string(At.Producer)?.startsWith('GNU') ?? false;
+}
+
 /** Where a function is entered. Compilers list its cold parts after that. */
 export function entryAddress(routine: Entry): Address | undefined {
   return rangesOf(routine).at(0)?.start;

@@ -4,7 +4,7 @@ import type { LineTable, SourceLine } from '../image';
 import { cached, lazy } from '../lazy';
 import { lastAtOrBefore, RangeIndex } from '../range-index';
 import { At, Language } from './constants';
-import { type DebugInfo, entryAddress, qualifiedName } from './debug-info';
+import { type DebugInfo, entryAddress, isFromGcc, qualifiedName } from './debug-info';
 import type { Entry, Unit } from './entry';
 import { type LineProgram, type LineRow, type LineSequence, readLineProgram } from './line-program';
 import { covers } from './lists';
@@ -108,12 +108,11 @@ export class DwarfLineTable implements LineTable {
     return cached(this.programs, unit, () => {
       const program = readLineProgram(unit);
       if (!program) return undefined;
-      const fromGcc = unit.header.string(At.Producer)?.startsWith('GNU') ?? false;
       return {
         ...program,
         index: lazy(() => new RangeIndex(program.sequences())),
         marksExactly: lazy(
-          () => fromGcc && program.sequences().some(({ rows }) => rows.some((row) => !row.isStatement)),
+          () => isFromGcc(unit) && program.sequences().some(({ rows }) => rows.some((row) => !row.isStatement)),
         ),
       };
     });

@@ -2,18 +2,13 @@ import type { InstructionSet } from '../../cpu/instruction-set';
 import type { Image, ImageSymbol } from '../../image/image';
 import { cached, lazy } from '../../image/lazy';
 import { RangeIndex } from '../../image/range-index';
-import type { Address, AddressRange, Architecture } from '../../support/architecture';
+import type { Address, AddressRange } from '../../support/architecture';
 import { AbstractState, SYMBOLIC } from './abstract-state';
 import { alwaysFaults, callsRoutine, Code, directTarget, nextAddress, successors } from './code';
+import { isFinalSystemCall } from './final-calls';
 
 /** Past this, the rest of an image's labels count as routines of their own. */
 const MAX_INSTRUCTIONS = 50_000;
-
-/** `exit`, `exit_group` and `rt_sigreturn`. */
-const FINAL_SYSTEM_CALLS: Record<Architecture, readonly bigint[]> = {
-  arm64: [93n, 94n, 139n],
-  'x86-64': [60n, 231n, 15n],
-};
 
 interface Node extends AddressRange {
   next: Address[];
@@ -97,7 +92,7 @@ export class Routines {
   }
 
   private discover(label: Address): void {
-    const { convention, architecture } = this.code.instructionSet;
+    const { convention } = this.code.instructionSet;
     const pending = [label];
     let state = new AbstractState(convention, SYMBOLIC);
     let previous: Node | undefined;
@@ -105,11 +100,10 @@ export class Routines {
       const instruction = this.nodes.has(start) || this.sizedAt(start) ? undefined : this.code.at(start);
       if (!instruction) continue;
       if (previous?.end !== start) state = new AbstractState(convention, SYMBOLIC);
-      const number = instruction.flow.kind === 'trap' ? state.get(convention.systemCall.number) : undefined;
+      const exits = isFinalSystemCall(this.code.instructionSet, instruction, state);
       state.step(instruction);
 
       const end = nextAddress(instruction);
-      const exits = number && number.base === undefined && FINAL_SYSTEM_CALLS[architecture].includes(number.offset);
       const onward = successors(instruction);
       const next = (exits || alwaysFaults(instruction)) && this.labelAt(end) ? [] : onward;
       const callee = callsRoutine(instruction) ? directTarget(instruction) : undefined;

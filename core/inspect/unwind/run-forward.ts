@@ -1,12 +1,23 @@
+import { cached } from '../../image/lazy';
 import { type Address, toAddress } from '../../support/architecture';
 import { moduleAt, peekUint } from '../peek';
 import { RegisterMap } from '../register-map';
 import { AbstractState, type Known, type Origin } from './abstract-state';
 import { type Activation, returnTo, type Unwinding } from './activation';
 import { directTarget, mayNotContinue, successors } from './code';
+import { isFinalSystemCall } from './final-calls';
 import { Routines } from './routines';
 
-const MAX_INSTRUCTIONS = 4000;
+/** How far to look. */
+interface Reach {
+  readonly instructions: number;
+  readonly pastCalls: boolean;
+}
+
+export const EPILOGUE: Reach = { instructions: 32, pastCalls: false };
+const ROUTINE: Reach = { instructions: 2000, pastCalls: true };
+/** A loop that pushes or pops comes to an instruction with a new stack pointer each time. */
+const MAX_VISITS = 32;
 
 interface Path {
   readonly address: Address;
@@ -18,7 +29,7 @@ interface Path {
  * symbols, and does not care how far a prologue or epilogue has got. Branches go both ways, so there is one answer for
  * each return reached. Paths through fewer calls come first, since a call may never come back.
  */
-export function* runForward(unwinding: Unwinding): Generator<Activation> {
+export function* runForward(unwinding: Unwinding, reach = ROUTINE): Generator<Activation> {
   const { instructionSet, process, code, activation } = unwinding;
   const { convention } = instructionSet;
   const origin: Origin = {
@@ -34,16 +45,17 @@ export function* runForward(unwinding: Unwinding): Generator<Activation> {
 
   let paths: Path[] = [{ address: start, state: new AbstractState(convention, origin) }];
   let pastCalls: Path[] = [];
-  const seen = new Set<string>();
-  while (seen.size < MAX_INSTRUCTIONS) {
+  const visits = new Map<Address, Set<string>>();
+  for (let steps = 0; steps < reach.instructions; steps++) {
     if (paths.length === 0) [paths, pastCalls] = [pastCalls, []];
     const path = paths.shift();
     if (!path) return;
     const { address, state } = path;
     const hasLink = convention.linkRegister !== undefined && state.get(convention.linkRegister) !== undefined;
-    const key = `${address} ${state.get(convention.stackPointer)?.offset} ${hasLink}`;
-    const instruction = seen.has(key) ? undefined : code.at(address);
-    if (!instruction) continue;
+    const key = `${state.get(convention.stackPointer)?.offset} ${hasLink}`;
+    const seen = cached(visits, address, () => new Set());
+    const instruction = seen.has(key) || seen.size === MAX_VISITS ? undefined : code.at(address);
+    if (!instruction || isFinalSystemCall(instructionSet, instruction, state)) continue;
     seen.add(key);
 
     const target = state.step(instruction);
@@ -57,7 +69,7 @@ export function* runForward(unwinding: Unwinding): Generator<Activation> {
     }
     if (!mayNotContinue(instruction)) {
       paths.push(...next.map((to, index) => ({ address: to, state: index === 0 ? state : state.clone() })));
-    } else if (!isEntry(unwinding, next[0] ?? start)) {
+    } else if (reach.pastCalls && !isEntry(unwinding, next[0] ?? start)) {
       pastCalls.push(...next.map((to) => ({ address: to, state })));
     }
   }

@@ -8,7 +8,7 @@ import { moduleAt } from '../peek';
 import type { Activation, Unwinding } from './activation';
 import { Code } from './code';
 import { followFramePointer, followRules } from './follow-rules';
-import { runForward } from './run-forward';
+import { EPILOGUE, runForward } from './run-forward';
 import { callerAtEntry, runFromEntry } from './run-from-entry';
 
 export interface Unwound extends Unwinding {
@@ -65,6 +65,11 @@ export class Unwinder {
 
   private *candidates(unwinding: Unwinding, row?: UnwindRow): Generator<Activation | undefined> {
     if (unwinding.activation.interrupted && !this.code.at(unwinding.site)) yield callerAtEntry(unwinding);
+    if (row && unwinding.activation.interrupted && this.instructionSet.architecture === 'arm64') {
+      // LLVM's rules for ARM64 may hold only between a prologue and an epilogue, and give a wrong but likely caller.
+      yield 'offset' in row.cfa && row.cfa.offset === 0 ? runFromEntry(unwinding) : undefined;
+      yield* runForward(unwinding, EPILOGUE);
+    }
     if (row) yield followRules(unwinding, row);
     let found = false;
     for (const caller of runForward(unwinding)) {

@@ -1,5 +1,5 @@
 import { At, Tag } from '../../image/dwarf/constants';
-import type { DebugInfo } from '../../image/dwarf/debug-info';
+import { type DebugInfo, isFromGcc } from '../../image/dwarf/debug-info';
 import { type Entry, indexedAddress, type Unit } from '../../image/dwarf/entry';
 import {
   evaluateLocation,
@@ -28,6 +28,7 @@ const MAX_DETOURS = 64;
 
 /** Reads the variables of one module, as one frame sees them. */
 export class FrameScope {
+  readonly frame: Frame;
   /** The frame's site, as linked. */
   readonly address: Address;
   /** The frame's function or inlined call, and then the blocks in it that hold the site. */
@@ -43,7 +44,7 @@ export class FrameScope {
   }
 
   private constructor(
-    readonly frame: Frame,
+    frame: Frame,
     private readonly module: Module,
     readonly debug: DebugInfo,
     private readonly budget: { detours: number },
@@ -53,6 +54,7 @@ export class FrameScope {
     const scopes = debug.scopesAt(this.address);
     this.blocks = scopes.filter(({ tag }) => (tag === Tag.LexicalBlock ? depth : ++depth) === frame.inlineDepth);
     this.routine = scopes.at(0);
+    this.frame = this.routine && isFromGcc(this.routine.unit) ? trustingScratchRegisters(frame) : frame;
   }
 
   datum(variable: Entry): Datum {
@@ -133,6 +135,12 @@ export class FrameScope {
   private detour(find: () => bigint | undefined): bigint | undefined {
     return ++this.budget.detours > MAX_DETOURS ? undefined : unlessUnavailable(find);
   }
+}
+
+/** GCC says that a variable is in a scratch register during a call only if it knows that the callee spares it. */
+function trustingScratchRegisters(frame: Frame): Frame {
+  const map = RegisterMap.of(frame.instructionSet);
+  return { ...frame, isRecovered: (register) => frame.isRecovered(register) || !map.calleeSaved.includes(map.slotOf(register)) };
 }
 
 function operandType(entry: Entry | undefined): OperandType | undefined {
