@@ -1,17 +1,8 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { inFolder } from '../assembler/gnu';
 import { ORIGIN } from './statements';
-
-export function inTemporaryFolder<T>(work: (folder: string) => T): T {
-  const folder = mkdtempSync(join(tmpdir(), 'sigstep-arm64-'));
-  try {
-    return work(folder);
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
-}
 
 export function crossTool(name: string, ...args: string[]): string {
   return execFileSync(`aarch64-linux-gnu-${name}`, args, { encoding: 'utf8', maxBuffer: Infinity });
@@ -34,7 +25,7 @@ export function assembleWithGnu(
   statements: readonly string[],
   { architecture = 'armv8.2-a', definitions = '' } = {},
 ): (number | undefined)[] {
-  return inTemporaryFolder((folder) => {
+  return inFolder((folder) => {
     const [source, object, program, binary] = ['a.s', 'a.o', 'a', 'a.bin'].map((name) => join(folder, name));
     const refused = new Set<number>();
     for (let before = -1; refused.size > before;) {
@@ -78,7 +69,7 @@ export function parseListing(listing: string): Listed[] {
 }
 
 export function disassembleWithGnu(words: readonly number[]): Listed[] {
-  return inTemporaryFolder((folder) => {
+  return inFolder((folder) => {
     const binary = join(folder, 'words');
     writeFileSync(binary, Uint32Array.from(words));
     return parseListing(crossTool('objdump', '-Dz', '-b', 'binary', '-m', 'aarch64', binary));

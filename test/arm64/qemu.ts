@@ -1,12 +1,13 @@
 import { execFileSync } from 'node:child_process';
 import { closeSync, openSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { crossTool, inTemporaryFolder } from './binutils';
+import { inFolder } from '../assembler/gnu';
+import { crossTool } from './binutils';
 import { CELL_COUNT, comparable, type State } from './state';
 
 /** The state after each case, all run in one qemu process. The default core has ARMv8.1-A and little more. */
 export function runInQemu(cases: readonly State[], core = 'neoverse-n1'): State[] {
-  return inTemporaryFolder((folder) => {
+  return inFolder((folder) => {
     const [harness, before, after] = ['harness', 'before', 'after'].map((name) => join(folder, name));
     // At an address that no case is likely to hold.
     const options = ['-O1', '-static', '-nostdlib', '-fno-stack-protector', '-Wl,-Ttext-segment=0x35a5a50000'];

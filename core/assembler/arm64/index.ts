@@ -1,5 +1,6 @@
 import type { Form } from '../../cpu/arm64/form';
 import { baseForms, vectorForms } from '../../cpu/arm64/table';
+import { quote } from '../source/operands';
 import { type AssemblerTarget, AssemblyError, type EncodingContext } from '../target';
 import { Matcher } from './matcher';
 import { explain, Mismatch } from './mismatch';
@@ -27,7 +28,7 @@ function bytesOf(word: number): Uint8Array {
 
 function encode(mnemonic: string, text: string, context: EncodingContext): Uint8Array {
   if (!TABLE.some((half) => byMnemonic(half).has(mnemonic)))
-    throw new AssemblyError(`unknown instruction '${mnemonic}'`);
+    throw new AssemblyError(`Unknown instruction ${quote(mnemonic)}`);
   const operands = split({ text, from: 0, to: text.length });
   const matcher = new Matcher(operands, context);
   const mismatches: Mismatch[] = [];

@@ -81,6 +81,9 @@ export class Matcher {
   private matchRegister(syntax: RegisterSyntax, piece: Piece, word: number): Match {
     const register = this.register(piece);
     if (!register) return new Mismatch(piece, Nearness.OtherKind, syntax);
+    if (syntax.listLength && register.listLength !== syntax.listLength) {
+      return new Mismatch(piece, Nearness.OtherKind, `a list of ${syntax.listLength} in braces`);
+    }
     // A lane may be picked from a full arrangement, as in `v0.4s[1]`.
     const arrangement = register.lane
       ? register.arrangement?.replace(/^(?:(?:8|16)(?=b)|[48](?=h)|[24](?=s)|[12](?=d))/, '')
@@ -155,6 +158,7 @@ export class Matcher {
         ? this.context.literal(literal.from, literal.to, syntax.literalSize)
         : this.value(piece);
     if (kind === 'unknown') return word;
+    if (syntax.page && kind === 'constant') return new Mismatch(piece, Nearness.SameKind, syntax);
     const here = BigInt(this.context.address);
     // As in GNU as, a plain number is itself the distance.
     const distance = syntax.page

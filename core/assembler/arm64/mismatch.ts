@@ -1,4 +1,5 @@
 import type { RegisterSyntax, Syntax } from '../../cpu/arm64/syntax';
+import { quote } from '../source/operands';
 import type { AssemblyError } from '../target';
 import { errorAt, type Piece } from './pieces';
 
@@ -18,19 +19,18 @@ export class Mismatch {
   ) {}
 }
 
-function describeRegister({ bank, stack, arrangement, lane, listLength }: RegisterSyntax): string {
+function describeRegister({ bank, stack, arrangement, lane, listLength }: RegisterSyntax): string[] {
   const index = lane ? '[i]' : '';
-  if (listLength) return `{Vn.${arrangement}${listLength > 1 ? `, … ${listLength} in all` : ''}}${index}`;
-  if (bank === 'v') return `Vn.${arrangement}${index}`;
-  if (bank === 'x' || bank === 'w') return `${bank}0-${bank}30, ${stack ? (bank === 'x' ? 'sp' : 'wsp') : `${bank}zr`}`;
-  return `${bank}0-${bank}31`;
+  if (bank === 'v') return [listLength ? `{Vn.${arrangement}}${index}` : `Vn.${arrangement}${index}`];
+  if (bank !== 'x' && bank !== 'w') return [`${bank}0-${bank}31`];
+  return [`${bank}0-${bank}30`, stack ? (bank === 'x' ? 'sp' : 'wsp') : `${bank}zr`];
 }
 
 function describe(wanted: Syntax | string): string[] {
   if (typeof wanted === 'string') return [wanted];
   switch (wanted.kind) {
     case 'register':
-      return wanted.listLength ? [describeRegister(wanted)] : describeRegister(wanted).split(', ');
+      return describeRegister(wanted);
     case 'immediate':
       return ['an immediate'];
     case 'float':
@@ -46,7 +46,7 @@ function describe(wanted: Syntax | string): string[] {
   }
 }
 
-const MOST_CHOICES_LISTED = 10;
+const MOST_CHOICES_LISTED = 12;
 
 function listChoices(choices: readonly string[]): string {
   if (choices.length > MOST_CHOICES_LISTED) return `${choices.slice(0, MOST_CHOICES_LISTED).join(', ')} or the like`;
@@ -61,15 +61,16 @@ export function explain(mnemonic: string, operands: readonly Piece[], mismatches
     one.nearness - other.nearness;
   const best = mismatches.reduce((one, other) => (order(other, one) > 0 ? other : one));
   const { piece, found } = best;
-  const choices = new Set(
-    mismatches.flatMap((each) => (order(each, best) === 0 && each.wanted ? describe(each.wanted) : [])),
-  );
+  const wanted = mismatches.flatMap((each) => (order(each, best) === 0 && each.wanted ? describe(each.wanted) : []));
+  // Of several ranges for one thing, the first is the usual one.
+  const subjects = wanted.map((choice) => choice.split(' from ')[0]);
+  const choices = wanted.filter((_, position) => subjects.indexOf(subjects[position]) === position);
   const index = operands.findIndex(({ to }) => piece.from < to);
-  const place = `operand ${(index < 0 ? operands.length : index) + 1} of ${mnemonic}`;
+  const place = `Operand ${(index < 0 ? operands.length : index) + 1} of ${mnemonic}`;
 
-  if (choices.size === 0) return errorAt(piece, `${place}: '${piece.text}' is one operand too many`);
-  const expected = `expected ${listChoices([...choices])}`;
+  if (choices.length === 0) return errorAt(piece, `${place}: ${quote(piece.text)} is one operand too many`);
+  const expected = `expected ${listChoices(choices)}`;
   if (piece.text === '')
     return errorAt(operands.at(index) ?? piece, `${place} is ${index < 0 ? 'missing' : 'incomplete'}: ${expected}`);
-  return errorAt(piece, `${place}: ${expected}, but found ${found ?? `'${piece.text}'`}`);
+  return errorAt(piece, `${place}: ${expected}, but found ${found ?? quote(piece.text)}`);
 }

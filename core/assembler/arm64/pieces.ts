@@ -1,3 +1,4 @@
+import { quote } from '../source/operands';
 import { AssemblyError } from '../target';
 
 /** A stretch of an instruction's operand text, without space at either end. */
@@ -36,7 +37,7 @@ export function split(whole: Piece): Piece[] {
       const comma = Math.min(end, whole.text.lastIndexOf(','));
       throw errorAt(
         slice(whole, comma, comma + 1),
-        `an operand is missing ${comma < end ? 'after' : 'before'} this comma`,
+        `An operand is missing ${comma < end ? 'after' : 'before'} this comma`,
       );
     }
     pieces.push(piece);
@@ -47,12 +48,12 @@ export function split(whole: Piece): Piece[] {
     if (CLOSERS.has(mark)) open.push(index);
     else if (mark === ',' && open.length === 0) endPiece(index);
     else if (')]}'.includes(mark) && CLOSERS.get(whole.text[open.pop() ?? -1]) !== mark) {
-      throw errorAt(slice(whole, index, index + 1), `this '${mark}' closes nothing`);
+      throw errorAt(slice(whole, index, index + 1), `This ${quote(mark)} closes nothing`);
     }
   }
   if (open.length > 0) {
     const opener = slice(whole, open[0], open[0] + 1);
-    throw errorAt(opener, `this '${opener.text}' has no '${CLOSERS.get(opener.text)}'`);
+    throw errorAt(opener, `This ${quote(opener.text)} is never closed`);
   }
   endPiece(whole.text.length);
   return pieces;

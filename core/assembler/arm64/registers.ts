@@ -54,11 +54,11 @@ function parseList(piece: Piece, context: EncodingContext): WrittenRegister | un
     const ends = dash < 0 ? [item] : [slice(item, 0, dash), slice(item, dash + 1)];
     for (const [index, end] of ends.entries()) {
       const register = parseSingle(end, context);
-      if (register?.bank !== 'v' || register.lane) throw errorAt(item, 'a list holds vector registers, such as v0.16b');
+      if (register?.bank !== 'v' || register.lane) throw errorAt(item, 'A list holds vector registers, such as v0.16b');
       const added = !list ? 1 : index === 1 ? register.number - last : (register.number - last + 32) % 32;
-      if (added < 1 || (index === 0 && added > 1)) throw errorAt(item, 'the registers of a list must be consecutive');
+      if (added < 1 || (index === 0 && added > 1)) throw errorAt(item, 'The registers of a list must be consecutive');
       if (list && register.arrangement !== list.arrangement) {
-        throw errorAt(end, 'the registers of a list must all have the same arrangement');
+        throw errorAt(end, 'The registers of a list must all have the same arrangement');
       }
       list = { ...(list ?? register), listLength: (list?.listLength ?? 0) + added };
       last = register.number;

@@ -1,3 +1,4 @@
+import { quote } from '../source/operands';
 import type { EncodingContext, Evaluated } from '../target';
 import { errorAt, type Piece, slice } from './pieces';
 
@@ -47,7 +48,10 @@ export function parseValue(piece: Piece): WrittenValue {
   const operator = match[1].toLowerCase();
   if (!RELOCATIONS.has(operator)) {
     const cure = operator.startsWith('tls') ? '; compile with -ftls-model=local-exec or without -fPIC' : '';
-    throw errorAt(slice(value, 0, match[0].length), `the relocation operator :${operator}: is not supported${cure}`);
+    throw errorAt(
+      slice(value, 0, match[0].length),
+      `The relocation operator ${quote(operator)} is not supported${cure}`,
+    );
   }
   return { operator, expression: slice(value, match[0].length) };
 }
@@ -61,7 +65,7 @@ export function evaluate({ operator, expression }: WrittenValue, context: Encodi
       expression,
       relocation?.threadLocal
         ? `:${operator}: needs a thread-local symbol`
-        : 'a thread-local symbol needs an operator such as :tprel_lo12_nc: or :gottprel:',
+        : 'A thread-local symbol needs an operator such as :tprel_lo12_nc: or :gottprel:',
     );
   }
   const { kind, value } = relocation?.viaTable ? context.tableEntry(expression.from, expression.to) : direct;

@@ -1,26 +1,29 @@
 import type { Form } from './form';
-import { canExpress } from './syntax';
+import { validityTests } from './syntax';
 import { formsNear } from './table';
 
-const KEY_SHIFT = 21;
-
-/** The forms that can match words with the same top bits, worked out when first needed. */
-const candidatesByKey = new Map<number, readonly Form[]>();
-
-function candidates(word: number): readonly Form[] {
-  const key = word >>> KEY_SHIFT;
-  let forms = candidatesByKey.get(key);
-  if (!forms) {
-    forms = formsNear(word).filter(({ opcode, mask }) => ((word ^ opcode) & mask) >>> KEY_SHIFT === 0);
-    candidatesByKey.set(key, forms);
-  }
-  return forms;
+/** Narrows the forms down to those that agree with a word in some of its bits, and remembers the answer. */
+function narrowedBy(keyMask: number, wider: (word: number) => readonly Form[]): (word: number) => readonly Form[] {
+  const formsByKey = new Map<number, readonly Form[]>();
+  return (word) => {
+    let forms = formsByKey.get(word & keyMask);
+    if (!forms) {
+      forms = wider(word).filter((form) => ((word ^ form.opcode) & form.mask & keyMask) === 0);
+      formsByKey.set(word & keyMask, forms);
+    }
+    return forms;
+  };
 }
 
-export function matches({ opcode, mask, operands }: Form, word: number): boolean {
-  return (
-    ((word ^ opcode) & mask) === 0 && operands.every(({ syntax }) => syntax.every((part) => canExpress(part, word)))
-  );
+const candidates = narrowedBy(0xffe00000, narrowedBy(0x3f000000, formsNear));
+
+const testsByForm = new Map<Form, readonly ((word: number) => boolean)[]>();
+
+export function matches(form: Form, word: number): boolean {
+  if ((word ^ form.opcode) & form.mask) return false;
+  let tests = testsByForm.get(form);
+  if (!tests) testsByForm.set(form, (tests = form.operands.flatMap(({ syntax }) => syntax.flatMap(validityTests))));
+  return tests.every((passes) => passes(word));
 }
 
 /** The instruction that a word encodes. */

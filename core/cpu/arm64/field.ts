@@ -1,6 +1,8 @@
 /** How one number is kept in an instruction word. */
 export interface Field {
   readonly mask: number;
+  /** No bit pattern is reserved, so the decoder need not look. */
+  readonly alwaysValid?: boolean;
   /** The values that fit, for error messages: "from 0 to 31". */
   readonly expected: string;
   /** The bits for a signed 64-bit value, if it fits. `word` holds the operands encoded so far. */
@@ -13,7 +15,7 @@ export interface Field {
 export type BitRange = readonly [high: number, low: number];
 
 export function bitsOf(word: number, high: number, low: number): number {
-  return (word >>> low) & (2 ** (high - low + 1) - 1);
+  return (word >>> low) & (-1 >>> (31 - high + low));
 }
 
 export function ones(count: number): bigint {
@@ -34,34 +36,67 @@ interface Encoding {
   readonly limit?: number;
 }
 
+class IntegerField implements Field {
+  readonly mask: number;
+  readonly alwaysValid: boolean;
+  private readonly width: number = 0;
+  private readonly signed: boolean;
+  private readonly scale: number;
+  private readonly offset: number;
+  private readonly lowest: number;
+  private readonly highest: number;
+
+  constructor(
+    private readonly ranges: readonly BitRange[],
+    { signed = false, scale = 1, offset = 0, limit }: Encoding,
+  ) {
+    for (const range of ranges) this.width += range[0] - range[1] + 1;
+    this.mask = this.scatter(-1);
+    this.alwaysValid = limit === undefined;
+    this.signed = signed;
+    this.scale = scale;
+    this.offset = offset;
+    this.lowest = signed ? -1 << (this.width - 1) : 0;
+    this.highest = limit ?? this.lowest + (1 << this.width) - 1;
+  }
+
+  get expected(): string {
+    const ends = [this.lowest, this.highest].map((stored) => this.offset + this.scale * stored);
+    const step = Math.abs(this.scale);
+    return `${step > 1 ? `a multiple of ${step} ` : ''}from ${Math.min(...ends)} to ${Math.max(...ends)}`;
+  }
+
+  encode(value: bigint): number | undefined {
+    const stored = (Number(value) - this.offset) / this.scale;
+    return Number.isInteger(stored) && stored >= this.lowest && stored <= this.highest
+      ? this.scatter(stored)
+      : undefined;
+  }
+
+  decode(word: number): bigint | undefined {
+    let stored = 0;
+    for (let index = 0; index < this.ranges.length; index++) {
+      const range = this.ranges[index];
+      stored = (stored << (range[0] - range[1] + 1)) | bitsOf(word, range[0], range[1]);
+    }
+    if (this.signed) stored = (stored << (32 - this.width)) >> (32 - this.width);
+    return stored <= this.highest ? BigInt(this.offset + this.scale * stored) : undefined;
+  }
+
+  private scatter(stored: number): number {
+    let word = 0;
+    for (let index = this.ranges.length - 1; index >= 0; index--) {
+      const range = this.ranges[index];
+      word |= bitsOf(stored, range[0] - range[1], 0) << range[1];
+      stored >>= range[0] - range[1] + 1;
+    }
+    return word;
+  }
+}
+
 /** A number spread over some ranges of bits, the most significant first. */
-export function integer(ranges: readonly BitRange[], { signed, scale = 1, offset = 0, limit }: Encoding = {}): Field {
-  const width = ranges.reduce((sum, [high, low]) => sum + high - low + 1, 0);
-  const lowest = signed ? -(2 ** (width - 1)) : 0;
-  const highest = limit ?? lowest + 2 ** width - 1;
-  const ends = [offset + scale * lowest, offset + scale * highest];
-  const step = Math.abs(scale);
-
-  const scatter = (stored: number): number =>
-    ranges.reduceRight((word, [high, low]) => {
-      const part = bitsOf(stored, high - low, 0);
-      stored >>= high - low + 1;
-      return word | (part << low);
-    }, 0);
-
-  return {
-    mask: scatter(-1),
-    expected: `${step > 1 ? `a multiple of ${step} ` : ''}from ${Math.min(...ends)} to ${Math.max(...ends)}`,
-    encode(value) {
-      const stored = (Number(value) - offset) / scale;
-      return Number.isInteger(stored) && stored >= lowest && stored <= highest ? scatter(stored) : undefined;
-    },
-    decode(word) {
-      let stored = ranges.reduce((sum, [high, low]) => (sum << (high - low + 1)) | bitsOf(word, high, low), 0);
-      if (signed) stored = (stored << (32 - width)) >> (32 - width);
-      return stored <= highest ? BigInt(offset + scale * stored) : undefined;
-    },
-  };
+export function integer(ranges: readonly BitRange[], encoding: Encoding = {}): Field {
+  return new IntegerField(ranges, encoding);
 }
 
 export function unsigned(high: number, low: number): Field {
@@ -72,6 +107,7 @@ export function unsigned(high: number, low: number): Field {
 export function exactly(only: number): Field {
   return {
     mask: 0,
+    alwaysValid: true,
     expected: String(only),
     encode: (value) => (value === BigInt(only) ? 0 : undefined),
     decode: () => BigInt(only),

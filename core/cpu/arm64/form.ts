@@ -40,10 +40,21 @@ export interface Form {
 
 export type Lift<Decoded extends readonly unknown[]> = (b: InstructionBuilder, ...operands: Decoded) => void;
 
+function form(
+  mnemonic: string,
+  opcode: number,
+  operands: readonly FormOperand[],
+  lift?: Form['lift'],
+  names?: Form['names'],
+): Form {
+  let mask = -1;
+  for (let index = 0; index < operands.length; index++) mask &= ~operands[index].mask;
+  return { mnemonic, opcode, mask, operands, lift, names };
+}
+
 /** A way to write an instruction that only the assembler knows, such as `add` with a negative immediate. */
 export function spelling(mnemonic: string, opcode: number, operands: readonly FormOperand[]): Form {
-  const mask = ~operands.reduce((varying, each) => varying | each.mask, 0);
-  return { mnemonic, opcode, mask, operands, lift: undefined, names: undefined };
+  return form(mnemonic, opcode, operands);
 }
 
 /** Where several aliases fit a word, the first in the table names it. */
@@ -53,7 +64,7 @@ export function alias(
   operands: readonly FormOperand[],
   names: (word: number) => boolean = () => true,
 ): Form {
-  return { ...spelling(mnemonic, opcode, operands), names };
+  return form(mnemonic, opcode, operands, undefined, names);
 }
 
 export function instruction<Decoded extends readonly unknown[]>(
@@ -62,8 +73,7 @@ export function instruction<Decoded extends readonly unknown[]>(
   operands: { readonly [Index in keyof Decoded]: FormOperand<Decoded[Index]> },
   lift: NoInfer<Lift<Decoded>>,
 ): Form {
-  return {
-    ...spelling(mnemonic, opcode, operands),
-    lift: (b, word) => lift(b, ...(operands.map((each) => each.decode(word, b)) as unknown as Decoded)),
-  };
+  return form(mnemonic, opcode, operands, (b, word) =>
+    lift(b, ...(operands.map((each) => each.decode(word, b)) as unknown as Decoded)),
+  );
 }

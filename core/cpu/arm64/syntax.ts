@@ -1,4 +1,4 @@
-import type { Field } from './field';
+import { type Field, numberIn } from './field';
 
 /** The letter that a register's name starts with. */
 export type Bank = 'w' | 'x' | 'b' | 'h' | 's' | 'd' | 'q' | 'v';
@@ -102,9 +102,15 @@ export function maskOf(parts: readonly Syntax[]): number {
   return mask;
 }
 
-/** Whether the word's bits are something that the syntax can say. */
-export function canExpress(syntax: Syntax, word: number): boolean {
-  if (fieldsOf(syntax).some((field) => field.decode(word) === undefined)) return false;
-  const needsName = syntax.kind === 'modifier' || (syntax.kind === 'keyword' && !syntax.otherwise);
-  return !needsName || [...syntax.names.values()].includes(Number(syntax.value.decode(word)));
+/** The tests that a word must pass for its bits to be something that the syntax can say. */
+export function validityTests(syntax: Syntax): ((word: number) => boolean)[] {
+  if (syntax.kind === 'brackets') return syntax.parts.flatMap(validityTests);
+  const tests = fieldsOf(syntax)
+    .filter((field) => !field.alwaysValid)
+    .map((field) => (word: number) => field.decode(word) !== undefined);
+  if (syntax.kind === 'modifier' || (syntax.kind === 'keyword' && !syntax.otherwise)) {
+    const named = new Set(syntax.names.values());
+    tests.push((word) => named.has(numberIn(syntax.value, word)));
+  }
+  return tests;
 }

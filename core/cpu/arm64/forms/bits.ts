@@ -41,7 +41,7 @@ function* bitfields(registers: Generals): Iterable<Form> {
   const within = (value: bigint): boolean => value >= 0n && value < size;
   const negate = (value: bigint): bigint | undefined => (within(value) ? (size - value) % size : undefined);
   const insertAt = converted(rotation, rotation.expected, negate, negate);
-  const fitting = `a width from 1 to the number of bits that are left of ${bits}`;
+  const fitting = `a width from 1 to ${bits} minus the position`;
   const insertWidth = converted(
     top,
     fitting,

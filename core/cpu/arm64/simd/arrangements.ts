@@ -32,6 +32,8 @@ export class Arrangement implements Shape {
   readonly Vd: Vector;
   readonly Vn: Vector;
   readonly Vm: Vector;
+  /** The operands of the narrow side of a widening or narrowing instruction, and the end of its mnemonic. */
+  readonly narrow: { Vd: Vector; Vn: Vector; Vm: Vector; suffix: string };
 
   constructor(
     readonly bits: Bits,
@@ -41,15 +43,11 @@ export class Arrangement implements Shape {
     this.width = scalar ? SCALAR : bits * count === 128 ? Q : 0;
     this.size = sizeCode(bits) << 22;
     [this.Vd, this.Vn, this.Vm] = [RD, RN, RM].map((field) => vector(field, this));
-  }
-
-  /** The operands of the narrow side of a widening or narrowing instruction, and the end of its mnemonic. */
-  get narrow(): { Vd: Vector; Vn: Vector; Vm: Vector; suffix: string } {
     const [Vd, Vn, Vm] = [RD, RN, RM].map((field) => narrowVector(field, this));
-    return { Vd, Vn, Vm, suffix: this.width === Q ? '2' : '' };
+    this.narrow = { Vd, Vn, Vm, suffix: this.width === Q ? '2' : '' };
   }
 
-  /** The other side of such an instruction. */
+  /** The other side of a widening or narrowing instruction. */
   get wide(): Arrangement {
     return arrangement(this.bits * 2, this.scalar ? undefined : 64 / this.bits);
   }
