@@ -6,6 +6,7 @@ import { Run } from '../core/schedule/run';
 import { verifySchedule } from '../core/schedule/verify';
 import { formatDiagnostic } from '../core/support/diagnostic';
 import type { Files } from '../core/support/files';
+import { nodeControls } from '../host/controls';
 import type { Arguments } from './arguments';
 import type { Client } from './client';
 import { refusals } from './errors';
@@ -24,7 +25,7 @@ export async function launch(
   args: Arguments,
   client: Client,
   files: Files,
-  keepGoing: () => boolean,
+  signal: AbortSignal,
 ): Promise<Launched> {
   const given = args.optionalText('scenario');
   if (!given) throw refusals.noScenario();
@@ -38,7 +39,7 @@ export async function launch(
   const scenario = load(path, client, files);
   if (schedule) verifySchedule(scenario, files, schedule);
   else if (scenario.expectations.some(({ kind }) => kind === 'failure')) {
-    schedule = await search(scenario, client, files, keepGoing);
+    schedule = await search(scenario, client, files, signal);
   }
   const run = new Run(scenario, files, { schedule });
   client.paths.setMappings(mappings, dirname(path));
@@ -65,19 +66,19 @@ async function search(
   scenario: Scenario,
   client: Client,
   files: Files,
-  keepGoing: () => boolean,
+  signal: AbortSignal,
 ): Promise<string | undefined> {
   const showsProgress = client.supports('ProgressReporting');
   const progress = { progressId: SEARCH_PROGRESS_ID };
   if (showsProgress)
     client.event('progressStart', { ...progress, title: 'Searching for the failing schedule', cancellable: true });
   try {
-    const schedule = await findFailingSchedule(scenario, files, { keepGoing });
-    if (!keepGoing()) throw refusals.cancelled();
+    const schedule = await findFailingSchedule(scenario, files, nodeControls(signal));
+    if (signal.aborted) throw refusals.cancelled();
     client.say(
       schedule
         ? `Replaying the failing schedule: ${schedule}`
-        : 'No schedule fails as expected, so this is the default one.',
+        : 'The search found no failing schedule, so this is the default one.',
     );
     return schedule;
   } finally {

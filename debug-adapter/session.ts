@@ -38,8 +38,8 @@ export class Session {
   readonly table: BreakpointTable;
   readonly frames = new References<Viewpoint>('frame');
   readonly containers = new References<Container>('variable');
-  /** The `seq` of the launch or restart under way. Clearing it cancels that. */
-  launching: number | undefined;
+  /** The launch or restart under way. */
+  launching: { readonly seq: number; readonly controller: AbortController } | undefined;
   configuration: Arguments | undefined;
   private debuggee: Debuggee | undefined;
   private slicer: Slicer<Stop> | undefined;
@@ -172,8 +172,13 @@ export class Session {
     if (!hasSaidSo) setImmediate(() => this.client.event('terminated'));
   }
 
-  halt(): void {
+  cancelLaunch(): void {
+    this.launching?.controller.abort();
     this.launching = undefined;
+  }
+
+  halt(): void {
+    this.cancelLaunch();
     this.slicer?.abandon();
     this.frames.clear();
     this.containers.clear();

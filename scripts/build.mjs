@@ -1,10 +1,10 @@
-// Bundles the command line and its worker into dist/.
+// Bundles the command line and its worker into dist/, or into the folder that is given.
 import fs from 'node:fs';
 import path from 'node:path';
 import { build } from 'esbuild';
 
 const root = path.resolve(import.meta.dirname, '..');
-const dist = path.join(root, 'dist');
+const dist = path.resolve(root, process.argv[2] ?? 'dist');
 
 /** These libraries read their WebAssembly from beside the bundle. */
 const WEBASSEMBLY = ['iced-x86/iced_x86_bg.wasm', '@alexaltea/capstone-js/dist/capstone.wasm'];

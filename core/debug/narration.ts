@@ -1,3 +1,6 @@
+import { expectedFailure, reasonsToDoubt } from '../check/coverage';
+import type { Verdict } from '../check/report';
+import { plural } from '../check/wording';
 import type { Machine } from '../machine/machine';
 import type { Outcome } from '../machine/outcome';
 import { describeAddress } from '../machine/symbols';
@@ -63,17 +66,16 @@ export function tellOutcome({ scenario }: Machine, outcome: Outcome): string {
 
 /** The closing line of a run. It speaks of this one schedule alone. */
 export function tellVerdict(machine: Machine, outcome: Outcome): string {
-  return `${verdictOf(machine, outcome)} after ${machine.steps} step${machine.steps === 1 ? '' : 's'}. ${tellOutcome(machine, outcome)}`;
+  const [verdict, ...remarks] = judge(machine, outcome);
+  return [`${verdict} after ${plural(machine.steps, 'step')}`, tellOutcome(machine, outcome), ...remarks].join('. ');
 }
 
-function verdictOf(machine: Machine, outcome: Outcome): string {
-  const expected = machine.scenario.expectations.flatMap((line) => (line.kind === 'failure' ? [line.failure] : []));
-  if (outcome.kind === 'failed')
-    return expected.includes(outcome.failure.kind) ? 'pass (it fails as expected)' : 'fail';
-  if (outcome.kind !== 'finished') return 'incomplete';
-  if (machine.warnings.length > 0) return `incomplete (the model lacks ${machine.warnings.join(', ')})`;
-  const unsent = machine.referee.lines.state.lines.findIndex(({ phase }) => phase !== 'sent');
-  if (unsent >= 0)
-    return `incomplete (the signal of line ${machine.scenario.signals[unsent].span.start.line} was never sent)`;
-  return expected.length > 0 ? `fail (this schedule has no ${expected.join(' or ')})` : 'pass';
+function judge({ scenario, referee, warnings }: Machine, outcome: Outcome): [Verdict, ...string[]] {
+  const expected = expectedFailure(scenario);
+  if (outcome.kind === 'failed') return outcome.failure.kind === expected ? ['pass', 'That is the failure expected'] : ['fail'];
+  if (outcome.kind !== 'finished') return ['incomplete'];
+  const sent = referee.lines.state.lines.flatMap(({ phase }, line) => (phase === 'sent' ? [line] : []));
+  const doubts = reasonsToDoubt(scenario, { sent, tried: [], gaps: warnings });
+  if (doubts.length > 0) return ['incomplete', ...doubts];
+  return expected ? ['fail', `The failure expected, ${expected}, did not come`] : ['pass'];
 }

@@ -11,15 +11,17 @@ import type { Handler, Session } from '../session';
 const LAUNCH_WAIT_MS = 100;
 
 async function start(session: Session, args: Arguments, seq: number): Promise<void> {
-  session.launching = seq;
+  const controller = new AbortController();
+  session.cancelLaunch();
+  session.launching = { seq, controller };
   try {
-    const launched = await launch(args, session.client, session.files, () => session.launching === seq);
-    if (session.launching !== seq) throw refusals.cancelled();
+    const launched = await launch(args, session.client, session.files, controller.signal);
+    if (controller.signal.aborted) throw refusals.cancelled();
     session.configuration = args;
     session.adopt(launched);
     session.invite();
   } finally {
-    if (session.launching === seq) session.launching = undefined;
+    if (session.launching?.controller === controller) session.launching = undefined;
   }
 }
 
@@ -27,12 +29,12 @@ export const lifecycleRequests: Record<string, Handler> = {
   initialize(session, args) {
     if (session.client.isKnown) throw refusals.alreadyInitialized();
     session.client.describe(args);
-    setTimeout(() => session.launching === undefined && session.invite(), LAUNCH_WAIT_MS).unref();
+    setTimeout(() => !session.launching && session.invite(), LAUNCH_WAIT_MS).unref();
     return CAPABILITIES;
   },
 
   launch(session, args, seq) {
-    if (session.machine || session.launching !== undefined) throw refusals.alreadyLaunched();
+    if (session.machine || session.launching) throw refusals.alreadyLaunched();
     return start(session, args, seq);
   },
 
@@ -51,8 +53,8 @@ export const lifecycleRequests: Record<string, Handler> = {
 
   /** Only a launch takes long enough to be cancelled. */
   cancel(session, args) {
-    const isLaunch = args.has('requestId') && args.integer('requestId') === session.launching;
-    if (isLaunch || args.optionalText('progressId') === SEARCH_PROGRESS_ID) session.launching = undefined;
+    const isLaunch = args.has('requestId') && args.integer('requestId') === session.launching?.seq;
+    if (isLaunch || args.optionalText('progressId') === SEARCH_PROGRESS_ID) session.cancelLaunch();
   },
 
   terminate: (session) => session.terminate(),
