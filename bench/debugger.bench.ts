@@ -89,7 +89,9 @@ pages: .zero 16 << 20
 
 async function longRun(name: string, text: string): Promise<void> {
   const editor = Editor.spawn(COMMAND_LINE);
-  await editor.launch({ scenario: write('long.sigstep', `${text}limit steps ${LONG_RUN}\n`) }, () => editor.filters('failure'));
+  await editor.launch({ scenario: write('long.sigstep', `${text}limit steps ${LONG_RUN}\n`) }, () =>
+    editor.filters('failure'),
+  );
   if (editor.step !== LONG_RUN) throw new Error(`The run stopped at step ${editor.step}: ${editor.stop?.text}`);
 
   const [jumps, steps]: number[][] = [[], []];
@@ -97,7 +99,8 @@ async function longRun(name: string, text: string): Promise<void> {
     // Steps of the golden ratio spread the points evenly, and each lies far from the last.
     const step = LONG_RUN - Math.floor(((point * 0.6180339887) % 1) * LONG_RUN);
     jumps.push(await milliseconds(() => editor.move('sigstep/goToStep', { step })));
-    for (const granularity of ['instruction', 'line']) steps.push(await milliseconds(() => editor.move('stepBack', { granularity })));
+    for (const granularity of ['instruction', 'line'])
+      steps.push(await milliseconds(() => editor.move('stepBack', { granularity })));
   }
   report(`100M steps, ${name}: Step Back, worst of 80`, Math.max(...steps), 'ms', { most: 50 });
   report(`100M steps, ${name}: Step Back, median`, median(steps), 'ms');
@@ -137,9 +140,18 @@ function historyCost(name: WorkloadName, architecture: Architecture): number {
 function recordFullSpeed(): number {
   const [empty, short] = [0, 0.1].map((millions) => {
     const { path } = buildWorkload(folder, 'deferral', 'x86-64', millions);
-    const commands = ['starti', 'record full', 'set record full insn-number-max unlimited', 'tbreak finish', 'continue', 'info record'];
+    const commands = [
+      'starti',
+      'record full',
+      'set record full insn-number-max unlimited',
+      'tbreak finish',
+      'continue',
+      'info record',
+    ];
     const gdb = ['gdb', '-batch', '-nx', ...commands.flatMap((command) => ['-ex', command]), path];
-    const { stdout, stderr } = spawnSync('bash', ['-c', 'TIMEFORMAT="%3U %3S"; time "$@"', '-', ...gdb], { encoding: 'utf8' });
+    const { stdout, stderr } = spawnSync('bash', ['-c', 'TIMEFORMAT="%3U %3S"; time "$@"', '-', ...gdb], {
+      encoding: 'utf8',
+    });
     const instructions = Number(/Log contains (\d+) instructions/.exec(stdout)?.[1]);
     if (!instructions) throw new Error(`gdb recorded nothing: ${stderr}`);
     const [user, system] = stderr.trim().replaceAll(',', '.').split(/\s/).slice(-2).map(Number);
@@ -167,7 +179,8 @@ const PARTS: Record<string, () => Promise<void> | void> = {
 async function main(): Promise<void> {
   execFileSync(process.execPath, [join(PACKAGE_ROOT, 'scripts/build.mjs')]);
   const wanted = process.argv.slice(2);
-  for (const [name, measure] of Object.entries(PARTS)) if (wanted.length === 0 || wanted.includes(name)) await measure();
+  for (const [name, measure] of Object.entries(PARTS))
+    if (wanted.length === 0 || wanted.includes(name)) await measure();
 }
 
 void main().finally(remove);

@@ -21,12 +21,7 @@ export interface Launched {
 }
 
 /** Makes a run from a launch configuration, or throws why it cannot. */
-export async function launch(
-  args: Arguments,
-  client: Client,
-  files: Files,
-  signal: AbortSignal,
-): Promise<Launched> {
+export async function launch(args: Arguments, client: Client, files: Files, signal: AbortSignal): Promise<Launched> {
   const given = args.optionalText('scenario');
   if (!given) throw refusals.noScenario();
   const path = client.paths.fromClient(given);

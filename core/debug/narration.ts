@@ -72,7 +72,8 @@ export function tellVerdict(machine: Machine, outcome: Outcome): string {
 
 function judge({ scenario, referee, warnings }: Machine, outcome: Outcome): [Verdict, ...string[]] {
   const expected = expectedFailure(scenario);
-  if (outcome.kind === 'failed') return outcome.failure.kind === expected ? ['pass', 'That is the failure expected'] : ['fail'];
+  if (outcome.kind === 'failed')
+    return outcome.failure.kind === expected ? ['pass', 'That is the failure expected'] : ['fail'];
   if (outcome.kind !== 'finished') return ['incomplete'];
   const sent = referee.lines.state.lines.flatMap(({ phase }, line) => (phase === 'sent' ? [line] : []));
   const doubts = reasonsToDoubt(scenario, { sent, tried: [], gaps: warnings });

@@ -67,12 +67,16 @@ describe.each(['aarch64-linux-gnu-gcc', 'gcc'])('built by %s', (compiler) => {
   test.each([plain, optimised])('%s: reverse steps retrace forward ones', async (name) => {
     const editor = await launch(name, breakIn('main'));
     await editor.ask('setFunctionBreakpoints', { breakpoints: [] });
-    for (const [forward, backward] of [['next', 'stepBack'], ['stepIn', 'sigstep/reverseStepIn']]) {
+    for (const [forward, backward] of [
+      ['next', 'stepBack'],
+      ['stepIn', 'sigstep/reverseStepIn'],
+    ]) {
       const steps = [];
-      for (let count = 0; count < 10; count++) {
-steps.push(editor.step);
-await editor.move(forward);
-}
+      while (!(await editor.line()).includes('setjmp')) {
+        steps.push(editor.step);
+        await editor.move(forward);
+      }
+      expect(steps.length).toBeGreaterThan(3);
       for (const step of steps.reverse()) {
         await editor.move(backward);
         expect(editor.step).toBe(step);
@@ -81,7 +85,9 @@ await editor.move(forward);
   });
 
   test('steps enter a function past its prologue, pass the C library, and follow a longjmp', async () => {
-    const editor = await launch(plain, (editor) => editor.breakAt(source, { at: 'work(&account', condition: 'round == 2' }));
+    const editor = await launch(plain, (editor) =>
+      editor.breakAt(source, { at: 'work(&account', condition: 'round == 2' }),
+    );
     await editor.move('stepIn');
     expect([await editor.line(), await editor.evaluate('amount')]).toEqual(['target->debit += amount;', '30']);
     await editor.move('stepOut');
@@ -125,7 +131,10 @@ await editor.move(forward);
 test('sourceFileMap finds sources that have moved', async () => {
   build('moved', 'gcc', ['-g', '-static', `-fdebug-prefix-map=${path.dirname(source)}=/build/elsewhere`]);
   const lost = await launch('moved', breakIn('work'));
-  expect((await lost.frames())[0].source).toMatchObject({ path: '/build/elsewhere/ledger.c', presentationHint: 'deemphasize' });
+  expect((await lost.frames())[0].source).toMatchObject({
+    path: '/build/elsewhere/ledger.c',
+    presentationHint: 'deemphasize',
+  });
 
   const copy = write('src/ledger.c', fs.readFileSync(source));
   const sourceFileMap = { '/build/elsewhere': 'src' };

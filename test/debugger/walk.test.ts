@@ -31,7 +31,11 @@ describe.each([
     const arrival = await editor.launch({ scenario: example(`fex/${architecture}/deferred`) });
     expect([arrival.reason, await why(), await editor.line()]).toEqual(['exception', 'arrived', 'nop']);
     expect(arrival.text).toMatch(/^SIGUSR1 arrived for thread main at compile.* refcount is 1/);
-    expect(await editor.scope('Deferral')).toEqual({ refcount: '1', fault_page: expect.stringMatching(/^rw- 0x/), queue: '[]' });
+    expect(await editor.scope('Deferral')).toEqual({
+      refcount: '1',
+      fault_page: expect.stringMatching(/^rw- 0x/),
+      queue: '[]',
+    });
     expect(await editor.evaluate('SIGUSR1', 'hover')).not.toMatch('deferred');
 
     await editor.move('continue');
@@ -40,7 +44,11 @@ describe.each([
     expect(frames.map(({ name }) => name)).toEqual(['fex_exit [macro]', expect.stringMatching(/^main/)]);
     const { scopes } = await editor.ask('scopes', { frameId: frames[0].id });
     expect(scopes.map(({ name }) => name)).toEqual(['Deferral', 'Signals', 'Registers', 'Kernel']);
-    expect(await editor.scope('Deferral')).toEqual({ refcount: '0', fault_page: expect.stringMatching(/^--- 0x/), queue: '[SIGUSR1]' });
+    expect(await editor.scope('Deferral')).toEqual({
+      refcount: '0',
+      fault_page: expect.stringMatching(/^--- 0x/),
+      queue: '[SIGUSR1]',
+    });
     expect(await editor.evaluate('SIGUSR1', 'hover')).toMatch(/^SIGUSR1 \(10\): deferred; action: fex_host_handler/);
 
     await editor.move('stepIn');
