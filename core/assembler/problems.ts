@@ -35,7 +35,8 @@ export class Problems {
   /** Anything but an `AssemblyError` is thrown on. */
   report(site: Site, error: unknown, advice?: string): void {
     if (!(error instanceof AssemblyError)) throw error;
-    const { from, to = site.operands.length, suggestions } = error;
+    const { from, suggestions } = error;
+    const to = Math.min(error.to ?? Infinity, site.operands.length);
     const span = from === undefined || from >= to ? nameSpan(site) : operandSpan(site, from, to);
     const hint = advice ?? (suggestions?.length ? `Did you mean ${quote(suggestions[0])}?` : undefined);
     const message = hint && !/did you mean/i.test(error.message) ? `${error.message}. ${hint}` : error.message;

@@ -26,7 +26,7 @@ const LABEL = new RegExp(`^(?:${NAME_PATTERN}|\\d+|"[^"]+")$`);
 export class Reader {
   readonly macros: Macros;
   readonly callFrames: CallFrames;
-  private readonly input = new Input();
+  private readonly input: Input;
   private readonly conditionals: Conditionals;
   private readonly instructions: Instructions;
   private readonly conditionalDirectives: ReadonlyMap<string, Directive>;
@@ -35,6 +35,7 @@ export class Reader {
   private unit = 0;
 
   constructor(private readonly workspace: Workspace) {
+    this.input = new Input(workspace.statements);
     this.macros = new Macros(workspace, this.input);
     this.callFrames = new CallFrames(workspace);
     this.conditionals = new Conditionals(workspace, this.input);
@@ -60,14 +61,14 @@ export class Reader {
 
   read(unit: SourceUnit): void {
     const { workspace, input } = this;
-    const { output, problems } = workspace;
+    const { output } = workspace;
     output.current = { section: output.section('.text'), subsection: 0 };
     output.previous = undefined;
     output.stack.length = 0;
     workspace.syntax = 'att';
     if (workspace.site) alignForInstruction(workspace, workspace.site);
     workspace.site = undefined;
-    input.push('file', [new Scanner(unit, workspace.architecture, problems).scan()]);
+    input.push('file', [new Scanner(unit, workspace).scan()]);
     while (input.frames.length > 0) {
       const statement = input.next();
       if (statement) this.readStatement(statement);
@@ -127,6 +128,7 @@ export class Reader {
         workspace.problems.report(site, error, dialectAdvice(site, workspace.architecture, known));
       }
       if (!isLabel) return;
+      if (at < text.length) workspace.statements.spend(1);
     }
   }
 

@@ -2,7 +2,7 @@ import type { Architecture } from '../support/architecture';
 import type { AssemblyRequest } from './assembly';
 import { Evaluator } from './evaluator';
 import { parseExpression, type NameResolver } from './expression-parser';
-import { Allowance, MAX_EXPANDED_CHARACTERS } from './limits';
+import { Allowance, MAX_EXPANDED_CHARACTERS, MAX_STATEMENTS } from './limits';
 import { Output } from './output';
 import { Pools } from './pools';
 import { Problems } from './problems';
@@ -34,6 +34,10 @@ export class Workspace {
   readonly evaluator = new Evaluator(this.problems, (binding) => this.namesLike(binding));
   readonly pools = new Pools(this.output, this.evaluator);
   readonly includes = new Set<string>();
+  readonly statements = new Allowance(
+    MAX_STATEMENTS,
+    (limit) => `The source has more than ${limit} statements and data items, with its macros and repeats expanded`,
+  );
   readonly expandedText = new Allowance(
     MAX_EXPANDED_CHARACTERS,
     (limit) => `Macros and repeats expand to more than ${limit} characters`,

@@ -38,7 +38,7 @@ export function controlDirectives(workspace: Workspace, input: Input): Directive
   };
 
   const scan = (file: string): Statement[] =>
-    new Scanner({ file, firstLine: 1, text: readText(request.files, file) }, architecture, problems).scan();
+    new Scanner({ file, firstLine: 1, text: readText(request.files, file) }, workspace).scan();
 
   const message = (site: Site): string => {
     const [text] = expectFields(site, '["MESSAGE"]');

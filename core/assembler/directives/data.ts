@@ -17,7 +17,9 @@ export function dataDirectives(workspace: Workspace): Directives {
     (site) => {
       // A compiler's debug information describes its own source, which the scenario does not hold.
       if (output.current.section.name.startsWith('.debug')) return;
-      for (const field of splitFields(site.operands)) {
+      const fields = splitFields(site.operands);
+      workspace.statements.spend(Math.max(0, fields.length - 1));
+      for (const field of fields) {
         try {
           emit(site, field);
         } catch (error) {
@@ -68,7 +70,7 @@ export function dataDirectives(workspace: Workspace): Directives {
     });
 
   const floats = (format: FloatFormat): Directive =>
-    each((site, field) => emitBytes(site, floatBytes(field, format), format !== EXTENDED));
+    each((site, field) => emitBytes(site, floatBytes(field, format, workspace.expandedText), format !== EXTENDED));
 
   const strings = (width: number, terminated: boolean): Directive =>
     each((site, field) => {

@@ -1,4 +1,5 @@
 import { littleEndian } from '../bytes';
+import type { Allowance } from '../limits';
 import { fieldError, type Field } from '../source/operands';
 
 export interface FloatFormat {
@@ -19,7 +20,7 @@ const LONGEST = 1000;
 const WIDEST_EXPONENT = 6000;
 
 /** Rounds the exact decimal value once: going by way of a double would round twice, and cannot reach 80 bits. */
-export function floatBytes(field: Field, format: FloatFormat): Uint8Array {
+export function floatBytes(field: Field, format: FloatFormat, allowance: Allowance): Uint8Array {
   const match = field.text.length <= LONGEST && DECIMAL.exec(field.text);
   if (!match) throw fieldError(field, 'Expected a decimal number, such as `1.5` or `2e-3`');
   const [, sign, special, whole, fraction = '', exponent = '0'] = match;
@@ -31,6 +32,8 @@ export function floatBytes(field: Field, format: FloatFormat): Uint8Array {
     bits = infinity | (/nan/i.test(special) ? (1n << fractionBits) - 1n : one);
   } else {
     const power = Math.max(-WIDEST_EXPONENT, Math.min(WIDEST_EXPONENT, Number(exponent) - fraction.length));
+    // The arithmetic is on numbers of that many digits.
+    allowance.spend(Math.abs(power));
     bits = round(
       BigInt(whole + fraction) * 10n ** BigInt(Math.max(0, power)),
       10n ** BigInt(Math.max(0, -power)),

@@ -129,7 +129,7 @@ export class Macros {
     const [field] = expectFields(site, 'COUNT');
     const count = Number(this.workspace.constant(site, field));
     if (count < 0) throw fieldError(field, 'The count is negative');
-    this.input.statements.foresee(count * Math.max(1, body.length));
+    this.workspace.statements.foresee(count * Math.max(1, body.length));
     this.workspace.expandedText.spend(count * body.reduce((sum, { text }) => sum + text.length, 0));
     this.input.push('repeat', new Array<readonly Statement[]>(count).fill(body));
   }
@@ -141,7 +141,7 @@ export class Macros {
     if (!name) throw fieldError(trimmedField(site.operands), `Write \`${site.name} NAME, VALUES\``);
     reader.skipSeparator();
     const values = reader.done ? [BLANK] : list(reader);
-    this.input.statements.foresee(values.length * Math.max(1, body.length));
+    this.workspace.statements.foresee(values.length * Math.max(1, body.length));
     const { expandedText } = this.workspace;
     const rounds = values.map((value) => substitute(body, new Map([[name.text, value]]), expandedText));
     this.input.push('repeat', rounds);

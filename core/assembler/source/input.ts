@@ -1,4 +1,4 @@
-import { Allowance, LimitError, MAX_INCLUDE_DEPTH, MAX_NESTING, MAX_STATEMENTS } from '../limits';
+import { LimitError, MAX_INCLUDE_DEPTH, MAX_NESTING, type Allowance } from '../limits';
 import { AssemblyError } from '../target';
 import { NAME_PATTERN } from './operands';
 import type { Expansion, Statement } from './statement';
@@ -24,11 +24,9 @@ export function directiveOf({ text }: Statement): { name: string; at: number } |
 /** The stack of texts that statements come from. */
 export class Input {
   readonly frames: Frame[] = [];
-  readonly statements = new Allowance(
-    MAX_STATEMENTS,
-    (limit) => `The source has more than ${limit} statements, with its macros and repeats expanded`,
-  );
   private copies = 0;
+
+  constructor(private readonly allowance: Allowance) {}
 
   get top(): Frame {
     return this.frames[this.frames.length - 1];
@@ -51,7 +49,7 @@ export class Input {
     while (frame.index >= frame.statements.length) {
       const round = frame.rounds.next();
       if (round.done) return undefined;
-      this.statements.spend(Math.max(1, round.value.length));
+      this.allowance.spend(Math.max(1, round.value.length));
       frame.statements = round.value;
       frame.index = 0;
       frame.copy = this.copies++;

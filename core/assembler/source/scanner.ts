@@ -1,6 +1,7 @@
 import type { Architecture } from '../../support/architecture';
 import type { Span } from '../../support/diagnostic';
 import type { SourceUnit } from '../assembly';
+import type { Allowance } from '../limits';
 import type { Problems } from '../problems';
 import { describePastedCharacter, preprocessorAdvice } from './dialects';
 import { endOfQuote } from './operands';
@@ -12,14 +13,19 @@ const NAME_CHARACTER = /^[\p{L}\p{M}\p{N}]/u;
 /** Cuts source text into statements. Comments and odd spaces become blanks, so that columns stay true. */
 export class Scanner {
   private readonly statements: Statement[] = [];
+  private readonly architecture: Architecture;
+  private readonly problems: Problems;
+  private readonly allowance: Allowance;
   private line: number;
   private openComment?: Span;
 
   constructor(
     private readonly unit: SourceUnit,
-    private readonly architecture: Architecture,
-    private readonly problems: Problems,
+    { architecture, problems, statements }: { architecture: Architecture; problems: Problems; statements: Allowance },
   ) {
+    this.architecture = architecture;
+    this.problems = problems;
+    this.allowance = statements;
     this.line = unit.firstLine;
   }
 
@@ -42,6 +48,7 @@ export class Scanner {
       const column = start + kept.length - body.length + 1;
       const { file } = this.unit;
       if (body && readable) {
+        this.allowance.foresee(this.statements.length + 1);
         this.statements.push({ text: body.trimEnd(), file, line: this.line, column, continues: start > 0 });
       }
     };

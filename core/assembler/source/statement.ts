@@ -1,3 +1,4 @@
+import { lastAtOrBefore } from '../../image/range-index';
 import type { Span } from '../../support/diagnostic';
 
 /** One statement's text, with comments blanked, and the way back to what the user wrote. */
@@ -68,8 +69,8 @@ export function writtenStatement(statement: Statement): WrittenStatement {
 export function spanOf(statement: Statement, from: number, to: number, inBody = false): Span {
   while ('template' in statement) {
     const { edits, template }: ExpandedStatement = statement;
-    const argument = inBody ? undefined : edits.find((edit) => edit.at <= from && to <= edit.at + edit.length);
-    if (argument?.origin) {
+    const argument = editAt(edits, from);
+    if (!inBody && argument?.origin && to <= argument.at + argument.length) {
       const shift = argument.origin.at - argument.at;
       [statement, from, to] = [argument.origin.statement, from + shift, to + shift];
     } else {
@@ -80,14 +81,18 @@ export function spanOf(statement: Statement, from: number, to: number, inBody = 
   return { file, start: { line, column: column + from }, end: { line, column: column + Math.max(from, to) } };
 }
 
+function editAt(edits: readonly Edit[], offset: number): Edit | undefined {
+  return edits[lastAtOrBefore(edits, offset, ({ at }) => at)];
+}
+
 function startInTemplate(edits: readonly Edit[], offset: number): number {
-  const edit = edits.findLast(({ at }) => at <= offset);
+  const edit = editAt(edits, offset);
   if (!edit) return offset;
   return offset < edit.at + edit.length ? edit.from : edit.to + offset - edit.at - edit.length;
 }
 
 function endInTemplate(edits: readonly Edit[], offset: number): number {
-  const edit = edits.findLast(({ at }) => at < offset);
+  const edit = editAt(edits, offset - 1);
   return edit ? edit.to + Math.max(0, offset - edit.at - edit.length) : offset;
 }
 

@@ -63,5 +63,5 @@ export const REGISTERS: ReadonlyMap<string, Register> = new Map(ALL.map((registe
 export const UNSUPPORTED_REGISTER = /^(?:[yz]?mm\d\d?|xmm(?:1[6-9]|[23]\d)|k[0-7]|[cd]r\d\d?|eip)$/i;
 
 export function registerNamed(name: string): Register | undefined {
-  return REGISTERS.get(name) ?? REGISTERS.get(name.toLowerCase().replace(/(?<=st.*) /g, ''));
+  return REGISTERS.get(name) ?? REGISTERS.get(name.toLowerCase().replace(/^st *\( *(\d) *\)$/, 'st($1)'));
 }
