@@ -90,7 +90,9 @@ function localEntries({ blocks }: FrameScope): Entry[] {
     const origin = block.reference(At.AbstractOrigin);
     return [...(origin ? declaredIn(origin) : []).map((entry) => copies.get(entry) ?? entry), ...declaredIn(block)];
   });
-  return [Tag.FormalParameter, Tag.Variable].flatMap((tag) => [...new Set(entries)].filter((entry) => entry.tag === tag));
+  return [Tag.FormalParameter, Tag.Variable].flatMap((tag) =>
+    [...new Set(entries)].filter((entry) => entry.tag === tag),
+  );
 }
 
 function declaredIn(block: Entry): Entry[] {

@@ -6,8 +6,8 @@ import { callsRoutine } from './code';
 export interface Known {
   readonly base?: number;
   readonly offset: bigint;
-  /** Made by the code that was analysed, and not just moved about by it. */
-  readonly computed?: boolean;
+  /** The value in a real register or memory that it was worked out from. */
+  readonly source?: bigint;
 }
 
 /** What registers and memory hold until the analysed code writes to them. */
@@ -18,7 +18,7 @@ export interface Origin {
 
 const WORD = 8n;
 
-/** Stack frames are built with these alone. Anything else gives an unknown value. */
+/** Stack frames are built, and addresses untagged, with these alone. Anything else gives an unknown value. */
 const ARITHMETIC: Partial<Record<BinaryOp, (a: bigint, b: bigint) => bigint>> = {
   add: (a, b) => a + b,
   sub: (a, b) => a - b,
@@ -26,7 +26,19 @@ const ARITHMETIC: Partial<Record<BinaryOp, (a: bigint, b: bigint) => bigint>> = 
   or: (a, b) => a | b,
   xor: (a, b) => a ^ b,
   shiftLeft: (a, b) => a << (b & 63n),
+  shiftRight: (a, b) => BigInt.asUintN(64, a) >> (b & 63n),
+  shiftRightSigned: (a, b) => a >> (b & 63n),
 };
+
+export function actual(value: bigint): Known {
+  const offset = BigInt.asIntN(64, value);
+  return { offset, source: offset };
+}
+
+/** It exists already, and the analysed code has only moved it about. */
+export function isActual(value: Known): boolean {
+  return value.offset === value.source;
+}
 
 export function sameValue(a: Known | undefined, b: Known | undefined): boolean {
   return a?.base === b?.base && a?.offset === b?.offset;
@@ -87,7 +99,7 @@ export class AbstractState {
   private evaluate(op: MicroOp, values: readonly (Known | undefined)[]): Known | undefined {
     switch (op.op) {
       case 'constant':
-        return { offset: BigInt.asIntN(64, op.value), computed: true };
+        return { offset: BigInt.asIntN(64, op.value) };
       case 'get':
         return this.get(op.slot);
       case 'binary':
@@ -95,7 +107,7 @@ export class AbstractState {
       case 'extend': {
         const value = values[op.a];
         if (!value || value.base !== undefined) return undefined;
-        return { offset: (op.signed ? BigInt.asIntN : BigInt.asUintN)(op.bits, value.offset), computed: true };
+        return { offset: (op.signed ? BigInt.asIntN : BigInt.asUintN)(op.bits, value.offset), source: value.source };
       }
       case 'load':
         return this.load(values[op.address], op.size);
@@ -127,13 +139,18 @@ function combine(kind: BinaryOp, a: Known | undefined, b: Known | undefined): Kn
   const operation = ARITHMETIC[kind];
   if (!a || !b || !operation) return undefined;
   // ARM64 moves a register by adding zero to it, or by a bitwise or with zero.
-  const isZero = (value: Known): boolean => value.base === undefined && value.offset === 0n && value.computed === true;
+  const isZero = (value: Known): boolean =>
+    value.base === undefined && value.offset === 0n && value.source === undefined;
   if (isZero(b) && kind !== 'and') return a;
   if (isZero(a) && (kind === 'or' || kind === 'add')) return b;
   const bases = Number(a.base !== undefined) + Number(b.base !== undefined);
   const linear = bases === 1 && (kind === 'add' || (kind === 'sub' && b.base === undefined));
   if (bases > 0 && !linear) return undefined;
-  return { base: a.base ?? b.base, offset: BigInt.asIntN(64, operation(a.offset, b.offset)), computed: true };
+  return {
+    base: a.base ?? b.base,
+    offset: BigInt.asIntN(64, operation(a.offset, b.offset)),
+    source: a.source ?? b.source,
+  };
 }
 
 /** Every register holds a value of which nothing is known but its name. */

@@ -2,9 +2,9 @@ import { cached } from '../../image/lazy';
 import { type Address, toAddress } from '../../support/architecture';
 import { moduleAt, peekUint } from '../peek';
 import { RegisterMap } from '../register-map';
-import { AbstractState, type Known, type Origin } from './abstract-state';
+import { AbstractState, actual, isActual, type Known, type Origin, sameValue } from './abstract-state';
 import { type Activation, returnTo, type Unwinding } from './activation';
-import { directTarget, mayNotContinue, successors } from './code';
+import { directTarget, mayNotContinue, nextAddress, successors } from './code';
 import { isFinalSystemCall } from './final-calls';
 import { Routines } from './routines';
 
@@ -33,15 +33,15 @@ export function* runForward(unwinding: Unwinding, reach = ROUTINE): Generator<Ac
   const { instructionSet, process, code, activation } = unwinding;
   const { convention } = instructionSet;
   const origin: Origin = {
-    slot: (slot) => ({ offset: activation.registers.get(slot) }),
+    slot: (slot) =>
+      slot === convention.linkRegister && !activation.interrupted ? undefined : actual(activation.registers.get(slot)),
     load(address, size) {
-      const offset = peekUint(process.space, address.offset, size);
-      return offset === undefined ? undefined : { offset };
+      const value = peekUint(process.space, address.offset, size);
+      return value === undefined ? undefined : actual(value);
     },
   };
   const start = activation.registers.pc;
-  // After a call that never returns comes another routine.
-  if (unwinding.site !== start && isEntry(unwinding, start)) return;
+  if (unwinding.site !== start && endsRoutine(unwinding, start)) return;
 
   let paths: Path[] = [{ address: start, state: new AbstractState(convention, origin) }];
   let pastCalls: Path[] = [];
@@ -62,14 +62,14 @@ export function* runForward(unwinding: Unwinding, reach = ROUTINE): Generator<Ac
     const next = successors(instruction);
     if (target && directTarget(instruction) === undefined) {
       const to = toAddress(target.offset);
-      const returns = instruction.flow.kind === 'return' || (!target.computed && isReturnPoint(unwinding, to));
+      const returns = instruction.flow.kind === 'return' || (isActual(target) && isReturnPoint(unwinding, to));
       const caller = returns ? callerOf(unwinding, state, target) : undefined;
       if (caller) yield caller;
       if (!returns) next.push(to);
     }
     if (!mayNotContinue(instruction)) {
       paths.push(...next.map((to, index) => ({ address: to, state: index === 0 ? state : state.clone() })));
-    } else if (reach.pastCalls && !isEntry(unwinding, next[0] ?? start)) {
+    } else if (reach.pastCalls && !endsRoutine(unwinding, nextAddress(instruction))) {
       pastCalls.push(...next.map((to) => ({ address: to, state })));
     }
   }
@@ -78,6 +78,12 @@ export function* runForward(unwinding: Unwinding, reach = ROUTINE): Generator<Ac
 function isEntry({ process, instructionSet }: Unwinding, address: Address): boolean {
   const module = moduleAt(process, address);
   return module !== undefined && Routines.of(module.image, instructionSet).isEntry(address - module.bias);
+}
+
+/** After a call that never returns comes another routine, or the end of the code. */
+function endsRoutine(unwinding: Unwinding, address: Address): boolean {
+  const { process } = unwinding;
+  return moduleAt(process, address) !== moduleAt(process, address - 1) || isEntry(unwinding, address);
 }
 
 /** Tells a return that is spelt as a jump, such as `br x30`, from a tail call or a jump through a table. */
@@ -93,7 +99,8 @@ function callerOf(unwinding: Unwinding, state: AbstractState, target: Known): Ac
   for (const slot of RegisterMap.of(instructionSet).calleeSaved) {
     // What the routine has yet to compute is no part of the caller's present state.
     const value = state.get(slot);
-    if (value && !value.computed && value.offset !== activation.registers.get(slot)) slots.set(slot, value.offset);
+    if (value && isActual(value) && !sameValue(value, actual(activation.registers.get(slot))))
+      slots.set(slot, value.offset);
   }
   return returnTo(unwinding, { address: target.offset, stackPointer: stackPointer.offset, slots });
 }

@@ -140,7 +140,10 @@ export class FrameScope {
 /** GCC says that a variable is in a scratch register during a call only if it knows that the callee spares it. */
 function trustingScratchRegisters(frame: Frame): Frame {
   const map = RegisterMap.of(frame.instructionSet);
-  return { ...frame, isRecovered: (register) => frame.isRecovered(register) || !map.calleeSaved.includes(map.slotOf(register)) };
+  return {
+    ...frame,
+    isRecovered: (register) => frame.isRecovered(register) || !map.calleeSaved.includes(map.slotOf(register)),
+  };
 }
 
 function operandType(entry: Entry | undefined): OperandType | undefined {
