@@ -1,12 +1,15 @@
+import { openProgram } from '../../core/kernels/linux/program';
 import { itemsOf } from '../../core/machine/trace';
+import { bareProgram } from '../../core/scenario/bare-program';
 import { Run } from '../../core/schedule/run';
+import { nodeFiles } from '../../host/node-files';
 import { filesWith, loadFile, SCENARIO_PATH } from '../support/scenario';
 
 const MAX_STEPS = 50_000_000;
 
-export function startText(text: string, schedule?: string) {
+export function startText(text: string) {
   const files = filesWith(text);
-  return new Run(loadFile(SCENARIO_PATH, files), files, { schedule });
+  return new Run(loadFile(SCENARIO_PATH, files), files);
 }
 
 export function finish(run: Run) {
@@ -15,7 +18,9 @@ export function finish(run: Run) {
   const { outcome, warnings } = machine;
   const ending = outcome && 'ending' in outcome ? outcome.ending : undefined;
   const printed = (stream: string) =>
-    Buffer.concat(itemsOf(machine.output).flatMap((output) => (output.stream === stream ? [output.bytes] : []))).toString();
+    Buffer.concat(
+      itemsOf(machine.output).flatMap((output) => (output.stream === stream ? [output.bytes] : [])),
+    ).toString();
   return {
     machine,
     outcome,
@@ -28,7 +33,7 @@ export function finish(run: Run) {
   };
 }
 
-export function runProgram(path: string, args: string[] = [], sysroot?: string) {
-  const quoted = [path, ...args].map((word) => JSON.stringify(word)).join(' ');
-  return finish(startText(`program ${quoted}\n${sysroot ? `sysroot ${JSON.stringify(sysroot)}\n` : ''}`));
+export function runProgram(path: string, args: string[] = []) {
+  const files = nodeFiles();
+  return finish(new Run(bareProgram(openProgram(files, path, { arguments: args })), files));
 }

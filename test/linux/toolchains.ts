@@ -1,6 +1,6 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { constants, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll } from 'vitest';
 
@@ -24,5 +24,5 @@ export function compile(toolchain: Toolchain, program: string, output: string, .
 export function runNatively(command: string, args: string[] = []) {
   const { stdout, status, signal, error } = spawnSync(command, args, { encoding: 'utf8', env: {}, timeout: 60_000 });
   if (error) throw error;
-  return { stdout, status, signal };
+  return { stdout, status: signal ? 128 + constants.signals[signal] : status };
 }

@@ -5,7 +5,7 @@ import type { Activity, Kernel, KernelView, Program, SignalNames, SignalRequest,
 import type { KernelHost, Thread } from '../kernel-host';
 import { SI } from './abi/constants';
 import { infoFromProcess } from './abi/signal-info';
-import { beginCall, resumeCall } from './calls/dispatch';
+import { beginCall, interruptSleepers, resumeCall } from './calls/dispatch';
 import { GuestFileSystem } from './files/file-system';
 import { loadExecutable } from './loading/load';
 import { mapTrampoline } from './loading/trampoline';
@@ -81,6 +81,7 @@ export class LinuxKernel implements Kernel, System {
     } else {
       if (sleep) resumeCall(this, task, sleep);
       if (!sleep || task.interrupted) deliverSignal(this, task);
+      if (process.stopped) interruptSleepers(this, process);
     }
     routeSignals(this);
   }

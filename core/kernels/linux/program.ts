@@ -60,14 +60,14 @@ export function fileSystemOf(files: Files, program: Pick<Program, 'image' | 'sys
   return new GuestFileSystem({ image, sysroot });
 }
 
-/** A stripped static program names no library, but musl's start-up code refers to this path, and glibc's never. */
+/** Stripped and static, it goes by its strings: both start-up codes name `/dev/null`, and glibc's also `GCONV_PATH`. */
 export function usesMusl({ image }: Program): boolean {
   if (!isElfImage(image)) return false;
   if (image.interpreter !== undefined) return image.interpreter.includes('musl');
   if (image.symbols.find('__libc_start_main')) return image.symbols.find('__init_libc') !== undefined;
   const text = new TextDecoder('latin1');
   const holds = (marker: string): boolean => image.segments.some(({ bytes }) => text.decode(bytes).includes(marker));
-  return holds('/dev/null\0') && !holds('GLIBC_TUNABLES');
+  return holds('/dev/null\0') && !holds('GCONV_PATH');
 }
 
 function requireLoadable(image: ElfImage): void {

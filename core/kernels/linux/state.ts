@@ -50,6 +50,8 @@ export interface Task {
   handlers: readonly HandlerRecord[];
   clearChildTid: Address;
   robustList: Address;
+  /** Its affinity, which it can read back. Every interleaving is tried whatever it is. */
+  processors: number;
   name: string;
 }
 

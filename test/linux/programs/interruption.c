@@ -15,13 +15,13 @@ static long do_eventfd(void) { return read(counter, bytes, 8); }
 static long do_signalfd(void) { return read(signals, bytes, 128); }
 static long do_futex(void) { return syscall(SYS_futex, &word, 0, 0, NULL); }
 static long do_pause(void) { return pause(); }
-static long do_sigsuspend(void) { return sigsuspend(set_of(0)); }
+static long do_sigsuspend(void) { return sigsuspend(set_of(SIGUSR2)); }
 static long do_timed_futex(void) { return syscall(SYS_futex, &word, 0, 0, limit); }
 static long do_nanosleep(void) { return nanosleep(limit, &left); }
 static long do_sigtimedwait(void) { return sigtimedwait(set_of(SIGUSR2), NULL, limit); }
 static int milliseconds(void) { return limit->tv_sec * 1000 + limit->tv_nsec / 1000000; }
 static long do_poll(void) { return poll(&(struct pollfd){channel[0], POLLIN}, 1, milliseconds()); }
-static long do_pselect(void) { return pselect(0, NULL, NULL, NULL, limit, set_of(0)); }
+static long do_pselect(void) { return pselect(0, NULL, NULL, NULL, limit, set_of(SIGUSR2)); }
 static long do_epoll(void) { return epoll_wait(epoll, (struct epoll_event *)bytes, 1, milliseconds()); }
 
 static long do_wait(void) {
@@ -78,7 +78,7 @@ static void try_calls(int count, int flags, int stops) {
   for (int i = 0; stops && i < count; i++) kill(children[i], SIGSTOP);
   for (int i = 0; stops && i < count; i++) waitid(P_PID, children[i], NULL, WSTOPPED | WEXITED | WNOWAIT), kill(children[i], SIGCONT);
   for (int i = 0; i < count; i++) {
-    status_of(children[i]);
+    if (status_of(children[i])) SAY("died in ");
     SAY("%s: %ld errno %ld left %ld\n", CALLS[i].name, seen[i].result, seen[i].error, seen[i].some_left);
   }
 }
@@ -87,13 +87,13 @@ static void without_restart(void) { try_calls(ALL_CALLS, 0, 0); }
 static void with_restart(void) { try_calls(ALL_CALLS, SA_RESTART, 0); }
 static void stopped(void) { try_calls(TIMED_CALLS, 0, 1); }
 
-static void count_signal(int signo, siginfo_t *info, void *context) { SAY("handler with mask %lx\n", current_mask()); }
+static void say_mask(int signo, siginfo_t *info, void *context) { SAY("handler with mask %lx\n", current_mask()); }
 
 static void mask_arguments(void) {
   struct epoll_event event;
   struct timespec zero = {0};
   open_files();
-  handle(SIGUSR1, count_signal, SA_RESTART);
+  handle(SIGUSR1, say_mask, SA_RESTART);
   block(SIGUSR1);
   raise(SIGUSR1);
   SHOW(ppoll(&(struct pollfd){channel[1], POLLOUT}, 1, NULL, set_of(0)));

@@ -1,5 +1,6 @@
 // Threads, futexes, cancellation, and which thread takes a signal.
 #include "common.h"
+#include <sched.h>
 #include <semaphore.h>
 
 enum { WAIT = 0, WAKE = 1, CMP_REQUEUE = 4, WAKE_OP = 5, WAIT_BITSET = 9, WAKE_BITSET = 10 };
@@ -120,6 +121,31 @@ static void locks_between_processes(void) {
   SHOW(pthread_mutex_lock(&shared->lock));
 }
 
+static void stopped_waiter(void) {
+  int *word = mmap(NULL, PAGE, 3, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+  pid_t child = fork();
+  if (!child) _exit(syscall(SYS_futex, word, WAIT, 0, NULL) ? errno : 0);
+  while (!syscall(SYS_futex, word, CMP_REQUEUE, 0, 1, word, 0)) sched_yield();
+  kill(child, SIGSTOP);
+  waitpid(child, NULL, WUNTRACED);
+  *word = 1;
+  SHOW(syscall(SYS_futex, word, WAKE, 1));
+  kill(child, SIGCONT);
+  SHOW(status_of(child));
+}
+
+static void *first_allowed(void *unused) { return (void *)(long)sched_getcpu(); }
+
+static void affinity(void) {
+  cpu_set_t set = {0};
+  SHOW(sched_setaffinity(0, sizeof set, &set));
+  int current = sched_getcpu();
+  CPU_SET(current, &set);
+  SHOW(sched_setaffinity(0, sizeof set, &set));
+  SHOW(sched_getaffinity(0, sizeof set, &set) + CPU_COUNT(&set));
+  SHOW(join(start(first_allowed, NULL)) == current);
+}
+
 static int channel[2];
 static void *read_byte(void *byte) { return (void *)read(channel[0], byte, 1); }
 
@@ -139,8 +165,13 @@ int main(void) {
   PART(routing);
   PART(signal_thread);
   PART(fatal_signal_stops_the_sender);
+#ifdef __GLIBC__ // with musl 1.2.3 it hangs after a fork
   PART(main_thread_ends_first);
+#endif
   PART(futexes);
   PART(locks_between_processes);
+  PART(stopped_waiter);
+  PART(affinity);
   PART(close_under_a_reader);
+  main_thread_ends_first();
 }

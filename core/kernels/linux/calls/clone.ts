@@ -8,6 +8,7 @@ import { addChildProcess, addTask, tidOf } from '../processes/create';
 import { endProcess, exitThread } from '../processes/exit';
 import { threadOf } from '../system';
 import { type Call, type Result, type SystemCalls, int, long, pointer, size, takes, uint } from './call';
+import { taskWithId } from './identity';
 
 interface CloneRequest {
   readonly flags: number;
@@ -71,7 +72,11 @@ function clone(call: Call, { flags, stack, parentTid = 0, childTid = 0, threadPo
   const thread = system.host.createThread(memory, registers);
   const tid = tidOf(thread);
 
-  const child = addTask(system, thread, flags & CLONE.THREAD ? process.pid : tid, { mask: task.mask, name: task.name });
+  const child = addTask(system, thread, flags & CLONE.THREAD ? process.pid : tid, {
+    mask: task.mask,
+    name: task.name,
+    processors: task.processors,
+  });
   if (!(flags & CLONE.VM) || flags & CLONE.VFORK) child.alternateStack = task.alternateStack;
   if (!stack) child.handlers = task.handlers;
   if (flags & CLONE.CHILD_CLEARTID) child.clearChildTid = childTid;
@@ -113,6 +118,11 @@ export const CLONE_CALLS: SystemCalls = {
   set_robust_list: takes([pointer, size], ({ task }, head, length) => {
     if (length !== ROBUST_LIST_HEAD_SIZE) fail('EINVAL');
     task.robustList = head;
+    return 0;
+  }),
+  get_robust_list: takes([int, pointer, pointer], (call, tid, head, length) => {
+    call.space.writeUint(length, 8, BigInt(ROBUST_LIST_HEAD_SIZE));
+    call.space.writeUint(head, 8, BigInt(taskWithId(call, tid).robustList));
     return 0;
   }),
 };

@@ -4,8 +4,8 @@ import { CallFailure, ERRNO, fail } from '../abi/errno';
 import { SYSTEM_CALL_NUMBERS } from '../abi/system-call-numbers';
 import { closeUnusedFiles } from '../files/table';
 import { restoreSavedMask } from '../signals/pending';
-import type { Sleep, Task } from '../state';
-import { type System, registersOf } from '../system';
+import type { Sleep, Task, TaskGroup } from '../state';
+import { type System, liveTasks, registersOf } from '../system';
 import { Call, type Result, type SystemCall, int } from './call';
 import { CLOCK_CALLS } from './clocks';
 import { CLONE_CALLS } from './clone';
@@ -63,6 +63,13 @@ export function resumeCall(system: System, task: Task, sleep: Sleep): void {
   task.sleep = undefined;
   perform(new Call(system, task, sleep.call, sleep));
   if (sleep.wait.kind === 'files') closeUnusedFiles(system);
+}
+
+/** A process that stops leaves its calls at once, so that none of them takes a wake-up or a timeout meanwhile. */
+export function interruptSleepers(system: System, process: TaskGroup): void {
+  for (const task of liveTasks(system, process)) {
+    if (task.sleep && task.sleep.wait.kind !== 'vfork') resumeCall(system, task, task.sleep);
+  }
 }
 
 /** The registers that hold a call's arguments. */

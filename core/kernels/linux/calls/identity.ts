@@ -4,7 +4,7 @@ import { USER_ID } from '../abi/signal-info';
 import { Struct } from '../abi/struct';
 import { cString } from '../loading/initial-stack';
 import { MACHINE_NAMES } from '../loading/load';
-import type { TaskGroup } from '../state';
+import type { Task, TaskGroup } from '../state';
 import { findProcess, findTask } from '../system';
 import { type Call, type Result, type SystemCall, type SystemCalls, int, pointer, takes } from './call';
 
@@ -14,6 +14,10 @@ const RELEASE = '6.13.0';
 /** 0 names the caller's own process. */
 export function processWithId({ system, process }: Call, id: number): TaskGroup {
   return id === 0 ? process : (findProcess(system, findTask(system, id)?.pid ?? id) ?? fail('ESRCH'));
+}
+
+export function taskWithId({ system, task }: Call, id: number): Task {
+  return id === 0 ? task : (findTask(system, id) ?? fail('ESRCH'));
 }
 
 function setpgid(call: Call, pid: number, wanted: number): Result {

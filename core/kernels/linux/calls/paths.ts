@@ -15,11 +15,12 @@ const Mode = {
   Fifo: 0o010600,
   Device: 0o020666,
   Directory: 0o040555,
-  Regular: 0o100444,
+  Regular: 0o100555,
   Socket: 0o140777,
   Anonymous: 0o600,
 } as const;
-const EXECUTE_BITS = 0o111;
+const KEPT_FLAGS = O.ACCMODE | O.APPEND | O.NONBLOCK | O.CLOEXEC;
+const STANDARD_STREAMS = ['/dev/stdin', '/dev/stdout', '/dev/stderr'];
 const Access = { Execute: 1, Write: 2, All: 7 } as const;
 const DEVICE_NUMBERS = { null: 0x103, zero: 0x105, urandom: 0x109 } as const;
 const STAT_LAYOUTS = {
@@ -47,17 +48,26 @@ export function findNode(call: Call, folder: number, address: Address): FileNode
   return call.system.fileSystem.lookup(absolutePath(call, folder, address)) ?? fail('ENOENT');
 }
 
+/** As through `/proc/self/fd`, which gives a new description of the same file. */
+function reopen(call: Call, descriptor: number, flags: number): Result {
+  const file = call.process.descriptors[descriptor] ? fileOf(call, descriptor) : fail('ENOENT');
+  if (!['console', 'pipe', 'device'].includes(file.kind) || (file.flags ^ flags) & O.ACCMODE) fail('EACCES');
+  return install(call.system, call.process, { ...file, flags: flags & KEPT_FLAGS });
+}
+
 function openat(call: Call, folder: number, address: Address, flags: number): Result {
   const { system, process } = call;
   const own = OWN_O[system.architecture];
   const path = absolutePath(call, folder, address);
+  const stream = STANDARD_STREAMS.indexOf(tidyPath(path));
+  if (stream >= 0) return reopen(call, stream, flags);
   const node = system.fileSystem.lookup(path) ?? fail(flags & O.CREAT ? 'EROFS' : 'ENOENT');
   const writes = (flags & O.ACCMODE) !== O.RDONLY;
   if (flags & O.CREAT && flags & O.EXCL) fail('EEXIST');
   if (node.kind === 'directory') fail(writes ? 'EISDIR' : 'EACCES');
   if (flags & own.DIRECTORY) fail('ENOTDIR');
   if (flags & O.PATH) call.unsupported('O_PATH');
-  const kept = (flags & (O.ACCMODE | O.APPEND | O.NONBLOCK | O.CLOEXEC)) | own.LARGEFILE;
+  const kept = (flags & KEPT_FLAGS) | own.LARGEFILE;
   if (node.kind === 'device') return install(system, process, { ...node, flags: kept });
   if (writes || flags & O.TRUNC) fail('EROFS');
   return install(system, process, { kind: 'regular', path, position: 0, flags: kept });
@@ -74,7 +84,7 @@ function statusOfNode(node: FileNode): Status {
     .word(bytes.length)
     .words(bytes.subarray(0, PAGE_SIZE))
     .digest();
-  return { mode: Mode.Regular | EXECUTE_BITS, inode: inode >>> 0, size: bytes.length };
+  return { mode: Mode.Regular, inode: inode >>> 0, size: bytes.length };
 }
 
 function statusOfDescriptor(call: Call, descriptor: number): Status {

@@ -5,14 +5,12 @@ import { ARCH, PR, RLIMIT } from '../abi/constants';
 import { fail } from '../abi/errno';
 import { Struct } from '../abi/struct';
 import { USER_TOP } from '../layout';
-import { UNLIMITED } from '../processes/create';
+import { ALL_PROCESSORS, UNLIMITED } from '../processes/create';
 import { registersOf } from '../system';
 import { type Call, type Result, type SystemCalls, int, pointer, takes, uint } from './call';
-import { processWithId } from './identity';
+import { processWithId, taskWithId } from './identity';
 
 const NAME_SIZE = 16;
-/** With more than one, runtimes take their concurrent paths, which are those worth checking. */
-const PROCESSOR_MASK = 0b11;
 const MEMORY_SIZE = 4 * 2 ** 30;
 const SYSINFO_SIZE = 112;
 /** Every `MEMBARRIER_CMD_*` up to the registration for `PRIVATE_EXPEDITED_SYNC_CORE`. */
@@ -112,9 +110,13 @@ export const SETTING_CALLS: SystemCalls = {
   }),
   sched_getaffinity: takes([int, uint, pointer], (call, pid, length, address) => {
     if (length === 0 || length % 8) fail('EINVAL');
-    answerFor(call, pid, 0);
-    call.write(address, Struct.ofLongs([PROCESSOR_MASK]));
+    call.write(address, Struct.ofLongs([taskWithId(call, pid).processors]));
     return 8;
+  }),
+  sched_setaffinity: takes([int, uint, pointer], (call, pid, length, address) => {
+    const [wanted = 0] = call.read(address, Math.min(length, 8)).bytes;
+    taskWithId(call, pid).processors = wanted & ALL_PROCESSORS || fail('EINVAL');
+    return 0;
   }),
   sched_getscheduler: takes([int], (call, pid) => answerFor(call, pid, 0)),
   sched_getparam: takes([int, pointer], (call, pid, address) => {
@@ -126,7 +128,8 @@ export const SETTING_CALLS: SystemCalls = {
   sched_get_priority_min: takes([int], (_, policy) => priorityBound(policy, 1)),
   sched_get_priority_max: takes([int], (_, policy) => priorityBound(policy, 99)),
   getcpu: takes([pointer, pointer], (call, processor, node) => {
-    for (const address of [processor, node]) if (address) call.writeInt(address, 0);
+    if (processor) call.writeInt(processor, call.task.processors & 1 ? 0 : 1);
+    if (node) call.writeInt(node, 0);
     return 0;
   }),
   // Memory is sequentially consistent, so every barrier has already had its effect.

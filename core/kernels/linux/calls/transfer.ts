@@ -83,7 +83,7 @@ function readStream(transfer: Transfer, { source }: FileOf<'pipe' | 'socket'>): 
   if (data.length === 0) return hasEnd(call.system, source, 'sink') ? block(transfer, { events: POLL.IN }) : 0;
   const wasFull = roomIn(call.system, source) < PIPE_BUF;
   const count = buffers.scatter(data.subarray(0, buffers.length));
-  pipes[source] = data.slice(count);
+  pipes[source] = data.subarray(count);
   if (wasFull) stirPipe(call.system, source, 'sink');
   return count;
 }

@@ -10,6 +10,8 @@ import { EMPTY, type ResourceLimit, type Task, type TaskGroup } from '../state';
 import { FIRST_PID, OUTSIDE_PID, type System } from '../system';
 
 export const UNLIMITED = 2n ** 64n - 1n;
+/** With more than one, runtimes take their concurrent paths, which are those worth checking. */
+export const ALL_PROCESSORS = 0b11;
 const RESOURCE_COUNT = 16;
 const FINITE_LIMITS = new Map([
   [RLIMIT.STACK, STACK_SIZE],
@@ -48,6 +50,7 @@ export function addTask(system: System, thread: Thread, pid: number, inherited: 
     handlers: EMPTY,
     clearChildTid: 0,
     robustList: 0,
+    processors: ALL_PROCESSORS,
     name: thread.name,
     ...inherited,
   };
