@@ -31,6 +31,7 @@ class Instruction implements EncodingContext {
   /** Its bytes follow from its text alone. */
   selfContained = true;
   private firstPass = false;
+  private distances = '';
   private readonly operands: Operand[] = [];
   private readonly aliases: ReadonlyMap<string, string>;
 
@@ -49,9 +50,27 @@ class Instruction implements EncodingContext {
     return addressOf(this.place);
   }
 
-  encode(firstPass = false): Uint8Array {
-    this.firstPass = firstPass;
+  encode(): Uint8Array {
     return this.workspace.target.encode(this.mnemonic, this.site.operands, this);
+  }
+
+  /** Its length in this pass of the layout. It is encoded again only if an operand's distance has changed. */
+  measure(firstPass: boolean): number {
+    this.firstPass = firstPass;
+    try {
+      let distances = '';
+      for (const { from, to } of this.operands) {
+        const { kind, value } = this.evaluate(from, to);
+        if (kind !== 'unknown') distances += `${kind} ${Number(value) - this.address} `;
+      }
+      if (distances !== this.distances) this.previousLength = Math.max(this.previousLength, this.encode().length);
+      this.distances = distances;
+    } catch (error) {
+      // If it is still wrong at the final addresses, the last encoding reports that.
+      if (!(error instanceof AssemblyError)) throw error;
+    }
+    this.firstPass = false;
+    return this.previousLength;
   }
 
   evaluate(from: number, to: number): Evaluated {
@@ -69,6 +88,10 @@ class Instruction implements EncodingContext {
 
   tableEntry(from: number, to: number): Evaluated {
     return this.classifyPlace(this.workspace.pools.tableEntry(this.site, this.operand(from, to).expression));
+  }
+
+  tableStart(): Evaluated {
+    return this.classifyPlace(this.workspace.pools.tableStart());
   }
 
   registerAlias(name: string): string | undefined {
@@ -164,14 +187,7 @@ export class Instructions {
   private emitGrowing(site: Site, instruction: Instruction, size: number): void {
     const { output } = this.workspace;
     instruction.previousLength = size;
-    const measure = (_: Place, firstPass: boolean): number => {
-      try {
-        instruction.previousLength = Math.max(instruction.previousLength, instruction.encode(firstPass).length);
-      } catch (error) {
-        if (!(error instanceof AssemblyError)) throw error;
-      }
-      return instruction.previousLength;
-    };
+    const measure = (_: Place, firstPass: boolean): number => instruction.measure(firstPass);
     const place = output.emitTail(site, measure, (length) => this.finish(site, instruction, length));
     output.note({ site, place, kind: 'instruction' });
   }

@@ -41,6 +41,8 @@ export interface EncodingContext {
   literal(from: number, to: number, size: 4 | 8): Evaluated;
   /** Puts that expression's value in the global offset table, and gives its address there. */
   tableEntry(from: number, to: number): Evaluated;
+  /** The address of the global offset table. */
+  tableStart(): Evaluated;
   /** The register that `.req` gave this name, if any. */
   registerAlias(name: string): string | undefined;
 }

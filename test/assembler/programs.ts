@@ -175,6 +175,7 @@ const X86: Record<string, string> = {
     mov $0x80000000, %rax; movq $0x80000000, %rax; movabs $1, %rax; movabs $x, %rax; movabs x, %al; mov $x, %rax
     add $1, %ax; add $0xffff, %ax; and $0xffffff80, %eax; push $x; pushq $-1; mov (1+2)*4(%rax), %eax; mov (8), %eax
     mov $'a', %al; cmp $',', %al; mov 8 ( %rax , %rbx , 2 ) , %ecx; fadd %st ( 1 ), %st; jmp *x; call *x(%rip)
+    andl $~0x80000000, %eax; andb $~0x80, %bl; lea 0xd76aa478(%rax,%r10), %eax; movd (%rax), %xmm0; cvtsi2sd (%rax), %xmm0
     x: ret`,
   'forward constants': lines`
     add $n, %ebx; push $n; mov n(%rax), %eax; shl $n, %eax; add $b - a, %ebx

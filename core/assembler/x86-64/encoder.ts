@@ -28,6 +28,8 @@ interface Trailer {
   readonly field: Field;
   /** It counts from the end of the instruction. */
   readonly relative?: boolean;
+  /** The form was chosen for this value. */
+  readonly checked?: boolean;
   /** The width at which it may be written unsigned. */
   readonly width: number;
 }
@@ -51,7 +53,8 @@ export class Encoder {
 
   encode(): Uint8Array {
     const { form } = this.match;
-    if (form.operandSize === 2 || form.mandatoryPrefix === 0x66) this.addPrefix('data', 0x66);
+    const storesSegment = form.code === 'Mov_rm16_Sreg' && this.match.operands[0].kind === 'memory';
+    if ((form.operandSize === 2 && !storesSegment) || form.mandatoryPrefix === 0x66) this.addPrefix('data', 0x66);
     if (form.mandatoryPrefix > 0x66) this.addPrefix('repeat', form.mandatoryPrefix);
     if (form.shortAddress) this.addPrefix('address', 0x67);
     if (form.operandSize === 8 && !form.wideByDefault) this.rex |= Rex.W;
@@ -93,7 +96,13 @@ export class Encoder {
         else if (slot.role === 'absolute')
           this.trailers.push({ size: 8, width: 8, value: operand.displacement, field });
       } else if (slot.role === 'immediate') {
-        this.trailers.push({ size: slot.size, width: slot.width, value: operand.value, field });
+        this.trailers.push({
+          size: slot.size,
+          width: slot.width,
+          value: operand.value,
+          field,
+          checked: !operand.value.late,
+        });
       } else if (slot.role === 'branch') {
         this.trailers.push({ size: slot.size, width: 8, value: operand.value, field, relative: true });
       }
@@ -106,8 +115,10 @@ export class Encoder {
   }
 
   private placeAddress({ base, index, scale, displacement: value, field }: MemoryOperand): void {
-    const width = (base ?? index)?.size ?? 8;
-    if (width === 4) this.addPrefix('address', 0x67);
+    const short = (base ?? index)?.size === 4;
+    if (short) this.addPrefix('address', 0x67);
+    // Where only 32 bits of the sum count, the displacement may be written unsigned.
+    const width = short || (this.match.form.code === 'Lea_r32_m' && base?.bank !== 'pointer') ? 4 : 8;
     if (base?.bank === 'pointer') {
       if (value.late && value.kind === 'constant' && !value.symbolic) {
         throw fieldError(field, 'An offset from rip must be an address, or a number that is known at this point');
@@ -117,8 +128,8 @@ export class Encoder {
       return;
     }
     const baseBits = base ? this.low(base, Rex.B) : NO_BASE;
-    const short = fitsImmediate(value.value, 1, width) ? 1 : 4;
-    const size = !base || value.late ? 4 : value.value === 0n && baseBits !== NO_BASE ? 0 : short;
+    const needed = fitsImmediate(value.value, 1, width) ? 1 : 4;
+    const size = !base || value.late ? 4 : value.value === 0n && baseBits !== NO_BASE ? 0 : needed;
     const mode = !base || size === 0 ? 0 : size === 1 ? 0x40 : 0x80;
     if (index || !base || baseBits === NEEDS_SIB) {
       this.sib = (Math.log2(scale) << 6) | ((index ? this.low(index, Rex.X) : NO_INDEX) << 3) | baseBits;
@@ -127,11 +138,11 @@ export class Encoder {
     if (size > 0) this.trailers.push({ size, width, value, field });
   }
 
-  private numberOf({ size, width, value: { kind, value }, field, relative }: Trailer, length: number): bigint {
+  private numberOf({ size, width, value: { kind, value }, field, relative, checked }: Trailer, length: number): bigint {
     if (kind === 'unknown') return 0n;
     const bits = size * 8;
     if (!relative) {
-      if (fitsImmediate(value, size, width)) return value;
+      if (checked || fitsImmediate(value, size, width)) return value;
       throw fieldError(field, `${hex(value)} does not fit in the ${bits} bits that this instruction has for it`);
     }
     const distance = value - BigInt(this.context.address + length);

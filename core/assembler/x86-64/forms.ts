@@ -111,7 +111,9 @@ export const allForms = lazy((): readonly Form[] => {
 
 function formOf(code: string, info: OpCodeInfo): Form | undefined {
   const { MemorySizeExt, Mnemonic, OpCodeOperandKind } = iced();
-  const slots = Array.from({ length: info.opCount }, (_, index) => SLOTS.get(OpCodeOperandKind[info.opKind(index)]));
+  const kinds = Array.from({ length: info.opCount }, (_, index) => OpCodeOperandKind[info.opKind(index)]);
+  // The destination of `maskmovdqu` is never written out.
+  const slots = kinds.filter((kind) => kind !== 'seg_rDI').map((kind) => SLOTS.get(kind));
   if (!slots.every((slot) => slot !== undefined)) return undefined;
   const { opCode } = info;
   return {

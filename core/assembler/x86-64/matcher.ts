@@ -32,7 +32,7 @@ export function findMatches(mnemonic: string, spellings: readonly Spelling[], wr
   const memorySizes = new Set<number>();
   for (const spelling of spellings) {
     const operands = arrange(spelling, written);
-    if (!operands) continue;
+    if (!operands || (memory && spelling.registersOnly)) continue;
     const { form, sized } = spelling;
     const fitsAt = (operand: Operand, index: number): boolean => fits(form.slots[index], operand, form, mnemonic);
     const fitsButForRange = (operand: Operand, index: number): boolean =>
@@ -70,7 +70,7 @@ function isRuledOut({ code }: Form, [first, second]: readonly Operand[]): boolea
       (first.size ?? second.size) !== (second.size ?? first.size)
     );
   }
-  if (code === 'Mov_rm16_Sreg') return first.kind === 'memory';
+
   return code.startsWith('Mov_Sreg') && first.kind === 'register' && first.register.name === 'cs';
 }
 
@@ -125,7 +125,10 @@ function takesValue(slot: Slot, { late, value }: Evaluated, form: Form): boolean
   if (slot.role !== 'immediate') return false;
   if (late) return slot.size > 1 || slot.width === 1;
   const unsignedOnly = /^(?:R[oc][lr]|Sh[lr]|Sar|Bt|Int|In_|Out_|Enter)/.test(form.code) && slot.size === 1;
-  return fitsImmediate(value, slot.size, slot.width) && !(unsignedOnly && value < 0n);
+  // `~0x80` is below the range of a byte, but only by the ones that stand for its sign.
+  const complemented =
+    slot.size === slot.width && /^(?:And|Or|Xor|Test|Mov)_/.test(form.code) && value >> BigInt(slot.size * 8) === -1n;
+  return complemented || (fitsImmediate(value, slot.size, slot.width) && !(unsignedOnly && value < 0n));
 }
 
 /** Blames the first operand that no form takes together with those before it. */

@@ -13,6 +13,8 @@ export interface Spelling {
   readonly count: number;
   /** The mnemonic itself gives the size. */
   readonly sized: boolean;
+  /** With a memory operand, this name means another form. */
+  readonly registersOnly: boolean;
 }
 
 type Syntax = 'att' | 'intel';
@@ -33,6 +35,7 @@ const SYNONYMS = new Map(
   }),
 );
 const PREDICATES = ['eq', 'lt', 'le', 'unord', 'neq', 'nlt', 'nle', 'ord'];
+const REGISTERS_ONLY = { att: /^(?:movd Movq_|mov[lq] Mov_.*Sreg|cvtsi2s[sd] .*rm64)/, intel: /^movd Movq_/ };
 const [ST0, ST1] = [{ register: 'st(0)' }, { register: 'st(1)' }];
 
 const TABLES = { att: lazy(() => buildTable('att')), intel: lazy(() => buildTable('intel')) };
@@ -46,7 +49,14 @@ function buildTable(syntax: Syntax): Map<string, Spelling[]> {
   const table = new Map<string, Spelling[]>();
   const add = (name: string, form: Form, fillings: readonly Filling[], sized: boolean, extra = 0): void => {
     const count = fillings.filter((filling) => typeof filling === 'number').length + extra;
-    const spelling = { form, fillings, count: form.mnemonic === 'imul' ? new Set(fillings).size : count, sized };
+    const registersOnly = REGISTERS_ONLY[syntax].test(`${name} ${form.code}`);
+    const spelling = {
+      registersOnly,
+      form,
+      fillings,
+      count: form.mnemonic === 'imul' ? new Set(fillings).size : count,
+      sized,
+    };
     if (!table.get(name)?.push(spelling)) table.set(name, [spelling]);
   };
   for (const form of allForms().toSorted((a, b) => cost(a) - cost(b))) {
@@ -82,7 +92,10 @@ function isString({ slots }: Form): boolean {
 function arrangementsOf(form: Form): Filling[][] {
   const { code, slots } = form;
   const full = slots.map((_, index) => index);
-  if (isString(form)) return [full, []];
+  if (isString(form)) {
+    const alone = slots.map((slot) => (slot.role === 'fixed' ? { register: slot.register } : 0));
+    return slots.some(({ role }) => role === 'fixed') ? [full, alone, []] : [full, []];
+  }
   if (/^(?:Xchg|Test_rm\d+_r)/.test(code)) return [full, [1, 0]];
   if (slots[1]?.role === 'one') return [full, [0, { immediate: 1 }]];
   if (/^Sh[lr]d.*CL/.test(code)) return [full, [0, 1, { register: 'cl' }]];
@@ -116,7 +129,8 @@ function namesOf(form: Form, syntax: Syntax): [string, boolean][] {
   else if (syntax === 'att') {
     sized.push(...suffixesOf(form).flatMap((suffix) => stems.map((stem) => stem + suffix)));
     if (/^Mov[sz]x/.test(code) && memorySize < operandSize) {
-      sized.push(`${mnemonic.slice(0, 4)}${SUFFIXES.get(memorySize)}${SUFFIXES.get(operandSize)}`);
+      const [stem, source] = [mnemonic.slice(0, 4), SUFFIXES.get(memorySize)];
+      sized.push(`${stem}${source}${SUFFIXES.get(operandSize)}`, `${stem}${source}`, `${stem}x${source}`);
     }
   }
   return [
@@ -140,8 +154,7 @@ function stemsOf({ code, mnemonic }: Form, syntax: Syntax): string[] {
 function suffixesOf({ code, mnemonic, slots, memorySize, operandSize }: Form): string[] {
   if (/_m\d+fp$/.test(code)) return [memorySize === 4 ? 's' : memorySize === 8 ? 'l' : 't'];
   if (/_m\d+int$/.test(code)) return memorySize === 8 ? ['ll', 'q'] : [memorySize === 2 ? 's' : 'l'];
-  const takesNone =
-    /^(?:F|J(?!mp_rm)|Loop|Mov[sz]x|Iret|X(?:save|rstor)|Cmpxchg\d+b|(?:Rd|Wr).sbase|Rdrand|Mov_.*m16_S|Mov_S)/;
+  const takesNone = /^(?:F|J(?!mp_rm)|Loop|Mov[sz]x|Iret|X(?:save|rstor)|Cmpxchg\d+b|(?:Rd|Wr).sbase|Rdrand)/;
   const vector = slots.some((slot) => 'bank' in slot && slot.bank === 'xmm');
   if (takesNone.test(code) || (vector && !/^cvt.*si/.test(mnemonic))) return [];
   if (slots.length === 0 && !/^(?:Retn|Leave)/.test(code)) return [];
