@@ -3,7 +3,7 @@ import { bitsOf } from '../../core/cpu/arm64/field';
 import type { Form } from '../../core/cpu/arm64/form';
 import * as slots from '../../core/cpu/arm64/slots';
 import { SYSTEM_REGISTERS } from '../../core/cpu/arm64/system-registers';
-import { Random, randomFloat, randomInteger } from '../x86-64/values';
+import { Random, randomFloat, randomInteger } from '../support/random-operands';
 import {
   BRK,
   CELL_COUNT,
@@ -68,7 +68,7 @@ function fillOperands(state: State, form: Form, word: number, random: Random) {
   }
 }
 
-/** Points the instruction at the window, or now and then at a page that is not mapped. */
+/** Points the instruction at the window, or now and then at a page that is not mapped. Some pointers have a tag. */
 function aim(state: State, form: Form, word: number, random: Random) {
   const start = BigInt(WINDOW + 96 + 16 * random.below(4) + (random.oneIn(4) ? random.below(16) : 0));
   if (form.mnemonic === 'dc' || form.mnemonic === 'ic') state[bitsOf(word, 4, 0)] = start;
@@ -80,6 +80,7 @@ function aim(state: State, form: Form, word: number, random: Random) {
     state[bitsOf(word, 20, 16)] = offset.bank === 'x' ? index : (random.bits(32) << 32n) | BigInt.asUintN(32, index);
   }
   state[base] = (random.oneIn(16) ? UNMAPPED : start) - (offset?.kind === 'immediate' ? offset.value.decode(word) : 0n);
+  if (random.oneIn(10)) state[base] |= random.bits(8) << 56n;
   // qemu checks the alignment of neither the stack pointer nor a store-exclusive that fails.
   if (base === 31 || /^stl?x/.test(form.mnemonic)) state[base] &= ~15n;
 

@@ -33,7 +33,7 @@ test.each(Object.keys(COMPILERS).flatMap((compiler) => ['-O0', '-O1', '-O2', '-O
   'what %s %s emits assembles to the bytes that GNU as gives',
   (compiler, level) => {
     const [program, ...options] = COMPILERS[compiler];
-    const loops = join(__dirname, '../x86-64/loops.c');
+    const loops = join(__dirname, '../support/loops.c');
     const code = execFileSync(program, [...options, level, '-march=armv8.1-a', '-ffast-math', '-S', '-o-', loops], {
       encoding: 'utf8',
       maxBuffer: Infinity,

@@ -1,6 +1,6 @@
 import { beforeAll, expect, test } from 'vitest';
 import { decode, mnemonicOf } from '../../core/cpu/arm64/decoder';
-import { Random } from '../x86-64/values';
+import { Random } from '../support/random-operands';
 import { assembleWithGnu, disassembleWithGnu, type Listed } from './binutils';
 import { stateFor } from './cases';
 import { runInQemu } from './qemu';

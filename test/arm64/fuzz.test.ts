@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { arm64 } from '../../core/cpu/arm64';
 import { matches } from '../../core/cpu/arm64/decoder';
 import { formsNear } from '../../core/cpu/arm64/table';
-import { Random } from '../x86-64/values';
+import { Random } from '../support/random-operands';
 import { stateFor } from './cases';
 import { emulator } from './emulated';
 import { encode, goodStatements, PLAIN_FORMS } from './statements';

@@ -3,7 +3,7 @@ import { arm64Target } from '../../core/assembler/arm64';
 import { AssemblyError, type EncodingContext, type Evaluated } from '../../core/assembler/target';
 import type { Form } from '../../core/cpu/arm64/form';
 import type { RegisterSyntax, Syntax } from '../../core/cpu/arm64/syntax';
-import type { Random } from '../x86-64/values';
+import type { Random } from '../support/random-operands';
 import { FORMS, partsOf, randomFor, randomWord } from './words';
 
 /** Where the first statement lies. It is high enough for every backward distance. */

@@ -4,7 +4,7 @@ import type { Form } from '../../core/cpu/arm64/form';
 import { fieldsOf } from '../../core/cpu/arm64/syntax';
 import { baseForms, vectorForms } from '../../core/cpu/arm64/table';
 import type { Exception, LiftedInstruction } from '../../core/cpu/micro-ops';
-import { Random } from '../x86-64/values';
+import { Random } from '../support/random-operands';
 
 export const FORMS = [...baseForms(), ...vectorForms()];
 export const INSTRUCTIONS = FORMS.filter((form) => form.lift);

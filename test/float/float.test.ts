@@ -2,7 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import * as float from '../../core/cpu/float';
 import { DOUBLE, FloatFlag, HALF, SINGLE, type FloatContext } from '../../core/cpu/float';
-import { Random, randomFloat } from '../x86-64/values';
+import { Random, randomFloat } from '../support/random-operands';
 
 const { Invalid, Inexact, Overflow, Underflow } = FloatFlag;
 const IEEE_FLAGS = Invalid | FloatFlag.DivideByZero | Overflow | Underflow | Inexact;

@@ -1,7 +1,7 @@
 /* Random encodings of each instruction form, with states to run them in. iced's tables say what the forms are. */
 import * as iced from 'iced-x86';
 import { CODE, DATA_END, Offset, SEGMENT_BASES, STATE_SIZE, WINDOW, WINDOW_SIZE, writeField } from './state';
-import { Random, randomFloat, randomInteger } from './values';
+import { Random, randomFloat, randomInteger } from '../support/random-operands';
 
 const { Code, Register, OpKind } = iced;
 

@@ -48,7 +48,16 @@ test.each(['gcc', 'clang'].flatMap((compiler) => ['-O0', '-O1', '-O2', '-O3'].ma
   'every instruction from %s %s is there',
   (compiler, level) => {
     const object = join(folder, `${compiler}${level}.o`);
-    output(compiler, level, '-march=x86-64-v2', '-ffast-math', '-c', '-o', object, join(__dirname, 'loops.c'));
+    output(
+      compiler,
+      level,
+      '-march=x86-64-v2',
+      '-ffast-math',
+      '-c',
+      '-o',
+      object,
+      join(__dirname, '../support/loops.c'),
+    );
     expect(missingFrom(object)).toEqual([]);
   },
 );

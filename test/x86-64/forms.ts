@@ -1,7 +1,7 @@
 import { x86_64 } from '../../core/cpu/x86-64';
 import { encodingOf, legacyForms } from './cases';
 import { CODE } from './state';
-import { Random } from './values';
+import { Random } from '../support/random-operands';
 
 /** The exception that the bytes raise whatever the state, if there is one. */
 export function certainException(bytes: Uint8Array): string | undefined {

@@ -4,7 +4,7 @@ import { createEngine } from '../../core/cpu/engine';
 import { x86_64 } from '../../core/cpu/x86-64';
 import { acceptFloatFault } from '../../core/cpu/x86-64/float-fault';
 import { PAGE_SIZE, Protection } from '../../core/memory/address-space';
-import { Random } from './values';
+import { Random } from '../support/random-operands';
 
 const CODE = 0x1000;
 const STACK = 0x2800n;

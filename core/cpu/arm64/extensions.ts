@@ -99,15 +99,15 @@ const PATTERNS: Readonly<Record<string, readonly string[]>> = {
   'lookup tables': ['01001110 ..0..... 0...00.. ........'],
 };
 
-const EXTENSIONS = Object.entries(PATTERNS).flatMap(([name, patterns]) =>
-  patterns.map((pattern) => {
+const ENCODINGS = Object.values(PATTERNS)
+  .flat()
+  .map((pattern) => {
     const bits = pattern.replaceAll(' ', '');
     const mask = parseInt(bits.replaceAll('0', '1').replaceAll('.', '0'), 2);
-    return { name, mask, opcode: parseInt(bits.replaceAll('.', '0'), 2) };
-  }),
-);
+    return { mask, opcode: parseInt(bits.replaceAll('.', '0'), 2) };
+  });
 
-/** The extension that gives a meaning to a word that is not in the table. */
-export function extensionOf(word: number): string | undefined {
-  return EXTENSIONS.find(({ mask, opcode }) => ((word ^ opcode) & mask) === 0)?.name;
+/** Whether some processor gives a meaning to a word that is not in the table. */
+export function isInExtension(word: number): boolean {
+  return ENCODINGS.some(({ mask, opcode }) => ((word ^ opcode) & mask) === 0);
 }

@@ -5,7 +5,7 @@ import type { LiftedInstruction } from '../micro-ops';
 import { Registers } from '../registers';
 import { decode, mnemonicOf } from './decoder';
 import { loadDisassembler } from './disassembler';
-import { extensionOf } from './extensions';
+import { isInExtension } from './extensions';
 import { dwarfRegister, NAMED_REGISTERS } from './named-registers';
 import { FRAME_POINTER_SLOT, LINK_SLOT, NZCV_SLOT, SLOT_COUNT, SP_SLOT, TPIDR_SLOT, xSlot } from './slots';
 
@@ -25,7 +25,7 @@ function lift(bytes: Uint8Array, address: Address): LiftedInstruction | 'truncat
   const word = wordOf(bytes);
   const form = decode(word);
   if (form?.lift) form.lift(b, word);
-  else b.raise(extensionOf(word) ? 'unimplemented' : 'undefined');
+  else b.raise(isInExtension(word) ? 'unimplemented' : 'undefined');
   return b.build();
 }
 

@@ -5,12 +5,8 @@ import { integer, unsigned } from '../field';
 import { type Form, instruction, optional, spelling } from '../form';
 import { conditionHolds, CONDITIONS, W, WIDTHS, X } from '../operands/general';
 import { immediate, label, wordDistance } from '../operands/immediates';
+import { untagged } from '../operands/memory';
 import { LINK_SLOT } from '../slots';
-
-/** Linux has the processor ignore the top byte of a pointer into user space, where bit 55 is clear. */
-function untagged(b: InstructionBuilder, pointer: Operand): Value {
-  return b.and(pointer, b.binary('shiftRightSigned', b.shiftLeft(pointer, 8n), 8n));
-}
 
 function call(b: InstructionBuilder, target: Operand): void {
   b.jump(target, 'call');

@@ -25,11 +25,16 @@ export class Place {
   }
 
   requireAlignment(size: number): void {
-    if (size > 1) requireAlignment(this.b, this.b.value(this.address), size);
+    if (size > 1) requireAlignment(this.b, untagged(this.b, this.address), size);
   }
 }
 
 export type Addressing = FormOperand<Place>;
+
+/** Linux has the processor ignore the top byte of a pointer into user space, where bit 55 is clear. */
+export function untagged(b: InstructionBuilder, pointer: Operand): Value {
+  return b.and(pointer, b.binary('shiftRightSigned', b.shiftLeft(pointer, 8n), 8n));
+}
 
 function plus(b: InstructionBuilder, base: Operand, offset: Operand): Operand {
   return offset === 0n ? base : b.add(base, offset);
