@@ -76,7 +76,7 @@ program
   .argument('[args...]', 'its arguments')
   .passThroughOptions()
   .action(async (path: string, args: string[], flags: { sysroot?: string }) =>
-    finish((await import('./commands/exec')).exec(path, args, flags)),
+    finish(await (await import('./commands/exec')).exec(path, args, flags)),
   );
 
 program

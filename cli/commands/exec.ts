@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { openProgram } from '../../core/kernels/linux/program';
+import { describeShortfall } from '../../core/machine/shortfall';
 import type { Output } from '../../core/machine/trace';
 import { bareProgram } from '../../core/scenario/bare-program';
 import { Run } from '../../core/schedule/run';
@@ -12,7 +13,7 @@ const KILLED_BY_SIGNAL = 128;
 const SIGPIPE = 13;
 const DESCRIPTORS = { stdout: 1, stderr: 2 };
 
-export function exec(path: string, args: string[], { sysroot }: { readonly sysroot?: string }): number {
+export async function exec(path: string, args: string[], { sysroot }: { readonly sysroot?: string }): Promise<number> {
   const files = nodeFiles();
   const program = openProgram(files, normalizePath(path), {
     arguments: args,
@@ -31,7 +32,8 @@ export function exec(path: string, args: string[], { sysroot }: { readonly sysro
   if (ending?.kind === 'exit') return ending.status;
   if (ending) return KILLED_BY_SIGNAL + ending.signal;
   if (outcome?.kind === 'failed') complain(`${outcome.failure.kind}: ${outcome.failure.message}`);
-  else if (outcome && 'reason' in outcome) complain(`incomplete: ${outcome.reason}`);
+  else if (outcome && 'reason' in outcome)
+    complain(`incomplete: ${await describeShortfall(machine.instructionSet, outcome)}`);
   return EXIT_STATUS[outcome?.kind === 'failed' ? 'fail' : 'incomplete'];
 }
 

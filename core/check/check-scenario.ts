@@ -1,4 +1,5 @@
 import type { Module } from '../image/image';
+import { describeShortfall } from '../machine/shortfall';
 import { isWindow } from '../machine/signal-lines';
 import { DEFAULT_LIMITS, type Scenario } from '../scenario/scenario';
 import { Run } from '../schedule/run';
@@ -49,13 +50,11 @@ export async function checkScenario(scenario: Scenario, files: Files, options: C
   }
 
   const stoppedEarly = found.wanted !== undefined && !all;
-  const doubts = [
-    ...found.shortfalls,
-    ...reasonsToDoubt(
-      scenario,
-      found.abandoned ? { ...found, sent: scenario.signals.map((_, index) => index) } : found,
-    ),
-  ];
+  const shortfalls = await Promise.all(
+    found.shortfalls.map((each) => describeShortfall(run.machine.instructionSet, each)),
+  );
+  // A search that was cut short has a better excuse for a signal that it did not send.
+  const doubts = shortfalls.length > 0 ? shortfalls : reasonsToDoubt(scenario, found);
   const exhaustive = !stoppedEarly && doubts.length === 0;
   const landings = mergeLandings(found.landings);
   const verdict = judge(scenario, played, doubts);

@@ -34,7 +34,9 @@ export async function play(run: Run, supervision: Supervision): Promise<Played> 
     const { current, steps, needsChoice, events } = machine;
     const blocked = machine.threads.filter((thread) => machine.activity(thread) === 'blocked');
     watch.advance(Math.min(STEPS_A_SLICE, limit - steps));
-    if (machine.current !== current && !needsChoice && steps > 0 && preemptions.length < MOST_PREEMPTIONS_TOLD) {
+    // The switches of a livelock's lap only show that no thread is starved.
+    const isForced = machine.current !== current && !needsChoice && steps > 0 && !run.progress.cycle;
+    if (isForced && preemptions.length < MOST_PREEMPTIONS_TOLD) {
       const place = reportPlace(current.process.modules, current.registers.pc);
       preemptions.push({ step: machine.steps, from: current.name, to: machine.current.name, ...place });
     }

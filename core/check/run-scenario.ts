@@ -1,3 +1,4 @@
+import { describeShortfall } from '../machine/shortfall';
 import type { Scenario } from '../scenario/scenario';
 import { Run } from '../schedule/run';
 import { InputError } from '../support/diagnostic';
@@ -20,7 +21,7 @@ export async function runScenario(scenario: Scenario, files: Files, options: Run
 
   const run = new Run(scenario, files, { schedule });
   const { stopped, ...played } = await play(run, new Supervision(options));
-  const { outcome, referee, warnings } = run.machine;
+  const { outcome, referee, warnings, instructionSet } = run.machine;
   if (outcome?.kind === 'misfit') throw new InputError(outcome.reason);
 
   const { assertions, invariants } = scenario;
@@ -29,7 +30,8 @@ export async function runScenario(scenario: Scenario, files: Files, options: Run
     tried: [...assertions, ...invariants].flatMap((line, index) => (referee.tried.has(line) ? [index] : [])),
     gaps: warnings,
   };
-  const cutShort = stopped ?? (outcome && 'reason' in outcome ? outcome.reason : undefined);
+  const cutShort =
+    stopped ?? (outcome && 'reason' in outcome ? await describeShortfall(instructionSet, outcome) : undefined);
   const { verdict, reason } = judge(scenario, played, cutShort ? [cutShort] : reasonsToDoubt(scenario, coverage));
   return {
     ...emptyReport(scenario.file, verdict, [], reason),

@@ -46,7 +46,7 @@ function tellEvent(event: ReportEvent, whileWaiting: boolean): string {
     case 'delivered':
       return `${thread} takes ${signal}, at ${place}${more}`;
     case 'returned':
-      return `${thread} returns from the handler to ${place}${more}`;
+      return `${thread} returns from the handler, to ${place}${more}`;
     case 'interrupted':
       return `${thread}'s call is interrupted${more}`;
     case 'deferred':

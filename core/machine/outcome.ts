@@ -1,7 +1,7 @@
 import type { Ending } from '../kernels/kernel-host';
 import type { FailureKind } from '../scenario/scenario';
-import type { Address } from '../support/architecture';
 import type { Span } from '../support/diagnostic';
+import type { Shortfall } from './shortfall';
 
 export interface Failure {
   readonly kind: FailureKind;
@@ -18,12 +18,7 @@ export type Outcome =
   | { readonly kind: 'finished'; readonly ending: Ending }
   | { readonly kind: 'failed'; readonly failure: Failure; readonly ending?: Ending }
   /** The run cannot go on, through no fault of the guest's. */
-  | {
-      readonly kind: 'incomplete';
-      readonly reason: string;
-      /** The instruction that is not implemented, for a disassembler to name in full. */
-      readonly instruction?: { readonly address: Address; readonly bytes: Uint8Array };
-    }
+  | ({ readonly kind: 'incomplete' } & Shortfall)
   /** A window closed with its signal unsent, so this is no schedule of the scenario. */
   | { readonly kind: 'dropped'; readonly reason: string }
   /** The schedule that was given does not fit the code. */

@@ -1,8 +1,11 @@
+import type { Machine } from '../machine/machine';
 import type { Outcome } from '../machine/outcome';
+import { findSymbol } from '../machine/symbols';
 import type { Scenario } from '../scenario/scenario';
 import { InputError } from '../support/diagnostic';
 import { lineNamed, signalNamed } from './names';
-import type { Schedule } from './schedule';
+import type { Entry, Schedule } from './schedule';
+import { formatEntry } from './schedule-text';
 
 const NO_FIT = 'The schedule does not fit this scenario';
 
@@ -10,17 +13,21 @@ export function misfit(why: string): Outcome {
   return { kind: 'misfit', reason: `${NO_FIT}: ${why}` };
 }
 
+/** For an entry whose moment will not come. */
+export function neverReached({ threads }: Machine, entry: Entry): Outcome {
+  const { place } = entry;
+  const thread = threads.find(({ name }) => name === place.thread);
+  const symbol = place.kind === 'instruction' ? place.symbol : undefined;
+  const isUnknown = thread && symbol !== undefined && !findSymbol(thread.process.modules, symbol);
+  const why = thread ? (isUnknown ? `: there is no symbol ${symbol}` : '') : `: there is no thread ${place.thread}`;
+  return misfit(`the run never comes to ${formatEntry(entry)}${why}`);
+}
+
 /** The lines that a schedule sends or withholds. Throws an `InputError` if it names what the scenario lacks. */
 export function reservedLines(scenario: Scenario, { entries, withheld }: Schedule): Set<number> {
-  const { code } = scenario;
-  for (const { action, place } of entries) {
+  for (const { action } of entries) {
     if (action.kind === 'send' && signalNamed(scenario, action.signal) === undefined) {
       throw new InputError(`${NO_FIT}: its kernel has no signal ${action.signal}`);
-    }
-    // A program can load more libraries as it runs, so only running it tells.
-    const symbol = place.kind === 'instruction' && code.kind === 'assembly' ? place.symbol : undefined;
-    if (symbol !== undefined && !code.image.symbols.find(symbol)) {
-      throw new InputError(`${NO_FIT}: there is no symbol ${symbol}`);
     }
   }
   const names = [...withheld, ...entries.flatMap(({ action }) => (action.kind === 'signal' ? [action.line] : []))];

@@ -1,16 +1,16 @@
 import type { Choice } from '../machine/choice';
 import type { Machine } from '../machine/machine';
-import { misfit } from './fit';
+import { neverReached } from './fit';
 import type { Run } from './run';
-import { formatEntry } from './schedule-text';
 
 const FIRST_LOOK = 4096;
 /** A look ahead may cost this share of the steps taken so far. Looks come at doubling intervals. */
 const LOOK_SHARE = 1 / 8;
-const LEAST_LOOK = 4096;
+/** Early looks may cost as much as the run so far, up to this. */
+const CHEAP_LOOK = 65_536;
 /** A hot loop that is getting somewhere comes back to the same PC all the time, and each stop there is dear. */
 const STEPS_A_VISIT = 512;
-const LEAST_VISITS = 64;
+const LEAST_VISITS = 4096;
 const SHUFFLE_ROUNDS = 256;
 
 /** Drives a run, and now and then looks ahead to see whether it is only going round in circles. */
@@ -38,10 +38,12 @@ export class LivelockWatch {
     const entry = schedule.entries.at(progress.nextEntry);
     if (entry) {
       // A lap that passes the entry's place brings its hit nearer, and only one that does not is a dead end.
-      const { counts } = run.tally;
-      const isStuck = (): boolean => this.allSpin() && run.tally.counts === counts;
+      const { nextEntry } = progress;
+      const count = run.tally.countAt(nextEntry);
+      const isStuck = (): boolean =>
+        this.allSpin() && run.progress.nextEntry === nextEntry && run.tally.countAt(nextEntry) === count;
       const isLost = !schedule.turns || machine.timers().length === 0;
-      if (isLost && this.supposing(isStuck)) machine.end(misfit(`the run never comes to ${formatEntry(entry)}`));
+      if (isLost && this.supposing(isStuck)) machine.end(neverReached(machine, entry));
     } else if (this.isLivelocked()) {
       this.allSpin();
       run.choose({ kind: 'livelock' });
@@ -94,7 +96,8 @@ export class LivelockWatch {
     const words = thread.registers.words.slice();
     const anchor = new Set([thread.registers.pc]);
     const state = machine.hash().key();
-    const budget = Math.max(LEAST_LOOK, Math.floor((this.nextLook / 2) * LOOK_SHARE));
+    const soFar = this.nextLook / 2;
+    const budget = Math.max(Math.min(soFar, CHEAP_LOOK), Math.floor(soFar * LOOK_SHARE));
     const end = machine.steps + budget;
     let visits = Math.max(LEAST_VISITS, budget / STEPS_A_VISIT);
     while (machine.steps < end && visits > 0 && run.advance(end - machine.steps, anchor) !== 'ended') {

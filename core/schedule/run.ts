@@ -7,7 +7,7 @@ import type { Address } from '../support/architecture';
 import { InputError } from '../support/diagnostic';
 import type { Files } from '../support/files';
 import { beginCycle, type Cycle, flawIn, followCycle, livelockFailure } from './cycle';
-import { misfit, reservedLines } from './fit';
+import { misfit, neverReached, reservedLines } from './fit';
 import { decisionNamed, mnemonicAt } from './names';
 import { DEFAULT_SCHEDULE, type Decision, type Schedule, type TimedDecision } from './schedule';
 import { formatEntry, parseSchedule } from './schedule-text';
@@ -205,10 +205,10 @@ export class Run {
     const { cycle, nextEntry, diverged } = this.progress;
     if (cycle) this.progress = { ...this.progress, cycle: followCycle(cycle, machine) };
     const { outcome } = machine;
-    if (!outcome || diverged || outcome.kind === 'misfit' || outcome.kind === 'incomplete') return;
+    if (diverged || outcome?.kind === 'misfit' || outcome?.kind === 'incomplete') return;
     const entry = this.schedule.entries.at(nextEntry);
-    if (entry) machine.end(misfit(`the run never comes to ${formatEntry(entry)}`));
-    else if (outcome.kind === 'dropped') machine.end(misfit(outcome.reason));
+    if (entry && (outcome || this.tally.countAt(nextEntry) >= entry.hit)) machine.end(neverReached(machine, entry));
+    else if (outcome?.kind === 'dropped') machine.end(misfit(outcome.reason));
   }
 
   private refuse(why: string): void {

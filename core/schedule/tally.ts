@@ -48,6 +48,11 @@ export class Tally {
     return counter !== undefined && counter === this.resolve().counters[index] ? this.counts[counter] + 1 : undefined;
   }
 
+  /** The steps taken so far from the place at `index`. */
+  countAt(index: number): number {
+    return this.counts[this.resolve().counters[index] ?? index];
+  }
+
   count(counter: number | undefined): void {
     if (counter !== undefined) this.counts = this.counts.with(counter, this.counts[counter] + 1);
   }

@@ -29,7 +29,7 @@ export class ParallelSearcher implements Searcher {
         const isShareable = progress.schedules > 0 && performance.now() > deadline;
         return (await supervise(progress)) ?? (isShareable ? TOO_LONG : undefined);
       });
-      if (!alone.shortfalls.includes(TOO_LONG)) return alone;
+      if (!alone.shortfalls.some(({ reason }) => reason === TOO_LONG)) return alone;
     }
     const shared = await this.share(request, supervise);
     // Shares overlap, so only a lone search can say on which side of the budget this one falls.

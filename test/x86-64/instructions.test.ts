@@ -73,9 +73,9 @@ test('syscall saves the return address and the flags', () => {
   expect([trap?.kind, read('rcx'), read('r11'), read('pc')]).toEqual(['system-call', 0x1002n, 0x603n, 0x1002n]);
 });
 
-test('tzcnt and lzcnt are bsf and bsr, as CPUID implies', () => {
+test('tzcnt is bsf, as CPUID implies, and lzcnt is refused rather than run as bsr', () => {
   expect(run('f3 0f bc c3', { rax: 7n, rbx: 0n }).read('rax')).toBe(7n);
-  expect(run('f3 0f bd c3', { rbx: 0x10n }).read('rax')).toBe(4n);
+  expect(run('f3 0f bd c3', { rbx: 0x10n }).trap?.kind).toBe('unimplemented');
 });
 
 test('rdssp does nothing, which tells an unwinder that there is no shadow stack', () => {

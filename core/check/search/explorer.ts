@@ -74,7 +74,7 @@ export class Explorer {
   }
 
   abandon(reason: string): void {
-    this.findings.shortfalls.add(reason);
+    this.findings.addShortfall({ reason });
     this.status = 'abandoned';
   }
 
@@ -155,7 +155,7 @@ export class Explorer {
     if (outcome?.kind === 'dropped') return undefined;
     findings.addSchedule();
     if (outcome?.kind === 'finished') findings.addSuccess(walker.trail);
-    else if (outcome?.kind === 'incomplete') findings.shortfalls.add(outcome.reason);
+    else if (outcome?.kind === 'incomplete') findings.addShortfall(outcome);
     if (outcome?.kind !== 'failed') return undefined;
     const route = routeOf(walker.trail, machine.openLines());
     findings.addFailure(outcome.failure.kind, route, walker.trail);
@@ -165,7 +165,7 @@ export class Explorer {
   private cutShort(): void {
     const reason = `A schedule was still running after ${this.limits.steps} steps; "limit steps" raises that budget`;
     this.findings.addSchedule();
-    this.findings.shortfalls.add(reason);
+    this.findings.addShortfall({ reason });
     this.stepsWasted += this.limits.steps;
     if (this.stepsWasted >= MOST_STEPS_WASTED) this.abandon(reason);
     this.leave(undefined);

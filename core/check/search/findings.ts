@@ -1,4 +1,5 @@
 import type { Machine } from '../../machine/machine';
+import type { Shortfall } from '../../machine/shortfall';
 import { itemsOf, type MachineEvent } from '../../machine/trace';
 import type { TimedDecision } from '../../schedule/schedule';
 import type { Route } from '../../schedule/transcribe';
@@ -28,7 +29,8 @@ export class Findings {
   schedules = 0;
   readonly landings = new Map<string, Landing>();
   readonly sent = new Set<number>();
-  readonly shortfalls = new Set<string>();
+  /** By reason. */
+  readonly shortfalls = new Map<string, Shortfall>();
 
   constructor(
     private readonly machine: Machine,
@@ -45,6 +47,10 @@ export class Findings {
     const finding = { kind, route, rank: itemsOf(trail.rank) };
     this.first ??= finding;
     if (isWanted) this.wanted = finding;
+  }
+
+  addShortfall({ reason, instruction }: Shortfall): void {
+    this.shortfalls.set(reason, { reason, instruction });
   }
 
   addSuccess(trail: Trail): void {

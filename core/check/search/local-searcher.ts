@@ -89,7 +89,7 @@ export class LocalSearcher implements Searcher {
       footprint: walker.sharing.footprint,
       sent: [...findings.sent],
       tried: [...assertions, ...invariants].flatMap((line, index) => (machine.referee.tried.has(line) ? [index] : [])),
-      shortfalls: [...findings.shortfalls],
+      shortfalls: [...findings.shortfalls.values()],
       gaps: machine.warnings,
       abandoned: status === 'abandoned',
       sawThreads: walker.sawThreads,

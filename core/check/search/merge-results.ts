@@ -15,7 +15,7 @@ export function mergeShares(shares: readonly PassResult[]): PassResult {
     footprint: shares.map(({ footprint }) => footprint).reduce(mergeFootprints),
     sent: union(({ sent }) => sent),
     tried: union(({ tried }) => tried),
-    shortfalls: union(({ shortfalls }) => shortfalls),
+    shortfalls: [...new Map(union(({ shortfalls }) => shortfalls).map((each) => [each.reason, each])).values()],
     gaps: union(({ gaps }) => gaps),
     abandoned: shares.some(({ abandoned }) => abandoned),
     sawThreads: shares.some(({ sawThreads }) => sawThreads),

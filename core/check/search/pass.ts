@@ -1,3 +1,4 @@
+import type { Shortfall } from '../../machine/shortfall';
 import type { Route } from '../../schedule/transcribe';
 import type { FailureKind } from '../../scenario/scenario';
 import type { Address } from '../../support/architecture';
@@ -51,7 +52,7 @@ export interface PassResult {
   readonly sent: readonly number[];
   readonly tried: readonly number[];
   /** Why some schedules were not followed to their end. */
-  readonly shortfalls: readonly string[];
+  readonly shortfalls: readonly Shortfall[];
   readonly gaps: readonly string[];
   /** The pass was given up before its end. */
   readonly abandoned: boolean;

@@ -58,9 +58,9 @@ export const BITS: Lifters = {
   btc: bitTest((b, value, mask) => b.xor(value, mask)),
   bsf: scanForward,
   bsr: scanReverse,
-  // Without BMI1 and LZCNT a processor ignores the prefix that makes these, and compilers rely on it.
+  // Without BMI1 a processor ignores the prefix that makes this, and compilers rely on it. Nothing relies on the same of
+  // `lzcnt`, whose result would differ from `bsr`'s for nearly every input, so that is left unimplemented.
   tzcnt: scanForward,
-  lzcnt: scanReverse,
   popcnt(b) {
     const value = b.read(1);
     b.write(0, b.unary('countOnes', value));

@@ -1,0 +1,35 @@
+import fc from 'fast-check';
+import { afterAll, expect, test } from 'vitest';
+import { checkFile } from '../../core/check';
+import { nodeFiles } from '../../host/node-files';
+import { normalizePath } from '../../host/paths';
+import { CheckWorker } from '../../host/workers/check-worker';
+import { ParallelSearcher } from '../../host/workers/parallel-searcher';
+import { folderWith } from '../support/command-line';
+import { FAMILIES } from './generated';
+import { scenario } from './support';
+
+const workers = [new CheckWorker(), new CheckWorker()];
+afterAll(() => Promise.all(workers.map((worker) => worker.close())));
+
+test('the verdict, the failure and the arrivals do not depend on the number of workers', async () => {
+  const files = nodeFiles();
+  const seen = new Set();
+  const generated = Object.values(FAMILIES).flatMap((family) => fc.sample(family, { seed: 2, numRuns: 4 }));
+  for (const [index, { code, statements }] of generated.entries()) {
+    const path = normalizePath(
+      'a.sigstep',
+      folderWith({ 'a.sigstep': scenario(code, ...statements, 'expect first + second + third != 1') }),
+    );
+    const all = index % 2 === 0;
+    const result = async (searcherFor) => {
+      const { verdict, reason, failure, arrivals, events } = (await checkFile(path, files, { all, searcherFor }))
+        .report;
+      return { verdict, reason, failure, arrivals, events };
+    };
+    const alone = await result();
+    expect(await result((loaded) => new ParallelSearcher(loaded, files, workers, 0))).toEqual(alone);
+    seen.add(alone.verdict);
+  }
+  expect([...seen].sort()).toEqual(['fail', 'pass']);
+});
