@@ -119,6 +119,12 @@ describe.each(RECORDED)('$architecture $compiler $flags', ({ path }) => {
     ]);
   });
 
+  test('recovers a parameter that its function has not kept', () => {
+    const { frames, find } = atCheckpoint(path, 3);
+    expect(frames[1].name).toBe('forgets');
+    expect(find('passed', frames[1]).value).toBe('48');
+  });
+
   test('can read the parameters after the prologue', () => {
     const run = startProgram(path);
     const { image } = run.machine.current.process.modules[0];
@@ -134,4 +140,12 @@ describe.each(RECORDED)('$architecture $compiler $flags', ({ path }) => {
     const { machine } = atCheckpoint(path).run;
     expect(['high', 'negative'].map((name) => machine.contextOf(machine.current).value(name))).toEqual([200n, -3n]);
   });
+});
+
+test('says what has been optimised out, and does not offer to set it', () => {
+  const { frames, find } = atCheckpoint(RECORDED[0].path);
+  expect(find('node', frames[3])).toMatchObject({ value: '<optimised out>', set: undefined, address: undefined });
+  expect(() => find('node->count', frames[3])).toThrow('A value on the way is unavailable: optimised out.');
+  expect(() => find('limit', frames[3]).set!('1')).toThrow(/optimised this away/);
+  expect(() => find('depth', frames[3]).set!('1')).toThrow(/only in the innermost frame/);
 });

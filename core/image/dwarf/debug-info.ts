@@ -60,11 +60,11 @@ export class DebugInfo {
 
   /** The variable that a symbol stands for. Statics of several units can share a name, so the address decides. */
   variableFor(name: string, address: Address): Entry | undefined {
-    const isNamed = (entry: Entry): boolean =>
-      (entry.inherited(At.LinkageName)?.string(At.LinkageName) ?? entry.name) === name;
-    return this.units()
-      .flatMap((unit) => this.globalsOf(unit))
-      .find((entry) => isNamed(entry) && linkedAddress(entry) === address);
+    const named = this.units().flatMap((unit) => this.globalsOf(unit).filter((entry) => symbolName(entry) === name));
+    return (
+      named.find((entry) => linkedAddress(entry) === address) ??
+      (named.length === 1 && !named[0].has(At.Location) ? named[0] : undefined)
+    );
   }
 
   private indexGlobals(): Map<string | undefined, Entry> {
@@ -119,6 +119,10 @@ export function qualifiedName(entry: Entry): string | undefined {
     parts.unshift(scope.name ?? '(anonymous)');
   }
   return parts.join('::');
+}
+
+export function symbolName(entry: Entry): string | undefined {
+  return entry.inherited(At.LinkageName)?.string(At.LinkageName) ?? entry.name;
 }
 
 export function isFromGcc(unit: Unit): boolean {

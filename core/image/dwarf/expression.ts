@@ -5,6 +5,7 @@ import { binaryOperation, convert, GENERIC, type Operand, type OperandType, unar
 export class Unavailable extends Error {}
 
 export const OPTIMISED_OUT = 'optimised out';
+export const NO_THREAD_LOCALS = 'no thread-local storage yet';
 
 export function unlessUnavailable<T>(read: () => T): T | undefined {
   try {
@@ -154,7 +155,7 @@ class Evaluation {
         return this.push(this.need(context.cfa?.()));
       case Op.ThreadLocal: {
         const offset = this.pop().bits;
-        return this.push(this.need(context.threadLocal?.(offset), 'no thread-local storage yet'));
+        return this.push(this.need(context.threadLocal?.(offset), NO_THREAD_LOCALS));
       }
       case Op.Dereference:
         return this.push(this.load(8));

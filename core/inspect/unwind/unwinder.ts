@@ -1,4 +1,5 @@
 import type { InstructionSet } from '../../cpu/instruction-set';
+import { isElfImage } from '../../image/elf';
 import type { UnwindRow } from '../../image/image';
 import type { KernelView } from '../../kernels/kernel';
 import type { Thread } from '../../kernels/kernel-host';
@@ -8,6 +9,7 @@ import { moduleAt } from '../peek';
 import type { Activation, Unwinding } from './activation';
 import { Code } from './code';
 import { followFramePointer, followRules } from './follow-rules';
+import { Routines } from './routines';
 import { EPILOGUE, runForward } from './run-forward';
 import { callerAtEntry, runFromEntry } from './run-from-entry';
 
@@ -44,7 +46,9 @@ export class Unwinder {
     }
     const row = this.rowAt(site);
     if (row?.signalFrame) return { ...unwinding, caller: followRules(unwinding, row), signalFrame: {} };
-    const outermost = pc === THREAD_RETURN || row?.registers.get(row.returnColumn)?.kind === 'undefined';
+    const outermost =
+      pc === THREAD_RETURN ||
+      (row ? row.registers.get(row.returnColumn)?.kind === 'undefined' : startsProgram(unwinding));
     return outermost ? unwinding : { ...unwinding, caller: this.findCaller(unwinding, row) };
   }
 
@@ -104,4 +108,10 @@ export class Unwinder {
   stackPointer({ registers }: Activation): Address {
     return registers.address(this.instructionSet.convention.stackPointer);
   }
+}
+
+/** Nothing calls the routine at an ELF file's entry point. */
+function startsProgram({ module, site, instructionSet }: Unwinding): boolean {
+  if (!module || !isElfImage(module.image)) return false;
+  return Routines.of(module.image, instructionSet).entryOf(site - module.bias) === module.image.entry;
 }

@@ -1,12 +1,14 @@
 import { At, Tag } from '../../image/dwarf/constants';
-import { type DebugInfo, isFromGcc } from '../../image/dwarf/debug-info';
+import { type DebugInfo, isFromGcc, symbolName } from '../../image/dwarf/debug-info';
 import { type Entry, indexedAddress, type Unit } from '../../image/dwarf/entry';
 import {
   evaluateLocation,
   evaluateNumber,
   type ExpressionContext,
+  NO_THREAD_LOCALS,
   OPTIMISED_OUT,
   type Piece,
+  type Place,
   unlessUnavailable,
 } from '../../image/dwarf/expression';
 import { expressionAt } from '../../image/dwarf/lists';
@@ -73,9 +75,23 @@ export class FrameScope {
     const evaluate = (): Piece[] | undefined => expression && evaluateLocation(expression, this.context(located.unit));
     const pieces = unlessUnavailable(evaluate);
     if (pieces) return new Storage(this.frame, pieces);
+    const threadLocal = located ? undefined : this.undescribedThreadLocal(variable);
+    if (threadLocal) return Storage.at(this.frame, threadLocal);
     const value = variable.inherited(At.ConstValue)?.integer(At.ConstValue);
     const reason = expression ? 'damaged debug information' : OPTIMISED_OUT;
     return Storage.at(this.frame, value === undefined ? { kind: 'missing', reason } : { kind: 'value', value });
+  }
+
+  /** GCC for ARM64 gives thread-locals no location, so the symbol must do. */
+  private undescribedThreadLocal(variable: Entry): Place | undefined {
+    const { frame, module, debug } = this;
+    const symbol = module.image.symbols.find(symbolName(variable) ?? '');
+    if (symbol?.kind !== 'thread-local' || debug.variableFor(symbol.name, symbol.address) !== variable)
+      return undefined;
+    const address = threadLocalAddress(frame.thread, frame.instructionSet, module, symbol);
+    return address === undefined
+      ? { kind: 'missing', reason: NO_THREAD_LOCALS }
+      : { kind: 'memory', address: BigInt(address) };
   }
 
   private context(unit: Unit): ExpressionContext {
