@@ -25,8 +25,8 @@ export interface ProcessorOptions {
   readonly onCompileError?: (error: unknown) => void;
 }
 
-const HOT_VISITS = 1024;
-const HOT_TO_WARM_RATIO = 128;
+const HOT_VISITS = 8192;
+const HOT_TO_WARM_RATIO = 32;
 /** Runs shorter than this gain nothing from compiled code. */
 const MIN_BUDGET_TO_COMPILE = 256;
 /** V8 swaps in its optimised version of a function only between calls, so no call may run for long. */
@@ -51,7 +51,10 @@ export class TieredProcessor implements Processor {
   ) {
     if (instructionSet.slotCount > MAX_SLOTS) throw new RangeError('The instruction set has too many slots');
     this.arena = memory.pages.arena;
-    this.cache = new CodeCache(instructionSet, memory.pages, (record) => this.compiler.stopAdded(record));
+    this.cache = new CodeCache(instructionSet, memory.pages, {
+      stopAdded: (record) => this.compiler.stopAdded(record),
+      forget: (record) => this.compiler.forget(record),
+    });
     this.slowPath = new SlowPath(memory, instructionSet.ignoresTopByte ?? false);
     this.hotVisits = options.compile === 'always' ? 1 : (options.hotVisits ?? HOT_VISITS);
     this.arena.words[Context.hotMask >> 2] = options.compile === false ? -1 : this.hotVisits - 1;

@@ -7,7 +7,7 @@ export const TLB_ENTRY_BITS = 5;
 export const TLB_ENTRIES = TLB_BYTES >> TLB_ENTRY_BITS;
 
 /**
- * Byte offsets in an entry. A tag is the address of a page's last byte, so zero matches nothing. `addend` plus the
+ * Byte offsets in an entry. A tag is the address of a page. `addend` plus the
  * low half of a guest address gives its arena offset, for the page in `read`. `code` belongs to the page in `execute`.
  */
 export const TlbField = { read: 0, write: 8, execute: 16, addend: 24, code: 28 } as const;
@@ -17,8 +17,9 @@ const WRITE = TlbField.write / 4;
 const EXECUTE = TlbField.execute / 4;
 const ADDEND = TlbField.addend / 4;
 const CODE = TlbField.code / 4;
-/** The tag of a watched page lacks this bit, so that only the slow path recognises it. */
-const UNWATCHED = 1;
+/* A tag with one of these bits flipped names a page of another entry, so that running code never matches it. */
+const WATCHED = PAGE_SIZE;
+const EMPTY = 2 * PAGE_SIZE;
 const PAGES_PER_HIGH_WORD = 2 ** (32 - PAGE_BITS);
 
 /** The entries that have one kind of tag, so that dropping them all costs no more than filling them did. */
@@ -31,7 +32,7 @@ class FilledEntries {
 
   fill(words: Int32Array, page: number, watched = false): void {
     const tag = entryOf(page) + this.field;
-    words[tag] = watched ? lowTag(page) ^ UNWATCHED : lowTag(page);
+    words[tag] = watched ? lowTag(page) ^ WATCHED : lowTag(page);
     words[tag + 1] = highTag(page);
     const index = page & (TLB_ENTRIES - 1);
     if (this.listed[index]) return;
@@ -41,26 +42,38 @@ class FilledEntries {
 
   holds(words: Int32Array, page: number): boolean {
     const tag = entryOf(page) + this.field;
-    return (words[tag] | UNWATCHED) === lowTag(page) && words[tag + 1] === highTag(page);
+    return (words[tag] | WATCHED) === (lowTag(page) | WATCHED) && words[tag + 1] === highTag(page);
+  }
+
+  /** Empties the tag in this page's entry, whichever page it names. */
+  evict(words: Int32Array, page: number): void {
+    words[entryOf(page) + this.field] = lowTag(page) ^ EMPTY;
+  }
+
+  drop(words: Int32Array, page: number): boolean {
+    const held = this.holds(words, page);
+    if (held) this.evict(words, page);
+    return held;
   }
 
   dropAll(words: Int32Array): void {
     while (this.count > 0) {
       const index = this.entries[--this.count];
       this.listed[index] = 0;
-      words[entryOf(index) + this.field] = 0;
+      this.evict(words, index);
     }
   }
 
   dropRange(words: Int32Array, first: number, end: number): void {
     if (end - first <= this.count) {
-      for (let page = first; page < end; page++) if (this.holds(words, page)) words[entryOf(page) + this.field] = 0;
+      for (let page = first; page < end; page++) this.drop(words, page);
       return;
     }
     for (let position = 0; position < this.count; position++) {
-      const tag = entryOf(this.entries[position]) + this.field;
-      const page = words[tag + 1] * PAGES_PER_HIGH_WORD + (words[tag] >>> PAGE_BITS);
-      if (page >= first && page < end) words[tag] = 0;
+      const index = this.entries[position];
+      const tag = entryOf(index) + this.field;
+      const page = words[tag + 1] * PAGES_PER_HIGH_WORD + (((words[tag] >>> PAGE_BITS) & -TLB_ENTRIES) | index);
+      if (page >= first && page < end) this.evict(words, index);
     }
   }
 }
@@ -77,13 +90,17 @@ export class Tlb {
   private readonly writes = new FilledEntries(WRITE);
   private readonly executes = new FilledEntries(EXECUTE);
 
-  constructor(private readonly arena: Arena) {}
+  constructor(private readonly arena: Arena) {
+    // The arena starts as zeros, which is an empty tag everywhere but here.
+    for (const tags of [this.reads, this.writes, this.executes])
+      for (const page of [0, 1]) tags.evict(arena.words, page);
+  }
 
   allowData(page: number, frameOffset: number, writable: boolean, watched: boolean): void {
     const { words } = this.arena;
     const entry = entryOf(page);
     if (writable) this.writes.fill(words, page, watched);
-    else if (!this.reads.holds(words, page)) words[entry + WRITE] = 0;
+    else if (!this.reads.holds(words, page)) this.writes.evict(words, page);
     this.reads.fill(words, page, watched);
     words[entry + ADDEND] = frameOffset - (page << PAGE_BITS);
   }
@@ -94,7 +111,8 @@ export class Tlb {
     const low = address | 0;
     const entry = entryOf(low >>> PAGE_BITS);
     const tag = entry + (write ? WRITE : READ);
-    const expected = ((low + size - 1) | (PAGE_SIZE - 1)) ^ UNWATCHED;
+    const expected = (low & -PAGE_SIZE) ^ WATCHED;
+    if ((low & (PAGE_SIZE - 1)) + size > PAGE_SIZE) return 0;
     return words[tag] === expected && words[tag + 1] === Math.floor(address / 2 ** 32)
       ? (low + words[entry + ADDEND]) | 0
       : 0;
@@ -104,7 +122,7 @@ export class Tlb {
     const { words } = this.arena;
     this.executes.fill(words, page);
     words[entryOf(page) + CODE] = code;
-    if (this.writes.holds(words, page)) words[entryOf(page) + WRITE] = 0;
+    this.writes.drop(words, page);
   }
 
   /** What `allowExecution` was given for this page, or 0. */
@@ -114,16 +132,12 @@ export class Tlb {
   }
 
   dropCode(page: number): void {
-    const { words } = this.arena;
-    if (!this.executes.holds(words, page)) return;
-    words[entryOf(page) + EXECUTE] = 0;
-    this.codeWasWritten = true;
+    if (this.executes.drop(this.arena.words, page)) this.codeWasWritten = true;
   }
 
   dropPage(page: number): void {
-    const { words } = this.arena;
     this.dropCode(page);
-    if (this.reads.holds(words, page)) words[entryOf(page) + READ] = words[entryOf(page) + WRITE] = 0;
+    if (this.reads.drop(this.arena.words, page)) this.writes.evict(this.arena.words, page);
   }
 
   dropRange(first: number, end: number): void {
@@ -152,7 +166,7 @@ function entryOf(page: number): number {
 }
 
 function lowTag(page: number): number {
-  return (page << PAGE_BITS) | (PAGE_SIZE - 1);
+  return page << PAGE_BITS;
 }
 
 function highTag(page: number): number {

@@ -14,10 +14,16 @@ import { alwaysRaises } from './operands';
 import { StopSets } from './stop-sets';
 
 /** Different programs, or states of a JIT's buffer, that are remembered for one address. */
-const MAX_PAGES_PER_ADDRESS = 8;
+const MAX_PAGES_PER_ADDRESS = 4;
 const MAX_RUN_INSTRUCTIONS = 32;
 /** A run ends early once its bytecode has this many words. */
 const MAX_RUN_WORDS = 4096;
+
+/** Hears of the changes to records that compiled code must follow. */
+export interface CodeListener {
+  stopAdded(record: number): void;
+  forget(record: number): void;
+}
 
 /** Decodes guest code into records that the interpreter runs, and binds them to the pages of the running space. */
 export class CodeCache {
@@ -31,7 +37,7 @@ export class CodeCache {
   constructor(
     private readonly instructionSet: InstructionSet,
     { arena, tlb }: PageStore,
-    private readonly stopAdded: (record: number) => void,
+    private readonly listener: CodeListener,
   ) {
     this.arena = arena;
     this.tlb = tlb;
@@ -78,8 +84,10 @@ export class CodeCache {
     const index = candidates.findIndex((page) => page.matches(frame));
     if (index > 0) candidates.unshift(...candidates.splice(index, 1));
     if (index < 0) {
-      candidates.unshift(new CodePage(this.arena, number * PAGE_SIZE, this.heap.allocate(DIRECTORY_BYTES)));
-      candidates.length = Math.min(candidates.length, MAX_PAGES_PER_ADDRESS);
+      // Code that is patched again and again keeps most of what was decoded and compiled.
+      const oldest = candidates.length === MAX_PAGES_PER_ADDRESS ? candidates.pop() : undefined;
+      const reused = oldest?.adapt(frame, (record) => this.listener.forget(record)) ? oldest : undefined;
+      candidates.unshift(reused ?? new CodePage(this.arena, number * PAGE_SIZE, this.heap.allocate(DIRECTORY_BYTES)));
     }
     this.tlb.allowExecution(number, candidates[0].directory);
     return candidates[0];
@@ -89,30 +97,29 @@ export class CodeCache {
   private decodeRun(space: PagedSpace, page: CodePage, start: number): MemoryFault | undefined {
     const frame = space.frameToRead(page.address / PAGE_SIZE);
     const words: number[] = [];
-    const positions = new Map<number, number>();
+    const records = new Map<number, number>();
     let within = start;
+    let end = start;
     let runsOn = true;
     while (runsOn && within < PAGE_SIZE && page.recordAt(within) === 0) {
-      if (positions.size === MAX_RUN_INSTRUCTIONS || words.length > MAX_RUN_WORDS) break;
-      const end = Math.min(within + this.instructionSet.maxInstructionLength, PAGE_SIZE);
-      const bytes = this.arena.bytes.slice(frame.offset + within, frame.offset + end);
+      if (records.size === MAX_RUN_INSTRUCTIONS || words.length > MAX_RUN_WORDS) break;
+      const fetched = Math.min(within + this.instructionSet.maxInstructionLength, PAGE_SIZE);
+      const bytes = this.arena.bytes.slice(frame.offset + within, frame.offset + fetched);
       const instruction = this.instructionSet.lift(bytes, page.address + within);
       if (instruction === 'truncated') break;
-      positions.set(within, words.length);
+      records.set(within, words.length * 4);
       words.push(...this.header(instruction.address), ...encodeInstruction(instruction, page, this.heap));
-      runsOn = instruction.flow.kind === 'next';
-      if (alwaysRaises(instruction)) {
-        // Bytes that are no instruction have no true length, so any of those fetched may have decided it.
-        page.dependOn(frame, within, end);
-        within += instruction.length;
-        break;
-      }
-      page.dependOn(frame, within, (within += instruction.length));
+      within += instruction.length;
+      // Bytes that are no instruction have no true length, so any of those fetched may have decided it.
+      const raises = alwaysRaises(instruction);
+      end = raises ? fetched : within;
+      runsOn = instruction.flow.kind === 'next' && !raises;
     }
-    if (positions.size === 0) return this.decodeAcross(space, page, start);
+    if (records.size === 0) return this.decodeAcross(space, page, start);
     if (runsOn) words.push(...encodeJump(page.address + within, page, this.heap));
     const offset = this.heap.install(words);
-    positions.forEach((position, place) => page.setRecord(place, offset + position * 4));
+    records.forEach((position, place) => records.set(place, offset + position));
+    page.add({ start, end, records }, frame);
     return undefined;
   }
 
@@ -127,8 +134,7 @@ export class CodeCache {
     if (instruction === 'truncated') throw new Error('An instruction is longer than the longest of its set');
     const next = this.bind(space, nextAddress / PAGE_SIZE);
     const length = alwaysRaises(instruction) ? maxInstructionLength : instruction.length;
-    page.dependOn(space.frameToRead(page.address / PAGE_SIZE), within, PAGE_SIZE);
-    next.dependOn(space.frameToRead(nextAddress / PAGE_SIZE), 0, Math.max(within + length - PAGE_SIZE, 0));
+    next.addContinuation(Math.max(within + length - PAGE_SIZE, 0), space.frameToRead(nextAddress / PAGE_SIZE));
     page.continuations.set(within, next.directory);
     const record = this.heap.install([
       ...this.header(address),
@@ -136,7 +142,8 @@ export class CodeCache {
       ...encodeInstruction(instruction, page, this.heap),
       ...encodeJump(address + instruction.length, page, this.heap),
     ]);
-    page.setRecord(within, record);
+    const run = { start: within, end: PAGE_SIZE, records: new Map([[within, record]]) };
+    page.add(run, space.frameToRead(page.address / PAGE_SIZE));
     return undefined;
   }
 
@@ -152,7 +159,7 @@ export class CodeCache {
       const word = (record + Header.stops) >> 2;
       if (isStop) {
         this.arena.words[word] |= bit;
-        this.stopAdded(record);
+        this.listener.stopAdded(record);
       } else this.arena.words[word] &= ~bit;
     }
   }

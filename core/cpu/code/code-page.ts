@@ -4,17 +4,27 @@ import type { Frame } from '../../memory/frames';
 import type { Address } from '../../support/architecture';
 import { CELL_BITS, DIRECTORY_BYTES } from './context';
 
+/** Instructions whose bytecode runs from one into the next. Runs reach each other only through the directory. */
+export interface Run {
+  /** The bytes of the page that decided it. */
+  readonly start: number;
+  readonly end: number;
+  /** By place in the page. */
+  readonly records: ReadonlyMap<number, number>;
+}
+
 /**
  * The instructions decoded from one page. It belongs to no space: it serves any frame at its address that has the same
  * bytes where those instructions lie. So it outlives restores, forks, `exec`, and writes to the rest of the page.
  */
 export class CodePage {
-  /** The bytes that were decoded. The others are zero. */
+  /** As they were decoded. Those in no run mean nothing. */
   readonly bytes = new Uint8Array(PAGE_SIZE);
   /** For each instruction that runs on into the next page: the directory of the code page that it was decoded with. */
   readonly continuations = new Map<number, number>();
-  /** The start and end of each decoded stretch. */
-  private readonly spans: number[] = [];
+  private runs: Run[] = [];
+  /** How many of the first bytes belong to instructions of the page before. */
+  private continuedBytes = 0;
   private matchingVersion = -1;
 
   constructor(
@@ -27,36 +37,66 @@ export class CodePage {
 
   /** The record of the instruction at this place in the page, or 0. */
   recordAt(within: number): number {
-    return this.arena.words[(this.directory + (within << CELL_BITS)) >> 2];
+    return this.arena.words[this.cellOf(within)];
   }
 
-  /** The record at an address, if that is in this page and the record will never be replaced; else 0. */
-  lastingRecord(address: Address): number {
+  /** The record at an address, if that is in this page and its instruction ends there too; else 0. */
+  nearRecord(address: Address): number {
     const within = address - this.address;
     return within >= 0 && within < PAGE_SIZE && !this.continuations.has(within) ? this.recordAt(within) : 0;
   }
 
-  setRecord(within: number, record: number): void {
-    this.arena.words[(this.directory + (within << CELL_BITS)) >> 2] = record;
-  }
-
-  matches({ offset, version }: Frame): boolean {
-    if (version === this.matchingVersion) return true;
-    const { spans, bytes } = this;
-    const actual = this.arena.bytes;
-    for (let span = 0; span < spans.length; span += 2) {
-      for (let at = spans[span]; at < spans[span + 1]; at++) if (bytes[at] !== actual[offset + at]) return false;
-    }
-    this.matchingVersion = version;
+  matches(frame: Frame): boolean {
+    if (frame.version === this.matchingVersion) return true;
+    if (!this.agrees(frame, 0, this.continuedBytes)) return false;
+    for (const { start, end } of this.runs) if (!this.agrees(frame, start, end)) return false;
+    this.matchingVersion = frame.version;
     return true;
   }
 
-  /** From now on, a frame must have these bytes of a matching frame to match. */
-  dependOn({ offset, version }: Frame, start: number, end: number): void {
-    const { spans } = this;
+  /** The run was decoded from this frame, which matches. It replaces one that starts at the same place. */
+  add(run: Run, frame: Frame): void {
+    if (this.recordAt(run.start) !== 0) this.runs = this.runs.filter(({ start }) => start !== run.start);
+    this.runs.push(run);
+    run.records.forEach((record, within) => (this.arena.words[this.cellOf(within)] = record));
+    this.remember(frame, run.start, run.end);
+  }
+
+  /** An instruction of the page before ends with the first bytes of this frame, which matches. */
+  addContinuation(length: number, frame: Frame): void {
+    this.continuedBytes = Math.max(this.continuedBytes, length);
+    this.remember(frame, 0, length);
+  }
+
+  /** Makes the page match by forgetting the runs that differ. It cannot if the page before relies on what differs. */
+  adapt(frame: Frame, forget: (record: number) => void): boolean {
+    if (!this.agrees(frame, 0, this.continuedBytes)) return false;
+    this.runs = this.runs.filter(({ start, end, records }) => {
+      if (this.agrees(frame, start, end)) return true;
+      records.forEach((record, within) => {
+        this.arena.words[this.cellOf(within)] = 0;
+        this.continuations.delete(within);
+        forget(record);
+      });
+      return false;
+    });
+    this.matchingVersion = frame.version;
+    return true;
+  }
+
+  private cellOf(within: number): number {
+    return (this.directory + (within << CELL_BITS)) >> 2;
+  }
+
+  private remember({ offset, version }: Frame, start: number, end: number): void {
     this.bytes.set(this.arena.bytes.subarray(offset + start, offset + end), start);
     this.matchingVersion = version;
-    if (spans.at(-1) === start) spans[spans.length - 1] = end;
-    else if (spans.at(-2) !== start || spans.at(-1) !== end) spans.push(start, end);
+  }
+
+  private agrees({ offset }: Frame, start: number, end: number): boolean {
+    const { bytes } = this;
+    const actual = this.arena.bytes;
+    for (let at = start; at < end; at++) if (bytes[at] !== actual[offset + at]) return false;
+    return true;
   }
 }

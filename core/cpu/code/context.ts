@@ -93,10 +93,10 @@ export const lookUp = {
       i32.constant((TLB_ENTRIES - 1) << TLB_ENTRY_BITS),
     ),
 
-  /** It compares the last byte's page with the first byte's entry, so an access that spans two pages misses. */
+  /** An access that spans two pages misses. V8 lays the true side of a `<` out of line, as it does not for `!=`. */
   misses(entry: Code, address: Code, size: number, access: 'read' | 'write' | 'execute'): Code {
-    const last = size === 1 ? address : i64.add(address, i64.constant(size - 1));
-    return i64.notEqual(i64.or(last, i64.constant(PAGE_SIZE - 1)), i64.load(entry, TLB_START + TlbField[access]));
+    const within = i64.sub(address, i64.load(entry, TLB_START + TlbField[access]));
+    return i64.lessUnsigned(i64.constant(PAGE_SIZE - size), within);
   },
 
   offset: (entry: Code, address: Code): Code =>

@@ -1,7 +1,7 @@
 import type { Arena } from '../../memory/arena';
 import type { Address } from '../../support/architecture';
 import { compileModule, type WasmFunction } from '../../wasm/module';
-import type { CodeCache } from '../code/code-cache';
+import type { CodeCache, CodeListener } from '../code/code-cache';
 import type { CodePage } from '../code/code-page';
 import { Header, HELPER_SIGNATURE, INTERPRET_SIGNATURE, INTERRUPT, REGION_SIGNATURE } from '../code/context';
 import type { InstructionSet } from '../instruction-set';
@@ -11,7 +11,7 @@ import { LazyFlags } from './lazy-flags';
 import { discoverRegion, type RegionSource, type Step } from './region';
 import { emitRegion } from './region-emitter';
 
-const MAX_REGION_STEPS = 320;
+const MAX_REGION_STEPS = 160;
 const MAX_BATCH_ENTRIES = 32;
 /** Past either, all code is dropped. V8 keeps a copy of the function table for each module, so these must be few. */
 export const MAX_COMPILED_MODULES = 512;
@@ -34,13 +34,15 @@ interface Entry {
 }
 
 /** Turns hot code into WebAssembly functions. It lasts until the code cache is cleared. */
-export class Compiler implements RegionSource {
+export class Compiler implements RegionSource, CodeListener {
   /** By record. */
   private readonly waiting = new Map<number, Entry>();
+  /** The entries that are being compiled. */
+  private readonly batch = new Set<number>();
   private readonly refused = new Set<number>();
-  /** For each record, the entries whose functions run it without looking for a stop. */
-  private readonly unchecked = new Map<number, number[]>();
-  /** Records that have been stops, and so may well be again. */
+  /** For each record, the entries of the functions that run it. */
+  private readonly users = new Map<number, number[]>();
+  /** Records that have been stops, and so may well be again. Every function that runs one looks for a stop there. */
   private readonly stops = new Set<number>();
   private readonly lazyFlags: LazyFlags;
   private functionCount = 1;
@@ -69,11 +71,15 @@ export class Compiler implements RegionSource {
   }
 
   stopAdded(record: number): void {
-    const entries = this.unchecked.get(record);
-    if (!entries) return;
-    for (const entry of entries) this.setup.arena.words[(entry + Header.entry) >> 2] = 0;
-    this.unchecked.delete(record);
+    if (!this.users.has(record) || this.stops.has(record)) return;
+    this.forget(record);
     this.stops.add(record);
+  }
+
+  /** Drops the functions that run this instruction. */
+  forget(record: number): void {
+    for (const entry of this.users.get(record) ?? []) this.setup.arena.words[(entry + Header.entry) >> 2] = 0;
+    this.users.delete(record);
   }
 
   likelyPage(address: Address): CodePage | undefined {
@@ -81,7 +87,11 @@ export class Compiler implements RegionSource {
   }
 
   isWarm(record: number): boolean {
-    return this.field(record, Header.visits) >>> 0 >= this.setup.warmVisits || this.field(record, Header.entry) !== 0;
+    return this.field(record, Header.visits) >>> 0 >= this.setup.warmVisits || this.hasFunction(record);
+  }
+
+  hasFunction(record: number): boolean {
+    return this.field(record, Header.entry) !== 0 || this.batch.has(record);
   }
 
   lift(page: CodePage, within: number): LiftedInstruction {
@@ -107,20 +117,25 @@ export class Compiler implements RegionSource {
         if (covered.has(record)) continue;
         const steps = discoverRegion(this, page, address, maxSteps);
         if (steps.length === 0) this.refused.add(record);
-        else regions.push(steps);
+        else {
+          regions.push(steps);
+          this.batch.add(record);
+        }
         for (const step of steps) covered.add(step.record);
       }
       if (regions.length > 0) this.install(regions);
     } catch (error) {
       for (const [record] of entries) this.refused.add(record);
       this.setup.failed(error);
+    } finally {
+      this.batch.clear();
     }
   }
 
   private install(regions: readonly Step[][]): void {
     const { arena, cache, table, interpret } = this.setup;
-    const checksStop = ({ record }: Step): boolean =>
-      this.stops.has(record) || this.field(record, Header.stops) !== INTERRUPT;
+    for (const { record } of regions.flat()) if (this.field(record, Header.stops) !== INTERRUPT) this.stops.add(record);
+    const checksStop = ({ record }: Step): boolean => this.stops.has(record);
     const options = { heap: cache.heap, lazyFlags: this.lazyFlags, checksStop };
     const functions = regions.map(([entry], index): WasmFunction =>
       emitRegion(`${entry.instruction.address.toString(16)}.${index}`, entry, options),
@@ -138,10 +153,9 @@ export class Compiler implements RegionSource {
       arena.words[(entry + Header.entry) >> 2] = this.functionCount++;
       this.stepCount += steps.length;
       for (const step of steps) {
-        if (checksStop(step)) continue;
-        const entries = this.unchecked.get(step.record);
+        const entries = this.users.get(step.record);
         if (entries) entries.push(entry);
-        else this.unchecked.set(step.record, [entry]);
+        else this.users.set(step.record, [entry]);
       }
     });
   }

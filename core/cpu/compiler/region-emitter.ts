@@ -153,7 +153,7 @@ class RegionEmitter implements Surroundings {
   private follow(path: Path, from: Place, { address, step }: Edge): void {
     const { page } = from.step;
     const target = i64.constant(BigInt(address));
-    if (!step) return this.leaveFor(path, target, page.lastingRecord(address));
+    if (!step) return this.leaveFor(path, target, page.nearRecord(address));
     if (step.page !== page) this.forkIf(isUnbound(step.page), path, (fork) => this.leaveFor(fork, target, 0));
 
     const place = this.places.get(step)!;

@@ -5,6 +5,8 @@ import { alwaysRaises } from '../code/operands';
 import type { LiftedInstruction } from '../micro-ops';
 
 const MAX_INLINED_CALLS = 3;
+/** A region this long goes no further into code that has a function of its own. */
+const MAX_STEPS_TO_DUPLICATE = 40;
 
 /** A way on from an instruction. Without a `step`, it leaves the region. */
 export interface Edge {
@@ -29,6 +31,7 @@ export interface RegionSource {
   /** The code page that an address in another page most likely has. */
   likelyPage(address: Address): CodePage | undefined;
   isWarm(record: number): boolean;
+  hasFunction(record: number): boolean;
   lift(page: CodePage, within: number): LiftedInstruction;
 }
 
@@ -53,6 +56,7 @@ export function discoverRegion(source: RegionSource, page: CodePage, entry: Addr
     const within = edge.address - home.address;
     const record = home.recordAt(within);
     if (record === 0 || home.continuations.has(within) || (jumps && !source.isWarm(record))) continue;
+    if (jumps && steps.size >= MAX_STEPS_TO_DUPLICATE && source.hasFunction(record)) continue;
     const instruction = source.lift(home, within);
     if (instruction.flow.kind === 'trap' || alwaysRaises(instruction)) continue;
     const step: Step = (edge.step = { instruction, page: home, record, returns });

@@ -224,7 +224,7 @@ function storeGroup(depth: number): Code {
     loop(
       entry.set(lookUp.entryOf(a.tee(addressOf(store)))),
       when(
-        lookUp.misses(entry.get, lastByte, 1, 'write'),
+        i32.or(lookUp.misses(entry.get, a.get, 1, 'write'), lookUp.misses(entry.get, lastByte, 1, 'write')),
         abandonIfTold(call(Callee.store, i32.add(at.get, constant(OPERATION_BYTES)), field(Field.d))),
         advance(bytesOf(i32.add(field(Field.d), constant(1)))),
         branch(depth + 2),
