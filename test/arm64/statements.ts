@@ -163,6 +163,7 @@ function contextFor(operands: string, address: number, symbols: ReadonlyMap<stri
     },
     literal: refuse,
     tableEntry: refuse,
+    tableStart: () => refuse(0, 0),
     registerAlias: () => undefined,
   };
 }

@@ -7,7 +7,7 @@ interface Relocation {
   readonly viaTable?: boolean;
   readonly threadLocal?: boolean;
   /** The part of the value that the instruction holds. What is not masked here is range-checked by its field. */
-  part(value: bigint): bigint;
+  part(value: bigint, context: EncodingContext): bigint;
 }
 
 const whole = (value: bigint): bigint => value;
@@ -18,6 +18,7 @@ const RELOCATIONS = new Map<string, Relocation>([
   ['pg_hi21', { part: whole }],
   ['got', { viaTable: true, part: whole }],
   ['got_lo12', { viaTable: true, part: low12 }],
+  ['gotpage_lo15', { viaTable: true, part: (value, context) => value - (context.tableStart().value & ~0xfffn) }],
   ['gottprel', { viaTable: true, threadLocal: true, part: whole }],
   ['gottprel_lo12', { viaTable: true, threadLocal: true, part: low12 }],
   ['tprel_hi12', { threadLocal: true, part: (value) => value >> 12n }],
@@ -69,5 +70,6 @@ export function evaluate({ operator, expression }: WrittenValue, context: Encodi
     );
   }
   const { kind, value } = relocation?.viaTable ? context.tableEntry(expression.from, expression.to) : direct;
-  return { kind, value: (relocation?.part ?? whole)(BigInt.asIntN(64, value)) };
+  const signed = BigInt.asIntN(64, value);
+  return { kind, value: relocation?.part(signed, context) ?? signed };
 }

@@ -78,7 +78,7 @@ function* plainModes(mnemonic: string, unscaled: string, opcode: number, size: n
   const scaled = integer([[21, 10]], { scale: size });
   const operators = ['lo12'];
   if (size <= 8) operators.push('tprel_lo12', 'tprel_lo12_nc');
-  if (size === 8) operators.push('got_lo12', 'gottprel_lo12');
+  if (size === 8) operators.push('got_lo12', 'gotpage_lo15', 'gottprel_lo12');
   const respelled = (bits: number, mode: Addressing): Form => ({ ...row(mnemonic, bits, mode), lift: undefined });
   yield row(mnemonic, opcode | 0x39000000, withOffset(scaled));
   yield respelled(opcode | 0x39000000, withOffset(scaled, operators));
