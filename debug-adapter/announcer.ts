@@ -82,7 +82,10 @@ export class Announcer {
   stopped(stop: Stop): void {
     const { client, machine } = this;
     for (const note of stop.notes ?? []) client.say(note);
-    if (stop.reason === 'failure' && machine.outcome) client.say(tellOutcome(machine, machine.outcome), 'stderr');
+    const { outcome } = machine;
+    if (stop.reason === 'failure' && outcome) {
+      client.say(tellOutcome(machine, outcome), 'stderr', outcome.kind === 'failed' ? outcome.failure.span : undefined);
+    }
     this.threadChanges();
     this.position();
     const hitBreakpointIds = stop.breakpoints?.length ? stop.breakpoints.map(({ id }) => id) : undefined;

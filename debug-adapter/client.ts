@@ -1,3 +1,4 @@
+import type { Span } from '../core/support/diagnostic';
 import type { Arguments } from './arguments';
 import type { Connection } from './connection';
 import { SourcePaths } from './source-paths';
@@ -32,7 +33,12 @@ export class Client {
   }
 
   /** A line of Sigstep's own in the Debug Console. */
-  say(text: string, category: 'console' | 'stderr' | 'important' = 'console', origin?: object): void {
+  say(text: string, category: 'console' | 'stderr' | 'important' = 'console', about?: Span): void {
+    const origin = about && {
+      source: this.paths.sourceOf(about.file),
+      line: this.toLine(about.start.line),
+      column: this.toColumn(about.start.column),
+    };
     this.event('output', { category, output: `${text}\n`, ...origin });
   }
 

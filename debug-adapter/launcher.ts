@@ -44,13 +44,7 @@ export async function launch(args: Arguments, client: Client, files: Files, sign
 function load(path: string, client: Client, files: Files): Scenario {
   const { scenario, diagnostics } = loadScenario(path, files);
   for (const diagnostic of diagnostics) {
-    const { file, start } = diagnostic.span;
-    const origin = {
-      source: client.paths.sourceOf(file),
-      line: client.toLine(start.line),
-      column: client.toColumn(start.column),
-    };
-    client.say(formatDiagnostic(diagnostic), diagnostic.severity === 'error' ? 'stderr' : 'console', origin);
+    client.say(formatDiagnostic(diagnostic), diagnostic.severity === 'error' ? 'stderr' : 'console', diagnostic.span);
   }
   if (scenario) return scenario;
   const errors = diagnostics.filter(({ severity }) => severity === 'error').map(formatDiagnostic);

@@ -20,6 +20,7 @@ import type { Row } from './row';
 import { Runner } from './runner';
 import { Interruption, neighbourOf, type Stop } from './stop';
 import { type Logger, StopDetector } from './stop-detector';
+import { hasMemory } from './viewpoint';
 
 export interface StepRequest {
   readonly kind: 'over' | 'into' | 'out';
@@ -51,8 +52,10 @@ export class Debugger {
     this.stop = this.here('entry');
   }
 
+  /** In the current thread, unless that has just ended and another lives. */
   here(reason: Stop['reason']): Stop {
-    return { reason, thread: this.machine.current.id };
+    const { current, threads } = this.machine;
+    return { reason, thread: ((current.exited && threads.find(({ exited }) => !exited)) || current).id };
   }
 
   *begin(stopOnEntry: boolean): Work<Stop> {
@@ -162,6 +165,7 @@ export class Debugger {
 
   /** Innermost first, without the macros that the thread stands just before. */
   *framesOf(thread: ThreadRecord): Generator<Frame> {
+    if (!hasMemory(thread.process)) return;
     const levels = (this.stop.thread === thread.id && this.stop.levels) || Infinity;
     let isTop = true;
     for (const frame of callStack(thread, this.machine.instructionSet, this.machine.kernel.view)) {

@@ -12,21 +12,23 @@ const LONG_JUMPS = ['longjmp', '_longjmp', 'siglongjmp', '__longjmp_chk'];
 
 /**
  * Takes the thread to its next boundary in user code. `over` passes over calls and handlers; `into` follows them, and
- * stops in each function of the kernel too.
+ * stops in each function of the kernel too. Once a step's moves go round a loop, one move may take many turns of it.
  */
 export function* move(runner: Runner, mode: 'over' | 'into'): Work<Move> {
-  const { machine, thread } = runner;
+  const { machine, thread, loops } = runner;
   const kernelPlace = (): string => machine.kernel.view.kernelFrames(thread).join();
   const startedIn = mode === 'into' ? kernelPlace() : '';
   let how: Move = 'plain';
   for (;;) {
-    const instruction = runner.isInUserCode ? runner.code.instructionAt(thread.registers.pc) : undefined;
+    const loop = runner.isInUserCode ? loops.around(thread.registers.pc) : undefined;
+    const instruction = runner.isInUserCode && !loop ? runner.code.instructionAt(thread.registers.pc) : undefined;
     const flow = instruction?.flow.kind;
     const anchor = flow === 'call' || !instruction ? anchorOf(machine, thread) : undefined;
     const count = machine.instructionsOf(thread);
-    yield* runner.advance(1);
+    yield* runner.advance(loop ? Infinity : 1, loop?.exits);
 
     if (instruction && machine.instructionsOf(thread) > count) {
+      loops.note(instruction);
       if (flow === 'call' && mode === 'over' && anchor) {
         yield* runUntilBack(runner, { ...anchor, pc: instruction.address + instruction.length }, 'call');
       } else if (machine.isResuming(thread) && flow !== 'trap') how = 'resumption';
@@ -44,6 +46,7 @@ export function* move(runner: Runner, mode: 'over' | 'into'): Work<Move> {
       how = 'resumption';
     }
 
+    if (how !== 'plain') loops.reset();
     if (runner.isInUserCode) {
       if (machine.justReached || how !== 'plain') return how;
     } else if (mode === 'into' && runner.isCurrent && ![startedIn, ''].includes(kernelPlace())) {

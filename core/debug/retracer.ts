@@ -2,6 +2,7 @@ import type { History } from '../history/history';
 import type { Work } from '../history/work';
 import type { ThreadRecord } from '../machine/tasks';
 import { type Anchor, isAtOrAbove } from './anchor';
+import { type Loop, LOOP_EVIDENCE, LoopFinder } from './loop-finder';
 import type { Move } from './moves';
 import { type Footprint, footprintOf, Trail } from './trail';
 
@@ -12,6 +13,7 @@ export class Retracer {
   how: Move = 'plain';
   private readonly trail: Trail;
   private readonly thread: number;
+  private readonly loops = new LoopFinder();
 
   constructor(
     private readonly history: History,
@@ -25,12 +27,16 @@ export class Retracer {
   /** Goes to the boundary before, in user code or, if asked, inside the kernel. False where the thread began. */
   *back(intoKernel = false): Work<boolean> {
     const later = this.at;
+    const loop = this.loops.around(later.pc);
+    if (loop) yield* this.skipLoop(loop);
     let event: Footprint['event'];
     for (let footprint; (footprint = yield* this.trail.previous());) {
       event ??= footprint.event;
       if (!footprint.inUserCode && !(intoKernel && footprint.kernelPlace)) continue;
       this.at = footprint;
       this.how = moveBetween(footprint, later, event);
+      if (this.how !== 'plain') this.loops.reset();
+      else if (footprint.executed) this.loops.note(footprint.executed);
       return true;
     }
     return false;
@@ -74,6 +80,26 @@ export class Retracer {
       return last;
     });
     return step !== undefined && (yield* this.resumeAt(step));
+  }
+
+  /** Leaves the first turns of the loop to be walked, since a step back may end at the start of one. */
+  private *skipLoop({ body, exits }: Loop): Work {
+    const { history, thread } = this;
+    const { machine } = history;
+    const entry = yield* history.findLast(0, this.at.step, function* (end) {
+      let last: number | undefined;
+      while (history.step < end) {
+        const { current } = machine;
+        const isInside =
+          current.id === thread && machine.activity(current) === 'user' && body.has(current.registers.pc);
+        history.advance(end - history.step, isInside ? exits : body);
+        if (!isInside) last = history.step;
+        yield false;
+      }
+      return last;
+    });
+    this.loops.forget();
+    this.trail.skipTo(Math.min((entry ?? 0) + LOOP_EVIDENCE / 2, this.at.step));
   }
 
   private resumeAt(step: number): Work<boolean> {

@@ -4,12 +4,14 @@ import type { Thread } from '../kernels/kernel-host';
 import { NO_ADDRESSES } from '../machine/address-sets';
 import type { Machine } from '../machine/machine';
 import { type CodeMap, codeMapOf } from './code-map';
+import { LoopFinder } from './loop-finder';
 import { Interruption, type Stop } from './stop';
 import type { Logger, StopDetector } from './stop-detector';
 
 /** Moves a run forward on behalf of one thread's step. Any other stop on the way is thrown as an `Interruption`. */
 export class Runner {
   readonly machine: Machine;
+  readonly loops = new LoopFinder();
 
   constructor(
     private readonly history: History,

@@ -11,13 +11,11 @@ export interface Scope {
 
 export function scopesOf(view: Viewpoint): Scope[] {
   const { machine, thread, frame } = view;
-  const ofKernel = (rows: () => Row[]): (() => Row[]) =>
-    thread.process.ending && thread.process.id !== 1 ? () => [{ name: 'process', value: 'ended' }] : rows;
   const scopes: Scope[] = [
     { name: 'Deferral', rows: () => watchRows(view) },
-    { name: 'Signals', rows: ofKernel(() => machine.kernel.view.signals(thread)) },
+    { name: 'Signals', rows: () => machine.kernel.view.signals(thread) },
     { name: 'Registers', rows: () => registerRows(view) },
-    { name: 'Kernel', rows: ofKernel(() => machine.kernel.view.kernel(thread)) },
+    { name: 'Kernel', rows: () => machine.kernel.view.kernel(thread) },
   ];
   if (hasVariables(frame)) {
     scopes.push({ name: 'Locals', rows: () => locals(frame) }, { name: 'Globals', rows: () => globals(frame) });

@@ -2,13 +2,18 @@ import type { NamedRegister } from '../cpu/instruction-set';
 import { callStack } from '../inspect/call-stack';
 import type { Frame } from '../inspect/frame';
 import { lookUp } from '../inspect/variables';
-import type { Thread } from '../kernels/kernel-host';
+import type { Process, Thread } from '../kernels/kernel-host';
 import type { Machine } from '../machine/machine';
 import type { AddressSpace } from '../memory/address-space';
 import { type ExpressionContext, Unavailable } from '../scenario/expression';
 import type { Address } from '../support/architecture';
 import { InputError } from '../support/diagnostic';
 import type { Row } from './row';
+
+/** Only the first process keeps its memory after its end. */
+export function hasMemory({ id, ending }: Process): boolean {
+  return id === 1 || !ending;
+}
 
 /**
  * The machine as seen from one frame of one thread. To a scenario's names it adds the frame's C variables, and the
@@ -38,7 +43,7 @@ export class Viewpoint implements ExpressionContext {
 
   get space(): AddressSpace {
     const { process, name } = this.thread;
-    if (process.ending && process.id !== 1) throw new Unavailable(`the process of ${name} has ended`);
+    if (!hasMemory(process)) throw new Unavailable(`the process of ${name} has ended`);
     return process.space;
   }
 

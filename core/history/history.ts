@@ -21,6 +21,12 @@ const MOST_STEPS_AT_ONCE = 1 << 17;
 /** A long replay leaves a checkpoint this far before its goal, since the next goal is usually close by. */
 const APPROACH_STEPS = 2048;
 const WORTHWHILE_BYTES = 1 << 20;
+/**
+ * After a checkpoint, each page is copied when it is first written. To keep that a small share of the time, the next
+ * one waits this much longer for each byte copied, up to `MOST_STRETCH` intervals.
+ */
+const INTERVALS_A_BYTE = 1 / (1 << 20);
+const MOST_STRETCH = 12;
 
 /** What the user did to the run, to be done again on each replay. A choice is the step after `step`. */
 type Intervention = { readonly step: number } & ({ readonly choice: Choice } | { readonly edit: () => void });
@@ -36,6 +42,7 @@ export class History {
   private readonly checkpoints = new Checkpoints<RunSnapshot>();
   private readonly interventions: Intervention[] = [];
   private unsavedMs = 0;
+  private savedBytes = 0;
 
   constructor(
     private readonly run: Run,
@@ -77,7 +84,7 @@ export class History {
       if ('edit' in intervention) intervention.edit();
     }
     this.unsavedMs += performance.now() - started;
-    if (this.unsavedMs >= this.limits.intervalMs) this.save();
+    if (this.unsavedMs >= this.limits.intervalMs && this.unsavedMs >= this.stretchedInterval()) this.save();
     return exit;
   }
 
@@ -86,7 +93,7 @@ export class History {
     if (step < this.step || this.checkpoints.atOrBefore(step).step > this.step) {
       this.saveIfFurthest();
       this.run.restore(this.checkpoints.atOrBefore(step).snapshot);
-      this.unsavedMs = 0;
+      this.startInterval();
     }
     if (step - this.step > 2 * APPROACH_STEPS) {
       yield* this.runTo(step - APPROACH_STEPS);
@@ -188,9 +195,7 @@ export class History {
 
   private save(): void {
     const { checkpoints, limits, step } = this;
-    this.unsavedMs = 0;
-    if (checkpoints.count > 0 && checkpoints.atOrBefore(step).step === step) return;
-    checkpoints.add(step, this.run.snapshot());
+    if (checkpoints.count === 0 || checkpoints.atOrBefore(step).step < step) checkpoints.add(step, this.run.snapshot());
     if (checkpoints.count > limits.checkpoints) checkpoints.thin(step);
 
     // The guest's own pages may be what fills the budget, and then more thinning would gain nothing.
@@ -200,5 +205,16 @@ export class History {
       checkpoints.thin(step);
       freed = before - memory.bytesInUse;
     }
+    this.startInterval();
+  }
+
+  private startInterval(): void {
+    this.unsavedMs = 0;
+    this.savedBytes = this.machine.memory.bytesInUse;
+  }
+
+  private stretchedInterval(): number {
+    const copied = this.machine.memory.bytesInUse - this.savedBytes;
+    return this.limits.intervalMs * Math.min(1 + copied * INTERVALS_A_BYTE, MOST_STRETCH);
   }
 }

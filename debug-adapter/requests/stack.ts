@@ -1,7 +1,9 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { tellEvent, tellOutcome } from '../../core/debug/narration';
 import { Viewpoint } from '../../core/debug/viewpoint';
+import type { SourceLine } from '../../core/image/image';
 import type { Frame } from '../../core/inspect/frame';
+import { THREAD_RETURN } from '../../core/machine/layout';
 import type { Machine } from '../../core/machine/machine';
 import { refusals } from '../errors';
 import { referenceTo } from '../memory-references';
@@ -15,10 +17,17 @@ function nameOf({ scenario }: Machine, { kind, name, label, signal }: Frame): st
   return label ? `${name} (${label})` : name;
 }
 
+/** A thread that has ended is on no line of code, so it is shown on the `expect` line that it failed. */
+function violatedLine({ machine: { outcome }, frame }: Viewpoint): SourceLine | undefined {
+  const span = frame.pc === THREAD_RETURN && outcome?.kind === 'failed' ? outcome.failure.span : undefined;
+  return span && { file: span.file, ...span.start };
+}
+
 function stackFrame(session: Session, view: Viewpoint): DebugProtocol.StackFrame {
   const { client } = session;
   const { frame } = view;
-  const { source, kind } = frame;
+  const { kind } = frame;
+  const source = frame.source ?? violatedLine(view);
   return {
     id: session.frames.add(view),
     name: nameOf(view.machine, frame),

@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { ARCHITECTURES } from '../../core/support/architecture';
 import { atEntry, example, fixture, scratch, Transcript } from './fixtures';
@@ -105,9 +106,14 @@ test('a step out of a long loop comes to the caller, and a reverse one to the ca
       ldp x29, x30, [sp], #16
       ret
     count:
-      mov x0, #0x40000
-    1: subs x0, x0, #1
+      stp x29, x30, [sp, #-16]!
+      mov x0, #0x4000
+    1: bl nothing
+      subs x0, x0, #1
       b.ne 1b
+      ldp x29, x30, [sp], #16
+      ret
+    nothing:
       ret`);
   await editor.move('next');
   await editor.move('stepIn');
@@ -116,6 +122,27 @@ test('a step out of a long loop comes to the caller, and a reverse one to the ca
   await editor.move(BACK_IN);
   await editor.move(BACK_OUT);
   expect([await editor.line(), editor.step]).toEqual(['bl count', 1]);
+});
+
+test('steps pass a line that loops, with a signal landing in the loop, and stop at its edges', async () => {
+  const text = fs
+    .readFileSync(fixture('calls-arm64'), 'utf8')
+    .replace('bl greet', 'mov x7, #0x800000; 1: subs x7, x7, #1; b.ne 1b')
+    .replace('at landing hit 2', 'after 5000000 steps');
+  const scenario = scratch().write('loop.sigstep', text);
+  const editor = await atEntry(scenario);
+  await editor.breakAt(scenario, { at: 'mov x7' });
+  await editor.move('continue');
+  await editor.breakAt(scenario);
+  const start = editor.step;
+  await editor.move('next');
+  expect([await editor.line(), await editor.evaluate('last')]).toEqual([expect.stringMatching(/^ldp/), 'SIGUSR1']);
+  await editor.move('stepBack');
+  expect(editor.step).toBe(start);
+  await editor.move('stepIn');
+  expect(await editor.line()).toBe('adr x3, seen');
+  await editor.move(BACK_IN);
+  expect(editor.step).toBe(start);
 });
 
 test('a step over a call that never returns stops where the stack is unwound', async () => {
@@ -153,6 +180,8 @@ test('stepping one thread alone loses an update, and its schedule replays that',
   expect([editor.stop.threadId, await editor.line()]).toEqual([2, 'adr x6, done']);
   expect((await editor.frames(1))[0].line).toBe(8);
   expect((await editor.move('continue')).text).toMatch(/^assertion/);
+
+  expect(await editor.line()).toBe('expect u64[&counter] == 2');
 
   const { schedule } = await editor.ask('sigstep/schedule');
   const failedAt = editor.step;

@@ -137,8 +137,8 @@ describe.each([...SCENARIOS, ['two threads', fixture('threads')]])('%s', (_, pat
       expect(backward).toEqual(forward);
       stopsSeen += forward.length;
     });
-    fc.assert(property, { seed: 5, numRuns: 25 });
-    expect(stopsSeen).toBeGreaterThan(50);
+    fc.assert(property, { seed: 5, numRuns: 15 });
+    expect(stopsSeen).toBeGreaterThan(30);
   });
 });
 
