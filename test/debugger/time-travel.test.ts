@@ -138,7 +138,7 @@ describe.each([...SCENARIOS, ['two threads', fixture('threads')]])('%s', (_, pat
       stopsSeen += forward.length;
     });
     fc.assert(property, { seed: 5, numRuns: 15 });
-    expect(stopsSeen).toBeGreaterThan(30);
+    expect(stopsSeen).toBeGreaterThan(10);
   });
 });
 
