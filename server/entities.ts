@@ -23,18 +23,6 @@ export interface Occurrence {
 /** Their operands are no symbols. */
 const DIRECTIVE_WITH_OTHER_NAMES = /^\.(?:(?:push)?section|arch\w*|cpu|irpc?|loc|file|\w+_syntax)$/;
 
-const macroNames = new WeakMap<View, Map<string, string>>();
-
-/** Macro names take any letter case. Gives the one that the definition has. */
-export function findMacro(view: View, name: string): string | undefined {
-  let macros = macroNames.get(view);
-  if (!macros) {
-    const definitions = view.assembly?.definitions.filter(({ kind }) => kind === 'macro') ?? [];
-    macroNames.set(view, (macros = new Map(definitions.map((macro) => [macro.name.toLowerCase(), macro.name]))));
-  }
-  return macros.get(name.toLowerCase());
-}
-
 export function wordAt(source: Source, position: Position): Token | AssemblyWord | undefined {
   const words: readonly (Token | AssemblyWord)[] =
     source.assembly.get(position.line)?.words ??
@@ -64,7 +52,7 @@ export function entityOfToken(view: View, source: Source, { role, text: name, sp
     case 'address':
       return { kind: 'symbol', name };
     case 'routine': {
-      const macro = findMacro(view, name);
+      const macro = view.names?.findMacro(name)?.name;
       return macro ? { kind: 'macro', name: macro } : { kind: 'symbol', name };
     }
     case 'value':
@@ -80,7 +68,7 @@ function isWatch(names: Names | undefined, name: string, line: string): boolean 
 
 export function entityOfWord(view: View, { kind, text, head = '' }: AssemblyWord): Entity | undefined {
   if (kind === 'head' || kind === 'macro' || (kind === 'operand' && head === '.purgem')) {
-    const macro = findMacro(view, text);
+    const macro = view.names?.findMacro(text)?.name;
     return macro ? { kind: 'macro', name: macro } : undefined;
   }
   const isSymbol =

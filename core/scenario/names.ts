@@ -1,4 +1,4 @@
-import type { Assembly } from '../assembler/assembly';
+import type { Assembly, Definition } from '../assembler/assembly';
 import type { Image, ImageSymbol } from '../image/image';
 import type { KernelModel, Program, SignalNames } from '../kernels/kernel';
 import type { Architecture } from '../support/architecture';
@@ -30,6 +30,8 @@ export class Names {
   readonly events: ReadonlySet<string>;
   /** Those that exist from the start. */
   readonly threads: ReadonlySet<string>;
+  private ambiguous?: ReadonlySet<string>;
+  private macrosByName?: ReadonlyMap<string, Definition>;
 
   constructor(readonly environment: Environment) {
     const { trees, kernel, assembly, program } = environment;
@@ -63,6 +65,27 @@ export class Names {
     return undefined;
   }
 
+  /** Whether the program has several functions of this name, as `static` ones in different files can be. */
+  isAmbiguous(name: string): boolean {
+    if (!this.ambiguous) {
+      const symbols = this.environment.program?.image.symbols;
+      const hidden = symbols?.all.filter(
+        (each) => each.kind === 'code' && symbols.find(each.name)?.address !== each.address,
+      );
+      this.ambiguous = new Set(hidden?.map((each) => each.name));
+    }
+    return this.ambiguous.has(name);
+  }
+
+  /** Macros take any letter case. */
+  findMacro(name: string): Definition | undefined {
+    return this.macros.get(name.toLowerCase());
+  }
+
+  macroNames(): string[] {
+    return [...this.macros.values()].map(({ name }) => name);
+  }
+
   symbols(): ImageSymbol[] {
     return this.images.flatMap((image) => image.symbols.all);
   }
@@ -75,6 +98,14 @@ export class Names {
   signalNumber(text: string): number | undefined {
     const number = /^\d/.test(text) ? Number(text) : this.signals.parse(text.replace(/\s/g, ''));
     return this.signals.all.some((signal) => signal.number === number) ? number : undefined;
+  }
+
+  private get macros(): ReadonlyMap<string, Definition> {
+    if (!this.macrosByName) {
+      const macros = this.environment.assembly?.definitions.filter(({ kind }) => kind === 'macro') ?? [];
+      this.macrosByName = new Map(macros.map((macro) => [macro.name.toLowerCase(), macro]));
+    }
+    return this.macrosByName;
   }
 
   private gatherConstants(): Map<string, bigint> {

@@ -15,6 +15,11 @@ export class Reporter {
   hasErrors = false;
   private spellingSearches = 0;
 
+  /** No more will be shown, so the work of explaining another error can be spared. */
+  get isFull(): boolean {
+    return this.hasErrors && this.diagnostics.length > MAX_DIAGNOSTICS;
+  }
+
   add(diagnostic: Diagnostic): void {
     const isFirstError = diagnostic.severity === 'error' && !this.hasErrors;
     if (isFirstError) this.hasErrors = true;

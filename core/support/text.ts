@@ -12,9 +12,10 @@ export function readText(files: Files, path: string): string {
     throw new InputError(`${path} is larger than ${MAX_TEXT_BYTES >> 20} MiB, the limit for a source file`);
   }
   const text = decodeText(bytes);
+  if (text.startsWith('\x7fELF')) throw new InputError(`${path} is an ELF file. A scenario runs one with \`program\``);
   if (text.includes('\0')) {
-    const kind = text.startsWith('\x7fELF') ? 'an ELF file, which a scenario names with `program`' : 'a binary file';
-    throw new InputError(`${path} is not text: it is ${kind}`);
+    const line = text.slice(0, text.indexOf('\0')).split('\n').length;
+    throw new InputError(`${path} is not text: line ${line} has a NUL character`);
   }
   return text;
 }

@@ -185,10 +185,6 @@ function constantItems({ names }: View): CompletionItem[] {
   return [...(names?.constants ?? [])].map(([label, value]) => ({ label, kind: Kind.Constant, detail: String(value) }));
 }
 
-function macroItems({ assembly }: View): CompletionItem[] {
-  return itemsOf(
-    assembly?.definitions.flatMap(({ kind, name }) => (kind === 'macro' ? name : [])) ?? [],
-    Kind.Method,
-    'macro',
-  );
+function macroItems({ names }: View): CompletionItem[] {
+  return itemsOf(names?.macroNames() ?? [], Kind.Method, 'macro');
 }

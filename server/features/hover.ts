@@ -122,7 +122,7 @@ function describeRegister({ source: { architecture } }: View, name: string): Par
 
 /** What this use of the macro became, or else the macro's body. */
 function describeExpansion(view: View, name: string, here: Span): Paragraph[] {
-  const { instructions = [], definitions = [] } = view.assembly ?? {};
+  const instructions = view.assembly?.instructions ?? [];
   const use = instructions.flatMap(({ expansions }) => expansions).find(({ span }) => covers(span, here));
   if (use)
     return [
@@ -132,7 +132,7 @@ function describeExpansion(view: View, name: string, here: Span): Paragraph[] {
         instructions.filter(({ expansions }) => expansions.includes(use)),
       ),
     ];
-  const extent = definitions.find((each) => each.kind === 'macro' && each.name === name)?.extent;
+  const extent = view.names?.findMacro(name)?.extent;
   const body = extent ? view.sourceOf(extent.file).lines.slice(extent.start.line, extent.end.line - 1) : [];
   return body.length > 0 ? [{ code: shortened(body) }] : [];
 }

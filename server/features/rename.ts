@@ -9,7 +9,7 @@ import { type Diagnostic, InputError, type Position, type Span } from '../../cor
 import type { Files } from '../../core/support/files';
 import { readText } from '../../core/support/text';
 import { overlayFiles } from '../../host/overlay-files';
-import { definitionsOf, type Entity, entityAt, findMacro } from '../entities';
+import { definitionsOf, type Entity, entityAt } from '../entities';
 import type { Project } from '../project';
 import { comparePositions, toRange } from '../spans';
 import type { View } from '../view';
@@ -68,7 +68,7 @@ function refuseShipped(name: string, spans: readonly Span[], files: Files): void
 
 function isTaken(view: View, { kind, name }: Entity, newName: string): boolean {
   const { names } = view;
-  if (kind === 'macro') return (findMacro(view, newName) ?? name) !== name;
+  if (kind === 'macro') return (names?.findMacro(newName)?.name ?? name) !== name;
   if (kind === 'event') return names?.events.has(newName) ?? false;
   if (kind === 'thread') return names?.isThread(newName) ?? false;
   return names?.meaningOf(newName) !== undefined;

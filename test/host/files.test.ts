@@ -67,6 +67,10 @@ describe('readText', () => {
     expect(decode(bytes)).toBe(text);
   });
 
+  test('names the line of a NUL', () => {
+    expect(() => decode(Buffer.from(`${text}\0`))).toThrow('line 3 has a NUL');
+  });
+
   test('refuses an executable, and says how to run one', () => {
     expect(() => decode(Buffer.from('\x7fELF\x02\x01\x01'.padEnd(64, '\0')))).toThrow('`program`');
   });

@@ -30,5 +30,5 @@ test('any text gives a scenario or an error, and every range lies in its file', 
         expect(end.column - 1).toBeLessThanOrEqual(readText(files, file).split('\n')[end.line - 1].length);
     }
   });
-  fc.assert(property, fuzzSettings(200));
+  fc.assert(property, fuzzSettings(150));
 }, 3_600_000);

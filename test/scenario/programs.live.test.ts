@@ -37,6 +37,8 @@ beforeAll(() => {
   writeFileSync(`${folder}/case.c`, SOURCE);
   build('aarch64-linux-gnu-gcc', 'arm64', '-g', '-static');
   build('gcc', 'x86-64', '-g');
+  writeFileSync(`${folder}/other.c`, '__attribute__((used)) static void work(void) {}');
+  build('gcc', 'twins', '-g', 'other.c');
   build('gcc', 'stripped', '-s');
   build('musl-gcc', 'musl', '-static');
 });
@@ -78,6 +80,7 @@ test('musl moves the real-time signals', () => {
 test.each([
   ['program "stripped"\nsignal SIGUSR1 at work', 'seems to be stripped'],
   ['program "stripped"\nsignal SIGUSR1 at "case.c":12', 'Build it with `-g`'],
+  ['program "twins"\nassert 1 at work', `this means only the one in ${folder}/case.c`],
   ['program "case.c"', '«"case.c"»'],
 ])('%j', (text, message) => {
   expect(lint(text)).toEqual([expect.stringContaining(message)]);

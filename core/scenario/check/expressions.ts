@@ -18,6 +18,7 @@ export function checkExpression(
   reporter: Reporter,
   insideWatch?: string,
 ): Expression {
+  if (reporter.isFull) return expression;
   const { span, text } = expression;
   switch (expression.kind) {
     case 'register':
@@ -55,7 +56,7 @@ export function checkEvent({ text, span }: Word, names: Names, reporter: Reporte
       span,
       '`deferred_fault` cannot happen, since there is no `fault_page` watch. Other faults are `fault`',
     );
-  } else if (!names.events.has(text)) {
+  } else if (!names.events.has(text) && !reporter.isFull) {
     const message = `There is no event \`${text}\`. Declare it with \`event ${text} at LOCATION\`, or use ${listOf([...names.events], 'or')}`;
     reporter.unknown(span, text, message, () => names.events);
   }

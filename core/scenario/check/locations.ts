@@ -1,6 +1,6 @@
 import { instructionSetOf } from '../../cpu/instruction-sets';
 import type { Image } from '../../image/image';
-import type { Address } from '../../support/architecture';
+import { type Address, hex } from '../../support/architecture';
 import type { Span } from '../../support/diagnostic';
 import { codeAt, instructionOver } from '../addresses';
 import type { Names } from '../names';
@@ -12,6 +12,7 @@ type LocationOf<Kind> = Extract<Location, { kind: Kind }>;
 
 /** Refuses a location that no thread could ever be about to execute. Gives it in the form that the machine resolves. */
 export function checkLocation(location: Location, names: Names, reporter: Reporter): Location {
+  if (reporter.isFull) return location;
   if (location.kind === 'line') return checkLine(location, names, reporter);
   checkSymbol(location, names, reporter);
   return location;
@@ -25,9 +26,8 @@ export function reportUnknownSymbol(
   reporter: Reporter,
   candidates: () => string[],
 ): void {
-  const { assembly, program } = names.environment;
-  const definition = assembly?.definitions.find((each) => each.name === name);
-  if (definition?.kind === 'macro')
+  const { program } = names.environment;
+  if (names.findMacro(name))
     reporter.error(span, `\`${name}\` is a macro, which has no address. Put a label before its use`);
   else if (names.watches.has(name))
     reporter.error(span, `There is no symbol \`${name}\`, only a watch, which has no address`);
@@ -56,6 +56,14 @@ function checkSymbol(location: LocationOf<'symbol'>, names: Names, reporter: Rep
   const { symbol, image } = found;
   const address = symbol.address + offset;
   if (symbol.kind !== 'code') return reporter.error(span, `\`${name}\` is data, and a location must be code`);
+  if (names.isAmbiguous(name)) {
+    const source = image.lines.at(symbol.address).at(-1);
+    const which = source ? `in ${source.file}` : `at ${hex(symbol.address)}`;
+    reporter.warning(
+      span,
+      `Several functions are called \`${name}\`, and this means only the one ${which}. To choose, write "file":LINE`,
+    );
+  }
   if (!codeAt(image, address)) {
     // An instruction that did not assemble has left a gap, and has been reported.
     if (!names.environment.assembly?.diagnostics.some(({ severity }) => severity === 'error')) {

@@ -75,7 +75,7 @@ export function checkRepetition(tree: SyntaxTree, reporter: Reporter): void {
 function checkSignalLine(statement: StatementOf<'signal'>, names: Names, reporter: Reporter): SignalLine {
   const { span, thread, toProcess, value } = statement;
   const signal = checkSignal(statement.signal, names, reporter);
-  if (thread && !names.isThread(thread.text)) {
+  if (thread && !names.isThread(thread.text) && !reporter.isFull) {
     const known = listOf([...names.threads].map((name) => `\`${name}\``));
     const message = `There is no thread \`${thread.text}\`. The scenario starts with ${known}, and threads that it creates are \`thread2\`, \`thread3\` and so on`;
     reporter.unknown(thread.span, thread.text, message, () => [...names.threads, 'process']);
@@ -100,13 +100,9 @@ function checkWhen(when: When, names: Names, reporter: Reporter): When {
 }
 
 function checkRegion({ span, enter, exit }: StatementOf<'region'>, names: Names, reporter: Reporter): Region {
-  const macros = (names.environment.assembly?.definitions ?? []).flatMap(({ kind, name }) =>
-    kind === 'macro' ? name : [],
-  );
   for (const { text, span } of [enter, exit]) {
-    const isMacro = macros.some((macro) => macro.toLowerCase() === text.toLowerCase());
-    if (isMacro || names.findSymbol(text)?.symbol.kind === 'code') continue;
-    const candidates = (): string[] => [...macros, ...names.symbols().map(({ name }) => name)];
+    if (names.findMacro(text) || names.findSymbol(text)?.symbol.kind === 'code') continue;
+    const candidates = (): string[] => [...names.macroNames(), ...names.symbols().map(({ name }) => name)];
     reporter.unknown(span, text, `There is no macro or routine \`${text}\``, candidates);
   }
   if (enter.text === exit.text) reporter.error(exit.span, 'A region needs different names for its entry and its exit');

@@ -9,6 +9,7 @@ import { spanOf, type Subject } from './subject';
 
 /** A path that nests deeper than this is taken to be in a loop that gains a level each time round. */
 const MAX_NESTING = 64;
+const MAX_REGIONS = 32;
 const MAX_CALL_DEPTH = 200;
 /** The search gives up quietly after this many steps. */
 const MAX_STEPS = 300_000;
@@ -40,7 +41,8 @@ interface Return {
 
 export function* unbalancedRegions(subject: Subject): Iterable<Diagnostic> {
   const budget = { steps: MAX_STEPS };
-  for (const region of subject.scenario.regions) yield* new RegionWalker(subject, region, budget).walkAll();
+  for (const region of subject.scenario.regions.slice(0, MAX_REGIONS))
+    yield* new RegionWalker(subject, region, budget).walkAll();
 }
 
 /**
