@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { deflateSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { readElf } from '../../core/image/elf';
 import { createSymbolTable } from '../../core/image/symbol-table';
@@ -85,6 +86,23 @@ describe.each(RECORDED)('$architecture $compiler $flags', ({ path, architecture 
     expect(cut.segments).toEqual(image.segments);
     expect(cut.symbols.all).toEqual([]);
   });
+});
+
+test.each([
+  { claim: 'the truth', excess: 0, read: true },
+  { claim: 'too little', excess: -1, read: false },
+  { claim: 'a terabyte', excess: 2 ** 40, read: false },
+])('a compressed section that claims $claim as its size', ({ excess, read }) => {
+  const sections = sectionExtents(good);
+  const index = sections.findIndex(({ name }) => name === '.debug_line');
+  const plain = good.subarray(sections[index].start, sections[index].end);
+  const header = Buffer.from(BigUint64Array.of(1n, BigInt(plain.length + excess), 1n).buffer);
+  const file = Buffer.concat([good, header, deflateSync(plain)]);
+  const at = good.readUInt32LE(40) + index * 64;
+  file.writeUInt32LE(0x800, at + 8);
+  file.writeUInt32LE(good.length, at + 24);
+  file.writeUInt32LE(file.length - good.length, at + 32);
+  expect(readElf('compressed', file).lines.files().includes('/src/values.c')).toBe(read);
 });
 
 test('a symbol table names an address by what covers it, then by the plainest name before it', () => {
