@@ -2,6 +2,7 @@ import type { Work } from '../history/work';
 import type { Anchor } from './anchor';
 import { isWithin, type Place, sharedLevels } from './code-map';
 import { MOVES_BEFORE_UNWINDING } from './forward-steps';
+import { MOVES_WITHOUT_SOURCE } from './moves';
 import type { Retracer } from './retracer';
 import type { Footprint } from './trail';
 
@@ -46,6 +47,7 @@ export function* lineBackInto(walk: Retracer, levels: number): Work<Destination>
   const origin = walk.at;
   let first: Footprint | undefined;
   let isFresh = false;
+  let withoutSource = 0;
   for (let later = origin; yield* walk.back(true); later = walk.at) {
     const { at, how } = walk;
     const entered = how === 'call' || how === 'delivery' || how === 'resumption';
@@ -58,6 +60,10 @@ export function* lineBackInto(walk: Retracer, levels: number): Work<Destination>
     if (first && (entered || how === 'return' || how === 'spin')) break;
     if (!first && how === 'spin') return { step: at.step };
     isFresh ||= entered;
+
+    withoutSource = placeOf(at).length === 0 ? withoutSource + 1 : 0;
+    const behind = withoutSource > 0 && withoutSource % MOVES_WITHOUT_SOURCE === 0 && at.code.sourceAddresses();
+    if (behind) yield* walk.skipToSource(behind);
 
     if (!at.kernelPlace && !isStatement(at)) continue;
     if (first && !first.kernelPlace && (at.kernelPlace ? first.pc === at.pc : !isSameLine(at, first))) break;

@@ -1,6 +1,7 @@
 import type { InstructionSet } from '../cpu/instruction-set';
 import type { LiftedInstruction } from '../cpu/micro-ops';
 import type { Module, SourceLine } from '../image/image';
+import { lazy } from '../image/lazy';
 import { afterPrologue } from '../inspect/prologue';
 import type { Process } from '../kernels/kernel-host';
 import type { Machine } from '../machine/machine';
@@ -23,6 +24,8 @@ export function sharedLevels(a: Place, b: Place): number {
 export function isWithin(place: Place, outer: Place): boolean {
   return sharedLevels(place, outer) === outer.length;
 }
+
+const MOST_SOURCE_ADDRESSES = 1 << 20;
 
 const maps = new WeakMap<Process, CodeMap>();
 
@@ -64,6 +67,20 @@ export class CodeMap {
     }
     return answer;
   }
+
+  /** Every address of the functions that have source. Nothing if there are too many to run to. */
+  readonly sourceAddresses = lazy((): ReadonlySet<Address> | undefined => {
+    const addresses = new Set<Address>();
+    const stride = this.instructionSet.architecture === 'arm64' ? this.instructionSet.maxInstructionLength : 1;
+    for (const { image, bias } of this.modules) {
+      for (const { kind, address, size } of image.symbols.all) {
+        if (kind !== 'code' || image.lines.at(address).length === 0) continue;
+        if (!size || addresses.size + size / stride > MOST_SOURCE_ADDRESSES) return undefined;
+        for (let offset = 0; offset < size; offset += stride) addresses.add(bias + address + offset);
+      }
+    }
+    return addresses.size > 0 ? addresses : undefined;
+  });
 
   /** A compiled function cannot show its arguments until it has built its frame. Any other address stays as it is. */
   pastPrologue(address: Address): Address {

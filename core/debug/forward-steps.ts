@@ -2,7 +2,7 @@ import type { Work } from '../history/work';
 import { THREAD_RETURN } from '../machine/layout';
 import { type Anchor, anchorOf } from './anchor';
 import { isWithin, type Place, sharedLevels } from './code-map';
-import { move, runUntilBack } from './moves';
+import { move, MOVES_WITHOUT_SOURCE, runToSource, runUntilBack } from './moves';
 import type { Runner } from './runner';
 
 /* Each step gives the number of levels of the new place to show, or nothing to show them all. */
@@ -26,16 +26,18 @@ export function* stepInstruction(runner: Runner, mode: 'over' | 'into'): Work<un
 export function* stepLine(runner: Runner, mode: 'over' | 'into', start: Place): Work<number | undefined> {
   const { thread } = runner;
   let line = start;
-  for (;;) {
-    const how = yield* move(runner, mode);
-    if (how === 'kernel') return undefined;
+  for (let withoutSource = 0; ;) {
+    const ahead = mode === 'into' && withoutSource > MOVES_WITHOUT_SOURCE && runner.code.sourceAddresses();
+    const how = yield* ahead ? runToSource(runner, ahead) : move(runner, mode);
     const { code } = runner;
     const { pc } = thread.registers;
     const place = code.placeAt(pc);
     if (how === 'call' || how === 'delivery' || how === 'resumption') line = [];
     if (how === 'return') line = code.placeAt(pc - 1);
+    withoutSource = place.length === 0 ? withoutSource + 1 : 0;
     if (place.length === 0) continue;
-    if (how === 'spin' || (how === 'resumption' && runner.machine.isResuming(thread))) return undefined;
+    if (how === 'kernel' || how === 'spin' || (how === 'resumption' && runner.machine.isResuming(thread)))
+      return undefined;
     if (!code.isStatement(pc)) continue;
 
     const shared = sharedLevels(place, line);

@@ -1,5 +1,6 @@
 import type { Work } from '../history/work';
-import { symbolAddress } from '../machine/symbols';
+import { symbolAddress, symbolAt } from '../machine/symbols';
+import type { Address } from '../support/architecture';
 import { type Anchor, anchorOf, isAtOrAbove } from './anchor';
 import type { Runner } from './runner';
 
@@ -53,6 +54,19 @@ export function* move(runner: Runner, mode: 'over' | 'into'): Work<Move> {
       return 'kernel';
     }
   }
+}
+
+/** Step In follows code without source for this many moves, before it looks for a way to pass it at full speed. */
+export const MOVES_WITHOUT_SOURCE = 2000;
+
+/** Runs until the thread comes to one of the addresses that have source. */
+export function* runToSource(runner: Runner, addresses: ReadonlySet<Address>): Work<Move> {
+  const { thread, code } = runner;
+  do yield* runner.advance(Infinity, addresses);
+  while (!runner.isInUserCode || (runner.code === code && !addresses.has(thread.registers.pc)));
+  runner.loops.reset();
+  if (runner.saw('returned')) return 'resumption';
+  return symbolAt(thread.process.modules, thread.registers.pc)?.offset === 0 ? 'call' : 'return';
 }
 
 /**

@@ -1,6 +1,7 @@
 import type { History } from '../history/history';
 import type { Work } from '../history/work';
 import type { ThreadRecord } from '../machine/tasks';
+import type { Address } from '../support/architecture';
 import { type Anchor, isAtOrAbove } from './anchor';
 import { type Loop, LOOP_EVIDENCE, LoopFinder } from './loop-finder';
 import type { Move } from './moves';
@@ -82,17 +83,30 @@ export class Retracer {
     return step !== undefined && (yield* this.resumeAt(step));
   }
 
-  /** Leaves the first turns of the loop to be walked, since a step back may end at the start of one. */
-  private *skipLoop({ body, exits }: Loop): Work {
+  /** Passes most of the code without source that the walk is in. */
+  skipToSource(addresses: ReadonlySet<Address>): Work {
+    return this.skip((pc) => !addresses.has(pc), addresses, addresses);
+  }
+
+  private skipLoop({ body, exits }: Loop): Work {
+    return this.skip((pc, inUserCode) => inUserCode && body.has(pc), body, exits);
+  }
+
+  /** Goes to a little after the thread last came into some code, since a step back may end in its first lines. */
+  private *skip(
+    contains: (pc: Address, inUserCode: boolean) => boolean,
+    entries: ReadonlySet<Address>,
+    exits: ReadonlySet<Address>,
+  ): Work {
     const { history, thread } = this;
     const { machine } = history;
     const entry = yield* history.findLast(0, this.at.step, function* (end) {
       let last: number | undefined;
       while (history.step < end) {
         const { current } = machine;
-        const isInside =
-          current.id === thread && machine.activity(current) === 'user' && body.has(current.registers.pc);
-        history.advance(end - history.step, isInside ? exits : body);
+        const isOwnTurn = current.id === thread;
+        const isInside = isOwnTurn && contains(current.registers.pc, machine.activity(current) === 'user');
+        history.advance(end - history.step, isOwnTurn ? (isInside ? exits : entries) : undefined);
         if (!isInside) last = history.step;
         yield false;
       }

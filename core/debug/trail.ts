@@ -12,7 +12,7 @@ export interface Footprint extends Anchor {
   readonly code: CodeMap;
   readonly inUserCode: boolean;
   readonly resuming: boolean;
-  /** The kernel functions that it was inside. */
+  /** The kernel functions that it was inside, if it entered them from code with source. */
   readonly kernelPlace: string;
   /** The instruction that it executed in its next step, if it did. */
   executed?: LiftedInstruction;
@@ -25,13 +25,15 @@ const LONGEST_STRETCH = 8192;
 
 export function footprintOf(machine: Machine, thread: ThreadRecord): Footprint {
   const inUserCode = machine.activity(thread) === 'user';
+  const code = codeMapOf(machine, thread.process);
+  const showsKernel = !inUserCode && !thread.exited && code.placeAt(thread.registers.pc).length > 0;
   return {
     ...anchorOf(machine, thread),
     step: machine.steps,
-    code: codeMapOf(machine, thread.process),
+    code,
     inUserCode,
     resuming: machine.isResuming(thread),
-    kernelPlace: inUserCode || thread.exited ? '' : machine.kernel.view.kernelFrames(thread).join(),
+    kernelPlace: showsKernel ? machine.kernel.view.kernelFrames(thread).join() : '',
   };
 }
 

@@ -10,8 +10,8 @@ const source = path.join(__dirname, 'programs/ledger.c');
 const { folder, write, remove } = scratchFolder();
 afterAll(remove);
 
-function build(name, compiler, flags) {
-  execFileSync(compiler, [...flags, '-o', path.join(folder, name), source]);
+function build(name, compiler, flags, file = source) {
+  execFileSync(compiler, [...flags, '-o', path.join(folder, name), file]);
   write(`${name}.sigstep`, `program "./${name}"\n`);
   write(`${name}-race.sigstep`, `program "./${name}"\nsignal SIGUSR1 anywhere during work\nexpect failure exit\n`);
 }
@@ -126,6 +126,28 @@ describe.each(['aarch64-linux-gnu-gcc', 'gcc'])('built by %s', (compiler) => {
     await editor.move('next');
     expect(await editor.line()).toBe('return torn;');
   });
+});
+
+test('Step In passes a long library call to its callback and out again, and so does Reverse Step In', async () => {
+  const text = `#include <stdio.h>
+    #include <stdlib.h>
+    static char digits[30000];
+    static int compare(const void *a, const void *b) {
+      return *(const char *)a - *(const char *)b;
+    }
+    int main(void) {
+      snprintf(digits, sizeof digits, "%.9000f", 1e300);
+      qsort(digits, 2, 1, compare);
+      return 0;
+    }`;
+  build('library', 'gcc', ['-g', '-static'], write('library.c', text));
+  const editor = await launch('library', breakIn('main'));
+  await editor.ask('setFunctionBreakpoints', { breakpoints: [] });
+  const start = editor.step;
+  expect(await linesOf(editor, 'stepIn', 4)).toEqual([9, 5, 6, 10]);
+  expect(editor.step - start).toBeGreaterThan(100_000);
+  expect(await linesOf(editor, 'sigstep/reverseStepIn', 4)).toEqual([6, 5, 9, 8]);
+  expect(editor.step).toBe(start);
 });
 
 test('sourceFileMap finds sources that have moved', async () => {
