@@ -72,7 +72,7 @@ describe.each(['aarch64-linux-gnu-gcc', 'gcc'])('built by %s', (compiler) => {
       ['stepIn', 'sigstep/reverseStepIn'],
     ]) {
       const steps = [];
-      while (!(await editor.line()).includes('setjmp')) {
+      while (!(await editor.line()).includes('give_up')) {
         steps.push(editor.step);
         await editor.move(forward);
       }
