@@ -6,13 +6,20 @@
 .equ FEX_QUEUE,          128    /* the deferred signals, oldest first */
 
 .equ FEX_SIGINFO_SIZE,   128
-.equ FEX_QUEUE_CAPACITY, 31
+.equ FEX_QUEUE_CAPACITY, 31     /* as many as fill the state's page */
 .equ FEX_PAGE_SIZE,      4096
 
 /* The state ends a mapping that starts with a guard page and the host-side stack. */
 .equ FEX_HOST_STACK_SIZE, 16 * FEX_PAGE_SIZE
 .equ FEX_STATE_OFFSET,    FEX_PAGE_SIZE + FEX_HOST_STACK_SIZE
-.equ FEX_MAPPING_SIZE,    FEX_STATE_OFFSET + FEX_QUEUE + FEX_QUEUE_CAPACITY * FEX_SIGINFO_SIZE
+.ifdef FEX_2025
+.equ FEX_INLINE_PAGE,     FEX_PAGE_SIZE             /* the fault page is the state's second page */
+.equ FEX_ENTRY_MASK,      FEX_SIGINFO_SIZE - 8      /* a queue entry keeps a mask in its siginfo's padding */
+.equ FEX_NEVER_MASKED,    (1 << (SIGILL - 1)) | (1 << (SIGSEGV - 1)) | (1 << (SIGBUS - 1))
+.equ FEX_MAPPING_SIZE,    FEX_STATE_OFFSET + 2 * FEX_PAGE_SIZE
+.else
+.equ FEX_MAPPING_SIZE,    FEX_STATE_OFFSET + FEX_PAGE_SIZE
+.endif
 
 /* Linux's siginfo_t and ucontext_t, where the two architectures agree. */
 .equ FEX_SI_SIGNO, 0

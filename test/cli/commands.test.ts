@@ -43,7 +43,11 @@ test('a failure is told as a story, and the command that it prints replays it', 
 });
 
 test('a folder is checked in order, into JUnit too, where text stays text', () => {
-  const folder = folderWith({ ...FILES, 'part.sigstep': 'arch arm64\nasm {\nhelper: ret\n}\n' });
+  const folder = folderWith({
+    ...FILES,
+    'more/part.sigstep': 'asm {\nmain: ret\n}\n',
+    'more/pass.sigstep': 'arch arm64\nuse "part.sigstep"\nexpect exit 0\n',
+  });
   const result = sigstep(['check', '.', '--json', '--workers', '2', '--junit', 'out/junit.xml'], folder);
   expect(verdicts(result)).toEqual(
     Object.keys(FILES).map((file) => `${path.basename(file, '.sigstep')} ${path.normalize(file)}`),

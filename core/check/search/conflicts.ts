@@ -45,8 +45,11 @@ export function threadSet(id: number): number {
   return id <= LAST_OWN_BIT ? 1 << id : 3 << (LAST_OWN_BIT + 1);
 }
 
-export function pageKey(space: number, address: Address): number {
-  return space * 2 ** 36 + Math.floor(address / PAGE_SIZE);
+const KEYS_A_MAKER = 2 ** 48;
+
+/** Spaces and makers too many to tell apart share keys, which can only add conflicts. */
+export function pageKey(space: number, address: Address, maker = 0): number {
+  return (maker % 32) * KEYS_A_MAKER + (space % 4096) * 2 ** 36 + Math.floor(address / PAGE_SIZE);
 }
 
 /** Adds `other` into `into`. */
@@ -65,7 +68,8 @@ export function conflictsIn({ accesses, revocations, disturbances, changesCode }
   const conflicts = new Map<number, PageSets>();
   for (const [key, sets] of accesses) {
     let revokers = 0;
-    for (const { from, to, threads } of revocations.values()) if (key >= from && key < to) revokers |= threads;
+    const page = key % KEYS_A_MAKER;
+    for (const { from, to, threads } of revocations.values()) if (page >= from && page < to) revokers |= threads;
     const noticed = new Int32Array(PAGE_SETS_LENGTH);
     for (let index = 0; index < PAGE_SETS_LENGTH; index += 2) {
       const readers = sets[index];

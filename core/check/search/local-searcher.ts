@@ -23,7 +23,15 @@ export class LocalSearcher implements Searcher {
     // Only the run that is reported needs its events and output, and that one is replayed.
     this.machine.world.journal.keepsEvents = false;
     this.machine.world.onOutput = () => {};
-    const trail = { preemptionsLeft: 0, timersLeft: 0, spinning: false, disturbances: [], since: 0, inFlight: [] };
+    const trail = {
+      preemptionsLeft: 0,
+      timersLeft: 0,
+      spinning: false,
+      disturbances: [],
+      makers: [],
+      since: 0,
+      inFlight: [],
+    };
     this.walker = new Walker(this.machine, trail);
     this.root = this.walker.save();
     this.walker.onFirstFork = () => this.moveRoot();

@@ -9,6 +9,7 @@ import {
   pageKey,
   type PageSets,
 } from './conflicts';
+import { makerOf, type Makers } from './makers';
 
 const RECENT_PAGES = 64;
 
@@ -24,6 +25,7 @@ interface Page {
 /** Records a pass's footprint, and says which accesses are already known to conflict. */
 export class Sharing {
   readonly footprint: Footprint = emptyFootprint();
+  private makers: Makers = [];
   private readonly recent: (Page | undefined)[] = new Array(RECENT_PAGES).fill(undefined);
 
   constructor(readonly conflicts: Conflicts) {}
@@ -60,7 +62,8 @@ export class Sharing {
   }
 
   /** To be called when mappings may have changed. */
-  forgetMappings(): void {
+  forgetMappings(makers: Makers): void {
+    this.makers = makers;
     this.recent.fill(undefined);
   }
 
@@ -69,13 +72,14 @@ export class Sharing {
     const slot = (base / PAGE_SIZE) & (RECENT_PAGES - 1);
     const known = this.recent[slot];
     if (known?.key === key) return known;
-    let footprint = this.footprint.accesses.get(key);
-    if (!footprint) this.footprint.accesses.set(key, (footprint = new Int32Array(PAGE_SETS_LENGTH)));
+    const madeKey = pageKey(space.id, base, makerOf(this.makers, space.id, base));
+    let footprint = this.footprint.accesses.get(madeKey);
+    if (!footprint) this.footprint.accesses.set(madeKey, (footprint = new Int32Array(PAGE_SETS_LENGTH)));
     const mapping = space.mappingAt(base);
     return (this.recent[slot] = {
       key,
       footprint,
-      conflicts: this.conflicts.accesses.get(key),
+      conflicts: this.conflicts.accesses.get(madeKey),
       sharedMapping: mapping?.shared ?? false,
       executable: ((mapping?.protection ?? 0) & Protection.Execute) !== 0,
     });

@@ -1,16 +1,18 @@
 import type { Log } from '../../machine/trace';
 import type { TimedDecision } from '../../schedule/schedule';
+import type { Makers } from './makers';
 import type { Landing } from './pass';
 
 /** What the search knows of the way that it came to a state. Immutable. */
 export interface Trail {
-  /* These four decide which options lie ahead, so they are hashed with the state. */
+  /* These five decide which options lie ahead, so they are hashed with the state. */
   readonly preemptionsLeft: number;
   readonly timersLeft: number;
   /** The current thread is known to be going round a loop, so switching away from it is free. */
   readonly spinning: boolean;
   /** By thread id, as in a footprint. */
   readonly disturbances: readonly number[];
+  readonly makers: Makers;
 
   readonly decisions?: Log<TimedDecision>;
   readonly rank?: Log<number>;

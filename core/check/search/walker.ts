@@ -7,8 +7,10 @@ import { type AddressSpace, Protection } from '../../memory/address-space';
 import type { AccessObserver } from '../../memory/memory';
 import type { Address, AddressRange } from '../../support/architecture';
 import { Hasher } from '../../support/hasher';
+import { hashPlain } from '../../support/plain-data';
 import { type Conflicts, conflictsIn, emptyFootprint, MOST_DISTURBANCES, ONLOOKER, threadSet } from './conflicts';
 import { DeadBytes, type Forgotten } from './dead-bytes';
+import { withMaker } from './makers';
 import { monitorStops } from './monitor-stops';
 import { Sharing } from './sharing';
 import type { Trail } from './trail';
@@ -75,18 +77,19 @@ export class Walker implements AccessObserver {
     this.machine.restore(machine);
     this.deadBytes.forgotten = forgotten;
     this.trail = trail;
-    if (this.sawThreads) this.sharing.forgetMappings();
+    if (this.sawThreads) this.sharing.forgetMappings(trail.makers);
     this.findThreads();
   }
 
   digest(): number[] {
-    const { preemptionsLeft, timersLeft, spinning, disturbances } = this.trail;
+    const { preemptionsLeft, timersLeft, spinning, disturbances, makers } = this.trail;
     const hasher = new Hasher().word(preemptionsLeft).word(timersLeft).word(Number(spinning));
     // Only a run with several threads has options that depend on the last step.
     hasher
       .word(Number(this.noticed && this.threads !== 0))
       .word(disturbances.length)
       .words(disturbances);
+    if (makers.length > 0) hashPlain(hasher, makers);
     if (this.forgets) this.deadBytes.sweep();
     this.deadBytes.hash(hasher);
     return hasher.digest();
@@ -156,7 +159,11 @@ export class Walker implements AccessObserver {
 
   remap(space: AddressSpace, range: AddressRange): void {
     this.remapped = space;
-    if (this.threads !== 0) this.sharing.remap(space, range, this.threads);
+    if (this.threads === 0) return;
+    this.sharing.remap(space, range, this.threads);
+    if (space.mappings().some(({ start, end }) => start < range.end && end > range.start)) return;
+    const made = { space: space.id, start: range.start, end: range.end, thread: this.machine.current.id };
+    this.trail = { ...this.trail, makers: withMaker(this.trail.makers, made) };
   }
 
   /** A kernel's access goes ahead all the same, so a read counts now. A write may not happen, and can wait. */
@@ -205,7 +212,7 @@ export class Walker implements AccessObserver {
   private lookForGeneratedCode(): void {
     const { space, ending } = this.machine.current.process;
     if (!this.hasCompany || ending) return;
-    this.sharing.forgetMappings();
+    this.sharing.forgetMappings(this.trail.makers);
     const isGenerated = space.mappings().some(({ protection, name }) => protection & Protection.Execute && !name);
     if (isGenerated) this.sharing.footprint.changesCode = true;
   }
