@@ -24,6 +24,8 @@ const MODIFIER = /^(lsl|lsr|asr|ror|msl|[su]xt[bhwx])(?![a-z_.$])/i;
 const MODIFIER_WITH_AMOUNT = /^[a-z]{3,4}(?:\s*#|\s+\d)/i;
 const PAGE_OFFSET = 0xfffn;
 
+const partsByOperands = new WeakMap<Form['operands'], readonly Syntax[]>();
+
 function remembered<Result>(compute: (piece: Piece) => Result): (piece: Piece) => Result {
   const results = new Map<number, Result>();
   return (piece) => {
@@ -43,7 +45,8 @@ export class Matcher {
   ) {}
 
   match({ opcode, operands }: Form): Match {
-    const parts = operands.flatMap(({ syntax }) => syntax);
+    let parts = partsByOperands.get(operands);
+    if (!parts) partsByOperands.set(operands, (parts = operands.flatMap(({ syntax }) => syntax)));
     return this.sequence(parts, this.operands, this.operands.at(-1)?.to ?? 0, opcode);
   }
 

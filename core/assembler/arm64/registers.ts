@@ -41,6 +41,7 @@ function parseSingle(piece: Piece, context: EncodingContext): WrittenRegister | 
   const register =
     REGISTERS.get(match[1].toLowerCase()) ?? REGISTERS.get(context.registerAlias(match[1])?.toLowerCase() ?? '');
   if (!register || (match[2] !== undefined && register.bank !== 'v')) return undefined;
+  if (match[2] === undefined && match[3] === undefined) return register;
   return { ...register, arrangement: match[2]?.toLowerCase(), lane: group(piece, match, 3) };
 }
 
