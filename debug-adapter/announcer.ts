@@ -21,7 +21,7 @@ export class Announcer {
   private readonly machine: Machine;
   private readonly decoders = { stdout: new TextDecoder(), stderr: new TextDecoder() };
   private outputsShown = 0;
-  private warningsShown = 0;
+  private readonly warningsShown = new Set<string>();
   private threadsShown = new Set<number>();
   private futureShown = 0;
 
@@ -63,9 +63,13 @@ export class Announcer {
     }
     for (const piece of pieces) client.event('output', piece);
 
-    const { warnings } = machine;
-    for (const warning of warnings.slice(this.warningsShown)) client.say(`warning: not modelled: ${warning}`);
-    this.warningsShown = warnings.length;
+    const warnings = machine.warnings.map((gap) => `Not modelled: ${gap}`);
+    if (machine.world.journal.truncated)
+      warnings.push('The run has more output or events than are kept. Later ones are not shown');
+    for (const warning of warnings) {
+      if (!this.warningsShown.has(warning)) client.say(`warning: ${warning}`);
+      this.warningsShown.add(warning);
+    }
   }
 
   position(): void {

@@ -115,6 +115,7 @@ export class Session {
   adopt({ run, stopOnEntry, noDebug }: Launched): void {
     const { client, table } = this;
     const previous = this.debuggee;
+    if (previous?.phase === 'stopped') this.announceMove();
     this.halt();
     const breakpoints = noDebug ? new Breakpoints() : table.breakpoints;
     if (noDebug) breakpoints.replaceFilters([]);
@@ -147,7 +148,7 @@ export class Session {
 
   /** As `move`, for a request that the client does not know to be a move. */
   moveUnasked(work: Work<Stop>): void {
-    this.client.event('continued', { threadId: this.stopped.stop.thread, allThreadsContinued: true });
+    this.announceMove();
     this.move(work);
   }
 
@@ -183,6 +184,10 @@ export class Session {
     this.frames.clear();
     this.containers.clear();
     if (this.debuggee) this.debuggee.phase = 'ended';
+  }
+
+  private announceMove(): void {
+    this.client.event('continued', { threadId: this.stopped.stop.thread, allThreadsContinued: true });
   }
 
   private arrive(debuggee: Debuggee, stop: Stop): void {
