@@ -15,7 +15,7 @@ export interface HistoryLimits {
   readonly bytes: number;
 }
 
-export const HISTORY_LIMITS: HistoryLimits = { intervalMs: 2, checkpoints: 1024, bytes: 192 << 20 };
+export const HISTORY_LIMITS: HistoryLimits = { intervalMs: 2, checkpoints: 1024, bytes: 128 << 20 };
 
 const MOST_STEPS_AT_ONCE = 1 << 17;
 /** A long replay leaves a checkpoint this far before its goal, since the next goal is usually close by. */
