@@ -15,7 +15,7 @@ export interface LinuxState {
   /** Open file descriptions and pipes go by their places here. */
   files: (OpenFile | undefined)[];
   pipes: (Uint8Array | undefined)[];
-  /** In order of arrival. A futex sleeper that is not here has been woken. */
+  /** In order of arrival. */
   futexWaiters: FutexWaiter[];
   /** Process-directed signals whose threads will be chosen as the kernel returns to the machine. */
   unrouted: { pid: number; signal: number }[];
@@ -131,7 +131,7 @@ export interface HandlerRecord {
 export type Wait =
   | { readonly kind: 'nothing' }
   | { readonly kind: 'signals'; readonly set: SignalSet }
-  | { readonly kind: 'futex' }
+  | { readonly kind: 'futex'; readonly woken: boolean }
   /** The files stay open while the sleep lasts, whatever happens to their descriptors. */
   | { readonly kind: 'files'; readonly watches: readonly FileWatch[] }
   | { readonly kind: 'child'; readonly filter: ChildFilter }
@@ -167,7 +167,7 @@ export type RestartPolicy = 'if-asked' | 'unless-handled' | 'resume' | 'never';
 /** A call that waits. Its arguments are still in the thread's registers, and it runs again when it is woken. */
 export interface Sleep {
   readonly call: string;
-  readonly wait: Wait;
+  wait: Wait;
   readonly restart: RestartPolicy;
   timeout: bigint | undefined;
   /** Bytes already written. */

@@ -107,6 +107,8 @@ export class Call {
       if (end >= 0 || chunk.length === 0) return this.space.read(address, length + Math.max(end, 0) + 1);
       length += chunk.length;
     }
+    // The answer depends on these bytes too, so the memory's observer must see them read.
+    this.space.read(address, limit);
     return undefined;
   }
 

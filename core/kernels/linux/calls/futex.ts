@@ -1,7 +1,8 @@
 import { type Address, toAddress } from '../../../support/architecture';
 import { FUTEX } from '../abi/constants';
 import { fail } from '../abi/errno';
-import { futexKey, isWaitingOnFutex, leaveFutexQueue, wakeFutex } from '../processes/futexes';
+import { futexKey, leaveFutexQueue, wakeFutex } from '../processes/futexes';
+import type { Sleep } from '../state';
 import { decodeTime, timeUntil } from '../time/clocks';
 import { type Call, type Result, type SystemCalls, int, long, pointer, takes } from './call';
 
@@ -32,12 +33,12 @@ function wait(call: Call, futex: Futex, expected: number, bits: number, timeout:
 }
 
 function sleepOnFutex(call: Call, timeout: bigint | undefined): Result {
-  return call.sleep({ kind: 'futex' }, timeout === undefined ? 'if-asked' : 'resume', timeout);
+  return call.sleep({ kind: 'futex', woken: false }, timeout === undefined ? 'if-asked' : 'resume', timeout);
 }
 
 /** A wake-up that came before the thread could run wins over its timeout, and that over a signal. */
-function finishWait(call: Call, timeout: bigint | undefined): Result {
-  if (!isWaitingOnFutex(call.system, call.task)) return 0;
+function finishWait(call: Call, { wait, timeout }: Sleep): Result {
+  if (wait.kind === 'futex' && wait.woken) return 0;
   leaveFutexQueue(call.system, call.task);
   return timeout === 0n ? fail('ETIMEDOUT') : sleepOnFutex(call, timeout);
 }
@@ -76,7 +77,7 @@ function futex(
   other: Address,
   last: number,
 ): Result {
-  if (call.woken) return finishWait(call, call.woken.timeout);
+  if (call.woken) return finishWait(call, call.woken);
   const command = operation & ~(FUTEX.PRIVATE_FLAG | FUTEX.CLOCK_REALTIME);
   const clock = operation & FUTEX.CLOCK_REALTIME ? 'wall' : 'monotonic';
   if (command < 0 || command > LAST_OPERATION) fail('ENOSYS');

@@ -186,11 +186,14 @@ function mremap(
   requireSpareMapping(call);
 
   const destination = fixed ? placeMapping(call, target, newLength, MAP.FIXED) : findFree(call, newLength);
-  space.map(destination, newLength, mapping.protection, mapping);
+  // The copy goes through the guest's view, so that the memory's observer sees it.
+  space.protect(start, kept, Protection.Read);
+  space.map(destination, newLength, READ_WRITE, mapping);
   for (let offset = 0; offset < kept; offset += PAGE_SIZE) {
-    const page = space.peek(start + offset, PAGE_SIZE);
-    if (!isZero(page)) space.poke(destination + offset, page);
+    const page = space.read(start + offset, PAGE_SIZE);
+    if (!isZero(page)) space.write(destination + offset, page);
   }
+  space.protect(destination, newLength, mapping.protection);
   space.unmap(start, oldLength);
   return destination;
 }

@@ -2,11 +2,12 @@ import { type AddressSpace, MemoryFault } from '../../../memory/address-space';
 import { type Address, toAddress } from '../../../support/architecture';
 import { FUTEX } from '../abi/constants';
 import { Struct } from '../abi/struct';
-import type { Task } from '../state';
-import { type System, spaceOf } from '../system';
+import type { Task, Wait } from '../state';
+import { type System, spaceOf, taskOf } from '../system';
 
 /** `ROBUST_LIST_LIMIT`. */
 const MAX_ROBUST_LOCKS = 2048;
+const WOKEN: Wait = Object.freeze({ kind: 'futex', woken: true });
 
 /** Private and shared operations on one word never meet, as on Linux. A shared mapping's name is its identity. */
 export function futexKey(space: AddressSpace, address: Address, isPrivate: boolean): string {
@@ -15,17 +16,15 @@ export function futexKey(space: AddressSpace, address: Address, isPrivate: boole
 }
 
 /** Wakes the longest waiters first, and always at least one, as Linux does. Gives the number woken. */
-export function wakeFutex({ state }: System, key: string, count: number, bits = FUTEX.BITSET_MATCH_ANY): number {
+export function wakeFutex(system: System, key: string, count: number, bits = FUTEX.BITSET_MATCH_ANY): number {
+  const { state, host } = system;
   const woken = state.futexWaiters.filter((one) => one.key === key && one.bits & bits).slice(0, Math.max(count, 1));
   if (woken.length > 0) {
     const leaving = new Set(woken);
     state.futexWaiters = state.futexWaiters.filter((waiter) => !leaving.has(waiter));
   }
+  for (const { thread } of woken) taskOf(system, host.thread(thread))!.sleep!.wait = WOKEN;
   return woken.length;
-}
-
-export function isWaitingOnFutex({ state }: System, task: Task): boolean {
-  return state.futexWaiters.some(({ thread }) => thread === task.thread);
 }
 
 export function leaveFutexQueue({ state }: System, task: Task): void {

@@ -4,15 +4,14 @@ import { watchedEvents } from '../files/readiness';
 import type { ChildFilter, Sleep, Task, TaskGroup } from '../state';
 import { type System, findProcess, processOf } from '../system';
 import { childrenOf } from './exit';
-import { isWaitingOnFutex } from './futexes';
 
-/** Worked out from the state each time, so that no wake-up can be missed and none needs remembering. */
+/** But for a futex, this is worked out from the state each time, so that no wake-up can be missed. */
 export function isAwake(system: System, task: Task, { wait, timeout }: Sleep): boolean {
   if (wait.kind === 'vfork') return hasLetGo(system, wait.child);
   if (task.signalled || timeout === 0n) return true;
   switch (wait.kind) {
     case 'futex':
-      return !isWaitingOnFutex(system, task);
+      return wait.woken;
     case 'files':
       return wait.watches.some((watch) => watchedEvents(system, task, watch));
     case 'child': {

@@ -69,10 +69,11 @@ export function leaveHandler(system: System, task: Task): boolean {
 
   const depth = task.handlers.findLastIndex(({ returnStack }) => returnStack === toAddress(stackPointer));
   // A guest may return through a copy of the frame, or through one of its own making.
-  record(system, 'returned', task, task.handlers.at(depth)?.signal);
+  const signal = task.handlers.at(depth)?.signal;
   task.handlers = Object.freeze(task.handlers.slice(0, depth));
 
   registersOf(system, task).words.set(saved.registers.words);
+  record(system, 'returned', task, signal);
   setMask(system, task, saved.mask);
   // As on Linux, a stack that is refused is no error here.
   setAlternateStack(system.architecture, task, saved.stack, stackPointerOf(system, task));
