@@ -1,16 +1,11 @@
 import fs from 'node:fs';
-import nodePath from 'node:path';
+
 import { review } from '../core/scenario/lint';
 import { loadScenario } from '../core/scenario/load';
 import { InputError } from '../core/support/diagnostic';
 import type { Files } from '../core/support/files';
-import { nativePath, normalizePath } from '../host/paths';
-
-/** A path as the user would type it: relative if it lies under the working folder. */
-export function displayPath(path: string): string {
-  const relative = nodePath.relative(process.cwd(), nativePath(path));
-  return relative === '' || relative.startsWith(`..${nodePath.sep}`) ? nativePath(path) : relative;
-}
+import { normalizePath } from '../host/paths';
+import { displayPath, printable } from './display';
 
 /**
  * The files named, and the scenarios in the folders named, each once. `keep` filters those found in folders. A folder with
@@ -38,6 +33,17 @@ function scenariosIn(folder: string): string[] {
   return entries.flatMap((entry) => {
     const path = normalizePath(entry.name, folder);
     if (!entry.isDirectory()) return /\.sigstep$/i.test(entry.name) ? [path] : [];
-    return entry.name.startsWith('.') || entry.name === 'node_modules' ? [] : scenariosIn(path);
+    return entry.name.startsWith('.') || entry.name === 'node_modules' || asksToBeSkipped(path)
+      ? []
+      : scenariosIn(path);
   });
+}
+
+/** A folder with this file is checked only when it is named. The file's first line says why, and that is always shown. */
+function asksToBeSkipped(folder: string): boolean {
+  const marker = `${folder}/.sigstepskip`;
+  if (!fs.statSync(marker, { throwIfNoEntry: false })?.isFile()) return false;
+  const [why] = fs.readFileSync(marker, 'utf8').trim().split(/\r?\n/);
+  console.error(printable(`sigstep: skipping ${displayPath(folder)}: ${why || 'it holds a .sigstepskip file'}`));
+  return true;
 }

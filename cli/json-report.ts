@@ -1,5 +1,5 @@
 import type { Report } from '../core/check';
-import { displayPath } from './inputs';
+import { displayPath } from './display';
 
 /** One line. Each path is as the user would type it. */
 export function jsonLine(report: Report): string {

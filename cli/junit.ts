@@ -1,6 +1,6 @@
 import { create } from 'xmlbuilder2';
 import type { Report } from '../core/check';
-import { displayPath } from './inputs';
+import { displayPath } from './display';
 import { diagnosticLine, failureLines } from './text-report';
 
 export interface TimedReport {

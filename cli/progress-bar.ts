@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { SingleBar } from 'cli-progress';
 import { plural } from '../core/check/wording';
 import type { FilesProgress } from '../host/check-files';
-import { printable } from './text-report';
+import { printable } from './display';
 
 /** A quick check needs no bar. */
 const MILLISECONDS_HIDDEN = 400;

@@ -2,7 +2,7 @@ import colors from 'picocolors';
 import type { Report, ReportArrival, ReportEvent, ReportFailure, Verdict } from '../core/check';
 import type { ReportBounds, ReportDiagnostic } from '../core/check/report';
 import { placeText, plural, signalText } from '../core/check/wording';
-import { displayPath } from './inputs';
+import { displayPath, printable } from './display';
 
 const PAINT: Readonly<Record<Verdict, (text: string) => string>> = {
   pass: colors.green,
@@ -10,11 +10,6 @@ const PAINT: Readonly<Record<Verdict, (text: string) => string>> = {
   invalid: colors.red,
   incomplete: colors.yellow,
 };
-
-/** Users' text must not drive the terminal. */
-export function printable(text: string): string {
-  return text.replace(/[^\P{Cc}\n\t]/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`);
-}
 
 export function diagnosticLine({ file, line, column, severity, message }: ReportDiagnostic): string {
   return printable(`${displayPath(file)}:${line}:${column}: ${severity}: ${message}`);

@@ -7,7 +7,7 @@ import { Run } from '../../core/schedule/run';
 import { nodeFiles } from '../../host/node-files';
 import { normalizePath } from '../../host/paths';
 import { EXIT_STATUS } from '../status';
-import { printable } from '../text-report';
+import { printable } from '../display';
 
 const KILLED_BY_SIGNAL = 128;
 const SIGPIPE = 13;

@@ -32,7 +32,7 @@ export async function play(run: Run, supervision: Supervision): Promise<Played> 
 
   while (!machine.outcome && !stopped) {
     const { current, steps, needsChoice, events } = machine;
-    const blocked = machine.threads.filter((thread) => machine.activity(thread) === 'blocked');
+    const blocked = machine.world.tasks.live.filter((thread) => machine.activity(thread) === 'blocked');
     watch.advance(Math.min(STEPS_A_SLICE, limit - steps));
     // The switches of a livelock's lap only show that no thread is starved.
     const isForced = machine.current !== current && !needsChoice && steps > 0 && !run.progress.cycle;

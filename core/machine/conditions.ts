@@ -1,8 +1,7 @@
 import { evaluate } from '../scenario/evaluate';
-import { type Expression, type ExpressionContext, Unavailable } from '../scenario/expression';
+import { type Expression, type ExpressionContext, operandsOf, Unavailable } from '../scenario/expression';
 import type { Scenario } from '../scenario/scenario';
 import { hex } from '../support/architecture';
-import { operandsOf } from './expression-survey';
 
 /** Larger values are most likely addresses or bit sets. */
 const LARGEST_DECIMAL = 0xfffffn;

@@ -1,4 +1,4 @@
-import type { Expression } from '../scenario/expression';
+import { type Expression, operandsOf } from '../scenario/expression';
 import type { Scenario } from '../scenario/scenario';
 
 /** Every node of an expression, and of the watches that it names. */
@@ -10,25 +10,6 @@ export function nodesOf(scenario: Scenario, root: Expression): Expression[] {
     if (watch) nodes.add(watch.format.kind === 'siginfo' ? watch.format.count : watch.expression);
   }
   return [...nodes];
-}
-
-export function operandsOf(node: Expression): Expression[] {
-  switch (node.kind) {
-    case 'memory':
-      return [node.address];
-    case 'count':
-      return node.signal ? [node.signal] : [];
-    case 'query':
-      return [node.argument];
-    case 'unary':
-      return [node.operand];
-    case 'binary':
-      return [node.left, node.right];
-    case 'conditional':
-      return [node.test, node.then, node.else];
-    default:
-      return [];
-  }
 }
 
 /** The conditions that are tried at every boundary. */

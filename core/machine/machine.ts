@@ -132,10 +132,10 @@ export class Machine {
 
   /** In turn, starting after the current one. */
   otherRunnableThreads(): ThreadRecord[] {
-    const { threads } = this;
-    if (threads.length === 1) return [];
-    const { id } = this.current;
-    return [...threads.slice(id), ...threads.slice(0, id - 1)].filter((thread) => this.canRun(thread));
+    const { current } = this;
+    const others = this.world.tasks.live.filter((thread) => thread !== current && this.canRun(thread));
+    const next = others.findIndex(({ id }) => id > current.id);
+    return next <= 0 ? others : [...others.slice(next), ...others.slice(0, next)];
   }
 
   /** The `signal` lines whose windows are open. */

@@ -120,6 +120,14 @@ export class Referee {
     this.world.standing.outcome ??= { kind: 'dropped', reason };
   }
 
+  /** A window closes with its thread. */
+  dropIfWindowIsOrphaned(): void {
+    const line = this.lines.state.lines.findIndex(
+      (state) => state.phase === 'open' && this.world.thread(state.thread).exited,
+    );
+    if (line >= 0) this.drop(line);
+  }
+
   judge(ending: Ending): void {
     const { standing } = this.world;
     let violation = judgeEnding(this.scenario, ending);

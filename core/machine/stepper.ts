@@ -106,15 +106,13 @@ export class Stepper {
     if (activity === 'user') this.arrive(current, approach);
     else if (activity === 'kernel') referee.checkInvariants(current);
     if (activity && activity !== 'blocked') referee.considerSignals(current, activity);
-    if (quiet && activity === 'user' && (world.threads.length === 1 || referee.stride(current) > 1)) return;
+    if (quiet && activity === 'user' && (world.tasks.live.length === 1 || referee.stride(current) > 1)) return;
 
+    referee.dropIfWindowIsOrphaned();
     // A wait is a boundary too, and it lasts while other threads run.
     let anyCanRun = false;
-    for (const thread of world.threads) {
-      if (thread.exited) {
-        const open = referee.lines.openLineOf(thread);
-        if (open !== undefined) referee.drop(open);
-      } else if (this.kernel.activity(thread) === 'blocked') {
+    for (const thread of world.tasks.live) {
+      if (this.kernel.activity(thread) === 'blocked') {
         thread.waited = true;
         referee.checkInvariants(thread);
         referee.considerSignals(thread, 'blocked');

@@ -53,6 +53,10 @@ export interface TasksSnapshot {
 export class Tasks {
   processes: ProcessRecord[] = [];
   threads: ThreadRecord[] = [];
+  /** Those that have not exited. Replaced, never changed, so that it can be walked while threads end. */
+  live: readonly ThreadRecord[] = [];
+
+  private readonly givenNames = new Set<string>();
 
   addProcess(space: AddressSpace, modules: readonly Module[]): ProcessRecord {
     const process = { id: this.processes.length + 1, space, modules, ending: undefined };
@@ -62,6 +66,7 @@ export class Tasks {
 
   addThread(process: ProcessRecord, registers: Registers, name?: string): ThreadRecord {
     const id = this.threads.length + 1;
+    if (name) this.givenNames.add(name);
     const thread: ThreadRecord = {
       id,
       name: name ?? this.unusedName(id),
@@ -77,7 +82,13 @@ export class Tasks {
       waited: false,
     };
     this.threads.push(thread);
+    this.live = [...this.live, thread];
     return thread;
+  }
+
+  endThreads(isEnding: (thread: ThreadRecord) => boolean): void {
+    for (const thread of this.live) thread.exited = isEnding(thread);
+    this.live = this.live.filter(({ exited }) => !exited);
   }
 
   snapshot(): TasksSnapshot {
@@ -93,11 +104,12 @@ export class Tasks {
       record.registers.words.set(words);
       return Object.assign(record, fields);
     });
+    this.live = this.threads.filter(({ exited }) => !exited);
   }
 
   private unusedName(id: number): string {
     let name = id === 1 ? 'main' : `thread${id}`;
-    while (this.threads.some((thread) => thread.name === name)) name += '_';
+    while (this.givenNames.has(name)) name += '_';
     return name;
   }
 }

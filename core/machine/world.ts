@@ -72,7 +72,7 @@ export class World implements KernelHost {
     this.memory.destroySpace(process.space);
     process.space = this.memory.createSpace();
     process.modules = [];
-    for (const thread of this.threads) {
+    for (const thread of this.tasks.live) {
       if (thread.process !== process) continue;
       thread.stackAnchor = undefined;
       thread.interruptions = [];
@@ -88,14 +88,14 @@ export class World implements KernelHost {
   }
 
   endThread({ id }: Thread): void {
-    this.thread(id).exited = true;
+    this.tasks.endThreads((thread) => thread.id === id);
   }
 
   endProcess({ id }: Process, ending: Ending): void {
     const process = this.process(id);
     if (process.ending) return;
     process.ending = ending;
-    for (const thread of this.threads) if (thread.process === process) thread.exited = true;
+    this.tasks.endThreads((thread) => thread.process === process);
     // The first process's memory is still needed, by `expect` lines and by the debugger.
     if (id !== 1) this.memory.destroySpace(process.space);
   }

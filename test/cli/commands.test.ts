@@ -61,6 +61,16 @@ test('a folder is checked in order, into JUnit too, where text stays text', () =
   expect(xml).toContain('name="a &lt;b&gt; &amp;lt; &amp; &quot;c&quot;"');
 });
 
+test('a folder that asks to be skipped is, aloud, unless it is named', () => {
+  const folder = folderWith({
+    'pass.sigstep': FILES['more/pass.sigstep'],
+    'slow/.sigstepskip': 'too slow\n',
+    'slow/a.sigstep': RACY,
+  });
+  expect(sigstep(['check', '.'], folder)).toMatchObject({ status: 0, stderr: 'sigstep: skipping slow: too slow\n' });
+  expect(sigstep(['check', 'slow'], folder).status).toBe(1);
+});
+
 test('shards take each scenario once', () => {
   const folder = folderWith(FILES);
   const shards = ['1/2', '2/2'].map((shard) => verdicts(sigstep(['check', '.', '--json', '--shard', shard], folder)));

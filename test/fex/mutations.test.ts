@@ -9,7 +9,7 @@ import { overlayFiles } from '../../host/overlay-files';
 const RULES = `use fex
 signal SIGUSR1 anywhere during work
 signal SIGUSR2 anywhere during work
-assert busy == 0 at on_signal
+assert busy == 0 && count(handled) <= 2 at on_signal
 expect count(handled, SIGUSR1) == 1 && count(handled, SIGUSR2) == 1
 expect refcount == 0 && queue == 0 && writable(fault_page)
 limit steps 20000

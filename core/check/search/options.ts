@@ -46,7 +46,8 @@ export function optionsAt(machine: Machine, trail: Trail, noticed: boolean): rea
     const mayStay = needsChoice && trail.preemptionsLeft > 0 && machine.canRun(machine.current);
     if (mayStay) options.push(switchTo(machine.current.id, 'preemption'));
     for (const { id } of others) options.push(switchTo(id));
-  } else if (noticed && trail.preemptionsLeft > 0) {
+  } else if (noticed && trail.preemptionsLeft > 0 && machine.referee.lines.firstIn('due') === undefined) {
+    // A signal that is due is sent first, whichever thread runs, and there is a chance to switch just after it.
     for (const { id } of others) options.push(switchTo(id, 'preemption'));
   }
   if (!needsChoice) options.push(CARRY_ON);

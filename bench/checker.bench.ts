@@ -1,0 +1,118 @@
+// The search: two signals in a fex region, long windows beside a ptrace harness, workers, and the examples.
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { CASES, buildCase, compile, ptraceHarness } from '../test/programs/cases';
+import { measureCommand, megabytes, row, seconds, SIGSTEP } from './measure';
+
+const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'sigstep-bench-'));
+
+function write(name: string, text: string): string {
+  fs.writeFileSync(path.join(folder, name), text);
+  return path.join(folder, name);
+}
+
+const check = (file: string, workers = 1, repeats = 3): ReturnType<typeof measureCommand> =>
+  measureCommand(process.execPath, [SIGSTEP, 'check', file, '--workers', String(workers)], repeats);
+
+/** A program whose `work` has about this many boundaries. */
+function window(boundaries: number, handler = 'handled++', tail = 0): { program: string; scenario: string } {
+  const name = `window-${boundaries}-${tail}`;
+  const source = write(
+    `${name}.c`,
+    `#include <signal.h>
+static volatile unsigned long sum, handled, seen;
+static void on_signal(int signo) { ${handler}; }
+__attribute__((noipa)) void work(void) { for (unsigned long i = 0; i < ${boundaries / 5}; i++) sum += 3; }
+int main(void) {
+  signal(SIGUSR1, on_signal);
+  work();
+  for (unsigned long i = 0; i < ${tail}; i++) sum = sum * 3 + i;
+  return handled != 1;
+}`,
+  );
+  const program = compile('x86-64', 'glibc', ['-O2', '-static', source], path.join(folder, name));
+  return { program, scenario: write(`${name}.sigstep`, `program "./${name}"\nsignal SIGUSR1 anywhere during work\n`) };
+}
+
+for (const architecture of ['arm64', 'x86-64']) {
+  const nested = fs
+    .readFileSync(`examples/fex/${architecture}/increment-edge.sigstep`, 'utf8')
+    .replace('"lock.s"', JSON.stringify(path.resolve(`examples/fex/${architecture}/lock.s`)))
+    .replace(/inside:\n([^]*?)fex_exit/, 'inside:\n    fex_enter\n$1fex_exit\n    fex_exit')
+    .replaceAll('between work and inside', 'during work');
+  const { time, memory } = check(write('nested.sigstep', nested));
+  row(
+    `Two signals in a nested fex region, ${architecture}`,
+    `${seconds(time)}, ${megabytes(memory)}`,
+    '2 s, 300 MB',
+    time < 2 && memory < 300e6,
+  );
+}
+
+const small = window(1000);
+const ours = check(small.scenario).time;
+const harness = ptraceHarness(folder);
+const theirs = measureCommand(harness.path, harness.argumentsFor(small.program), 1).time;
+row(
+  '1,000 boundaries, against the ptrace harness',
+  `${(theirs / ours).toFixed(1)} times (${seconds(ours)} against ${seconds(theirs)})`,
+  '30 times',
+  theirs / ours >= 30,
+);
+
+const medium = check(window(10_000).scenario);
+const large = check(window(100_000).scenario, 1, 1);
+const growth = large.time / medium.time;
+row(
+  '100,000 boundaries, against 10,000',
+  `${growth.toFixed(1)} times as long (${seconds(large.time)}), ${megabytes(large.memory)}`,
+  '15 times, 1 GB',
+  growth <= 15 && large.memory < 1e9,
+);
+
+// The handler remembers where it landed, so no two landings merge, and each runs a long tail.
+const unmerged = window(5000, 'handled++; seen = sum', 6_000_000).scenario;
+const [one, two] = [check(unmerged, 1, 1).time, check(unmerged, 2, 1).time];
+row(
+  'Two workers, against one',
+  `${(one / two).toFixed(2)} times (${seconds(two)} against ${seconds(one)})`,
+  '1.6 times, from 10 s',
+  one >= 10 && one / two >= 1.6,
+);
+
+for (const architecture of ['arm64', 'x86-64'] as const) {
+  const hello = compile(
+    architecture,
+    'glibc',
+    ['-O2', '-static', write('hello.c', '#include <stdio.h>\nint main(void) { puts("hello"); }')],
+    path.join(folder, 'hello'),
+  );
+  const { time } = measureCommand(process.execPath, [SIGSTEP, 'exec', hello], 3);
+  row(`Static glibc hello, ${architecture}`, seconds(time), '0.5 s', time < 0.5);
+
+  const results = CASES.flatMap(({ name }) =>
+    [false, true].map((fixed) => ({
+      name,
+      ...measureCommand(process.execPath, [SIGSTEP, 'check', buildCase(folder, name, architecture, '-O2', fixed)], 1),
+    })),
+  );
+  const slowest = results.reduce((worst, each) => (each.time > worst.time ? each : worst));
+  const memory = Math.max(...results.map((each) => each.memory));
+  row(
+    `The slowest C case, ${architecture} (${slowest.name})`,
+    `${seconds(slowest.time)}, ${megabytes(memory)}`,
+    '3 s, 500 MB',
+    slowest.time < 3 && memory < 500e6,
+  );
+}
+
+const all = measureCommand(process.execPath, [SIGSTEP, 'check', 'examples', '--workers', '2'], 1);
+row(
+  'All examples, on two workers',
+  `${seconds(all.time)}, ${megabytes(all.memory)}`,
+  '60 s, 1 GB',
+  all.time < 60 && all.memory < 1e9,
+);
+
+fs.rmSync(folder, { recursive: true });
