@@ -9,6 +9,9 @@ const CALLEE_SAVED: Record<Architecture, readonly number[]> = {
   'x86-64': [3, 6, 12, 13, 14, 15],
 };
 
+/** For a register that always reads the same. */
+const NO_SLOT = -1;
+
 /** Joins the three ways of naming a register: by name, by slot and by DWARF number. */
 export class RegisterMap {
   private static readonly maps = new WeakMap<InstructionSet, RegisterMap>();
@@ -35,15 +38,17 @@ export class RegisterMap {
     return register && this.slotOf(register);
   }
 
-  /** The slot that holds the register's lowest bits, found by seeing which one a write changes. */
+  /** The first slot that the register is read from, found by seeing which one changes its value. */
   slotOf(register: NamedRegister): number {
     return cached(this.slots, register, () => {
-      const [low, high] = [0n, (1n << BigInt(register.bits)) - 1n].map((value) => {
-        const registers = new Registers(this.instructionSet.slotCount);
-        register.write(registers, value);
-        return registers.words;
-      });
-      return low.findIndex((word, index) => word !== high[index]) >> 1;
+      const { slotCount } = this.instructionSet;
+      const registers = new Registers(slotCount);
+      const blank = register.read(registers);
+      for (let slot = 0; slot < slotCount; slot++) {
+        registers.set(slot, -1n);
+        if (register.read(registers) !== blank) return slot;
+      }
+      return NO_SLOT;
     });
   }
 }

@@ -147,6 +147,9 @@ test.each([...MATRIX, ...VARIANTS])(
       const chain = lines.at(address);
       expect(lines.startsStatement(address)).toBe(here.some((row) => row.isStatement));
       expect([here.at(-1)!.line, here.findLast((row) => row.isStatement)?.line]).toContain(chain[0].line);
+      const statement = here.findLast((row) => row.isStatement);
+      if (statement && chain.length === 1 && lines.at(address - 1).length <= 1)
+        expect(chain[0].line).toBe(statement.line);
       expect(basename(chain[0].file)).toBe('values.c');
       // The binutils do not follow clang's indexed range lists, so gdb is the judge of those.
       if (build.compiler === 'clang' && !build.flags.includes('dwarf-4')) return;

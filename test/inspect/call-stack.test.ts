@@ -282,6 +282,15 @@ describe.each([
     });
   });
 
+  test('can say of every register whether a caller has it', () => {
+    const run = start(scenario(code));
+    runTo(run, 'leaf');
+    const caller = framesOf(run)[1];
+    const recovered = names(run.machine.instructionSet.registers.filter(caller.isRecovered));
+    expect(recovered).toEqual(expect.arrayContaining(['pc', 'sp', saved]));
+    expect(recovered.filter((name) => /^(x0|rax|eflags|nzcv|xmm0|v0)$/.test(name))).toEqual([]);
+  });
+
   test('finds who called through a null pointer', () => {
     const run = start(scenario(`\nmain: ${enter}; ${call} caller; ret\ncaller: ${enter}; ${viaNull}; ret`));
     expect(run.advance(100, new Set([0]))).toBe('breakpoint');

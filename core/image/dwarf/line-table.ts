@@ -37,7 +37,11 @@ export class DwarfLineTable implements LineTable {
     let row = withLine < 0 ? undefined : rows[withLine];
     // Several rows can share an address. The last describes the instruction, but a breakpoint here was set by the last
     // statement. That one is shown, unless an inlined call starts or ends here and it might belong on the other side.
-    if (row && !row.isStatement && this.debug.functionsAt(row.address - 1).at(-1) === functions.at(-1)) {
+    if (
+      row &&
+      !row.isStatement &&
+      innermostCall(this.debug.functionsAt(row.address - 1)) === innermostCall(functions)
+    ) {
       row = rowsSharing(rows, index).findLast(isStatement) ?? row;
     }
     if (!lines || !row) return [];
@@ -117,6 +121,10 @@ export class DwarfLineTable implements LineTable {
       };
     });
   }
+}
+
+function innermostCall(functions: readonly Entry[]): Entry | undefined {
+  return functions.slice(1).at(-1);
 }
 
 function isStatement(row: LineRow): boolean {
