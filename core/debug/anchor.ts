@@ -22,6 +22,8 @@ export function anchorOf(machine: Machine, thread: Thread, registers: Registers 
  */
 export function isAtOrAbove(machine: Machine, thread: Thread, anchor: Anchor): boolean {
   const sp = thread.registers.address(machine.instructionSet.convention.stackPointer);
+  // A kernel whose handlers return in user mode may not know yet that this one has.
+  if (sp === anchor.sp && thread.registers.pc === anchor.pc) return true;
   if (sp < anchor.sp || machine.kernel.view.handlerDepth(thread) > anchor.depth) return false;
   if (sp === anchor.sp) return true;
   const stack = thread.process.space.mappingAt(anchor.sp);
