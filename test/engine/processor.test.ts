@@ -1,9 +1,9 @@
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { createEngine } from '../../core/cpu/engine';
 import { arm64 } from '../../core/cpu/arm64';
-import { xSlot } from '../../core/cpu/arm64/slots';
+import { NZCV_SLOT, xSlot } from '../../core/cpu/arm64/slots';
 import { x86_64 } from '../../core/cpu/x86-64';
-import { RAX, RCX } from '../../core/cpu/x86-64/slots';
+import { FLAGS, RAX, RCX, RDX } from '../../core/cpu/x86-64/slots';
 import { PAGE_SIZE } from '../../core/memory/address-space';
 import { rethrow } from './state';
 
@@ -21,6 +21,7 @@ const LOAD_X0_FROM_X2 = 0xf9400040;
 const STORE_PAIR_AT_X2 = 0xa9000440; // stp x0, x1, [x2]
 const STORE_W3_AT_X2 = 0xb9000043;
 const ADD_0X400_TO_W3 = 0x11100063;
+const ADD_8_TO_X2 = 0x91002042;
 const JUMP_TO_X2 = 0xd61f0040;
 const LOOP = [addToX0(1), addToX0(2), COUNT_DOWN_X1, loopBack(3), SYSTEM_CALL];
 
@@ -83,6 +84,34 @@ describe.each([false, 'always'])('with compile: %s', (compile) => {
     space.protect(first + 8, PAGE_SIZE, 1);
     expect(run([5, 6, first]).trap).toMatchObject({ address: BigInt(first + 8), access: 'write', mapped: true });
     expect(space.readUint(first, 8)).toBe(1n);
+  });
+
+  test('a load does not let a later store to the same bytes skip its checks', () => {
+    const { run, memory, space } = setUp([LOAD_X0_FROM_X2, STORE_W3_AT_X2, SYSTEM_CALL], { compile });
+    run([0, 0, DATA, 1]);
+    const snapshot = memory.snapshot();
+    run([0, 0, DATA, 2]);
+    memory.restore(snapshot);
+    expect(space.readUint(DATA, 8)).toBe(1n);
+  });
+
+  test("a fault at the top of a loop has the last round's flags", () => {
+    const { run, registers } = setUp([LOAD_X0_FROM_X2, ADD_8_TO_X2, COUNT_DOWN_X1, loopBack(3)], { compile });
+    // The last subtraction, and no other, overflows: C and V.
+    expect(run([0, 2n ** 63n + 9n, DATA + 2 * PAGE_SIZE - 80]).executed).toBe(40);
+    expect(registers.get(NZCV_SLOT)).toBe(0x3000_0000n);
+  });
+
+  test('a fault has exact flags when they were made from earlier flags twice over', () => {
+    const { run, space, registers } = setUp([], { compile }, x86_64);
+    space.poke(CODE, Uint8Array.of(0xf5, 0x8b, 0x01, 0xf5, 0x03, 0x02)); // cmc; mov (%rcx), %eax; cmc; add (%rdx), %eax
+    registers.set(RCX, BigInt(DATA));
+    registers.set(RDX, 0n);
+    for (const carry of [0n, 1n, 0n]) {
+      registers.set(FLAGS, carry);
+      expect(run([]).executed).toBe(3);
+      expect(registers.get(FLAGS)).toBe(carry);
+    }
   });
 
   test('an instruction that spans two pages follows changes to the second', () => {

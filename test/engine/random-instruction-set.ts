@@ -4,7 +4,7 @@ import { BINARY, LANES, UNARY } from './reference';
 
 /* An instruction set in which any bytes are an instruction, with random micro-ops that the bytes seed. */
 
-export const CODE = { start: 0x7f12_3456_0000 - 120, length: 240 };
+export const CODE = { start: 0x7f12_3456_0000 - 60, length: 120 };
 /** Three pages. The TLB has one entry for these and for `ALIAS`. */
 export const DATA = 0x1_ffff_f000;
 export const ALIAS = DATA + 2 ** 32;
@@ -12,7 +12,8 @@ export const FLAGS_SLOT = 2;
 export const POINTER_SLOT = 3;
 const LINK_SLOT = 4;
 export const GENERAL_SLOTS = [5, 6, 7, 8, 9, 10];
-export const SLOT_COUNT = 11;
+const CLOCK_SLOT = 11;
+export const SLOT_COUNT = 12;
 
 const MAX_LENGTH = 6;
 const WIDTHS = [8, 16, 32, 64];
@@ -21,8 +22,12 @@ const MIX = { name: 'mix', run: ([a, b]) => [BigInt.asUintN(64, a * 3n + b), a ^
 
 export const lengthOf = (firstByte: number) => 3 + (firstByte % (MAX_LENGTH - 2));
 
-/** `starts` are the addresses that direct jumps choose from. */
-export function randomInstructionSet(layout, starts: readonly number[], { selfModifying = false } = {}) {
+/**
+ * `starts` are the addresses that direct jumps choose from. Each `style` draws on its own few kinds of micro-op, which
+ * makes rare sequences of them common.
+ */
+export function randomInstructionSet(layout, starts: readonly number[], { selfModifying, style }) {
+  const lifted = new Map();
   return {
     slotCount: SLOT_COUNT,
     flagsSlot: FLAGS_SLOT,
@@ -30,15 +35,17 @@ export function randomInstructionSet(layout, starts: readonly number[], { selfMo
     lift(bytes, address) {
       const length = lengthOf(bytes[0]);
       if (bytes.length < length) return 'truncated';
+      const key = `${address}:${bytes.slice(0, length)}`;
+      if (lifted.has(key)) return lifted.get(key);
       const random = new Random(bytes.slice(0, length).reduce((seed, byte) => (Math.imul(seed, 257) + byte) | 0, 1));
       const b = new InstructionBuilder(address, length);
-      writeInstruction(b, random, layout, starts, selfModifying);
-      return b.build();
+      writeInstruction(b, random, layout, starts, selfModifying, style);
+      return lifted.set(key, b.build()).get(key);
     },
   };
 }
 
-function writeInstruction(b, random, layout, starts, selfModifying) {
+function writeInstruction(b, random, layout, starts, selfModifying, style) {
   const made = [];
   const operand = () => {
     if (made.length > 0 && random.oneIn(2)) return random.pick(made);
@@ -62,8 +69,8 @@ function writeInstruction(b, random, layout, starts, selfModifying) {
           random.oneIn(4) ? carry() : undefined,
         );
   const address = () => {
-    if (random.oneIn(60)) return operand();
-    if (selfModifying && random.oneIn(12)) return b.add(b.and(operand(), 0x1ffn), BigInt(CODE.start - 100));
+    if (random.oneIn(200)) return operand();
+    if (selfModifying && random.oneIn(12)) return b.add(b.and(operand(), 0xffn), BigInt(CODE.start - 60));
     if (random.oneIn(2)) return b.add(b.get(POINTER_SLOT), BigInt(random.below(5) * 4 - 8));
     if (random.oneIn(4)) return b.value(BigInt(DATA + 4090 + random.below(12)));
     return b.add(b.and(operand(), 0x203fn), BigInt(random.oneIn(8) ? ALIAS : DATA));
@@ -81,6 +88,8 @@ function writeInstruction(b, random, layout, starts, selfModifying) {
   const parts = [
     ...[binary, binary, binary, stir, stir, stir, setFlags, setFlags, setFlags, load, load, store, store],
     () => result(operand()),
+    (at = address()) => b.store(at, 4, b.add(b.load(at, 4), 1n)),
+    () => b.set(FLAGS_SLOT, b.xor(b.get(FLAGS_SLOT), flagMask())),
     () => result(b.unary(random.pick(Object.keys(UNARY)), operand())),
     () => result((random.oneIn(2) ? b.signExtend : b.zeroExtend).call(b, operand(), random.pick(WIDTHS))),
     () => result(b.lanes(random.pick(Object.keys(LANES)), random.pick(WIDTHS), operand(), operand())),
@@ -94,11 +103,21 @@ function writeInstruction(b, random, layout, starts, selfModifying) {
     (mask = flagMask()) => b.set(FLAGS_SLOT, b.or(b.and(newFlags(), ~mask), b.and(b.get(FLAGS_SLOT), mask))),
     () => (random.oneIn(2) ? b.finishIf(test()) : b.raiseIf(rarely(), 'alignment', operand())),
   ];
-  for (let count = 1 + random.below(3); count > 0; count--) random.pick(parts)();
+  const styleRandom = new Random(style);
+  const share = styleRandom.pick([1, 3, 5]);
+  const favoured = [stir, load, store, ...parts.filter(() => styleRandom.oneIn(share))];
+  for (let count = 1 + random.below(3); count > 0; count--) random.pick(favoured)();
 
   const flow = random.below(100);
   const target = random.pick(starts);
-  if (flow < 22 || b.address >= starts.at(-1)) b.branchIf(test(), target);
+  // A condition that never changes would keep a run in one small loop.
+  const varying = () => {
+    b.set(CLOCK_SLOT, b.add(b.get(CLOCK_SLOT), 0x5bd1e995n));
+    return b.xor(holds(), b.and(b.shiftRight(b.get(CLOCK_SLOT), BigInt(20 + random.below(8))), 1n));
+  };
+  if (b.address >= starts.at(-1)) b.jump(BigInt(starts[0]));
+  else if (flow < 22)
+    b.branchIf(random.pick([test, varying, varying, () => b.and(b.get(GENERAL_SLOTS[0]), 8n)])(), target);
   else if (flow < 24) b.jump(BigInt(target));
   else if (flow < 28) {
     b.set(LINK_SLOT, BigInt(b.nextAddress));

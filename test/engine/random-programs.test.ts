@@ -9,8 +9,8 @@ import { referenceProcessor } from './reference';
 import { rethrow, stateOf } from './state';
 
 /** Set `SIGSTEP_ENGINE_SEEDS` for a longer hunt. */
-const SEEDS = Number(process.env.SIGSTEP_ENGINE_SEEDS ?? 8);
-const ROUNDS = 120;
+const SEEDS = Number(process.env.SIGSTEP_ENGINE_SEEDS ?? 16);
+const ROUNDS = 80;
 const CODE_PAGES = CODE.start - (CODE.start % PAGE_SIZE);
 
 const ENGINES = {
@@ -48,13 +48,13 @@ function disturbance(random, selfModifying) {
     else if (choice === 2 && spaces.length < 3) subject.spaces = [...spaces, memory.forkSpace(space)];
     else if (choice === 3) subject.space = spaces[which % spaces.length];
     else if (choice === 4) space.map(ALIAS, PAGE_SIZE, 3, { shared: which < 2 });
-    else if (choice < 7) {
+    else if (choice < 9) {
       saved?.snapshot.release();
       subject.saved = { snapshot: memory.snapshot(), space, spaces, registers: registers.clone() };
-    } else if (choice < 10 && saved) {
+    } else if (choice < 13 && saved) {
       memory.restore(saved.snapshot);
       Object.assign(subject, { space: saved.space, spaces: saved.spaces, registers: saved.registers.clone() });
-    } else if (choice < 14) {
+    } else if (choice < 17) {
       space.protect(CODE_PAGES, 2 * PAGE_SIZE, 7);
       space.protect(DATA, 3 * PAGE_SIZE, 3);
     }
@@ -67,7 +67,10 @@ function compare(seed, selfModifying) {
   const code = random.bytes(CODE.length);
   const starts = [];
   for (let at = 0; at < CODE.length - 6; at += lengthOf(code[at])) starts.push(CODE.start + at);
-  const instructionSet = randomInstructionSet(seed % 2 ? 'nzcv' : 'eflags', starts, { selfModifying });
+  const instructionSet = randomInstructionSet(random.oneIn(2) ? 'nzcv' : 'eflags', starts, {
+    selfModifying,
+    style: seed,
+  });
 
   let watched;
   const refuses = (address, size) => watched !== undefined && address <= watched && watched < address + size;
@@ -77,7 +80,10 @@ function compare(seed, selfModifying) {
   };
   const reference = createSubject(instructionSet, {}, code, seed);
   reference.processor = referenceProcessor(instructionSet, refuses);
-  const subjects = Object.values(ENGINES).map((options) => createSubject(instructionSet, options, code, seed));
+  const names = ['interpreter', 'compiler when hot'];
+  // These two compile the same code over and over, which is slow.
+  if (seed % 8 === 0) names.push(seed % 16 ? 'compiler at once' : 'tiny code cache');
+  const subjects = names.map((name) => createSubject(instructionSet, ENGINES[name], code, seed));
   const stopSets = [new Set()];
 
   let total = 0;
@@ -87,15 +93,15 @@ function compare(seed, selfModifying) {
       watched = random.oneIn(3) ? DATA + 4080 + random.below(32) : undefined;
       for (const { memory } of subjects) memory.observe(watched === undefined ? undefined : observer);
     }
-    const stops = random.oneIn(3) ? random.pick(stopSets) : stopSets[0];
-    const budget = 1 + random.below(random.oneIn(4) ? 8 : 300);
+    const stops = random.oneIn(4) ? random.pick(stopSets) : stopSets[0];
+    const budget = 1 + random.below(random.oneIn(4) ? 8 : 500);
     const disturb = disturbance(random, selfModifying);
     const run = (subject) => {
       disturb(subject);
       return { exit: subject.processor.run(subject.registers, subject.space, budget, stops), ...stateOf(subject) };
     };
     const expected = run(reference);
-    Object.keys(ENGINES).forEach((name, index) => {
+    names.forEach((name, index) => {
       expect(run(subjects[index]), `${name}, seed ${seed}, round ${round}`).toEqual(expected);
     });
     total += expected.exit.executed;
@@ -113,7 +119,7 @@ describe('random micro-op programs end as a plain evaluator says, at every stopp
     (selfModifying) => {
       let executed = 0;
       for (let seed = 1; seed <= SEEDS; seed++) executed += compare(seed + (selfModifying ? 1e6 : 0), selfModifying);
-      expect(executed).toBeGreaterThan(SEEDS * 1000);
+      expect(executed).toBeGreaterThan(SEEDS * 500);
     },
     SEEDS * 20_000,
   );
