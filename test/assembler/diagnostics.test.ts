@@ -65,6 +65,9 @@ describe('errors', () => {
     ['.include «"absent.s"»', 'no such file'],
     ['mov «x», %eax\n.section .tbss,"awT",@nobits\nx: .zero 4', 'reached through fs'],
     ['lea x«@tlsgd»(%rip), %rdi', '-ftls-model=initial-exec'],
+    ['.macro m a\n.endm\nm «"open»', 'no closing quote'],
+    ['.comm a, 4\n.local a\n.comm «a», 4', '`a` is already defined'],
+    ['.section a, "a", «nobits»', 'Expected `%progbits` or `%nobits`'],
     ['«constructor» 1', 'Unknown instruction'],
     ['.long «__proto__»', 'is not defined'],
   ])('%j', (marked, message) => check('x86-64', marked, message));
@@ -89,6 +92,7 @@ describe('warnings', () => {
     ['«.byte 256»', 'is cut short'],
     ['«.warning "careful"»', 'careful'],
     ['«.section mine»', 'is not loaded into memory'],
+    ['«.section .init_array, "aw"»', 'Constructors and destructors are not run'],
     ['«#define N 1»', 'use `.equ` or `.macro`'],
     ['«#include <asm/unistd.h>»', 'The C preprocessor is not run'],
     ['nop «/*» open', 'no closing'],

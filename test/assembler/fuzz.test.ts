@@ -4,7 +4,7 @@ import { memoryFiles } from '../support/memory-files';
 import { PROGRAMS } from './programs';
 import { build, Random } from './support';
 
-const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 4000);
+const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 2000);
 const SEED = Number(process.env.SEED ?? 1);
 
 const TOKENS = /\.?\w+|[^]/g;

@@ -28,6 +28,9 @@ export function sectionDirectives(workspace: Workspace): Directives {
     if (!output.sections.has(name) && flags.protection === Protection.None && !NEVER_LOADED.test(name)) {
       problems.warn(site, `${quote(name)} is not loaded into memory: give it flags, such as "a", "aw" or "ax"`);
     }
+    if (/^\.(?:(?:preinit|init|fini)_array|[cd]tors)/.test(name)) {
+      problems.warn(site, 'Constructors and destructors are not run: call them from the thread, or use `program`');
+    }
     const section = output.section(name, flags);
     output.switchTo(section, subsection);
     if (flags.protection & ~section.flags.protection) {
@@ -64,6 +67,8 @@ function readFlags(name: string, flagsField: Field | undefined, typeField: Field
   const letters = stringText(flagsField);
   const unknown = /[^awxMSGTRoed?]/.exec(letters)?.[0];
   if (unknown) throw fieldError(flagsField, `${quote(unknown)} is not a section flag: use a, w, x, M, S, G or T`);
+  if (typeField && !/^[@%]\w+$|^"\w+"$/.test(typeField.text))
+    throw fieldError(typeField, 'Expected `%progbits` or `%nobits`');
   const loaded = letters.includes('a') || standard.protection !== Protection.None;
   const access = (letters.includes('w') ? Protection.Write : 0) | (letters.includes('x') ? Protection.Execute : 0);
   return {

@@ -91,7 +91,7 @@ export function spaceDirectives(workspace: Workspace): Directives {
     },
     fill: (site) => {
       const [count, widthField, value] = expectFields(site, 'COUNT[, SIZE[, VALUE]]');
-      const width = Number(optional(site, widthField) ?? 1n);
+      const width = widthField ? Number(workspace.constant(site, widthField)) : 1;
       if (width < 0 || width > 8) throw fieldError(widthField, 'The size must be from 0 to 8');
       // GNU `as` takes only four bytes of the value, whatever the size.
       reserve(site, count, width, filler(BigInt.asUintN(32, optional(site, value) ?? 0n), width));

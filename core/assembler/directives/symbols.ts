@@ -82,7 +82,7 @@ export function symbolDirectives(workspace: Workspace): Directives {
       ? checkedAlignment(alignmentField, Number(workspace.constant(site, alignmentField)))
       : natural;
     const earlier = symbols.find(name, site.unit);
-    if (earlier?.bindings[0]?.definition?.kind === 'common' && earlier.visibility && earlier.size) {
+    if (earlier?.bindings[0]?.definition?.kind === 'common' && earlier.visibility && !earlier.hidden && earlier.size) {
       if (size <= (workspace.evaluator.number(earlier.size.expression) ?? 0n)) return;
       throw fieldError(sizeField, `${quote(name)} was first declared smaller`);
     }

@@ -1,5 +1,6 @@
 import type { Architecture } from '../../support/architecture';
 import type { Allowance } from '../limits';
+import { AssemblyError } from '../target';
 import { endOfQuote, NAME_PATTERN, type Field } from './operands';
 import type { Edit, Origin, Site, Statement } from './statement';
 
@@ -93,6 +94,7 @@ export class ArgumentReader {
     const from = this.at;
     if (text[from] === '"') {
       this.at = endOfQuote(text, from);
+      if (this.at > text.length) throw new AssemblyError('This string has no closing quote', from);
       const inside = this.argument(from + 1, this.at - 1);
       this.skipSeparator();
       return inside;
