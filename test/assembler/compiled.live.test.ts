@@ -11,7 +11,7 @@ import { build, flatten, messagesOf, withoutTrailingZeros } from './support';
 
 const SOURCES = ['main', 'support'].map((name) => join(import.meta.dirname, 'c', `${name}.c`));
 const SHARED_NAMES = ['optional', 'mix', 'apply', 'numeric', 'memmove', 'result', 'table'];
-const EVERYWHERE = ['-O0', '-O0 -g -fno-pie', '-O1 -fno-pie', '-O2', '-O2 -g', '-O3 -g', '-O3 -fno-pie', '-Os'];
+const EVERYWHERE = ['-O0', '-O0 -g -fno-pie', '-O1 -fno-pie', '-O2', '-O2 -g', '-O3 -g', '-O3 -fno-pie', '-Os -fpie'];
 const BUILDS: Record<Architecture, string[]> = {
   'x86-64': [...EVERYWHERE, '-O0 -masm=intel', '-O2 -masm=intel -fno-pie', '-O3 -masm=intel -march=x86-64-v2'],
   // By default gcc calls libgcc for atomics.

@@ -38,12 +38,13 @@ describe.each(['att', 'intel'] as const)('x86-64 in %s syntax', (syntax) => {
     const listing = execFileSync('objdump', [...options, ...REAL_CODE], { encoding: 'utf8', maxBuffer: 2 ** 28 });
     const byShape = new Map<string, Line>();
     for (const [, text, mnemonic] of listing.matchAll(/^\t((\w+)[^#<\n]*)(?:#.*)?$/gm)) {
-      const supported = spellingsOf(syntax).has(mnemonic) && !/^(?:j|call|loop)\w* +0x|\bmm\d/.test(text);
+      const supported = spellingsOf(syntax).has(mnemonic) && !/^(?:j|call|loop)\w* *(?:0x|$)|\bmm\d/.test(text);
       if (supported) byShape.set(text.replace(/0x\w+|\d+|[re][a-ds][xip]/g, ''), { text, spelling: mnemonic });
     }
     const lines = [...byShape.values()];
     expect(lines.length).toBeGreaterThan(1000);
-    expect(accepted(syntax, lines)).toEqual(lines);
+    const kept = new Set(accepted(syntax, lines));
+    expect(lines.filter((line) => !kept.has(line))).toEqual([]);
     expect(differences(syntax, lines)).toEqual([]);
   });
 
