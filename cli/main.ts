@@ -39,6 +39,7 @@ program
   .argument('<file>', 'a .sigstep scenario')
   .option('--schedule <string>', 'replay this schedule, as printed by check')
   .option('--json', 'print the result as one line of JSON')
+  .option('--svg <file>', "also write the run's timeline as a picture")
   .action(async (file: string, flags: RunFlags) => finish(await (await import('./commands/run')).run(file, flags)));
 
 program

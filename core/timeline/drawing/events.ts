@@ -1,0 +1,111 @@
+import { countEventsUpTo, type LaneLayout, LEFT, MARKER_OFFSET, type Viewport } from '../layout';
+import { eventTitle, type TimelineEvent } from '../timeline';
+import { fitted, round, type Sketch, widthOf } from './sketch';
+
+export type Marker = 'arrival' | 'deferral' | 'handling' | 'fault' | 'other';
+
+const MARKERS = new Map<string, Marker>([
+  ['arrived', 'arrival'],
+  ['deferred', 'deferral'],
+  ['masked', 'deferral'],
+  ['handled', 'handling'],
+  ['fault', 'fault'],
+  ['deferred_fault', 'fault'],
+]);
+
+/** From the marker's centre. */
+const OUTLINES: Readonly<Record<Marker, string>> = {
+  arrival: 'm-5.5 -5h11l-5.5 10z',
+  deferral: 'm-4.5 -5h3.5v10h-3.5zm5.5 0h3.5v10h-3.5z',
+  handling: 'm-5 0a5 5 0 1 0 10 0a5 5 0 1 0 -10 0z',
+  fault: 'm0 -6l5.5 6l-5.5 6l-5.5 -6z',
+  other: 'm-2.5 0a2.5 2.5 0 1 0 5 0a2.5 2.5 0 1 0 -5 0z',
+};
+
+const MARKER_WIDTH = 11;
+const TICK_PITCH = 3;
+const LABEL_ROWS = [18, 30];
+const WIDEST_LABEL = 180;
+const MOST_ARROWS = 200;
+
+export function drawMarker(sketch: Sketch, marker: Marker, x: number, y: number): void {
+  sketch.path(marker, x, y, OUTLINES[marker]);
+}
+
+export function drawEvents(sketch: Sketch, view: Viewport, { events, top }: LaneLayout): void {
+  const first = countEventsUpTo(events, Math.ceil(view.stepAt(LEFT - 0.5)) - 1);
+  const end = countEventsUpTo(events, view.stepAt(view.right + 0.5));
+  const y = top + MARKER_OFFSET;
+  if ((end - first) * MARKER_WIDTH > view.right - LEFT) {
+    for (let index = first; index < end; ) {
+      const x = view.xOf(events[index].step);
+      sketch.box(markerOf(events[index]), x - 1, y - 5, 2, 10);
+      index = Math.max(index + 1, countEventsUpTo(events, view.stepAt(x + TICK_PITCH)));
+    }
+    sketch.text('faint', LEFT, y + LABEL_ROWS[0], `${(end - first).toLocaleString('en-US')} events in view`);
+    return;
+  }
+
+  const placed: { event: TimelineEvent; x: number }[] = [];
+  for (const event of events.slice(first, end)) {
+    const before = placed.at(-1);
+    const x = before?.event.step === event.step ? before.x + MARKER_WIDTH : view.xOf(event.step);
+    drawMarker(sketch, markerOf(event), x, y);
+    placed.push({ event, x });
+  }
+  drawLabels(sketch, view, placed, y);
+}
+
+/** Those that tell a signal's story get their room first. */
+function drawLabels(sketch: Sketch, view: Viewport, placed: { event: TimelineEvent; x: number }[], y: number): void {
+  const taken = LABEL_ROWS.map((): [number, number][] => []);
+  const isMinor = (event: TimelineEvent): boolean => markerOf(event) === 'other';
+  for (const { event, x } of placed.sort((a, b) => Number(isMinor(a.event)) - Number(isMinor(b.event)))) {
+    const namesSignal = event.name === 'arrived' || event.name === 'handled';
+    for (const whole of namesSignal ? [eventTitle(event), event.name] : [event.name]) {
+      const text = fitted(whole, WIDEST_LABEL);
+      const half = widthOf(text) / 2 + 2;
+      const middle = Math.min(Math.max(x, half), view.width - half);
+      const row = taken.findIndex((spans) => spans.every(([from, to]) => to <= middle - half || from >= middle + half));
+      if (row < 0) continue;
+      taken[row].push([middle - half, middle + half]);
+      sketch.text(isMinor(event) ? 'middle faint' : 'middle', middle, y + LABEL_ROWS[row], text);
+      break;
+    }
+  }
+}
+
+export function drawArrows(sketch: Sketch, view: Viewport): void {
+  const { timeline, lanes } = view.layout;
+  const [firstStep, lastStep] = [view.stepAt(LEFT - 0.5), view.stepAt(view.right + 0.5)];
+  const clamp = (x: number): number => Math.min(Math.max(x, LEFT), view.right);
+  const drawn = new Set<string>();
+  for (const arrow of timeline.arrows) {
+    const [from, to] = [timeline.events[arrow.from], timeline.events[arrow.to]];
+    if (to.step < firstStep || from.step > lastStep) continue;
+    const [x, endX] = [clamp(view.xOf(from.step)), clamp(view.xOf(to.step))];
+    if (endX - x < MARKER_WIDTH && from.lane === to.lane) continue;
+    const key = `${from.lane} ${to.lane} ${Math.round(x / MARKER_WIDTH)} ${Math.round(endX / MARKER_WIDTH)}`;
+    if (drawn.has(key)) continue;
+    if (drawn.add(key).size > MOST_ARROWS) return;
+
+    // An end that is out of view runs level off the edge.
+    const [starts, ends] = [from.step >= firstStep, to.step <= lastStep];
+    const y = lanes[from.lane].top + MARKER_OFFSET - (starts ? 7 : 18);
+    const endY = lanes[to.lane].top + MARKER_OFFSET - (ends ? 8 : 18);
+    const [dx, dy] = [round(endX - x), endY - y];
+    const reach = round(Math.min(28, dx / 3));
+    const [lift, drop] = [starts ? 16 : 0, ends ? 16 : 0];
+    sketch.path('arrow', x, y, `c${reach} ${-lift} ${round(dx - reach)} ${dy - drop} ${dx} ${dy}`);
+    if (ends) sketch.path('arrowhead', endX, endY, arrowhead(Math.atan2(drop, reach)));
+  }
+}
+
+function arrowhead(angle: number): string {
+  const [left, right] = [angle - 0.42, angle + 0.42].map((side) => [-7.5 * Math.cos(side), -7.5 * Math.sin(side)]);
+  return `l${round(left[0])} ${round(left[1])}l${round(right[0] - left[0])} ${round(right[1] - left[1])}z`;
+}
+
+function markerOf({ name }: TimelineEvent): Marker {
+  return MARKERS.get(name) ?? 'other';
+}

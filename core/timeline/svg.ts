@@ -1,0 +1,58 @@
+import { draw } from './drawing';
+import { fitted, type Shape, Sketch } from './drawing/sketch';
+import { type Palette, styleSheet } from './drawing/style';
+import { Layout, Viewport } from './layout';
+import type { Timeline } from './timeline';
+
+const HEADING_HEIGHT = 48;
+/** A file cannot be zoomed, so a busy run gets a wider picture. */
+const PIXELS_A_POSITION = 6;
+const [NARROWEST, WIDEST] = [1000, 4000];
+
+const PALETTE: Palette = {
+  background: '#ffffff',
+  foreground: '#1f2328',
+  faint: '#636c76',
+  blue: '#0969da',
+  amber: '#bf8700',
+  green: '#1a7f37',
+  red: '#cf222e',
+  purple: '#8250df',
+};
+
+/** The whole run as an SVG document that needs nothing else. */
+export function timelineSvg(timeline: Timeline): string {
+  const layout = new Layout(timeline);
+  const width = Math.round(Math.min(WIDEST, Math.max(NARROWEST, layout.axis.length * PIXELS_A_POSITION)));
+  const drawing = draw(new Viewport(layout, width));
+  const height = HEADING_HEIGHT + drawing.height;
+  const { title, ending } = timeline;
+
+  const heading = new Sketch();
+  heading.box('paper', 0, 0, width, height);
+  heading.text('title', 8, 20, fitted(title, width * 0.7));
+  heading.text(ending.kind === 'failed' ? 'failed' : 'faint', 8, 38, fitted(ending.text, width - 16));
+  return [
+    `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" role="img">`,
+    `<title>${escaped(title)}</title>`,
+    `<desc>${escaped(ending.text)}</desc>`,
+    `<style>${styleSheet(PALETTE)}</style>`,
+    ...heading.shapes.map(element),
+    `<g transform="translate(0 ${HEADING_HEIGHT})">`,
+    ...drawing.shapes.map(element),
+    '</g>',
+    '</svg>\n',
+  ].join('\n');
+}
+
+function element({ tag, attributes, text }: Shape): string {
+  const list = Object.entries(attributes).map(([name, value]) => ` ${name}="${escaped(String(value))}"`);
+  return `<${tag}${list.join('')}${text === undefined ? '/>' : `>${escaped(text)}</${tag}>`}`;
+}
+
+/** XML has no way at all to write most control characters. */
+function escaped(text: string): string {
+  return text
+    .replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, '\ufffd')
+    .replace(/[<>&"]/g, (character) => `&#${character.charCodeAt(0)};`);
+}

@@ -1,0 +1,42 @@
+import type { CheckProgress } from '../../core/check';
+import { InputError } from '../../core/support/diagnostic';
+import { nodeControls } from '../../host/controls';
+import { nodeFiles } from '../../host/node-files';
+import { JOBS } from './jobs';
+import type { FromJob, JobName, ToJob } from './messages';
+
+/* The entry point of the process that does one job. */
+
+const PROGRESS_INTERVAL_MS = 100;
+
+const stop = new AbortController();
+let reportedAt = 0;
+
+function post(message: FromJob): void {
+  process.send?.(message);
+}
+
+function onProgress({ schedules, states, preemptions }: CheckProgress): void {
+  if (performance.now() - reportedAt < PROGRESS_INTERVAL_MS) return;
+  reportedAt = performance.now();
+  post({ kind: 'progress', progress: { schedules, states, preemptions } });
+}
+
+async function perform(name: JobName, request: unknown): Promise<FromJob> {
+  const disk = nodeFiles();
+  const inputs = new Set<string>();
+  const files = { ...disk, read: (path: string): Uint8Array => (inputs.add(path), disk.read(path)) };
+  try {
+    const result = await JOBS[name](request as never, { files, controls: { ...nodeControls(stop.signal), onProgress } });
+    return { kind: 'result', result, inputs: [...inputs] };
+  } catch (error) {
+    const message = error instanceof InputError ? error.message : `Sigstep met an internal error: ${String(error)}`;
+    return { kind: 'error', message };
+  }
+}
+
+process.on('message', (message: ToJob) => {
+  if (message.kind === 'stop') stop.abort();
+  else void perform(message.name, message.request).then(post);
+});
+process.on('disconnect', () => process.exit());

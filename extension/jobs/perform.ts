@@ -1,0 +1,68 @@
+import { fork } from 'node:child_process';
+import fs from 'node:fs';
+import * as vscode from 'vscode';
+import { AS_NODE, bundle } from '../bundles';
+import { uriOf } from '../files';
+import type { FromJob, JobName, JobProgress, JobRequest, JobResult, ToJob } from './messages';
+
+/** How long a cancelled job has to say what it covered. */
+const GRACE_MS = 3000;
+
+export interface JobOptions {
+  readonly token?: vscode.CancellationToken;
+  onProgress?(progress: JobProgress): void;
+}
+
+export interface Performed<Name extends JobName> {
+  readonly result: JobResult<Name>;
+  /** The files that it read. */
+  readonly inputs: readonly string[];
+}
+
+/** Does a job in a process of its own, which can neither block the extension host nor take it down. */
+export function perform<Name extends JobName>(
+  name: Name,
+  request: JobRequest<Name>,
+  { token, onProgress }: JobOptions = {},
+): Promise<Performed<Name>> {
+  const child = fork(bundle('job'), {
+    // Reports give paths from here, which is how VS Code resolves the links in its output.
+    cwd: vscode.workspace.getWorkspaceFolder(uriOf(request.path))?.uri.fsPath,
+    env: { ...process.env, ...AS_NODE },
+    execArgv: [],
+    serialization: 'advanced',
+    stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+  });
+  const tell = (message: ToJob): void => void child.send(message);
+  let deadline: NodeJS.Timeout | undefined;
+  tell({ kind: 'start', name, request });
+  const cancellation = token?.onCancellationRequested(() => {
+    tell({ kind: 'stop' });
+    deadline = setTimeout(() => child.kill('SIGKILL'), GRACE_MS);
+  });
+
+  return new Promise<Performed<Name>>((resolve, reject) => {
+    child.on('message', (message: FromJob) => {
+      if (message.kind === 'progress') onProgress?.(message.progress);
+      else if (message.kind === 'error') reject(new Error(message.message));
+      else resolve({ result: message.result as JobResult<Name>, inputs: message.inputs });
+    });
+    child.on('error', reject);
+    child.on('exit', (status, signal) => {
+      const death = new Error(`Sigstep's process ended early (${signal ?? status}). It may have run out of memory.`);
+      reject(token?.isCancellationRequested ? new vscode.CancellationError() : death);
+    });
+  }).finally(() => {
+    cancellation?.dispose();
+    clearTimeout(deadline);
+    child.kill('SIGKILL');
+  });
+}
+
+/** Whether any of these files has been written or removed since `time`. A date in the future proves nothing. */
+export function changedSince(paths: readonly string[], time: number): boolean {
+  return paths.some((path) => {
+    const written = fs.statSync(path, { throwIfNoEntry: false })?.mtimeMs;
+    return written === undefined || (Math.floor(written) > time && Math.floor(written) <= Date.now());
+  });
+}

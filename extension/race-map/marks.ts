@@ -1,0 +1,65 @@
+import type { Check, ReportArrival } from '../../core/check';
+import { plural } from '../../core/check/wording';
+import type { Route } from '../../core/schedule/transcribe';
+
+/** What a signal that lands somewhere does, the gravest first. `unknown` is all that a partial search can say but `fails`. */
+export const FATES = ['fails', 'unknown', 'deferred', 'handled'] as const;
+export type Fate = (typeof FATES)[number];
+
+export interface Landing {
+  readonly arrival: ReportArrival;
+  readonly route: Route;
+  readonly fate: Fate;
+  /** The `signal` statement that lands there. */
+  readonly statement: string;
+}
+
+/** One line of source. Its landings come gravest first, and the first gives the mark its look. */
+export interface Mark {
+  readonly file: string;
+  readonly line: number;
+  readonly landings: readonly Landing[];
+}
+
+export function landingsOf({ report, routes, exhaustive }: Check): Landing[] {
+  const isCovered = exhaustive && (report.verdict === 'pass' || report.verdict === 'fail');
+  return (report.arrivals ?? []).map((arrival, index) => ({
+    arrival,
+    route: routes[index],
+    fate: arrival.fails ? 'fails' : !isCovered ? 'unknown' : arrival.deferred ? 'deferred' : 'handled',
+    statement: report.bounds?.windows.find(({ line }) => line === arrival.line)?.text ?? 'The signal',
+  }));
+}
+
+/** By file, and then by line in ascending order. */
+export function marksOf(landings: readonly Landing[]): Map<string, Map<number, Mark>> {
+  const files = new Map<string, Map<number, Mark & { landings: Landing[] }>>();
+  const lineOf = ({ arrival }: Landing): number => arrival.source?.line ?? 0;
+  const inOrder = landings.toSorted((a, b) => lineOf(a) - lineOf(b) || FATES.indexOf(a.fate) - FATES.indexOf(b.fate));
+  for (const landing of inOrder) {
+    const { source } = landing.arrival;
+    // Line 0 is how debug information says that code belongs to no line.
+    if (!source || source.line < 1) continue;
+    const lines = files.get(source.file) ?? new Map();
+    files.set(source.file, lines);
+    if (!lines.has(source.line)) lines.set(source.line, { ...source, landings: [] });
+    lines.get(source.line).landings.push(landing);
+  }
+  return files;
+}
+
+export const FATE_WORDS: Readonly<Record<Fate, string>> = {
+  fails: 'fails',
+  unknown: 'not settled',
+  deferred: 'deferred',
+  handled: 'handled at once',
+};
+
+/** As `12 places: 2 fail, 7 deferred, 3 handled at once`. */
+export function summaryOf(landings: readonly Landing[]): string {
+  const parts = FATES.flatMap((fate) => {
+    const count = landings.filter((landing) => landing.fate === fate).length;
+    return count === 0 ? [] : [`${count} ${fate === 'fails' && count > 1 ? 'fail' : FATE_WORDS[fate]}`];
+  });
+  return `${plural(landings.length, 'place')}: ${parts.join(', ')}`;
+}

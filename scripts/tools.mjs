@@ -1,0 +1,54 @@
+// What the scripts share. This file may import Node's own modules alone: it runs before anything is installed.
+import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+
+export const ROOT = path.resolve(import.meta.dirname, '..');
+export const MANIFEST = JSON.parse(fs.readFileSync(path.join(ROOT, 'package.json'), 'utf8'));
+
+const WINDOWS = process.platform === 'win32';
+
+/** Runs a command to its end, showing its output. Throws unless it succeeds. */
+export function run(command, args, options = {}) {
+  // On Windows `npm` and `code` are batch files, which only a shell can start.
+  const shell = WINDOWS && !command.endsWith('.exe');
+  const quote = (word) => (shell && /[^\w.:=-]/.test(word) ? `"${word}"` : word);
+  const result = spawnSync(quote(command), args.map(quote), { cwd: ROOT, stdio: 'inherit', shell, ...options });
+  if (result.error) throw result.error;
+  if (result.status !== 0) throw new Error(`${[command, ...args].join(' ')} failed (${result.status ?? result.signal})`);
+}
+
+/** The full path of a program on PATH, if there is one. */
+export function findProgram(name) {
+  const folders = (process.env.PATH ?? '').split(path.delimiter).filter(Boolean);
+  const names = WINDOWS ? [`${name}.cmd`, `${name}.exe`] : [name];
+  return folders.flatMap((folder) => names.map((each) => path.join(folder, each))).find((file) => fs.existsSync(file));
+}
+
+/** Runs a script's body, and reports a failure as one line and an exit status. */
+export async function main(body) {
+  try {
+    await body();
+  } catch (error) {
+    console.error(error.message);
+    process.exitCode = 1;
+  }
+}
+
+/** Makes `dist/` current. In a fresh clone that takes `npm ci`, which builds as its last step. */
+export function installAndBuild() {
+  const isInstalled = (name) => fs.existsSync(path.join(ROOT, 'node_modules', name, 'package.json'));
+  if (Object.keys(MANIFEST.devDependencies).every(isInstalled)) run(process.execPath, ['scripts/build.mjs']);
+  else run('npm', ['ci', '--include=dev', '--ignore-scripts=false']);
+}
+
+/** Packages what has been built, and gives the path of the `.vsix`. */
+export function packageExtension(folder = ROOT) {
+  const vsix = path.join(folder, `${MANIFEST.name}-${MANIFEST.version}.vsix`);
+  // Everything is bundled, and with no public repository there is no address to rewrite the README's links to.
+  const flags = ['--no-dependencies', '--allow-missing-repository', '--no-rewrite-relative-links'];
+  run(process.execPath, ['node_modules/@vscode/vsce/vsce', 'package', ...flags, '--out', vsix], {
+    stdio: ['ignore', 'ignore', 'inherit'],
+  });
+  return vsix;
+}
