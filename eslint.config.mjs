@@ -35,7 +35,7 @@ export default tseslint.config(
     },
   },
   // A synchronous require is the one way to load a module on first use without making its callers asynchronous.
-  { files: ['core/cpu/x86-64/iced.ts'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
+  { files: ['core/cpu/x86-64/iced.ts', '**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   forbid(
     'core/**',
     ['node:*', 'vscode*', '@vscode/*', ...folders(['host', ...FRONT_ENDS])],

@@ -4,11 +4,18 @@ const MINUTE = 60_000;
 
 export default defineConfig({
   test: {
+    env: { NO_COLOR: '1' },
     projects: [
       // Needs Node alone.
-      { test: { name: 'unit', include: ['test/**/*.test.ts'], exclude: ['**/*.live.test.ts'], testTimeout: MINUTE } },
+      {
+        extends: true,
+        test: { name: 'unit', include: ['test/**/*.test.ts'], exclude: ['**/*.live.test.ts'], testTimeout: MINUTE },
+      },
       // Needs the outside references: GNU tools, qemu-user, the real kernel, VS Code.
-      { test: { name: 'live', include: ['test/**/*.live.test.ts'], testTimeout: 5 * MINUTE, hookTimeout: 5 * MINUTE } },
+      {
+        extends: true,
+        test: { name: 'live', include: ['test/**/*.live.test.ts'], testTimeout: 5 * MINUTE, hookTimeout: 5 * MINUTE },
+      },
     ],
   },
 });

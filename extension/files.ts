@@ -5,7 +5,7 @@ import { scenariosNear, usersOf } from '../core/scenario/users';
 import { nodeFiles } from '../host/node-files';
 import { nativePath, normalizePath } from '../host/paths';
 
-export const ASSEMBLY_FILES: vscode.DocumentFilter = { scheme: 'file', pattern: '**/*.{s,S,asm,inc}' };
+export const ASSEMBLY_FILES = { scheme: 'file', pattern: '**/*.{s,S,asm,inc}' };
 
 export function pathOf(uri: vscode.Uri): string {
   return normalizePath(uri.fsPath);

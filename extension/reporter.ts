@@ -20,7 +20,8 @@ export class Reporter implements vscode.Disposable {
     const { file, verdict, failure } = report;
     this.channel.replace(`${text}\n`);
     const actions = new Map<string, () => unknown>();
-    if (failure) actions.set('Debug This Schedule', () => debugSchedule({ scenario: file, schedule: failure.schedule }));
+    if (failure)
+      actions.set('Debug This Schedule', () => debugSchedule({ scenario: file, schedule: failure.schedule }));
     actions.set('Show Report', () => this.channel.show(true));
 
     const { showInformationMessage, showWarningMessage, showErrorMessage } = vscode.window;

@@ -68,9 +68,8 @@ export function registerRunning(maps: RaceMaps, timelines: Timelines, reporter: 
 async function revealMarks({ marks, landings }: RaceMap): Promise<void> {
   if (vscode.window.visibleTextEditors.some(({ document }) => marks.has(pathOf(document.uri)))) return;
   const failingFirst = [...landings.filter(({ fate }) => fate === 'fails'), ...landings];
-  const source = failingFirst.find(
-    ({ arrival: { source } }) => source && source.line > 0 && fs.existsSync(source.file),
-  )?.arrival.source;
+  const source = failingFirst.find(({ arrival: { source } }) => source && source.line > 0 && fs.existsSync(source.file))
+    ?.arrival.source;
   if (!source) return;
   const { uri, range } = locationOf(source);
   await vscode.window.showTextDocument(uri, { selection: range, viewColumn: vscode.ViewColumn.Beside });

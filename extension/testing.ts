@@ -33,7 +33,9 @@ export class ScenarioTests implements vscode.Disposable {
     controller.createRunProfile('Debug', vscode.TestRunProfileKind.Debug, (...args) => this.run(true, ...args), true);
     this.listeners = [
       watcher,
-      ...[watcher.onDidCreate, watcher.onDidChange, watcher.onDidDelete].map((event) => event((uri) => this.update(uri))),
+      ...[watcher.onDidCreate, watcher.onDidChange, watcher.onDidDelete].map((event) =>
+        event((uri) => this.update(uri)),
+      ),
       // A folder that goes or comes is reported alone, without its files.
       vscode.workspace.onDidDeleteFiles(() => this.discover()),
       vscode.workspace.onDidRenameFiles(() => this.discover()),
@@ -132,14 +134,19 @@ export class ScenarioTests implements vscode.Disposable {
     }
   }
 
-  private messagesOf({ file, verdict, failure, reason, diagnostics }: Report, item: vscode.TestItem): vscode.TestMessage[] {
+  private messagesOf(
+    { file, verdict, failure, reason, diagnostics }: Report,
+    item: vscode.TestItem,
+  ): vscode.TestMessage[] {
     const at = (source: { file: string; line: number } | undefined, text: string): vscode.TestMessage => {
       const message = new vscode.TestMessage(text);
       const isHere = source && source.line > 0 && fs.existsSync(source.file);
       message.location = isHere ? locationOf(source) : new vscode.Location(item.uri!, item.range!);
       return message;
     };
-    const messages = diagnostics.filter(({ severity }) => severity === 'error').map((error) => at(error, error.message));
+    const messages = diagnostics
+      .filter(({ severity }) => severity === 'error')
+      .map((error) => at(error, error.message));
     if (reason) messages.push(at(undefined, `${verdict}: ${reason}`));
     if (!failure) return messages;
 

@@ -15,7 +15,8 @@ function installDebianPackages() {
   if (!findProgram('apt-get')) {
     return console.log(`There is no apt-get here. The live tests need the likes of: ${DEBIAN_PACKAGES.join(' ')}`);
   }
-  const statusOf = (name) => spawnSync('dpkg-query', ['-W', '-f=${db:Status-Status}', name], { encoding: 'utf8' }).stdout;
+  const statusOf = (name) =>
+    spawnSync('dpkg-query', ['-W', '-f=${db:Status-Status}', name], { encoding: 'utf8' }).stdout;
   const missing = DEBIAN_PACKAGES.filter((name) => !statusOf(name).startsWith('installed'));
   if (missing.length === 0) return;
   console.log(`Installing ${missing.join(' ')}`);

@@ -15,7 +15,8 @@ export function run(command, args, options = {}) {
   const quote = (word) => (shell && /[^\w.:=-]/.test(word) ? `"${word}"` : word);
   const result = spawnSync(quote(command), args.map(quote), { cwd: ROOT, stdio: 'inherit', shell, ...options });
   if (result.error) throw result.error;
-  if (result.status !== 0) throw new Error(`${[command, ...args].join(' ')} failed (${result.status ?? result.signal})`);
+  if (result.status !== 0)
+    throw new Error(`${[command, ...args].join(' ')} failed (${result.status ?? result.signal})`);
 }
 
 /** The full path of a program on PATH, if there is one. */

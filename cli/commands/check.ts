@@ -1,11 +1,10 @@
 import fs from 'node:fs';
-import nodePath from 'node:path';
-import { InputError } from '../../core/support/diagnostic';
 import { checkFiles } from '../../host/check-files';
 import { nodeFiles } from '../../host/node-files';
 import { expandPaths, isRunnable } from '../inputs';
 import { jsonLine } from '../json-report';
 import type { TimedReport } from '../junit';
+import { openForWriting } from '../outputs';
 import { ProgressBar } from '../progress-bar';
 import { EXIT_STATUS, interruption, statusOf } from '../status';
 import { verdictLines } from '../text-report';
@@ -32,7 +31,8 @@ export async function check(
   const everything = expandPaths(given, (path) => isRunnable(path, files));
   // Whole scenarios are dealt out, so that a shard's "pass" means what it does anywhere else.
   const paths = shard ? everything.filter((_, index) => index % shard.count === shard.index - 1) : everything;
-  const junitFile = junit === undefined ? undefined : openForWriting(junit);
+  // Before the search, so that a bad path does not cost a long one its results.
+  const junitFile = junit === undefined ? undefined : openForWriting('--junit', junit);
 
   const bar = new ProgressBar();
   const results: TimedReport[] = [];
@@ -63,16 +63,4 @@ function summary(verdicts: readonly string[]): string {
   );
   const parts = counts.filter(([count]) => count > 0).map(([count, verdict]) => `${count} ${verdict}`);
   return `${verdicts.length} scenarios${parts.length > 0 ? `: ${parts.join(', ')}` : ' in this shard'}`;
-}
-
-/** Before the search, so that a bad path does not cost a long one its results. */
-function openForWriting(path: string): number {
-  if (/\.sigstep$/i.test(path))
-    throw new InputError(`--junit takes the file to write, and ${path} looks like a scenario`);
-  try {
-    fs.mkdirSync(nodePath.dirname(path), { recursive: true });
-    return fs.openSync(path, 'w');
-  } catch (error) {
-    throw new InputError(`Cannot write ${path}: ${(error as Error).message}`);
-  }
 }

@@ -2,6 +2,8 @@ import { countUpTo, type Timeline } from './timeline';
 
 /** The room that two moments one step apart get. Each doubling of the steps between them adds 1. */
 const LEAST_GAP = 1.5;
+/** What comes before the first event is seldom what the reader is after. */
+const START_UP_SCALE = 0.3;
 
 /**
  * Places steps along a line. On an even scale a race two instructions wide would vanish beside a program's start-up,
@@ -19,9 +21,10 @@ export class Axis {
     for (const track of lanes.flatMap(({ tracks }) => tracks)) for (const step of track.steps) all.add(step);
     const moments = (this.moments = Float64Array.from(all).sort());
     let position = 0;
-    this.positions = moments.map((step, index) =>
-      index === 0 ? 0 : (position += LEAST_GAP + Math.log2(step - moments[index - 1])),
-    );
+    this.positions = moments.map((step, index) => {
+      const scale = step < (events.at(0)?.step ?? 0) - 1 ? START_UP_SCALE : 1;
+      return index === 0 ? 0 : (position += scale * (LEAST_GAP + Math.log2(step - moments[index - 1])));
+    });
     this.length = position;
   }
 

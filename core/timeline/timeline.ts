@@ -64,7 +64,7 @@ export function eventTitle({ name, signal }: TimelineEvent): string {
 /** How many items of a list come at or before `limit`, given each one's ascending value by its index. */
 export function countUpTo(length: number, valueAt: (index: number) => number, limit: number): number {
   let low = 0;
-  for (let high = length; low < high; ) {
+  for (let high = length; low < high;) {
     const middle = (low + high) >>> 1;
     if (valueAt(middle) <= limit) low = middle + 1;
     else high = middle;

@@ -68,7 +68,11 @@ async function sendSignal(threadId: number | undefined): Promise<void> {
   const { signals } = await request(session, 'sigstep/signals', {});
   const picked = await vscode.window.showQuickPick(
     signals.map(({ name, number, meaning }) => ({ label: name, description: `${number}: ${meaning}` })),
-    { title: 'Send Signal Here', placeHolder: 'It lands on this thread, before its next step', matchOnDescription: true },
+    {
+      title: 'Send Signal Here',
+      placeHolder: 'It lands on this thread, before its next step',
+      matchOnDescription: true,
+    },
   );
   if (picked) await request(session, 'sigstep/sendSignal', { signal: picked.label, threadId });
 }

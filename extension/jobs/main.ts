@@ -27,7 +27,10 @@ async function perform(name: JobName, request: unknown): Promise<FromJob> {
   const inputs = new Set<string>();
   const files = { ...disk, read: (path: string): Uint8Array => (inputs.add(path), disk.read(path)) };
   try {
-    const result = await JOBS[name](request as never, { files, controls: { ...nodeControls(stop.signal), onProgress } });
+    const result = await JOBS[name](request as never, {
+      files,
+      controls: { ...nodeControls(stop.signal), onProgress },
+    });
     return { kind: 'result', result, inputs: [...inputs] };
   } catch (error) {
     const message = error instanceof InputError ? error.message : `Sigstep met an internal error: ${String(error)}`;

@@ -9,7 +9,10 @@ import type { Landing } from './marks';
 import type { RaceMap, RaceMaps } from './race-maps';
 
 export function registerRaceMaps(maps: RaceMaps): vscode.Disposable[] {
-  const provideHover = async (document: vscode.TextDocument, { line }: vscode.Position): Promise<vscode.Hover | null> => {
+  const provideHover = async (
+    document: vscode.TextDocument,
+    { line }: vscode.Position,
+  ): Promise<vscode.Hover | null> => {
     const mark = maps.marksIn(document).get(line + 1);
     return mark && maps.current ? new vscode.Hover(await explainMark(maps.current, mark)) : null;
   };

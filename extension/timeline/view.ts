@@ -35,7 +35,11 @@ export class TimelineView implements vscode.WebviewViewProvider, vscode.Disposab
     const { webview } = view;
     const script = bundle('timeline');
     this.view = view;
-    webview.options = { enableScripts: true, enableForms: false, localResourceRoots: [vscode.Uri.file(dirname(script))] };
+    webview.options = {
+      enableScripts: true,
+      enableForms: false,
+      localResourceRoots: [vscode.Uri.file(dirname(script))],
+    };
     webview.html = pageHtml(webview.asWebviewUri(vscode.Uri.file(script)).toString(), randomBytes(16).toString('hex'));
     webview.onDidReceiveMessage((message: FromPage) => {
       if (message.kind === 'go') return void this.timelines.goTo(message.step).catch(showError);

@@ -37,7 +37,7 @@ export function drawEvents(sketch: Sketch, view: Viewport, { events, top }: Lane
   const end = countEventsUpTo(events, view.stepAt(view.right + 0.5));
   const y = top + MARKER_OFFSET;
   if ((end - first) * MARKER_WIDTH > view.right - LEFT) {
-    for (let index = first; index < end; ) {
+    for (let index = first; index < end;) {
       const x = view.xOf(events[index].step);
       sketch.box(markerOf(events[index]), x - 1, y - 5, 2, 10);
       index = Math.max(index + 1, countEventsUpTo(events, view.stepAt(x + TICK_PITCH)));
@@ -48,12 +48,18 @@ export function drawEvents(sketch: Sketch, view: Viewport, { events, top }: Lane
 
   const placed: { event: TimelineEvent; x: number }[] = [];
   for (const event of events.slice(first, end)) {
+    // Arrows point at the step itself, so that place goes to the event that matters.
+    if (placed.at(-1)?.event.step === event.step && isFrameEdge(placed[placed.length - 1].event)) placed.pop();
     const before = placed.at(-1);
-    const x = before?.event.step === event.step ? before.x + MARKER_WIDTH : view.xOf(event.step);
-    drawMarker(sketch, markerOf(event), x, y);
-    placed.push({ event, x });
+    placed.push({ event, x: before?.event.step === event.step ? before.x + MARKER_WIDTH : view.xOf(event.step) });
   }
-  drawLabels(sketch, view, placed, y);
+  for (const { event, x } of placed) drawMarker(sketch, markerOf(event), x, y);
+  drawLabels(
+    sketch,
+    view,
+    placed.filter(({ event }) => !isFrameEdge(event)),
+    y,
+  );
 }
 
 /** Those that tell a signal's story get their room first. */
@@ -108,4 +114,9 @@ function arrowhead(angle: number): string {
 
 function markerOf({ name }: TimelineEvent): Marker {
   return MARKERS.get(name) ?? 'other';
+}
+
+/** The bar of the signal frame already shows these. */
+function isFrameEdge({ name }: TimelineEvent): boolean {
+  return name === 'delivered' || name === 'returned';
 }

@@ -28,9 +28,10 @@ export class Sketch {
   private readonly texts: Shape[] = [];
 
   get shapes(): Shape[] {
-    const paths = [...this.paths].map(
-      ([style, parts]): Shape => ({ tag: 'path', attributes: { class: style, d: parts.join('') } }),
-    );
+    const paths = [...this.paths].map(([style, parts]): Shape => ({
+      tag: 'path',
+      attributes: { class: style, d: parts.join('') },
+    }));
     return [...paths, ...this.texts];
   }
 

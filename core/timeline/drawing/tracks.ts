@@ -10,7 +10,7 @@ export function drawTrack(sketch: Sketch, view: Viewport, { steps, phases }: Tra
   const { timeline } = view.layout;
   const indexAt = (x: number): number => countUpTo(steps.length, (index) => steps[index], view.stepAt(x)) - 1;
   let drawnTo = LEFT;
-  for (let index = Math.max(0, indexAt(LEFT)); index < steps.length; ) {
+  for (let index = Math.max(0, indexAt(LEFT)); index < steps.length;) {
     const start = Math.max(drawnTo, view.xOf(steps[index]));
     if (start >= view.right) break;
     if (phases[index] === BLANK) {

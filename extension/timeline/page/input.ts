@@ -54,7 +54,9 @@ export function listenToMouse(board: Board, svg: SVGSVGElement, go: (step: numbe
     const zooms = event.ctrlKey || event.metaKey;
     if (!zooms && sideways === 0) return;
     event.preventDefault();
-    board.move((view) => (zooms ? view.zoomed(2 ** (-deltaY / WHEEL_PIXELS_A_DOUBLING), clientX) : view.panned(sideways)));
+    board.move((view) =>
+      zooms ? view.zoomed(2 ** (-deltaY / WHEEL_PIXELS_A_DOUBLING), clientX) : view.panned(sideways),
+    );
   };
   board.area.addEventListener('wheel', onWheel, { passive: false });
 }
