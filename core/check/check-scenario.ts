@@ -43,16 +43,16 @@ export async function checkScenario(scenario: Scenario, files: Files, options: C
 
   // What is reported comes from a replay of its schedule string, so the string is known to work.
   const route = (finding ?? found.example)?.route;
-  const run = new Run(scenario, files, { schedule: route && scheduleOf(scenario, files, route) });
-  const played = route && (await play(run, new Supervision({})));
+  const machine = searcher.finish();
+  const schedule = route && formatSchedule(transcribe(scenario, files, route, machine));
+  const run = new Run(scenario, files, { schedule, machine });
+  const played = route && (await play(run, run, new Supervision({})));
   if (played && played.failure?.kind !== finding?.kind) {
     throw new Error(`A schedule that ended in ${finding?.kind ?? 'success'} did otherwise when it was replayed`);
   }
 
   const stoppedEarly = found.wanted !== undefined && !all;
-  const shortfalls = await Promise.all(
-    found.shortfalls.map((each) => describeShortfall(run.machine.instructionSet, each)),
-  );
+  const shortfalls = await Promise.all(found.shortfalls.map((each) => describeShortfall(machine.instructionSet, each)));
   // A search that was cut short has a better excuse for a signal that it did not send.
   const doubts = shortfalls.length > 0 ? shortfalls : reasonsToDoubt(scenario, found);
   const exhaustive = !stoppedEarly && doubts.length === 0;
@@ -70,7 +70,7 @@ export async function checkScenario(scenario: Scenario, files: Files, options: C
     events: played?.events ?? [],
     output: played?.output,
     arrivals: all
-      ? landings.map((landing) => reportArrival(scenario, run.machine.world.process(1).modules, landing))
+      ? landings.map((landing) => reportArrival(scenario, machine.world.process(1).modules, landing))
       : undefined,
     diagnostics: runWarnings(scenario, files, found, !finding && found.shortfalls.length === 0).map(reportDiagnostic),
   };

@@ -2,7 +2,7 @@ import type { Machine } from '../machine/machine';
 import type { Failure } from '../machine/outcome';
 import { itemsOf, type MachineEvent } from '../machine/trace';
 import { DEFAULT_LIMITS } from '../scenario/scenario';
-import { LivelockWatch } from '../schedule/livelock-watch';
+
 import type { Run } from '../schedule/run';
 import { scheduleTextOf } from '../schedule/transcribe';
 import type { Report, ReportEvent, ReportFailure } from './report';
@@ -20,11 +20,15 @@ export interface Played extends Pick<Report, 'steps' | 'events' | 'output' | 'fa
   readonly stopped?: string;
 }
 
-/** Takes a run to its end, and words what happened. */
-export async function play(run: Run, supervision: Supervision): Promise<Played> {
+/** Takes a run to its end, and words what happened. `driver` is the run itself, or something that watches over it. */
+export async function play(
+  run: Run,
+  driver: { advance(budget: number): unknown },
+  supervision: Supervision,
+): Promise<Played> {
   const { machine, scenario } = run;
   const limit = scenario.limits.steps ?? DEFAULT_LIMITS.steps;
-  const watch = new LivelockWatch(run);
+
   const preemptions: Preemption[] = [];
   const waits = new Set<number>();
   let stopped: string | undefined;
@@ -33,7 +37,7 @@ export async function play(run: Run, supervision: Supervision): Promise<Played> 
   while (!machine.outcome && !stopped) {
     const { current, steps, needsChoice, events } = machine;
     const blocked = machine.world.tasks.live.filter((thread) => machine.activity(thread) === 'blocked');
-    watch.advance(Math.min(STEPS_A_SLICE, limit - steps));
+    driver.advance(Math.min(STEPS_A_SLICE, limit - steps));
     // The switches of a livelock's lap only show that no thread is starved.
     const isForced = machine.current !== current && !needsChoice && steps > 0 && !run.progress.cycle;
     if (isForced && preemptions.length < MOST_PREEMPTIONS_TOLD) {

@@ -1,5 +1,6 @@
 import { describeShortfall } from '../machine/shortfall';
 import type { Scenario } from '../scenario/scenario';
+import { LivelockWatch } from '../schedule/livelock-watch';
 import { Run } from '../schedule/run';
 import { InputError } from '../support/diagnostic';
 import type { Files } from '../support/files';
@@ -20,7 +21,7 @@ export async function runScenario(scenario: Scenario, files: Files, options: Run
     return (await checkScenario(scenario, files, options)).report;
 
   const run = new Run(scenario, files, { schedule });
-  const { stopped, ...played } = await play(run, new Supervision(options));
+  const { stopped, ...played } = await play(run, new LivelockWatch(run), new Supervision(options));
   const { outcome, referee, warnings, instructionSet } = run.machine;
   if (outcome?.kind === 'misfit') throw new InputError(outcome.reason);
 

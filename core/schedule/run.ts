@@ -26,6 +26,8 @@ export type Pause = 'budget' | 'breakpoint' | 'kernel' | 'access' | 'ended';
 
 export interface RunOptions extends MachineOptions {
   readonly schedule?: string | Schedule;
+  /** A machine of this scenario at step 0, to use again: it has already decoded and compiled the code. */
+  readonly machine?: Machine;
 }
 
 /** Immutable. */
@@ -60,11 +62,11 @@ export class Run {
   constructor(
     readonly scenario: Scenario,
     readonly files: Files,
-    { schedule = DEFAULT_SCHEDULE, ...options }: RunOptions = {},
+    { schedule = DEFAULT_SCHEDULE, machine, ...options }: RunOptions = {},
   ) {
     this.schedule = typeof schedule === 'string' ? parseSchedule(schedule) : schedule;
     this.reserved = reservedLines(scenario, this.schedule);
-    this.machine = new Machine(scenario, files, options);
+    this.machine = machine ?? new Machine(scenario, files, options);
     this.tally = new Tally(
       this.machine,
       this.schedule.entries.map(({ place }) => place),

@@ -1,3 +1,4 @@
+import type { Machine } from '../machine/machine';
 import { isWindow } from '../machine/signal-lines';
 import { itemsOf } from '../machine/trace';
 import type { Scenario } from '../scenario/scenario';
@@ -31,12 +32,20 @@ export function scheduleTextOf(run: Run): string {
   return formatSchedule(transcribe(run.scenario, run.files, route));
 }
 
-/** Names each decision by place and hit. That takes two replays: one to learn the places, and one to count. */
-export function transcribe(scenario: Scenario, files: Files, { turns, decisions, unsent }: Route): Schedule {
+/**
+ * Names each decision by place and hit. That takes two replays: one to learn the places, and one to count. A `machine`
+ * at step 0 is used for them, and left as it was.
+ */
+export function transcribe(
+  scenario: Scenario,
+  files: Files,
+  { turns, decisions, unsent }: Route,
+  machine?: Machine,
+): Schedule {
   const withheld = unsent.map((line) => nameLine(scenario, line));
   if (decisions.length === 0) return { turns, entries: [], withheld };
   const windows = scenario.signals.flatMap((line, index) => (isWindow(line) ? [nameLine(scenario, index)] : []));
-  const run = new Run(scenario, files, { schedule: { turns, entries: [], withheld: windows } });
+  const run = new Run(scenario, files, { schedule: { turns, entries: [], withheld: windows }, machine });
   const start = run.snapshot();
 
   const named: (Omit<Entry, 'hit'> & TimedDecision)[] = [];
@@ -48,7 +57,6 @@ export function transcribe(scenario: Scenario, files: Files, { turns, decisions,
   }
 
   run.restore(start);
-  start.release();
   run.tally = new Tally(
     run.machine,
     named.map(({ place }) => place),
@@ -60,6 +68,8 @@ export function transcribe(scenario: Scenario, files: Files, { turns, decisions,
     run.choose(decision);
     return { action, place, hit };
   });
+  run.restore(start);
+  start.release();
   return { turns, entries, withheld };
 }
 

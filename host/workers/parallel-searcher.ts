@@ -1,6 +1,7 @@
 import { LocalSearcher } from '../../core/check/search/local-searcher';
 import { mergeShares } from '../../core/check/search/merge-results';
 import type { PassProgress, PassRequest, PassResult, Searcher, Supervisor } from '../../core/check/search/pass';
+import type { Machine } from '../../core/machine/machine';
 import { DEFAULT_LIMITS, type Scenario } from '../../core/scenario/scenario';
 import type { Files } from '../../core/support/files';
 import type { CheckWorker } from './check-worker';
@@ -35,6 +36,10 @@ export class ParallelSearcher implements Searcher {
     // Shares overlap, so only a lone search can say on which side of the budget this one falls.
     const isOverBudget = shared.states > (this.scenario.limits.states ?? DEFAULT_LIMITS.states);
     return isOverBudget && !(shared.abandoned && !shared.wanted) ? this.local.pass(request, supervise) : shared;
+  }
+
+  finish(): Machine {
+    return this.local.finish();
   }
 
   private async share(request: PassRequest, supervise: Supervisor): Promise<PassResult> {

@@ -46,8 +46,8 @@ export class Explorer {
   ) {
     this.findings = new Findings(machine, request);
     machine.world.onEvent = (event) => {
-      const { inFlight } = walker.trail;
-      if (inFlight.length > 0) walker.trail = { ...walker.trail, inFlight: this.findings.follow(inFlight, event) };
+      const inFlight = this.findings.follow(walker.trail.inFlight, event);
+      if (inFlight !== walker.trail.inFlight) walker.trail = { ...walker.trail, inFlight };
     };
     this.stretch = new Stretch(machine, walker, limits.steps, undefined);
   }

@@ -78,7 +78,7 @@ export class Findings {
   /** Notes what becomes of the signals in flight, and gives those that still are. */
   follow(inFlight: readonly Landing[], { name, signal }: MachineEvent): readonly Landing[] {
     const isPutOff = name === 'deferred' || name === 'masked';
-    if (!isPutOff && name !== 'handled') return inFlight;
+    if (inFlight.length === 0 || (!isPutOff && name !== 'handled')) return inFlight;
     const isIt = ({ line }: Landing): boolean => (signal ?? this.signalOf(line)) === this.signalOf(line);
     const landing = inFlight.findLast(isIt);
     if (landing && isPutOff) landing.deferred = true;

@@ -1,8 +1,9 @@
-import { Machine, type MachineOptions } from '../../machine/machine';
+import { Machine, type MachineOptions, type MachineSnapshot } from '../../machine/machine';
 import { DEFAULT_LIMITS, type Limits, type Scenario } from '../../scenario/scenario';
 import type { Files } from '../../support/files';
 import { Explorer } from './explorer';
 import type { PassRequest, PassResult, Rank, Searcher, Supervisor } from './pass';
+import { EMPTY_TRAIL } from './trail';
 import { type Position, Walker } from './walker';
 
 /** A slice of some tens of milliseconds. */
@@ -13,6 +14,7 @@ export class LocalSearcher implements Searcher {
   private readonly machine: Machine;
   private readonly walker: Walker;
   private readonly limits: Limits;
+  private readonly start: MachineSnapshot;
   private root: Position;
   private explorer: Explorer | undefined;
   private horizon: Rank | undefined;
@@ -23,16 +25,8 @@ export class LocalSearcher implements Searcher {
     // Only the run that is reported needs its events and output, and that one is replayed.
     this.machine.world.journal.keepsEvents = false;
     this.machine.world.onOutput = () => {};
-    const trail = {
-      preemptionsLeft: 0,
-      timersLeft: 0,
-      spinning: false,
-      disturbances: [],
-      makers: [],
-      since: 0,
-      inFlight: [],
-    };
-    this.walker = new Walker(this.machine, trail);
+    this.walker = new Walker(this.machine, EMPTY_TRAIL);
+    this.start = this.machine.snapshot();
     this.root = this.walker.save();
     this.walker.onFirstFork = () => this.moveRoot();
   }
@@ -55,6 +49,15 @@ export class LocalSearcher implements Searcher {
       explorer.release();
       if (explorer.status !== 'stale') return this.resultOf(explorer);
     }
+  }
+
+  finish(): Machine {
+    const { machine } = this;
+    machine.memory.observe(undefined);
+    machine.referee.listener = machine.world.onEvent = machine.world.onOutput = undefined;
+    machine.world.journal.keepsEvents = true;
+    machine.restore(this.start);
+    return machine;
   }
 
   /** Tells the present pass that a failure of this rank has been found elsewhere. */

@@ -1,3 +1,4 @@
+import type { Machine } from '../../machine/machine';
 import type { Shortfall } from '../../machine/shortfall';
 import type { Route } from '../../schedule/transcribe';
 import type { FailureKind } from '../../scenario/scenario';
@@ -75,6 +76,8 @@ export type Supervisor = (progress: PassProgress) => Promise<string | undefined>
 
 export interface Searcher {
   pass(request: PassRequest, supervise: Supervisor): Promise<PassResult>;
+  /** Ends the search, and gives up a machine that is back at step 0. */
+  finish(): Machine;
 }
 
 /** Negative if `a` is tried before `b`. Carrying on is always the last option, so a rank that stops comes after. */

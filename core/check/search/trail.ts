@@ -23,3 +23,17 @@ export interface Trail {
   /** Signals that have landed, and not yet been handled. */
   readonly inFlight: readonly Landing[];
 }
+
+/** Has every field, so that all trails have one shape and copy quickly. */
+export const EMPTY_TRAIL: Trail = {
+  preemptionsLeft: 0,
+  timersLeft: 0,
+  spinning: false,
+  disturbances: [],
+  makers: [],
+  decisions: undefined,
+  rank: undefined,
+  since: 0,
+  departure: undefined,
+  inFlight: [],
+};
