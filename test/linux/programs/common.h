@@ -72,6 +72,20 @@ static int status_of(pid_t child) {
   return status & ~0x80; // whether a core is dumped depends on the machine
 }
 
+// Sigstep has no /proc, but there the pause is enough, since its clock does not depend on the machine's load.
+static void await_sleep(pid_t id) {
+  char path[32], text[128];
+  snprintf(path, sizeof path, "/proc/%d/stat", id);
+  for (;;) {
+    usleep(10000);
+    int file = open(path, O_RDONLY);
+    if (file < 0) return;
+    long length = read(file, text, sizeof text);
+    close(file);
+    if (length <= 0 || memmem(text, length, ") S ", 4) || memmem(text, length, ") Z ", 4)) return;
+  }
+}
+
 // Runs each part in a process of its own, so that it starts clean and may die.
 static void run_part(const char *name, void part(void)) {
   SAY("-- %s\n", name);

@@ -124,7 +124,7 @@ static void signal_files(void) {
 }
 
 static void epolls(void) {
-  struct epoll_event got[2];
+  struct epoll_event got[2] = {0}, exclusive = {EPOLLOUT | EPOLLEXCLUSIVE};
   int epoll = epoll_create1(0), outer = epoll_create1(0);
   pipe(ends);
   SHOW(epoll_ctl(epoll, EPOLL_CTL_MOD, ends[0], got));
@@ -136,6 +136,11 @@ static void epolls(void) {
   SHOW(epoll_ctl(epoll, EPOLL_CTL_ADD, outer, &(struct epoll_event){EPOLLIN}));
   SHOW(epoll_wait(epoll, got, 0, 0));
   SHOW(epoll_wait(epoll, got, 2, 1));
+  SHOW(epoll_ctl(epoll, EPOLL_CTL_MOD, ends[0], &exclusive));
+  SHOW(epoll_ctl(epoll, EPOLL_CTL_ADD, ends[1], &(struct epoll_event){EPOLLONESHOT | EPOLLEXCLUSIVE}));
+  SHOW(epoll_ctl(epoll, EPOLL_CTL_ADD, ends[1], &exclusive));
+  SHOW(epoll_ctl(epoll, EPOLL_CTL_MOD, ends[1], got));
+  SHOW(epoll_ctl(epoll, EPOLL_CTL_DEL, ends[1], NULL));
   unsigned modes[] = {0, EPOLLET, EPOLLONESHOT};
   for (int i = 0; i < 3; i++) {
     epoll_ctl(epoll, EPOLL_CTL_MOD, ends[0], &(struct epoll_event){EPOLLIN | modes[i], {.u64 = 70 + i}});

@@ -4,7 +4,7 @@
 static int channel[2], sockets[2], counter, signals, epoll, word;
 static char bytes[70000];
 static struct timespec left;
-static const struct timespec LONG = {.tv_sec = 20}, SHORT = {.tv_nsec = 900000000};
+static const struct timespec LONG = {.tv_sec = 20}, SHORT = {.tv_sec = 1};
 static const struct timespec *limit;
 
 static long do_read(void) { return read(channel[0], bytes, 1); }
@@ -19,7 +19,7 @@ static long do_sigsuspend(void) { return sigsuspend(set_of(SIGUSR2)); }
 static long do_timed_futex(void) { return syscall(SYS_futex, &word, 0, 0, limit); }
 static long do_nanosleep(void) { return nanosleep(limit, &left); }
 static long do_sigtimedwait(void) { return sigtimedwait(set_of(SIGUSR2), NULL, limit); }
-static int milliseconds(void) { return limit->tv_sec * 1000 + limit->tv_nsec / 1000000; }
+static int milliseconds(void) { return limit->tv_sec * 1000; }
 static long do_poll(void) { return poll(&(struct pollfd){channel[0], POLLIN}, 1, milliseconds()); }
 static long do_pselect(void) { return pselect(0, NULL, NULL, NULL, limit, set_of(SIGUSR2)); }
 static long do_epoll(void) { return epoll_wait(epoll, (struct epoll_event *)bytes, 1, milliseconds()); }
@@ -67,16 +67,18 @@ static void try_calls(int count, int flags, int stops) {
     if ((children[i] = fork())) continue;
     open_files();
     handle(SIGALRM, release, flags);
-    // The timer repeats, in case a busy machine lets the first signal come before the call.
-    if (!stops) setitimer(ITIMER_REAL, &(struct itimerval){{0, 200000}, {0, 200000}}, NULL);
     seen[i].result = CALLS[i].run();
     seen[i].error = seen[i].result < 0 ? errno : 0;
     seen[i].some_left = !stops && left.tv_sec > 10;
     _exit(0);
   }
-  if (stops) usleep(400000);
-  for (int i = 0; stops && i < count; i++) kill(children[i], SIGSTOP);
-  for (int i = 0; stops && i < count; i++) waitid(P_PID, children[i], NULL, WSTOPPED | WEXITED | WNOWAIT), kill(children[i], SIGCONT);
+  for (int i = 0; i < count; i++) {
+    await_sleep(children[i]);
+    kill(children[i], stops ? SIGSTOP : SIGALRM);
+    if (!stops) continue;
+    waitid(P_PID, children[i], NULL, WSTOPPED | WEXITED | WNOWAIT);
+    kill(children[i], SIGCONT);
+  }
   for (int i = 0; i < count; i++) {
     if (status_of(children[i])) SAY("died in ");
     SAY("%s: %ld errno %ld left %ld\n", CALLS[i].name, seen[i].result, seen[i].error, seen[i].some_left);

@@ -44,6 +44,8 @@ static void bad_arguments(void) {
   SHOW(munmap(base, 0));
   SHOW(syscall(SYS_mprotect, base + 1, PAGE, 0));
   SHOW(mprotect(base, PAGE, 0x4000));
+  SHOW(msync(base, PAGE, MS_SYNC | MS_ASYNC));
+  SHOW(mlockall(0));
 }
 
 static void contents(void) {

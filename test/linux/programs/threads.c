@@ -147,13 +147,20 @@ static void affinity(void) {
 }
 
 static int channel[2];
-static void *read_byte(void *byte) { return (void *)read(channel[0], byte, 1); }
+static pid_t reader_id;
+
+static void *read_byte(void *byte) {
+  reader_id = syscall(SYS_gettid);
+  sem_post(&ready);
+  return (void *)read(channel[0], byte, 1);
+}
 
 static void close_under_a_reader(void) {
   char byte;
   pipe(channel);
   pthread_t reader = start(read_byte, &byte);
-  usleep(300000);
+  sem_wait(&ready);
+  await_sleep(reader_id);
   close(channel[0]);
   SHOW(write(channel[1], "x", 1));
   SHOW(join(reader));

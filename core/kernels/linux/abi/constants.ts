@@ -48,6 +48,8 @@ export const MAP = {
   FIXED_NOREPLACE: 0x10_0000,
 };
 export const MREMAP = { MAYMOVE: 1, FIXED: 2, DONTUNMAP: 4 };
+export const MS = { ASYNC: 1, INVALIDATE: 2, SYNC: 4 };
+export const MCL = { CURRENT: 1, FUTURE: 2, ONFAULT: 4 };
 export const MADV = {
   NORMAL: 0,
   RANDOM: 1,
@@ -149,6 +151,7 @@ export const EPOLL = {
   HUP: POLL.HUP,
   RDHUP: POLL.RDHUP,
   EXCLUSIVE: 0x1000_0000,
+  WAKEUP: 0x2000_0000,
   ONESHOT: 0x4000_0000,
   ET: 0x8000_0000,
 };
@@ -181,7 +184,7 @@ type Group = Readonly<Record<string, number | bigint>>;
 
 const SIGNAL_GROUPS = { SA, SIG, SS, SIGEV, SI, SEGV, BUS, ILL, FPE, TRAP, CLD };
 const FILE_GROUPS = { O, F, FD, AT, SEEK, EFD, SFD, EPOLL_CTL };
-const OTHER_GROUPS = { PROT, MAP, MREMAP, MADV, CLONE, P, FUTEX, CLOCK, TIMER, ITIMER, RLIMIT, PR };
+const OTHER_GROUPS = { PROT, MAP, MREMAP, MS, MCL, MADV, CLONE, P, FUTEX, CLOCK, TIMER, ITIMER, RLIMIT, PR };
 /** Their members follow the prefix with no underscore. */
 const JOINED_GROUPS = { W, __W, POLL, EPOLL };
 

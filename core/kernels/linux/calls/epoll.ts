@@ -13,6 +13,8 @@ import { millisecondTimeout } from './poll';
 /** x86-64 packs `struct epoll_event`. The data is its last eight bytes. */
 const EVENT_SIZES = { 'x86-64': 12, arm64: 16 } as const;
 
+const EXCLUSIVE_EVENTS = EPOLL.EXCLUSIVE | EPOLL.WAKEUP | EPOLL.ET | EPOLL.IN | EPOLL.OUT | TROUBLE;
+
 function create({ system, process }: Call, flags: number): Result {
   if (flags & ~O.CLOEXEC) fail('EINVAL');
   return install(system, process, { kind: 'epoll', interests: [], flags: flags | O.RDWR });
@@ -41,6 +43,8 @@ function control(call: Call, epollDescriptor: number, operation: number, descrip
   const wanted: EpollInterest = { descriptor, file, events, data: event.unsignedLong(eventSize - 8), stirred: true };
   if (target.kind === 'epoll') checkNesting(call, descriptorOf(call.process, epollDescriptor).file, target, events);
   const index = epoll.interests.findIndex((interest) => interest.descriptor === descriptor && interest.file === file);
+  if (operation === EPOLL_CTL.MOD && (events | (epoll.interests[index]?.events ?? 0)) & EPOLL.EXCLUSIVE) fail('EINVAL');
+  if (events & EPOLL.EXCLUSIVE && (target.kind === 'epoll' || events & ~EXCLUSIVE_EVENTS)) fail('EINVAL');
   if (operation === EPOLL_CTL.ADD) epoll.interests.push(index < 0 ? wanted : fail('EEXIST'));
   else if (operation !== EPOLL_CTL.MOD && operation !== EPOLL_CTL.DEL) fail('EINVAL');
   else if (index < 0) fail('ENOENT');

@@ -1,7 +1,7 @@
 import type { ElfImage } from '../../../image/elf';
 import { type Mapping, PAGE_SIZE, Protection } from '../../../memory/address-space';
 import { type Address, hex } from '../../../support/architecture';
-import { MADV, MAP, MREMAP, O, allFlags } from '../abi/constants';
+import { MADV, MAP, MCL, MREMAP, MS, O, allFlags } from '../abi/constants';
 import { fail } from '../abi/errno';
 import { descriptorOf, fileAt } from '../files/table';
 import { LOWEST_MAPPING, MAPPINGS_TOP, USER_TOP, pageCeiling, pageFloor } from '../layout';
@@ -218,6 +218,11 @@ function checkRange(call: Call, start: Address, length: number): Result {
   return 0;
 }
 
+function msync(call: Call, start: Address, length: number, flags: number): Result {
+  if (flags & ~allFlags(MS) || (flags & MS.ASYNC && flags & MS.SYNC)) fail('EINVAL');
+  return checkRange(call, start, length);
+}
+
 const lockRange = takes([pointer, size], (call, start, length) =>
   checkRange(call, pageFloor(start), length + (start % PAGE_SIZE)),
 );
@@ -229,9 +234,9 @@ export const MEMORY_CALLS: SystemCalls = {
   mremap: takes([pointer, size, size, int, pointer], mremap),
   madvise: takes([pointer, size, int], madvise),
   brk: takes([pointer], brk),
-  msync: takes([pointer, size], checkRange),
+  msync: takes([pointer, size, int], msync),
   mlock: lockRange,
   munlock: lockRange,
-  mlockall: takes([], () => 0),
+  mlockall: takes([int], (_, flags) => (flags & ~allFlags(MCL) || !(flags & ~MCL.ONFAULT) ? fail('EINVAL') : 0)),
   munlockall: takes([], () => 0),
 };
