@@ -1,4 +1,4 @@
-import { type Registers, PC_SLOT } from '../../../cpu/registers';
+import { PC_SLOT } from '../../../cpu/registers';
 import * as context from '../../../cpu/x86-64/context';
 import { acceptFloatFault } from '../../../cpu/x86-64/float-fault';
 import * as slot from '../../../cpu/x86-64/slots';
