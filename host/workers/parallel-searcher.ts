@@ -6,8 +6,8 @@ import { DEFAULT_LIMITS, type Scenario } from '../../core/scenario/scenario';
 import type { Files } from '../../core/support/files';
 import type { CheckWorker } from './check-worker';
 
-/** Most passes end sooner than a worker could start. */
-const MILLISECONDS_ALONE = 150;
+/** Sharing starts a pass again, and a worker takes a while to warm up, so short passes are better left alone. */
+const MILLISECONDS_ALONE = 500;
 const TOO_LONG = 'This pass is long enough to share';
 
 /** Shares each long pass between this thread and some workers. The result is the one that a single thread would get. */
