@@ -22,6 +22,7 @@ const STORE_PAIR_AT_X2 = 0xa9000440; // stp x0, x1, [x2]
 const STORE_W3_AT_X2 = 0xb9000043;
 const ADD_0X400_TO_W3 = 0x11100063;
 const ADD_8_TO_X2 = 0x91002042;
+const JUMP_TO_NEXT = 0x14000001;
 const JUMP_TO_X2 = 0xd61f0040;
 const LOOP = [addToX0(1), addToX0(2), COUNT_DOWN_X1, loopBack(3), SYSTEM_CALL];
 
@@ -138,9 +139,10 @@ test('a loop that rewrites its next instruction runs each version once', () => {
 });
 
 test('hot code that is patched between runs is never stale', () => {
-  const { run, space, x0 } = setUp(LOOP, HOT);
+  // The jump puts the patch in another run of bytecode than the function's entry.
+  const { run, space, x0 } = setUp([addToX0(2), JUMP_TO_NEXT, 0, COUNT_DOWN_X1, loopBack(4), SYSTEM_CALL], HOT);
   for (let amount = 1; amount < 20; amount++) {
-    space.poke(CODE, bytesOf([addToX0(amount)]));
+    space.poke(CODE + 8, bytesOf([addToX0(amount)]));
     run([0, 100]);
     expect(x0()).toBe(100 * (amount + 2));
   }

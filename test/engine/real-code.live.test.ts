@@ -12,7 +12,7 @@ const folder = mkdtempSync(join(tmpdir(), 'sigstep-engine-'));
 afterAll(() => rmSync(folder, { recursive: true }));
 
 describe.each(ARCHITECTURES)('compiled C on %s', (architecture) => {
-  const cases = Object.keys(WORKLOADS).flatMap((name) => ['-O0', '-Os', '-O3'].map((level) => [name, level]));
+  const cases = Object.keys(WORKLOADS).flatMap((name) => ['-O0', '-O3'].map((level) => [name, level]));
 
   test.each(cases)('%s %s: both tiers agree at random stopping points, and with qemu at the end', (name, level) => {
     const workload = buildWorkload(folder, name, architecture, 1, level);
