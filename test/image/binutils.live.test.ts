@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
 import { readElf } from '../../core/image/elf';
@@ -184,3 +184,28 @@ test('ARM64 mapping symbols are dropped, and run paths are read', () => {
   expect(open(path).symbols.all.filter(({ name }) => name.startsWith('$'))).toEqual([]);
   expect(open(path).runPaths).toEqual(['$ORIGIN/a', '/b']);
 });
+
+test.each(['-g', '-g -O2 -O0', '-g -gno-record-gcc-switches'])(
+  'gcc %s has prologues, and one place a line',
+  (flags) => {
+    // A conditional expression gives even unoptimised code some rows that are not statements.
+    const source = scratch('loop.c');
+    writeFileSync(
+      source,
+      `int f(int a) {
+      for (int i = 0; i < a; i++) if (i) a--;
+      return a;
+    }
+    static volatile int flag;
+    void g(int a, long b) {
+      flag = b != 0 ? a : 0;
+    }`,
+    );
+    const path = compile({ architecture: 'x86-64', compiler: 'gcc', flags }, scratch(), '-shared', source);
+    expect(tool('readelf', '-W', '--debug-dump=decodedline', path)).toMatch(/^loop\.c +\d+ +0x\w+ *$/m);
+    const { lines, symbols } = open(path);
+    const [[breakpoint]] = matches(tool('gdb-multiarch', '-nx', '-batch', '-ex', 'break f', path), /at (0x\w+)/g);
+    expect(lines.afterPrologue(symbols.find('f')!.address)).toBe(Number(breakpoint));
+    expect(lines.find('loop.c', 2)?.addresses).toEqual([Number(breakpoint)]);
+  },
+);

@@ -129,6 +129,17 @@ export function isFromGcc(unit: Unit): boolean {
   return unit.header.string(At.Producer)?.startsWith('GNU') ?? false;
 }
 
+/** By the last `-O` among the compiler's recorded options. Without one, variables that move about give it away. */
+export function isOptimised(unit: Unit): boolean {
+  const level = unit.header
+    .string(At.Producer)
+    ?.match(/ -O\w*/g)
+    ?.at(-1);
+  if (level) return level !== ' -O0';
+  const variables = descendants(unit.root(), [Tag.Variable, Tag.FormalParameter]);
+  return variables.some((entry) => entry.has(At.Location) && !entry.block(At.Location));
+}
+
 /** Where a function is entered. Compilers list its cold parts after that. */
 export function entryAddress(routine: Entry): Address | undefined {
   return rangesOf(routine).at(0)?.start;

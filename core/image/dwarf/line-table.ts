@@ -4,7 +4,7 @@ import type { LineTable, SourceLine } from '../image';
 import { cached, lazy } from '../lazy';
 import { lastAtOrBefore, RangeIndex } from '../range-index';
 import { At, Language } from './constants';
-import { type DebugInfo, entryAddress, isFromGcc, qualifiedName } from './debug-info';
+import { type DebugInfo, entryAddress, isFromGcc, isOptimised, qualifiedName } from './debug-info';
 import type { Entry, Unit } from './entry';
 import { type LineProgram, type LineRow, type LineSequence, readLineProgram } from './line-program';
 import { covers } from './lists';
@@ -115,9 +115,7 @@ export class DwarfLineTable implements LineTable {
       return {
         ...program,
         index: lazy(() => new RangeIndex(program.sequences())),
-        marksExactly: lazy(
-          () => isFromGcc(unit) && program.sequences().some(({ rows }) => rows.some((row) => !row.isStatement)),
-        ),
+        marksExactly: lazy(() => isFromGcc(unit) && isOptimised(unit)),
       };
     });
   }
