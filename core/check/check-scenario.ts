@@ -6,7 +6,7 @@ import { Run } from '../schedule/run';
 import { formatSchedule } from '../schedule/schedule-text';
 import { type Route, transcribe } from '../schedule/transcribe';
 import type { Files } from '../support/files';
-import { expectedFailure, reasonsToDoubt, runWarnings } from './coverage';
+import { expectedFailure, reasonsToDoubt, runWarnings, truncationWarning } from './coverage';
 import { searchAll } from './passes';
 import { play, type Played } from './play';
 import { emptyReport, type Report, type ReportArrival, type ReportBounds, reportDiagnostic } from './report';
@@ -72,7 +72,10 @@ export async function checkScenario(scenario: Scenario, files: Files, options: C
     arrivals: all
       ? landings.map((landing) => reportArrival(scenario, machine.world.process(1).modules, landing))
       : undefined,
-    diagnostics: runWarnings(scenario, files, found, !finding && found.shortfalls.length === 0).map(reportDiagnostic),
+    diagnostics: [
+      ...runWarnings(scenario, files, found, !finding && found.shortfalls.length === 0),
+      ...truncationWarning(scenario, played?.truncated ?? false),
+    ].map(reportDiagnostic),
   };
   return { report, routes: all ? landings.map(({ route, failingRoute }) => failingRoute ?? route) : [], exhaustive };
 }

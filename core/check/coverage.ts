@@ -1,3 +1,4 @@
+import { MOST_EVENTS_KEPT, MOST_OUTPUT_KEPT } from '../machine/journal';
 import { isShipped } from '../scenario/libraries';
 import type { FailureKind, Scenario } from '../scenario/scenario';
 import type { Diagnostic } from '../support/diagnostic';
@@ -26,6 +27,12 @@ export function reasonsToDoubt(scenario: Scenario, { sent, gaps }: Coverage): st
       (line) => `The signal on line ${line.span.start.line} was never sent: ${signalLineText(scenario, line)}`,
     ),
   ];
+}
+
+export function truncationWarning({ file }: Scenario, truncated: boolean): Diagnostic[] {
+  const limits = `${MOST_EVENTS_KEPT} events and ${MOST_OUTPUT_KEPT >> 20} MiB of output`;
+  const message = `This report leaves out what came after the limit of ${limits}. The verdict covers the whole run`;
+  return truncated ? [{ span: startOf(file), severity: 'warning', message }] : [];
 }
 
 /** `tried` means something only once the runs have all been taken to their end. */

@@ -18,6 +18,8 @@ const MOST_PREEMPTIONS_TOLD = 1000;
 export interface Played extends Pick<Report, 'steps' | 'events' | 'output' | 'failure'> {
   /** Why it has no outcome, if it has none. */
   readonly stopped?: string;
+  /** Some of its events or output were not kept. */
+  readonly truncated: boolean;
 }
 
 /** Takes a run to its end, and words what happened. `driver` is the run itself, or something that watches over it. */
@@ -60,7 +62,14 @@ export async function play(
   const events = itemsOf(machine.events).map((event) => reportEvent(machine, event));
   const failed = machine.outcome?.kind === 'failed' ? machine.outcome.failure : undefined;
   const failure = failed && reportFailure(run, failed, tellStory(events, preemptions, waits));
-  return { steps: machine.steps, events, output: outputOf(machine), failure, stopped };
+  return {
+    steps: machine.steps,
+    events,
+    output: outputOf(machine),
+    failure,
+    stopped,
+    truncated: machine.world.journal.truncated,
+  };
 }
 
 function reportEvent(

@@ -5,7 +5,7 @@ import { Run } from '../schedule/run';
 import { InputError } from '../support/diagnostic';
 import type { Files } from '../support/files';
 import { checkScenario } from './check-scenario';
-import { type Coverage, expectedFailure, reasonsToDoubt, runWarnings } from './coverage';
+import { type Coverage, expectedFailure, reasonsToDoubt, runWarnings, truncationWarning } from './coverage';
 import { play, type Played } from './play';
 import { emptyReport, type Report, reportDiagnostic } from './report';
 import { type Controls, Supervision } from './supervision';
@@ -21,7 +21,7 @@ export async function runScenario(scenario: Scenario, files: Files, options: Run
     return (await checkScenario(scenario, files, options)).report;
 
   const run = new Run(scenario, files, { schedule });
-  const { stopped, ...played } = await play(run, new LivelockWatch(run), new Supervision(options));
+  const { stopped, truncated, ...played } = await play(run, new LivelockWatch(run), new Supervision(options));
   const { outcome, referee, warnings, instructionSet } = run.machine;
   if (outcome?.kind === 'misfit') throw new InputError(outcome.reason);
 
@@ -39,11 +39,18 @@ export async function runScenario(scenario: Scenario, files: Files, options: Run
     title: scenario.title,
     schedules: 1,
     ...played,
-    diagnostics: runWarnings(scenario, files, coverage, outcome?.kind === 'finished').map(reportDiagnostic),
+    diagnostics: [
+      ...runWarnings(scenario, files, coverage, outcome?.kind === 'finished'),
+      ...truncationWarning(scenario, truncated),
+    ].map(reportDiagnostic),
   };
 }
 
-function judge(scenario: Scenario, { failure }: Played, doubts: readonly string[]): Pick<Report, 'verdict' | 'reason'> {
+function judge(
+  scenario: Scenario,
+  { failure }: Pick<Played, 'failure'>,
+  doubts: readonly string[],
+): Pick<Report, 'verdict' | 'reason'> {
   if (failure) return { verdict: failure.expected ? 'pass' : 'fail' };
   if (doubts.length > 0) return { verdict: 'incomplete', reason: doubts.join('. ') };
   const expected = expectedFailure(scenario);
