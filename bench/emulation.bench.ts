@@ -13,7 +13,7 @@ import { type Workload, type WorkloadName, WORKLOADS } from './emulation/workloa
 
 /** Millions of instructions: for the compiler and qemu-user, and for the interpreter and Unicorn. */
 const LONG = 2000;
-const SHORT = 50;
+const SHORT = 200;
 
 interface Timing {
   readonly seconds: number;
