@@ -1,15 +1,12 @@
 import type { InstructionSet } from '../cpu/instruction-set';
 import type { Registers } from '../cpu/registers';
 import type { Image } from '../image/image';
-import { type AddressSpace, PAGE_SIZE, Protection } from '../memory/address-space';
+import { type AddressSpace, PAGE_SIZE, pageCeiling, pageFloor, Protection } from '../memory/address-space';
 import type { AssemblyCode } from '../scenario/scenario';
 import type { Address } from '../support/architecture';
 import { STACK_GUARD_SIZE, STACK_SIZE, THREAD_RETURN, THREAD_SLAB_SIZE, THREAD_SLABS_TOP } from './layout';
 
 const READ_WRITE = Protection.Read | Protection.Write;
-
-const pageFloor = (address: Address): Address => Math.floor(address / PAGE_SIZE) * PAGE_SIZE;
-const pageCeiling = (address: Address): Address => Math.ceil(address / PAGE_SIZE) * PAGE_SIZE;
 
 export function mapImage(space: AddressSpace, image: Image): void {
   for (const { address, size, bytes, protection } of image.segments) {

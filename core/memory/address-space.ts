@@ -2,6 +2,14 @@ import type { Address, AddressRange } from '../support/architecture';
 
 export const PAGE_SIZE = 4096;
 
+export function pageFloor(address: Address): Address {
+  return Math.floor(address / PAGE_SIZE) * PAGE_SIZE;
+}
+
+export function pageCeiling(address: Address): Address {
+  return Math.ceil(address / PAGE_SIZE) * PAGE_SIZE;
+}
+
 /** The same bits as `PROT_*`. */
 export const Protection = { None: 0, Read: 1, Write: 2, Execute: 4 } as const;
 

@@ -1,4 +1,3 @@
-import { PAGE_SIZE } from '../../memory/address-space';
 import type { Address, Architecture } from '../../support/architecture';
 
 /* Where things go in a process: close to where Linux puts them with address randomization off. */
@@ -11,11 +10,3 @@ export const DEFAULT_HEAP: Address = 0x5555_0000_0000;
 export const MAPPINGS_TOP: Address = 0x7fff_f7ff_f000;
 export const STACK_TOP: Address = 0x7fff_ffff_f000;
 export const USER_TOP: Readonly<Record<Architecture, Address>> = { 'x86-64': STACK_TOP, arm64: 2 ** 48 };
-
-export function pageFloor(address: Address): Address {
-  return Math.floor(address / PAGE_SIZE) * PAGE_SIZE;
-}
-
-export function pageCeiling(address: Address): Address {
-  return Math.ceil(address / PAGE_SIZE) * PAGE_SIZE;
-}

@@ -1,10 +1,10 @@
 import type { ElfImage } from '../../../image/elf';
-import { type Mapping, PAGE_SIZE, Protection } from '../../../memory/address-space';
+import { type Mapping, PAGE_SIZE, pageCeiling, pageFloor, Protection } from '../../../memory/address-space';
 import { type Address, hex } from '../../../support/architecture';
 import { MADV, MAP, MCL, MREMAP, MS, O, allFlags } from '../abi/constants';
 import { fail } from '../abi/errno';
 import { descriptorOf, fileAt } from '../files/table';
-import { LOWEST_MAPPING, MAPPINGS_TOP, USER_TOP, pageCeiling, pageFloor } from '../layout';
+import { LOWEST_MAPPING, MAPPINGS_TOP, USER_TOP } from '../layout';
 import { MAX_MAPPINGS, MAX_MOVED_MAPPING } from '../limits';
 import { threadOf } from '../system';
 import { type Call, type Result, type SystemCalls, int, pointer, size, takes } from './call';
