@@ -184,5 +184,5 @@ test("a scenario's step limit stops the run as incomplete", async () => {
   const editor = connect();
   expect((await editor.launch({ scenario })).text).toBe('The run reached its limit of 1000 steps');
   await editor.move('continue');
-  expect(editor.output('console')).toMatch(/^incomplete after 1000 steps/m);
+  expect(editor.output('console')).toMatch(/^incomplete after 1,000 steps/m);
 });

@@ -120,6 +120,24 @@ describe.each(['aarch64-linux-gnu-gcc', 'gcc'])('built by %s', (compiler) => {
     expect(values).toEqual([{ line, text: expect.stringMatching(/^target = 0x.*, amount = 5$/) }]);
   });
 
+  test("F5 on glibc's cancellation bug shows the read that the signal interrupts", async () => {
+    const cancel = path.join(__dirname, '../../examples/programs/cancel-after-syscall.c');
+    build('cancel', compiler, ['-g', '-O0', '-static', '-pthread'], cancel);
+    write('cancel.sigstep', 'program "./cancel"\nexpect failure exit\n');
+    const editor = await launch('cancel', (editor) => editor.filters('delivered', 'failure'));
+    const names = await routines(editor);
+    const reader = names.indexOf('reader');
+    expect(names.slice(0, reader)).toEqual([
+      'sigcancel_handler',
+      expect.stringMatching(/^<signal frame/),
+      expect.stringMatching(/read$/),
+    ]);
+    expect(await editor.line()).toMatch(/^received = read/);
+    // The call has taken the byte, which is about to be lost.
+    expect((await editor.scope('Locals', reader)).byte).toMatch("'x'");
+    expect((await editor.move('continue')).text).toMatch(/^exit/);
+  });
+
   test('a breakpoint in a shared library waits for it to be loaded', async () => {
     const editor = await launch(optimised, breakIn('printf'));
     expect((await routines(editor)).slice(0, 2)).toEqual([expect.stringMatching(/printf/), 'main']);
