@@ -2,7 +2,7 @@ import { PAGE_SIZE } from '../../memory/address-space';
 import { type Address, toAddress } from '../../support/architecture';
 import type { CodePage } from '../code/code-page';
 import { alwaysRaises } from '../code/operands';
-import type { LiftedInstruction } from '../micro-ops';
+import type { LiftedInstruction, MicroOp, Value } from '../micro-ops';
 
 const MAX_INLINED_CALLS = 3;
 /** A region this long goes no further into code that has a function of its own. */
@@ -57,7 +57,7 @@ export function discoverRegion(source: RegionSource, page: CodePage, entry: Addr
     const record = home.recordAt(within);
     if (record === 0 || home.continuations.has(within) || (jumps && !source.isWarm(record))) continue;
     if (jumps && steps.size >= MAX_STEPS_TO_DUPLICATE && source.hasFunction(record)) continue;
-    const instruction = source.lift(home, within);
+    const instruction = commonCaseOf(source.lift(home, within));
     if (instruction.flow.kind === 'trap' || alwaysRaises(instruction)) continue;
     const step: Step = (edge.step = { instruction, page: home, record, returns });
     steps.set(key, step);
@@ -86,4 +86,22 @@ export function discoverRegion(source: RegionSource, page: CodePage, entry: Addr
     }
   }
   return [...steps.values()];
+}
+
+/**
+ * An instruction that can finish before it calls a helper nearly always does, and a call makes the code around it keep
+ * its values in memory. So the rest becomes an exception, which compiled code leaves to the interpreter.
+ */
+function commonCaseOf(instruction: LiftedInstruction): LiftedInstruction {
+  const { address, length, ops } = instruction;
+  const index = ops.findIndex(({ op }) => op === 'finishIf');
+  const finish = ops[index] as MicroOp | undefined;
+  if (finish?.op !== 'finishIf' || !ops.slice(index).some(({ op }) => op === 'call')) return instruction;
+  const unlessFinished: MicroOp[] = [
+    { op: 'constant', value: 0n },
+    { op: 'binary', kind: 'equal', a: finish.condition, b: index as Value },
+    { op: 'raiseIf', condition: (index + 1) as Value, exception: 'unimplemented' },
+  ];
+  const common = [...ops.slice(0, index), ...unlessFinished];
+  return { address, length, ops: common, stores: [], writes: finish.writes, flow: { kind: 'next' } };
 }
