@@ -1,3 +1,4 @@
+import type { Trap } from '../../cpu/processor';
 import type { SignalDescription, SignalNames } from '../kernel';
 
 export type DefaultAction = 'terminate' | 'core' | 'ignore' | 'stop' | 'continue';
@@ -43,6 +44,17 @@ export const Signal = Object.fromEntries(STANDARD_SIGNALS.map(([name], index) =>
 
 export const LAST_STANDARD_SIGNAL = STANDARD_SIGNALS.length;
 export const LAST_SIGNAL = 64;
+
+export const FAULT_SIGNALS: Partial<Record<Trap['kind'], number>> = {
+  'page-fault': Signal.SIGSEGV,
+  protection: Signal.SIGSEGV,
+  alignment: Signal.SIGBUS,
+  breakpoint: Signal.SIGTRAP,
+  'breakpoint-after': Signal.SIGTRAP,
+  undefined: Signal.SIGILL,
+  divide: Signal.SIGFPE,
+  'floating-point': Signal.SIGFPE,
+};
 
 const ALIASES = { SIGIOT: Signal.SIGABRT, SIGCLD: Signal.SIGCHLD, SIGPOLL: Signal.SIGIO };
 

@@ -1,5 +1,5 @@
 import type { Trap } from '../../cpu/processor';
-import { Signal } from '../common/posix-signals';
+import { FAULT_SIGNALS } from '../common/posix-signals';
 import { has } from '../common/signal-set';
 import type { Activity, Kernel, KernelView, Program, SignalNames, SignalRequest, Timer } from '../kernel';
 import type { KernelHost, Thread } from '../kernel-host';
@@ -22,17 +22,6 @@ import { type LinuxState, initialState } from './state';
 import { FIRST_PID, OUTSIDE_PID, type System, processOf, taskOf } from './system';
 import { armedTimers, expireTimer, passTime } from './time/timers';
 import { LinuxView } from './view';
-
-const FAULT_SIGNALS: Partial<Record<Trap['kind'], number>> = {
-  'page-fault': Signal.SIGSEGV,
-  protection: Signal.SIGSEGV,
-  alignment: Signal.SIGBUS,
-  breakpoint: Signal.SIGTRAP,
-  'breakpoint-after': Signal.SIGTRAP,
-  undefined: Signal.SIGILL,
-  divide: Signal.SIGFPE,
-  'floating-point': Signal.SIGFPE,
-};
 
 /** The machine's way in. Each entry that can send a signal ends by finding threads for those sent to processes. */
 export class LinuxKernel implements Kernel, System {
