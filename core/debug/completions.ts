@@ -47,6 +47,7 @@ function* candidates(view: Viewpoint, before: string, word: string): Generator<C
 
   if (hasVariables(view.frame)) yield* each('variable', locals(view.frame));
   yield* each('watch', scenario.watches);
+  for (const label of scenario.kernel.variables?.keys() ?? []) yield { label, kind: 'watch' };
   yield* BUILT_INS.map((label): Completion => ({ label, kind: 'builtin' }));
   yield* each(
     'register',

@@ -13,7 +13,7 @@ import type { Row } from './row';
 import { eventNames, signalRow, times } from './signal-view';
 import { evaluateTyped, MAX_TYPED_LENGTH, orElse, orRefuse, parseTyped } from './typed-expression';
 import { Viewpoint } from './viewpoint';
-import { storageOf, watchRow, watchRows } from './watch-view';
+import { kernelVariableRow, storageOf, watchRow, watchRows } from './watch-view';
 
 /** Makes sense of whatever a user types or points at. Throws an `InputError` if it means nothing here. */
 export function describe(view: Viewpoint, typed: string): Row {
@@ -66,6 +66,8 @@ function named(view: Viewpoint, text: string): Row | undefined {
   if (variable) return variable;
   const symbol = symbolRow(view, text);
   if (symbol) return symbol;
+  const kernelVariable = scenario.constants.has(text) ? undefined : kernelVariableRow(view, text);
+  if (kernelVariable) return kernelVariable;
 
   const register = view.findRegister(text.replace(/^[$%]/, '').replace(/^(v\d+)\.\w+$/i, '$1'));
   if (register) return registerRow(view, register);

@@ -5,7 +5,9 @@ import type { Viewpoint } from './viewpoint';
 import { signalsIn } from './watch-view';
 
 export function eventNames(scenario: Scenario): string[] {
-  return [...new Set([...BUILT_IN_EVENTS, ...scenario.events.map(({ name }) => name)])];
+  return [
+    ...new Set([...BUILT_IN_EVENTS, ...(scenario.kernel.events ?? []), ...scenario.events.map(({ name }) => name)]),
+  ];
 }
 
 /** One signal, for one thread: where it is now, what would be done about it, and what has happened to it so far. */

@@ -16,7 +16,22 @@ const MOST_QUEUED = 4096;
 const MOST_LISTED = 32;
 
 export function watchRows(view: Viewpoint): Row[] {
-  return view.machine.scenario.watches.map((watch) => watchRow(view, watch));
+  const { watches, kernel } = view.machine.scenario;
+  const variables = [...(kernel.variables?.keys() ?? [])].filter((name) =>
+    watches.every((watch) => watch.name !== name),
+  );
+  return [
+    ...watches.map((watch) => watchRow(view, watch)),
+    ...variables.flatMap((name) => kernelVariableRow(view, name) ?? []),
+  ];
+}
+
+export function kernelVariableRow({ machine, thread }: Viewpoint, name: string): Row | undefined {
+  const variable = machine.scenario.kernel.variables?.get(name);
+  if (!variable) return undefined;
+  const integer = machine.kernel.variable?.(thread, name);
+  const value = integer === undefined ? 'unavailable' : (variable.format ?? String)(integer);
+  return { name, path: name, type: variable.meaning, integer, value };
 }
 
 export function watchRow(view: Viewpoint, watch: Watch): Row {

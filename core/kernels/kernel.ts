@@ -3,7 +3,7 @@ import type { Registers } from '../cpu/registers';
 import type { Image } from '../image/image';
 import type { Address, Architecture } from '../support/architecture';
 import type { Inspection } from '../support/inspection';
-import type { KernelHost, Thread } from './kernel-host';
+import type { KernelEvent, KernelHost, Thread } from './kernel-host';
 
 /** A kernel as the language knows it, before anything runs. */
 export interface KernelModel {
@@ -17,11 +17,22 @@ export interface KernelModel {
    */
   readonly signalsInUserMode: boolean;
   readonly runsPrograms: boolean;
+  /** Which of `deferred` and `handled` it records itself. Otherwise they need an `event` line. */
+  readonly events?: readonly KernelEvent[];
+  /** State of its own that expressions can name. `Kernel.variable` gives the values. */
+  readonly variables?: ReadonlyMap<string, KernelVariable>;
   /** A program's C library can move the real-time signals. */
   signalNames(program?: Program): SignalNames;
   /** Predefined in assembly and in expressions, signals included. */
   constants(architecture: Architecture): ReadonlyMap<string, bigint>;
   boot(host: KernelHost, options: readonly string[]): Kernel;
+}
+
+/** Like a watch, for what no guest memory holds. */
+export interface KernelVariable {
+  readonly meaning: string;
+  /** In decimal, if this is absent. */
+  readonly format?: (value: bigint) => string;
 }
 
 export interface SignalDescription {
@@ -113,6 +124,8 @@ export interface Kernel {
   isBlocked(thread: Thread, signal: number): boolean;
   /** The signal is caught or blocked, which opens a plain `anywhere` window. */
   isPreparedFor(thread: Thread, signal: number): boolean;
+  /** One of the model's `variables`, if it has a value for this thread now. */
+  variable?(thread: Thread, name: string): bigint | undefined;
   readonly view: KernelView;
 }
 

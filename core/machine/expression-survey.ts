@@ -42,6 +42,7 @@ export function dependsOnThread(scenario: Scenario, root: Expression): boolean {
   const { code } = scenario;
   const images = code.kind === 'program' ? [code.image, ...code.libraries] : [code.image];
   return nodesOf(scenario, root).some((node) => {
+    if (node.kind === 'name' && scenario.kernel.variables?.has(node.name)) return true;
     if (node.kind === 'name' || node.kind === 'address-of') {
       return images.some((image) => image.symbols.find(node.name)?.kind === 'thread-local');
     }

@@ -54,7 +54,7 @@ export class ThreadContext implements ExpressionContext {
   }
 
   value(name: string): bigint {
-    const { watches, constants, signalNames } = this.around.scenario;
+    const { watches, constants, kernel, signalNames } = this.around.scenario;
     const watch = watches.find((candidate) => candidate.name === name);
     if (watch && !this.watchesInProgress.includes(watch)) return this.watchValue(watch);
     const constant = constants.get(name);
@@ -62,6 +62,7 @@ export class ThreadContext implements ExpressionContext {
 
     const found = findSymbol(this.thread.process.modules, name);
     if (found) return this.symbolValue(found.module, found.symbol);
+    if (kernel.variables?.has(name)) return this.kernelVariable(name);
     const signal = signalNames.parse(name);
     if (signal !== undefined) return BigInt(signal);
     throw new Unavailable(`no watch, constant or loaded symbol is named ${name}`);
@@ -112,6 +113,13 @@ export class ThreadContext implements ExpressionContext {
   private knownSignal(signal: number): number {
     if (this.around.scenario.signalNames.all.some(({ number }) => number === signal)) return signal;
     throw new Unavailable(`there is no signal ${signal}`);
+  }
+
+  private kernelVariable(name: string): bigint {
+    this.listener?.sharedState();
+    const value = this.around.kernel.variable?.(this.thread, name);
+    if (value === undefined) throw new UnreadableWatch(`${name} has no value in ${this.thread.name} here`);
+    return value;
   }
 
   private watchValue(watch: Watch): bigint {

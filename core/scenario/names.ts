@@ -9,6 +9,7 @@ const CREATED_THREAD = /^thread(?:[2-9]|[1-9]\d+)$/;
 
 export type Meaning =
   | { readonly kind: 'watch' }
+  | { readonly kind: 'kernel-variable'; readonly description: string }
   | { readonly kind: 'constant' | 'signal'; readonly value: bigint }
   | { readonly kind: 'symbol'; readonly symbol: ImageSymbol };
 
@@ -41,7 +42,7 @@ export class Names {
     const declared = (role: Token['role']): string[] => declarationsOf(trees, role).map(({ text }) => text);
     const threads = statementsOf(trees, 'program').length > 0 ? [] : declared('thread');
     this.watches = new Set(declared('watch'));
-    this.events = new Set([...BUILT_IN_EVENTS, ...declared('event')]);
+    this.events = new Set([...BUILT_IN_EVENTS, ...(kernel.events ?? []), ...declared('event')]);
     this.threads = new Set(threads.length > 0 ? threads : ['main']);
   }
 
@@ -51,6 +52,8 @@ export class Names {
     const constant = this.constants.get(name);
     const symbol = constant === undefined ? this.findSymbol(name)?.symbol : undefined;
     if (symbol) return { kind: 'symbol', symbol };
+    const variable = constant === undefined ? this.environment.kernel.variables?.get(name) : undefined;
+    if (variable) return { kind: 'kernel-variable', description: variable.meaning };
     // Signals come last, since they take any letter case: a label `resume` must not turn into the signal RESUME.
     const signal = this.signals.parse(name);
     const value = constant ?? (signal === undefined ? undefined : BigInt(signal));

@@ -124,6 +124,7 @@ function itemsFor(view: View, { role, word }: Continuation, tokens: readonly Tok
     case 'value':
       return [
         ...itemsOf(names?.watches ?? [], Kind.Property, 'watch'),
+        ...itemsOf(names?.environment.kernel.variables?.keys() ?? [], Kind.Property, 'kernel variable'),
         ...signalItems(view),
         ...symbolItems(view),
         ...constantItems(view),

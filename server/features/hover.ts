@@ -101,6 +101,7 @@ function describeSymbol(view: View, name: string): Paragraph[] {
   }
   const meaning = view.names?.meaningOf(name, name);
   if (meaning?.kind === 'signal') return describeSignal(view, Number(meaning.value));
+  if (meaning?.kind === 'kernel-variable') return [{ code: `${name}: kernel variable` }, { text: meaning.description }];
   return meaning?.kind === 'constant' ? [{ code: `${name} = ${meaning.value} (${hex(meaning.value)})` }] : [];
 }
 

@@ -94,6 +94,7 @@ function checkValue({ text: name, span }: Word, names: Names, reporter: Reporter
   } else if (!meaning) {
     const candidates = (): string[] => [
       ...names.watches,
+      ...(names.environment.kernel.variables?.keys() ?? []),
       ...names.constants.keys(),
       ...names.symbols().map((each) => each.name),
     ];
