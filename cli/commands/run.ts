@@ -3,6 +3,7 @@ import { type Controls, type Report, runFile } from '../../core/check';
 import { play } from '../../core/check/play';
 import { Supervision } from '../../core/check/supervision';
 import { loadScenario } from '../../core/scenario/load';
+import { LivelockWatch } from '../../core/schedule/livelock-watch';
 import { Run } from '../../core/schedule/run';
 import { scheduleTextOf } from '../../core/schedule/transcribe';
 import { InputError } from '../../core/support/diagnostic';
@@ -45,7 +46,7 @@ async function pictureOf(
   if (schedule === undefined && given !== undefined) {
     // Where a given schedule leaves a thread spinning, the run adds a switch, and the picture must have it too.
     const replay = new Run(scenario, files, { schedule: given });
-    await play(replay, new Supervision(controls));
+    await play(replay, new LivelockWatch(replay), new Supervision(controls));
     schedule = scheduleTextOf(replay);
   }
   return timelineSvg(await recordTimeline(scenario, files, { ...controls, schedule, steps }));
