@@ -2,6 +2,7 @@ import type { InstructionSet } from '../cpu/instruction-set';
 import type { Registers } from '../cpu/registers';
 import type { Module } from '../image/image';
 import type { AddressSpace } from '../memory/address-space';
+import type { Address } from '../support/architecture';
 import type { Files } from '../support/files';
 
 /* Keep ids in kernel state, never these handles: a restore may replace them. */
@@ -50,6 +51,10 @@ export interface KernelHost {
   addModule(process: Process, module: Module): void;
   /** Takes ownership of the registers. */
   createThread(process: Process, registers: Registers): Thread;
+  /** For an exec in an assembly scenario: clears the process, and loads the scenario's code into it again. */
+  reloadScenario(process: Process): void;
+  /** In an assembly scenario: maps a stack and thread-locals for the thread with this id, and sets up a call of `entry`. */
+  prepareThread(process: Process, id: number, entry: Address): Registers;
   endThread(thread: Thread): void;
   /** Ends its threads too. The run ends with the first process. */
   endProcess(process: Process, ending: Ending): void;

@@ -3,8 +3,10 @@ import type { Registers } from '../cpu/registers';
 import type { Module } from '../image/image';
 import type { Ending, KernelHost, Process, Thread } from '../kernels/kernel-host';
 import type { Memory } from '../memory/memory';
-import type { Scenario } from '../scenario/scenario';
+import type { AssemblyCode, Scenario } from '../scenario/scenario';
+import type { Address } from '../support/architecture';
 import type { Files } from '../support/files';
+import { mapImage, prepareThread } from './assembly-start';
 import { advanceOrders, type OrderProgress } from './expectations';
 import { Journal } from './journal';
 import type { Outcome } from './outcome';
@@ -87,6 +89,17 @@ export class World implements KernelHost {
     return this.tasks.addThread(this.process(id), registers, name);
   }
 
+  reloadScenario(process: Process): void {
+    const { image } = this.assemblyCode();
+    this.clearProcess(process);
+    mapImage(this.process(process.id).space, image);
+    this.addModule(this.process(process.id), { image, bias: 0 });
+  }
+
+  prepareThread({ space }: Process, id: number, entry: Address): Registers {
+    return prepareThread(space, this.instructionSet, this.assemblyCode(), id - 1, entry);
+  }
+
   endThread({ id }: Thread): void {
     this.tasks.endThreads((thread) => thread.id === id);
   }
@@ -123,5 +136,11 @@ export class World implements KernelHost {
 
   unsupported(what: string): void {
     this.gaps.add(what);
+  }
+
+  private assemblyCode(): AssemblyCode {
+    const { code } = this.scenario;
+    if (code.kind !== 'assembly') throw new Error('A kernel lays out a program by itself');
+    return code;
   }
 }
