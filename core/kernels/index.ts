@@ -1,5 +1,6 @@
 import type { KernelModel } from './kernel';
 import { linux } from './linux';
+import { zircon } from './zircon';
 
 /** The first is the default. */
-export const KERNELS: readonly KernelModel[] = [linux];
+export const KERNELS: readonly KernelModel[] = [linux, zircon];

@@ -1,0 +1,27 @@
+import type { Architecture } from '../../support/architecture';
+import type { KernelModel } from '../kernel';
+import { abiConstants, REQUEST_NAMES } from './abi';
+import { generalRegisterConstants } from './general-registers';
+import { variableConstants, VARIABLES } from './variables';
+import { ZirconKernel } from './zircon-kernel';
+
+function constants(architecture: Architecture): Map<string, bigint> {
+  const all = [...abiConstants(), ...variableConstants(), ...generalRegisterConstants(architecture)];
+  return new Map(all.map(([name, value]) => [name, BigInt(value)]));
+}
+
+export const zircon: KernelModel = {
+  name: 'zircon',
+  summary: 'Zircon: suspend and kill are requests, which a thread meets at the edge of the kernel',
+  options: {
+    'no-ipi': 'A request sends no interrupt to a running thread',
+    'forced-kill': 'A kill ends the thread where it stands, with no unwinding',
+  },
+  signalsInUserMode: false,
+  runsPrograms: false,
+  events: ['deferred', 'handled'],
+  variables: VARIABLES,
+  signalNames: () => REQUEST_NAMES,
+  constants,
+  boot: (host, options) => new ZirconKernel(host, options),
+};
