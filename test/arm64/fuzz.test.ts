@@ -2,14 +2,15 @@ import { expect, test } from 'vitest';
 import { arm64 } from '../../core/cpu/arm64';
 import { matches } from '../../core/cpu/arm64/decoder';
 import { formsNear } from '../../core/cpu/arm64/table';
+import { fuzzSettings } from '../support/fuzz';
 import { Random } from '../support/random-operands';
 import { stateFor } from './cases';
 import { emulator } from './emulated';
 import { encode, goodStatements, PLAIN_FORMS } from './statements';
 import { bytesOf, FORMS, hexWord, INSTRUCTIONS, randomWord } from './words';
 
-const SEED = process.env.SIGSTEP_SEED ?? 'fuzz';
-const ROUNDS = Number(process.env.SIGSTEP_FUZZ_ROUNDS ?? 10_000);
+const { numRuns: ROUNDS, seed } = fuzzSettings(10_000);
+const SEED = `fuzz ${seed}`;
 
 test('any word lifts, runs, and has a plain name or none', () => {
   const random = new Random(SEED);

@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
 import { directiveNames } from '../../core/assembler/assemble';
+import { fuzzSettings } from '../support/fuzz';
 import { memoryFiles } from '../support/memory-files';
 import { PROGRAMS } from './programs';
 import { build, Random } from './support';
 
-const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 2000);
-const SEED = Number(process.env.SEED ?? 1);
+const { numRuns: ROUNDS, seed: SEED } = fuzzSettings(2000);
 
 const TOKENS = /\.?\w+|[^]/g;
 const SOURCES = PROGRAMS.filter(({ source }) => source.length < 2000);

@@ -8,14 +8,10 @@ import { globals, isSigned, locals, lookUp, type Variable } from '../../core/ins
 import { InputError } from '../../core/support/diagnostic';
 import { RECORDED } from '../inspect/builds';
 import { runTo, startProgram } from '../inspect/session';
+import { fuzzSettings } from '../support/fuzz';
 import { sectionExtents } from './sections';
 
-/** For a long round: FUZZ_RUNS=100000 FUZZ_SEED=2 npx vitest run test/image/fuzz */
-const OPTIONS = {
-  numRuns: Number(process.env.FUZZ_RUNS ?? 400),
-  seed: Number(process.env.FUZZ_SEED ?? 1),
-  endOnFailure: true,
-};
+const OPTIONS = fuzzSettings(400);
 
 function unlessRefused<T>(action: () => T): T | undefined {
   try {

@@ -4,7 +4,8 @@ import { review } from '../../core/scenario/lint';
 import { loadScenario } from '../../core/scenario/load';
 import { readText } from '../../core/support/text';
 import { PACKAGE_ROOT } from '../../host/node-files';
-import { fuzzSettings, mangled } from '../support/mangle';
+import { fuzzSettings } from '../support/fuzz';
+import { mangled } from '../support/mangle';
 import { filesWith, memoryFiles, SCENARIO_PATH } from '../support/scenario';
 import { EVERYTHING } from './support';
 

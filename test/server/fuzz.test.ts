@@ -5,7 +5,8 @@ import { loadScenario } from '../../core/scenario/load';
 import { readText } from '../../core/support/text';
 import { PACKAGE_ROOT } from '../../host/node-files';
 import { EVERYTHING } from '../scenario/support';
-import { fuzzSettings, mangled } from '../support/mangle';
+import { fuzzSettings } from '../support/fuzz';
+import { mangled } from '../support/mangle';
 import { filesWith, memoryFiles, SCENARIO_PATH } from '../support/scenario';
 import { client } from './fixture';
 

@@ -1,14 +1,5 @@
 import fc from 'fast-check';
 
-/** A long round: `FUZZ_RUNS=20000 FUZZ_SEED=7 npx vitest run fuzz`. */
-export function fuzzSettings(numRuns: number) {
-  return {
-    numRuns: Number(process.env.FUZZ_RUNS ?? numRuns),
-    seed: Number(process.env.FUZZ_SEED ?? 1),
-    endOnFailure: true,
-  };
-}
-
 // prettier-ignore
 const ODDITIES = [
   '\n', '\n', ' ', '"', "'", '\\', '{', '}', '\n}\n', '\nasm {\n', '(', ')', '[', ']', '#', '//', '/*', '*/', ';', ':', '$', '&', '%', '-', '+',

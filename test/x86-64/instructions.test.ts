@@ -4,6 +4,7 @@ import { createEngine } from '../../core/cpu/engine';
 import { x86_64 } from '../../core/cpu/x86-64';
 import { acceptFloatFault } from '../../core/cpu/x86-64/float-fault';
 import { PAGE_SIZE, Protection } from '../../core/memory/address-space';
+import { fuzzSettings } from '../support/fuzz';
 import { Random } from '../support/random-operands';
 
 const CODE = 0x1000;
@@ -151,10 +152,11 @@ test('an instruction that is cut short is truncated', () => {
 });
 
 test('any bytes lift and run without a host exception', () => {
-  const random = new Random('fuzz');
+  const { numRuns, seed } = fuzzSettings(20_000);
+  const random = new Random(`fuzz ${seed}`);
   const starts = ['', '', '0f', '660f', 'f30f', 'f20f', '660f38', '660f3a', '48', '67', '66', 'd9', 'db', 'dd'];
   const outcomes = new Set<string | undefined>();
-  for (let round = 0; round < 20_000; round++) {
+  for (let round = 0; round < numRuns; round++) {
     const code = Buffer.concat([
       bytesOf(random.pick(starts)),
       Buffer.from(Array.from({ length: 15 }, () => random.below(256))),

@@ -6,11 +6,11 @@ import { ARCHITECTURES } from '../../core/support/architecture';
 import { Hasher } from '../../core/support/hasher';
 import type { Inspection } from '../../core/support/inspection';
 import { clonePlain, hashPlain } from '../../core/support/plain-data';
+import { fuzzSettings } from '../support/fuzz';
 import { Caller, SCRATCH, SCRATCH_SIZE } from './caller';
 import { startTiny } from './tiny-elf';
 
-const RUNS = Number(process.env.SIGSTEP_FUZZ_RUNS ?? 60);
-const SEED = Number(process.env.SIGSTEP_FUZZ_SEED ?? 1);
+const { numRuns: RUNS, seed: SEED } = fuzzSettings(60);
 const STRINGS = ['/proc/self/exe', '/dev/zero', '/dev/urandom', '/dev', '../..', '/lib/libtiny.so', ''];
 const STRINGS_ADDRESS = SCRATCH + 0x800;
 
