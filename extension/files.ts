@@ -30,7 +30,7 @@ let latest: string | undefined;
  * Stepping opens libraries and C sources, and from those it is the scenario that was used last.
  */
 export async function chooseScenario(given?: vscode.Uri): Promise<string> {
-  const uri = given instanceof vscode.Uri ? given : scenarioInView();
+  const uri = given instanceof vscode.Uri && !isShipped(nodeFiles(), pathOf(given)) ? given : scenarioInView();
   if (!uri) throw new Error('Open a .sigstep scenario first. "Sigstep: Open Example" has some to start from.');
   const saved = uri.scheme === 'untitled' ? await vscode.workspace.save(uri) : uri;
   if (!saved) throw new vscode.CancellationError();

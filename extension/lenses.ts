@@ -62,6 +62,8 @@ function resultLens(line: number, { isStale, report }: RaceMap, text: string): v
   return lens(line, text, report.failure ? 'sigstep.debugFailure' : 'sigstep.showReport');
 }
 
-function lens(line: number, title: string, command: string, ...args: unknown[]): vscode.CodeLens {
+function lens(line: number, text: string, command: string, ...args: unknown[]): vscode.CodeLens {
+  // The space after an icon is trimmed away unless something stands before it.
+  const title = text.replace(/^(\$\(\S+\)) /, '$1\u200b ');
   return new vscode.CodeLens(new vscode.Range(line - 1, 0, line - 1, 0), { title, command, arguments: args });
 }

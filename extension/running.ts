@@ -3,6 +3,7 @@ import { basename } from 'pathe';
 import * as vscode from 'vscode';
 import type { Report } from '../core/check';
 import { plural } from '../core/check/wording';
+import { isScenarioPath } from '../core/scenario/sources';
 import { command } from './commands';
 import { chooseScenario, locationOf, pathOf } from './files';
 import type { JobName, JobRequest } from './jobs/messages';
@@ -57,11 +58,23 @@ export function registerRunning(maps: RaceMaps, timelines: Timelines, reporter: 
     const map = new RaceMap(performed, startedAt);
     maps.set(map);
     reporter.tell(performed.result);
+    warnOfOldProgram(map, performed.inputs);
     await revealMarks(map);
     return map.report;
   }
 
   return [command('run', run), command('check', check), { dispose: () => work?.cancel() }];
+}
+
+/** What was checked is the program as it was last built, whatever its source says now. */
+function warnOfOldProgram({ marks }: RaceMap, inputs: readonly string[]): void {
+  const writtenAt = (path: string): number => fs.statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  const program = inputs.find((path) => !isScenarioPath(path));
+  const sources = [...marks.keys()].filter((path) => !inputs.includes(path));
+  const newer = program && sources.find((path) => writtenAt(path) > writtenAt(program));
+  if (!newer) return;
+  const advice = 'so the marks may not fit it. Build the program, and check again.';
+  void vscode.window.showWarningMessage(inert(`${basename(newer)} is newer than ${basename(program)}, ${advice}`));
 }
 
 /** The marks of a program are in its C source, which may not be open. */

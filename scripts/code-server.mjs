@@ -66,7 +66,7 @@ export async function startCodeServer({ profile, vsix, password, settings = {}, 
     ...['--user-data-dir', path.join(profile, 'data')],
     ...['--extensions-dir', path.join(profile, 'extensions')],
   ];
-  run(process.execPath, [...command, '--install-extension', vsix, '--force'], { env, stdio: ['ignore', 'ignore', 2] });
+  run(process.execPath, [...command, '--install-extension', vsix, '--force'], { env, stdio: 'pipe' });
 
   const serving = [
     ...['--bind-addr', '127.0.0.1:0', '--auth', password === null ? 'none' : 'password'],

@@ -8,15 +8,16 @@ export const MANIFEST = JSON.parse(fs.readFileSync(path.join(ROOT, 'package.json
 
 const WINDOWS = process.platform === 'win32';
 
-/** Runs a command to its end, showing its output. Throws unless it succeeds. */
+/** Runs a command to its end, and throws unless it succeeds. With `stdio: 'pipe'` only a failure shows its output. */
 export function run(command, args, options = {}) {
   // On Windows `npm` and `code` are batch files, which only a shell can start.
   const shell = WINDOWS && !command.endsWith('.exe');
   const quote = (word) => (shell && /[^\w.:=-]/.test(word) ? `"${word}"` : word);
   const result = spawnSync(quote(command), args.map(quote), { cwd: ROOT, stdio: 'inherit', shell, ...options });
   if (result.error) throw result.error;
-  if (result.status !== 0)
-    throw new Error(`${[command, ...args].join(' ')} failed (${result.status ?? result.signal})`);
+  if (result.status === 0) return;
+  const output = `${result.stdout ?? ''}${result.stderr ?? ''}`;
+  throw new Error(`${output}${[command, ...args].join(' ')} failed (${result.status ?? result.signal})`);
 }
 
 /** The full path of a program on PATH, if there is one. */
@@ -48,8 +49,6 @@ export function packageExtension(folder = ROOT) {
   const vsix = path.join(folder, `${MANIFEST.name}-${MANIFEST.version}.vsix`);
   // Everything is bundled, and with no public repository there is no address to rewrite the README's links to.
   const flags = ['--no-dependencies', '--allow-missing-repository', '--no-rewrite-relative-links'];
-  run(process.execPath, ['node_modules/@vscode/vsce/vsce', 'package', ...flags, '--out', vsix], {
-    stdio: ['ignore', 'ignore', 'inherit'],
-  });
+  run(process.execPath, ['node_modules/@vscode/vsce/vsce', 'package', ...flags, '--out', vsix], { stdio: 'pipe' });
   return vsix;
 }

@@ -1,5 +1,7 @@
 import * as vscode from 'vscode';
+import { isShipped } from '../../core/scenario/libraries';
 import type { LaunchArguments } from '../../debug-adapter/protocol';
+import { nodeFiles } from '../../host/node-files';
 import { nativePath, normalizePath } from '../../host/paths';
 import { AS_NODE, bundle } from '../bundles';
 import { command } from '../commands';
@@ -67,7 +69,7 @@ async function locateScenario(
   const uri = scenario.startsWith('file://')
     ? vscode.Uri.parse(scenario)
     : uriOf(normalizePath(scenario, folder && pathOf(folder.uri)));
-  await chooseScenario(uri);
+  if (!isShipped(nodeFiles(), pathOf(uri))) await chooseScenario(uri);
   // Problems lists the errors of open documents alone. A file that cannot be opened is the adapter's to report.
   await vscode.workspace.openTextDocument(uri).then(undefined, () => undefined);
   return { ...given, scenario: uri.fsPath };

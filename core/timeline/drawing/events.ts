@@ -75,7 +75,7 @@ function drawLabels(sketch: Sketch, view: Viewport, placed: { event: TimelineEve
       const row = taken.findIndex((spans) => spans.every(([from, to]) => to <= middle - half || from >= middle + half));
       if (row < 0) continue;
       taken[row].push([middle - half, middle + half]);
-      sketch.text(isMinor(event) ? 'middle faint' : 'middle', middle, y + LABEL_ROWS[row], text);
+      sketch.text(isMinor(event) ? 'label middle faint' : 'label middle', middle, y + LABEL_ROWS[row], text);
       break;
     }
   }

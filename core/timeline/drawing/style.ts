@@ -19,6 +19,7 @@ export function styleSheet({ background, foreground, faint, blue, amber, green, 
 text { font: 11px system-ui, sans-serif; fill: ${foreground}; white-space: pre }
 .name { font-size: 12px; font-weight: 600 }
 .title { font-size: 14px; font-weight: 600 }
+.label { stroke: ${background}; stroke-width: 4; stroke-linejoin: round; paint-order: stroke }
 .faint { fill: ${faint} }
 .failed { fill: ${red} }
 .middle { text-anchor: middle }

@@ -23,7 +23,8 @@ addEventListener('message', ({ data: message }: MessageEvent<ToPage>) => {
   if (message.kind === 'timeline') {
     const { timeline } = message;
     element('#title').textContent = timeline.title;
-    ending.textContent = ending.title = timeline.ending.text;
+    ending.textContent =
+      ending.title = `${timeline.ending.kind === 'failed' ? 'Ends in' : 'Outcome:'} ${timeline.ending.text}`;
     ending.className = timeline.ending.kind;
     board.show(timeline);
   } else {
