@@ -1,0 +1,15 @@
+import type { KernelModel } from '../kernel';
+import { CONSTANTS, SIGNAL_NAMES } from './abi';
+import { RedoxKernel } from './redox-kernel';
+
+export const redox: KernelModel = {
+  name: 'redox',
+  summary: 'Redox: the kernel sets bits in memory that it shares with a trampoline in user space',
+  options: {},
+  events: ['deferred'],
+  signalsInUserMode: true,
+  runsPrograms: false,
+  signalNames: () => SIGNAL_NAMES,
+  constants: () => CONSTANTS,
+  boot: (host) => new RedoxKernel(host),
+};
