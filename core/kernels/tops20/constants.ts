@@ -33,7 +33,7 @@ export const ERRORS = {
   SIRX1: { code: 0o600570, text: 'Table address is not greater than 20' },
   ILINS1: { code: 0o600770, text: 'Undefined operation code' },
   ILINS2: { code: 0o600771, text: 'Undefined JSYS' },
-  DBRKX1: { code: 0o601210, text: 'No interrupts in progress' },
+  DBRKX1: { code: 0o601275, text: 'No interrupts in progress' },
   LSTRX1: { code: 0o601405, text: 'Process has not encountered any errors' },
   IOX33: { code: 0o602423, text: 'TTY input buffer full' },
 } as const;

@@ -138,14 +138,14 @@ export function dismissInterrupt(monitor: Monitor, thread: Thread): void {
   const saved = traits.savedWithPc.map((_, index) => word(2 + index));
 
   const continues = suspended !== undefined && pc === storedPc && (flags & PC_USR) === 0n;
-  const jsys = suspended?.returning ? undefined : suspended?.jsys;
-  const outcome = jsys && continues ? `, which continues ${jsys}` : pc === storedPc ? '' : ', to a new PC';
-  host.record('returned', thread, signalOf(channel), `DEBRK from level ${level}${outcome}`);
-  if (jsys && !continues) host.record('interrupted', thread, signalOf(channel), `the DEBRK aborts ${jsys}`);
-
   fork.breaks.pop();
   fork.context = continues ? suspended : undefined;
   traits.savedWithPc.forEach((slot, index) => registers.set(slot, saved[index]));
   if (!traits.writeFlags(registers, flags)) host.unsupported('a DEBRK that sets the trap or alignment-check flag');
   registers.set(PC_SLOT, pc);
+
+  const jsys = suspended?.returning ? undefined : suspended?.jsys;
+  const outcome = jsys && continues ? `, which continues ${jsys}` : pc === storedPc ? '' : ', to a new PC';
+  host.record('returned', thread, signalOf(channel), `DEBRK from level ${level}${outcome}`);
+  if (jsys && !continues) host.record('interrupted', thread, signalOf(channel), `the DEBRK aborts ${jsys}`);
 }
