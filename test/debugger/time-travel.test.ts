@@ -16,6 +16,7 @@ const SCENARIOS = Object.entries({
   'calls on x86-64': fixture('calls-x86-64'),
   'fex on arm64': example('fex/arm64/deferred'),
   'fex on x86-64': example('fex/x86-64/deferred'),
+  'kcc on arm64': example('kcc/arm64/interrupt-level'),
 });
 /** A checkpoint at every chance and room for few, so that short runs meet thinning too. */
 const CRAMPED = { ...HISTORY_LIMITS, intervalMs: 0, checkpoints: 6 };

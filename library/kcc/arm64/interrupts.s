@@ -31,9 +31,10 @@
     \pair x21, x22, [sp, #8 * 21];  \pair x23, x24, [sp, #8 * 23]; \pair x25, x26, [sp, #8 * 25]
     \pair x27, x28, [sp, #8 * 27];  \pair x29, x30, [sp, #8 * 29]
     add x2, sp, #SC_VECTORS
-    .irp range, v0.16b-v3.16b, v4.16b-v7.16b, v8.16b-v11.16b, v12.16b-v15.16b, v16.16b-v19.16b, v20.16b-v23.16b, v24.16b-v27.16b, v28.16b-v31.16b
-    \vectors {\range}, [x2], #64
-    .endr
+    \vectors {v0.16b-v3.16b}, [x2], #64;     \vectors {v4.16b-v7.16b}, [x2], #64
+    \vectors {v8.16b-v11.16b}, [x2], #64;    \vectors {v12.16b-v15.16b}, [x2], #64
+    \vectors {v16.16b-v19.16b}, [x2], #64;   \vectors {v20.16b-v23.16b}, [x2], #64
+    \vectors {v24.16b-v27.16b}, [x2], #64;   \vectors {v28.16b-v31.16b}, [x2], #64
 .endm
 
 // CHNTAB sends each signal to a stub of its own, since the monitor does not say which channel interrupted.

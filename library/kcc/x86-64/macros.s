@@ -14,7 +14,7 @@
     incq _sigusys(%rip)
 .endm
 
-# Leaves USYS code, and lets the pending signals in. Like a call, it changes rcx, rsi, rdi, r11, the flags and the red zone.
+# Leaves USYS code, and lets the pending signals in. Changes rcx, rsi, rdi, r11, the flags and the red zone.
 # The suspension is lifted before the test: a signal between the two is then handled at once, and not forgotten.
 .macro USYS_END test=1
     decq _sigusys(%rip)
