@@ -55,9 +55,13 @@ export interface LineTable {
   startsStatement(address: Address): boolean;
   /**
    * Where a breakpoint goes: the first instruction of each copy of this line, or of the next line that has code.
-   * `file` may be the last components of a path.
+   * `file` may be the last components of a path. `mayMissCopies` says that the line comes up again elsewhere, and the
+   * table does not tell whether that is another copy or the rest of this one.
    */
-  find(file: string, line: number): { readonly line: number; readonly addresses: readonly Address[] } | undefined;
+  find(
+    file: string,
+    line: number,
+  ): { readonly line: number; readonly addresses: readonly Address[]; readonly mayMissCopies?: boolean } | undefined;
   files(): readonly string[];
 }
 

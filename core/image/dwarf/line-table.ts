@@ -74,20 +74,23 @@ export class DwarfLineTable implements LineTable {
       const statements = lines.sequences().flatMap(({ rows, end }) => rows.filter((row) => row.address < end));
       return statements
         .filter((row) => inFile[row.file] && row.line >= line && isStatement(row))
-        .map((row) => ({ row, lines }));
+        .map((row) => ({ row, lines, unit }));
     });
     if (candidates.length === 0) return undefined;
     const found = candidates.reduce((least, { row }) => Math.min(least, row.line), Infinity);
 
     const firstRows = new Map<Entry | UnitLines, LineRow>();
     const addresses = new Set<Address>();
-    for (const { row, lines } of candidates.filter((candidate) => candidate.row.line === found)) {
+    let mayMissCopies = false;
+    for (const { row, lines, unit } of candidates.filter((candidate) => candidate.row.line === found)) {
       const first = cached(firstRows, this.debug.functionsAt(row.address).at(-1) ?? lines, () => row);
       if (row === first || (lines.marksExactly() && row.column === first.column)) {
         addresses.add(this.afterPrologue(row.address));
+      } else if (row.address !== first.address && !lines.marksExactly() && isOptimised(unit)) {
+        mayMissCopies = true;
       }
     }
-    return { line: found, addresses: [...addresses].sort((a, b) => a - b) };
+    return { line: found, addresses: [...addresses].sort((a, b) => a - b), mayMissCopies };
   }
 
   /** For a function's entry, the first address at which its parameters can be read. Others are given back. */

@@ -106,6 +106,10 @@ function checkLine(location: LocationOf<'line'>, names: Names, reporter: Reporte
       if (!found) continue;
       if (found.line !== line)
         reporter.warning(span, `Line ${line} of ${written} has no code, so this means line ${found.line}`);
+      if (found.mayMissCopies) {
+        const doubt = `The optimiser has split or copied line ${found.line} of ${written}, and this means only its first piece in each function`;
+        reporter.warning(span, `${doubt}. Name a \`noinline\` function instead, or build with GCC or \`-O0\``);
+      }
       return { ...location, file };
     }
   }
