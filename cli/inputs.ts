@@ -14,7 +14,7 @@ import { displayPath, printable } from './display';
 export function expandPaths(paths: readonly string[], keep: (path: string) => boolean = () => true): string[] {
   const found = paths.flatMap((given) => {
     const path = normalizePath(given);
-    if (!fs.statSync(path, { throwIfNoEntry: false })?.isDirectory()) return [path];
+    if (!isFolder(path)) return [path];
     const inside = scenariosIn(path).filter(keep);
     if (inside.length === 0) throw new InputError(`There is no .sigstep scenario in ${given}`);
     return inside;
@@ -27,16 +27,32 @@ export function isRunnable(path: string, files: Files): boolean {
   return loadScenario(path, files).scenario !== undefined || !review(path, files).isPart;
 }
 
+/** What cannot be looked at is taken for a file, and reported when it is read. */
+function isFolder(path: string): boolean {
+  try {
+    return fs.statSync(path).isDirectory();
+  } catch {
+    return false;
+  }
+}
+
 /** Links to folders are not followed, because they can form loops. */
 function scenariosIn(folder: string): string[] {
-  const entries = fs.readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
-  return entries.flatMap((entry) => {
+  return entriesOf(folder).flatMap((entry) => {
     const path = normalizePath(entry.name, folder);
     if (!entry.isDirectory()) return /\.sigstep$/i.test(entry.name) ? [path] : [];
     return entry.name.startsWith('.') || entry.name === 'node_modules' || asksToBeSkipped(path)
       ? []
       : scenariosIn(path);
   });
+}
+
+function entriesOf(folder: string): fs.Dirent[] {
+  try {
+    return fs.readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
+  } catch (error) {
+    throw new InputError(`Cannot read the folder ${displayPath(folder)}: ${(error as Error).message}`);
+  }
 }
 
 /** A folder with this file is checked only when it is named. The file's first line says why, and that is always shown. */

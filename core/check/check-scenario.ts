@@ -6,7 +6,7 @@ import { Run } from '../schedule/run';
 import { formatSchedule } from '../schedule/schedule-text';
 import { type Route, transcribe } from '../schedule/transcribe';
 import type { Files } from '../support/files';
-import { expectedFailure, reasonsToDoubt, runWarnings, truncationWarning } from './coverage';
+import { expectedFailure, judgeExpectedFailure, reasonsToDoubt, runWarnings, truncationWarning } from './coverage';
 import { searchAll } from './passes';
 import { play, type Played } from './play';
 import { emptyReport, type Report, type ReportArrival, type ReportBounds, reportDiagnostic } from './report';
@@ -46,7 +46,8 @@ export async function checkScenario(scenario: Scenario, files: Files, options: C
   const machine = searcher.finish();
   const schedule = route && formatSchedule(transcribe(scenario, files, route, machine));
   const run = new Run(scenario, files, { schedule, machine });
-  const played = route && (await play(run, run, new Supervision({})));
+  // The route is known to end, but the laps that show a livelock can take it past the step budget.
+  const played = route && (await play(run, run, new Supervision({}), Infinity));
   if (played && played.failure?.kind !== finding?.kind) {
     throw new Error(`A schedule that ended in ${finding?.kind ?? 'success'} did otherwise when it was replayed`);
   }
@@ -57,7 +58,7 @@ export async function checkScenario(scenario: Scenario, files: Files, options: C
   const doubts = shortfalls.length > 0 ? shortfalls : reasonsToDoubt(scenario, found);
   const exhaustive = !stoppedEarly && doubts.length === 0;
   const landings = mergeLandings(found.landings);
-  const verdict = judge(scenario, played, doubts);
+  const verdict = played?.failure?.expected ? judgeExpectedFailure(found.gaps) : judge(scenario, played, doubts);
   const report: Report = {
     ...emptyReport(scenario.file, verdict.verdict, []),
     title: scenario.title,
@@ -97,7 +98,6 @@ function judge(
   const expected = expectedFailure(scenario);
   const failure = played?.failure;
   if (failure && !expected) return { verdict: 'fail' };
-  if (failure?.expected) return { verdict: 'pass' };
   if (doubts.length > 0) return { verdict: 'incomplete', reason: doubts.join('. ') };
   if (expected) return { verdict: 'fail', reason: `No schedule ends in the failure that is expected, ${expected}` };
   return played

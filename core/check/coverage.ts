@@ -4,6 +4,7 @@ import type { FailureKind, Scenario } from '../scenario/scenario';
 import type { Diagnostic } from '../support/diagnostic';
 import type { Files } from '../support/files';
 import { startOf } from '../scenario/reporter';
+import type { Report } from './report';
 import { signalLineText } from './wording';
 
 /* What keeps "nothing failed" from meaning "it holds". */
@@ -19,10 +20,19 @@ export function expectedFailure({ expectations }: Scenario): FailureKind | undef
   return expectations.flatMap((line) => (line.kind === 'failure' ? [line.failure] : []))[0];
 }
 
+function describeGaps(gaps: readonly string[]): string[] {
+  return gaps.map((gap) => `The guest needs what the kernel model lacks: ${gap}`);
+}
+
+/** The failure may come of a call that the model lacks, and then it shows nothing. */
+export function judgeExpectedFailure(gaps: readonly string[]): Pick<Report, 'verdict' | 'reason'> {
+  return gaps.length > 0 ? { verdict: 'incomplete', reason: describeGaps(gaps).join('. ') } : { verdict: 'pass' };
+}
+
 export function reasonsToDoubt(scenario: Scenario, { sent, gaps }: Coverage): string[] {
   const unsent = scenario.signals.filter((_, index) => !sent.includes(index));
   return [
-    ...gaps.map((gap) => `The guest needs what the kernel model lacks: ${gap}`),
+    ...describeGaps(gaps),
     ...unsent.map(
       (line) => `The signal on line ${line.span.start.line} was never sent: ${signalLineText(scenario, line)}`,
     ),

@@ -2,7 +2,6 @@ import type { Machine } from '../machine/machine';
 import type { Failure } from '../machine/outcome';
 import { itemsOf, type MachineEvent } from '../machine/trace';
 import { DEFAULT_LIMITS } from '../scenario/scenario';
-
 import type { Run } from '../schedule/run';
 import { scheduleTextOf } from '../schedule/transcribe';
 import type { Report, ReportEvent, ReportFailure } from './report';
@@ -27,10 +26,9 @@ export async function play(
   run: Run,
   driver: { advance(budget: number): unknown },
   supervision: Supervision,
+  limit = run.scenario.limits.steps ?? DEFAULT_LIMITS.steps,
 ): Promise<Played> {
-  const { machine, scenario } = run;
-  const limit = scenario.limits.steps ?? DEFAULT_LIMITS.steps;
-
+  const { machine } = run;
   const preemptions: Preemption[] = [];
   const waits = new Set<number>();
   let stopped: string | undefined;

@@ -5,7 +5,14 @@ import { Run } from '../schedule/run';
 import { InputError } from '../support/diagnostic';
 import type { Files } from '../support/files';
 import { checkScenario } from './check-scenario';
-import { type Coverage, expectedFailure, reasonsToDoubt, runWarnings, truncationWarning } from './coverage';
+import {
+  type Coverage,
+  expectedFailure,
+  judgeExpectedFailure,
+  reasonsToDoubt,
+  runWarnings,
+  truncationWarning,
+} from './coverage';
 import { play, type Played } from './play';
 import { emptyReport, type Report, reportDiagnostic } from './report';
 import { type Controls, Supervision } from './supervision';
@@ -33,7 +40,9 @@ export async function runScenario(scenario: Scenario, files: Files, options: Run
   };
   const cutShort =
     stopped ?? (outcome && 'reason' in outcome ? await describeShortfall(instructionSet, outcome) : undefined);
-  const { verdict, reason } = judge(scenario, played, cutShort ? [cutShort] : reasonsToDoubt(scenario, coverage));
+  const { verdict, reason } = played.failure?.expected
+    ? judgeExpectedFailure(warnings)
+    : judge(scenario, played, cutShort ? [cutShort] : reasonsToDoubt(scenario, coverage));
   return {
     ...emptyReport(scenario.file, verdict, [], reason),
     title: scenario.title,
@@ -51,7 +60,7 @@ function judge(
   { failure }: Pick<Played, 'failure'>,
   doubts: readonly string[],
 ): Pick<Report, 'verdict' | 'reason'> {
-  if (failure) return { verdict: failure.expected ? 'pass' : 'fail' };
+  if (failure) return { verdict: 'fail' };
   if (doubts.length > 0) return { verdict: 'incomplete', reason: doubts.join('. ') };
   const expected = expectedFailure(scenario);
   return expected

@@ -17,12 +17,13 @@ export interface Controls {
 }
 
 export const INTERRUPTED = 'It was interrupted';
+export const OUT_OF_MEMORY = 'Memory ran out';
 
 export class Supervision {
   constructor(readonly controls: Controls) {}
 
   async reasonToStop(): Promise<string | undefined> {
     if ((await this.controls.keepGoing?.()) === false) return INTERRUPTED;
-    return this.controls.memoryIsLow?.() ? 'Memory ran out' : undefined;
+    return this.controls.memoryIsLow?.() ? OUT_OF_MEMORY : undefined;
   }
 }

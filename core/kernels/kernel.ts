@@ -1,7 +1,7 @@
 import type { Trap } from '../cpu/processor';
 import type { Registers } from '../cpu/registers';
 import type { Image } from '../image/image';
-import type { Address, Architecture } from '../support/architecture';
+import type { Address, AddressRange, Architecture } from '../support/architecture';
 import type { Inspection } from '../support/inspection';
 import type { KernelEvent, KernelHost, Thread } from './kernel-host';
 
@@ -126,6 +126,8 @@ export interface Kernel {
   isPreparedFor(thread: Thread, signal: number): boolean;
   /** One of the model's `variables`, if it has a value for this thread now. */
   variable?(thread: Thread, name: string): bigint | undefined;
+  /** Where the thread's handlers may run instead of on its own stack. Only the checker's speed depends on it. */
+  alternateStackOf?(thread: Thread): AddressRange | undefined;
   readonly view: KernelView;
 }
 

@@ -20,7 +20,9 @@ export class Interruptions {
 
   note(thread: ThreadRecord, pc: Address, call: boolean): void {
     const sp = this.stackPointer(thread);
-    const others = thread.interruptions.filter((other) => other.pc !== pc || other.sp !== sp);
+    // An earlier one on this stack pointer was left for good, by a jump out of its handler.
+    const isLeft = (other: Interruption): boolean => other.sp === sp && (other.pc === pc || !this.returnsInUserMode);
+    const others = thread.interruptions.filter((other) => !isLeft(other));
     thread.interruptions = [...others.slice(1 - MOST_REMEMBERED), { pc, sp, call }];
   }
 

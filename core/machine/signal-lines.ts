@@ -5,7 +5,8 @@ import type { Scenario, SignalLine } from '../scenario/scenario';
 import type { Address } from '../support/architecture';
 import type { Hasher } from '../support/hasher';
 import { hashPlain } from '../support/plain-data';
-import type { Probe } from './probes';
+import { type Caller, callersOf, comesBackTo } from './callers';
+import type { Probe, Probes } from './probes';
 import type { ThreadRecord } from './tasks';
 
 /** Where a call comes back to, and with what stack pointer. */
@@ -19,8 +20,13 @@ export type LineState =
   | { readonly phase: 'waiting'; readonly hits?: readonly number[] }
   /** Its moment has come: sending it is the next step. */
   | { readonly phase: 'due'; readonly thread: number }
-  /** It may be sent now or later. */
-  | { readonly phase: 'open'; readonly thread: number; readonly until?: ReturnPoint }
+  /** It may be sent now or later. A call ends by its return, or by a jump to one of its callers. */
+  | {
+      readonly phase: 'open';
+      readonly thread: number;
+      readonly until?: ReturnPoint;
+      readonly callers?: readonly Caller[];
+    }
   | { readonly phase: 'sent' };
 
 /** How far a program's thread is through its entry function, which bounds a plain `anywhere` window. */
@@ -107,9 +113,13 @@ export class SignalLines {
         hits[thread.id] = (hits[thread.id] ?? 0) + 1;
         const due = hits[thread.id] === when.hit;
         this.setLine(line, due ? { phase: 'due', thread: thread.id } : { phase: 'waiting', hits });
+      } else if (when.kind === 'during') {
+        // In assembly any label may start a window, and nothing says which frames lie above it.
+        const isCompiled = this.scenario.code.kind === 'program';
+        const callers = isCompiled ? callersOf(thread, this.instructionSet, this.kernel.view) : undefined;
+        this.setLine(line, { phase: 'open', thread: thread.id, until: this.returnPoint(thread), callers });
       } else {
-        const until = when.kind === 'during' ? this.returnPoint(thread) : undefined;
-        this.setLine(line, { phase: 'open', thread: thread.id, until });
+        this.setLine(line, { phase: 'open', thread: thread.id });
       }
     }
   }
@@ -133,14 +143,23 @@ export class SignalLines {
     }
   }
 
-  /** The open line, if any, whose window the thread has left by running from the instruction with probe `left`. */
-  closedBy(thread: ThreadRecord, left: Probe | undefined, reached: Probe | undefined): number | undefined {
+  /** The open line, if any, whose window the thread has left by running the instruction at `from`. */
+  closedBy(thread: ThreadRecord, from: Address, probes: Probes): number | undefined {
+    const { registers } = thread;
     const line = this.state.lines.findIndex((state, index) => {
       if (state.phase !== 'open' || state.thread !== thread.id) return false;
-      if (state.until) return this.isAt(thread, state.until);
-      if (this.scenario.signals[index].when.kind === 'between') return left?.ends.includes(index);
+      if (state.until) {
+        const sp = registers.address(this.instructionSet.convention.stackPointer);
+        return (
+          this.isAt(thread, state.until) || state.callers?.some((caller) => comesBackTo(caller, from, registers.pc, sp))
+        );
+      }
+      if (this.scenario.signals[index].when.kind === 'between') return probes.at.get(from)?.ends.includes(index);
       const course = this.state.courses[thread.id];
-      return reached?.landmark === 'exit' || (typeof course === 'object' && this.isAt(thread, course.until));
+      return (
+        probes.at.get(registers.pc)?.landmark === 'exit' ||
+        (typeof course === 'object' && this.isAt(thread, course.until))
+      );
     });
     return line < 0 ? undefined : line;
   }

@@ -167,7 +167,7 @@ export class Stepper {
     thread.instructions += exit.executed;
     if (exit.executed > 0) {
       thread.settled = false;
-      const closed = referee.lines.closedBy(thread, probes.at.get(from), probes.at.get(registers.pc));
+      const closed = referee.lines.closedBy(thread, from, probes);
       if (closed !== undefined) {
         referee.drop(closed);
         return 'instructions';

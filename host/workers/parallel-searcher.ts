@@ -1,6 +1,7 @@
 import { LocalSearcher } from '../../core/check/search/local-searcher';
 import { mergeShares } from '../../core/check/search/merge-results';
 import type { PassProgress, PassRequest, PassResult, Searcher, Supervisor } from '../../core/check/search/pass';
+import { OUT_OF_MEMORY } from '../../core/check/supervision';
 import type { Machine } from '../../core/machine/machine';
 import { DEFAULT_LIMITS, type Scenario } from '../../core/scenario/scenario';
 import type { Files } from '../../core/support/files';
@@ -46,15 +47,19 @@ export class ParallelSearcher implements Searcher {
     const { workers, local } = this;
     const count = workers.length + 1;
     const latest: PassProgress[] = [];
+    // Once a share is lost the pass cannot be finished, and the others need not go on.
+    let loss: string | undefined;
     const report = async (index: number, progress: PassProgress): Promise<string | undefined> => {
       latest[index] = progress;
       const sum = (key: 'states' | 'schedules'): number => latest.reduce((total, each) => total + each[key], 0);
       const position = latest.reduce((least, each) => Math.min(least, each.position), Infinity);
-      const reason = await supervise({ ...progress, position, states: sum('states'), schedules: sum('schedules') });
+      const reason =
+        loss ?? (await supervise({ ...progress, position, states: sum('states'), schedules: sum('schedules') }));
       if (reason) for (const worker of workers) worker.tell({ kind: 'stop', reason });
       return reason;
     };
     const announce = (result: PassResult): PassResult => {
+      if (result.shortfalls.some(({ reason }) => reason === OUT_OF_MEMORY)) loss ??= OUT_OF_MEMORY;
       if (result.wanted && !request.all) {
         const { rank } = result.wanted;
         local.stopAfter(rank);
@@ -69,9 +74,15 @@ export class ParallelSearcher implements Searcher {
         path: this.scenario.file,
         request: { ...request, share: { index: index + 1, count } },
       } as const;
-      return worker.perform(job, (progress) => void report(index + 1, progress));
+      return worker
+        .perform(job, (progress) => void report(index + 1, progress))
+        .then(announce, (error: Error) => void (loss ??= `A worker died: ${error.message}`));
     });
-    shares.unshift(local.pass({ ...request, share: { index: 0, count } }, (progress) => report(0, progress)));
-    return mergeShares(await Promise.all(shares.map((share) => share.then(announce))));
+    const own = local.pass({ ...request, share: { index: 0, count } }, (progress) => report(0, progress));
+    const results = await Promise.all([own.then(announce), ...shares]);
+    const merged = mergeShares(results.filter((result) => result !== undefined));
+    if (loss === undefined) return merged;
+    const shortfalls = [...merged.shortfalls.filter(({ reason }) => reason !== loss), { reason: loss }];
+    return { ...merged, abandoned: true, shortfalls };
   }
 }

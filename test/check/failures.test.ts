@@ -1,22 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { check, run, scenario } from './support';
+import { check, expectFailure, expectPass, run, scenario } from './support';
 
 const THREADS = ['thread main at main', 'thread other at other'];
 const SETS_FIRST = 'handler: set first, 1\n ret';
-
-/** Checks that the scenario fails in this way, and that its schedule replays to the same failure. */
-async function expectFailure(text, kind) {
-  const { verdict, failure, reason } = await check(text);
-  expect({ verdict, kind: failure?.kind, reason }).toEqual({ verdict: 'fail', kind, reason: undefined });
-  expect((await run(text, { schedule: failure.schedule })).failure).toEqual(failure);
-  return failure;
-}
-
-async function expectPass(text) {
-  const report = await check(text);
-  expect([report.verdict, report.reason ?? report.failure?.message]).toEqual(['pass', undefined]);
-  return report;
-}
 
 describe('the five kinds', () => {
   test('assertion, with the values', async () => {

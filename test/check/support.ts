@@ -1,3 +1,4 @@
+import { expect } from 'vitest';
 import { checkScenario, runScenario } from '../../core/check';
 import { filesWith, loadText } from '../support/scenario';
 
@@ -7,6 +8,20 @@ export async function check(text, options = {}) {
 
 export function run(text, options = {}) {
   return runScenario(loadText(text), filesWith(text), options);
+}
+
+/** Checks that the scenario fails in this way, and that its schedule replays to the same failure. */
+export async function expectFailure(text, kind) {
+  const { verdict, failure, reason } = await check(text);
+  expect({ verdict, kind: failure?.kind, reason }).toEqual({ verdict: 'fail', kind, reason: undefined });
+  expect((await run(text, { schedule: failure.schedule })).failure).toEqual(failure);
+  return failure;
+}
+
+export async function expectPass(text) {
+  const report = await check(text);
+  expect([report.verdict, report.reason ?? report.failure?.message]).toEqual(['pass', undefined]);
+  return report;
 }
 
 /** ARM64 macros that keep the scenarios in these tests short. They change x0 to x3 and x8, and `load` and `store` x9. */

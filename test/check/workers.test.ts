@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
 import { checkFile } from '../../core/check';
@@ -32,4 +33,18 @@ test('the verdict, the failure and the arrivals do not depend on the number of w
     seen.add(alone.verdict);
   }
   expect([...seen].sort()).toEqual(['fail', 'pass']);
+});
+
+test('a worker that dies makes the check incomplete', async () => {
+  const files = nodeFiles();
+  const folder = folderWith({ 'a.sigstep': scenario('main: nop\n ret', 'signal SIGURG anywhere during main') });
+  const path = normalizePath('a.sigstep', folder);
+  const searcherFor = (loaded) => {
+    fs.rmSync(path);
+    return new ParallelSearcher(loaded, files, workers, 0);
+  };
+  expect((await checkFile(path, files, { searcherFor })).report).toMatchObject({
+    verdict: 'incomplete',
+    reason: expect.stringMatching(/^A worker died: .* changed while it was being checked$/),
+  });
 });

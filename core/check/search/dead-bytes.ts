@@ -31,23 +31,19 @@ export class DeadBytes {
     private readonly onWatchMore: () => void,
   ) {}
 
-  /** Forgets what lies under the current thread's stack pointer and red zone. */
+  /** Forgets what lies under the current thread's stack pointer and red zone, and its alternate stack if that is idle. */
   sweep(): void {
-    const { current, instructionSet } = this.machine;
+    const { current, instructionSet, kernel } = this.machine;
     if (current.exited || current.stackAnchor === undefined) return;
     const { space } = current.process;
     const { stackPointer, redZone } = instructionSet.convention;
     const sp = current.registers.address(stackPointer);
+    const alternate = kernel.alternateStackOf?.(current);
+    if (alternate && sp > alternate.start && sp <= alternate.end)
+      return this.forget(space, alternate.start, sp - redZone);
+    if (alternate) this.forget(space, alternate.start, alternate.end);
     const stack = space.mappingAt(current.stackAnchor);
-    if (!stack || sp < stack.start || sp > current.stackAnchor + 1) return;
-    if (stack.shared || stack.protection & Protection.Execute) return;
-
-    const start = Math.max(stack.start, (Math.floor(sp / REACH) - 1) * REACH);
-    const end = sp - redZone;
-    const before = this.forgotten[space.id] ?? NOTHING;
-    if (start >= end || covers(before, start, end)) return;
-    this.watch(space.id, start, end);
-    this.set(space.id, withoutSet(withRange(before, start, end), this.needed));
+    if (stack && sp <= current.stackAnchor + 1) this.forget(space, stack.start, sp - redZone);
   }
 
   watchesPage(space: AddressSpace, page: Address): boolean {
@@ -88,6 +84,17 @@ export class DeadBytes {
       except.set(space, rangesOf(still));
     });
     this.machine.hash(hasher, except);
+  }
+
+  /** Forgets the top of a range, as far as it lies in one mapping whose reads are all observed. */
+  private forget(space: AddressSpace, bottom: Address, end: Address): void {
+    const mapping = space.mappingAt(end - 1);
+    if (!mapping || mapping.shared || mapping.protection & Protection.Execute) return;
+    const start = Math.max(bottom, mapping.start, (Math.floor(end / REACH) - 1) * REACH);
+    const before = this.forgotten[space.id] ?? NOTHING;
+    if (start >= end || covers(before, start, end)) return;
+    this.watch(space.id, start, end);
+    this.set(space.id, withoutSet(withRange(before, start, end), this.needed));
   }
 
   private watch(space: number, start: Address, end: Address): void {

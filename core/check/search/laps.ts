@@ -19,7 +19,7 @@ export function showLivelock([root]: readonly Node[]): TimedDecision[] {
   const lap: Edge[] = [];
   let at = root;
   const goTo = (isGoal: (node: Node) => boolean): void => {
-    lap.push(...pathFrom(at, isGoal));
+    for (const edge of pathFrom(at, isGoal)) lap.push(edge);
     at = lap.at(-1)?.target ?? root;
   };
   for (const thread of root.waiting) goTo(({ waiting }) => !waiting.includes(thread));

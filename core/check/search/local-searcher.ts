@@ -1,6 +1,7 @@
 import { Machine, type MachineOptions, type MachineSnapshot } from '../../machine/machine';
 import { DEFAULT_LIMITS, type Limits, type Scenario } from '../../scenario/scenario';
 import type { Files } from '../../support/files';
+import { OUT_OF_MEMORY } from '../supervision';
 import { Explorer } from './explorer';
 import type { PassRequest, PassResult, Rank, Searcher, Supervisor } from './pass';
 import { EMPTY_TRAIL } from './trail';
@@ -85,7 +86,7 @@ export class LocalSearcher implements Searcher {
       explorer.work(SLICE_EFFORT);
     } catch (error) {
       if (!(error instanceof RangeError && /alloc|memory/i.test(error.message))) throw error;
-      explorer.abandon('The search ran out of memory');
+      explorer.abandon(OUT_OF_MEMORY);
     }
   }
 

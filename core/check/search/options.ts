@@ -18,7 +18,7 @@ export function branchesEverywhere(machine: Machine, trail: Trail): boolean {
     lines.threadOf(line) === machine.current.id || machine.scenario.signals[line].toProcess;
   return (
     machine.openLines().some(isHere) ||
-    (trail.timersLeft > 0 && machine.timers().some(({ sendsSignal }) => sendsSignal))
+    ((trail.timersLeft > 0 || trail.spinning) && machine.timers().some(({ sendsSignal }) => sendsSignal))
   );
 }
 

@@ -48,7 +48,7 @@ export class Stretch {
       if (steps > this.start || !this.digest) {
         const options = optionsAt(machine, walker.trail, walker.noticed && walker.hasCompany);
         const isChoice = options.length > 1 || options[0].choice !== undefined;
-        if (walker.trail.spinning ? walker.noticed || machine.needsChoice : isChoice) return options;
+        if (walker.trail.spinning ? this.mayEndSpin() : isChoice) return options;
         if (steps > this.start && (this.isSample() || this.isBackAtStart())) return options;
       }
       if (steps >= pauseAt) return 'paused';
@@ -56,6 +56,12 @@ export class Stretch {
       const toSample = spacing - (current.instructions % spacing);
       walker.step(oneByOne ? 1 : Math.min(toSample, this.stepLimit - steps, LONGEST_CHUNK));
     }
+  }
+
+  /** A spin always has options, but they differ only at some of its boundaries. */
+  private mayEndSpin(): boolean {
+    const { machine, walker } = this;
+    return walker.noticed || machine.needsChoice || branchesEverywhere(machine, walker.trail);
   }
 
   /** A loop inside the kernel completes no instructions, so the steps are counted too. */

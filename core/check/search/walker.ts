@@ -2,6 +2,7 @@ import { NO_ADDRESSES } from '../../machine/address-sets';
 import type { Choice } from '../../machine/choice';
 import { dependsOnThread, finalConditions } from '../../machine/expression-survey';
 import type { Machine, MachineSnapshot } from '../../machine/machine';
+import type { LinesState } from '../../machine/signal-lines';
 import type { ThreadRecord } from '../../machine/tasks';
 import { type AddressSpace, Protection } from '../../memory/address-space';
 import type { AccessObserver } from '../../memory/memory';
@@ -111,6 +112,7 @@ export class Walker implements AccessObserver {
     this.noticed = choice.kind !== 'switch';
     machine.choose(choice);
     this.noticed ||= ticks !== machine.world.journal.ticks || state !== machine.referee.lines.state;
+    if (choice.kind === 'switch' && this.hasFallenDue(state)) this.countDisturbance(choice.thread);
     this.afterKernel(running.filter(({ id }) => id !== windowThread));
   }
 
@@ -183,6 +185,17 @@ export class Walker implements AccessObserver {
     const most = disturbances[thread.id] ?? 0;
     if (changesCode || most === MOST_DISTURBANCES || (this.trail.disturbances[thread.id] ?? 0) < most) return true;
     return this.machine.referee.lines.openLineOf(thread) !== undefined;
+  }
+
+  /** Whether a `when` condition that another thread made true sends its signal to wherever the current one stood. */
+  private hasFallenDue(before: LinesState): boolean {
+    const { referee, scenario, current } = this.machine;
+    return referee.lines.state.lines.some(
+      (state, line) =>
+        state !== before.lines[line] &&
+        scenario.signals[line].when.kind === 'condition' &&
+        referee.lines.threadOf(line) === current.id,
+    );
   }
 
   private othersInUserCode(): readonly ThreadRecord[] {

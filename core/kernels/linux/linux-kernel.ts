@@ -1,4 +1,5 @@
 import type { Trap } from '../../cpu/processor';
+import type { AddressRange } from '../../support/architecture';
 import { FAULT_SIGNALS } from '../common/posix-signals';
 import { has } from '../common/signal-set';
 import type { Activity, Kernel, KernelView, Program, SignalNames, SignalRequest, Timer } from '../kernel';
@@ -130,6 +131,11 @@ export class LinuxKernel implements Kernel, System {
 
   isBlocked(thread: Thread, signal: number): boolean {
     return has(taskOf(this, thread)?.mask ?? 0n, signal);
+  }
+
+  alternateStackOf(thread: Thread): AddressRange | undefined {
+    const stack = taskOf(this, thread)?.alternateStack;
+    return stack && { start: Number(stack.base), end: Number(stack.base + stack.size) };
   }
 
   isPreparedFor(thread: Thread, signal: number): boolean {
