@@ -50,6 +50,8 @@ export function* move(runner: Runner, mode: 'over' | 'into'): Work<Move> {
     if (how !== 'plain') loops.reset();
     if (runner.isInUserCode) {
       if (machine.justReached || how !== 'plain') return how;
+      // Having stopped inside an interrupt, it stops again where that comes back to.
+      if (startedIn && machine.isResuming(thread)) return 'resumption';
     } else if (mode === 'into' && runner.isCurrent && ![startedIn, ''].includes(kernelPlace())) {
       return 'kernel';
     }

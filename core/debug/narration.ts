@@ -5,11 +5,18 @@ import type { Machine } from '../machine/machine';
 import type { Outcome } from '../machine/outcome';
 import { describeAddress } from '../machine/symbols';
 import type { MachineEvent } from '../machine/trace';
+import { staysInKernel } from './handlers';
 import { Viewpoint } from './viewpoint';
 import { watchRow } from './watch-view';
 
 /** The watches that say where a protocol stands. */
 const TELLING_WATCHES = ['refcount', 'queue'];
+
+const VERBS_WITHOUT_HANDLER = new Map([
+  ['delivered', 'takes'],
+  ['handled', 'acts on'],
+  ['returned', 'goes on after'],
+]);
 
 /** Such as `arrived SIGUSR1`. */
 export function eventTitle({ scenario }: Machine, { name, signal }: MachineEvent): string {
@@ -37,6 +44,8 @@ function whatHappened(machine: Machine, event: MachineEvent, thread: string): st
   const signal = event.signal === undefined ? undefined : machine.scenario.signalNames.name(event.signal);
   const place = eventPlace(machine, event);
   const ofSignal = signal ? ` of ${signal}` : '';
+  const verb = staysInKernel(machine, event) ? VERBS_WITHOUT_HANDLER.get(event.name) : undefined;
+  if (verb) return `Thread ${thread} ${verb} ${signal}`;
   switch (event.name) {
     case 'arrived':
       return `${signal} arrived for thread ${thread} at ${place}`;

@@ -4,6 +4,7 @@ import type { Thread } from '../kernels/kernel-host';
 import { NO_ADDRESSES } from '../machine/address-sets';
 import type { Machine } from '../machine/machine';
 import { type CodeMap, codeMapOf } from './code-map';
+import { staysInKernel } from './handlers';
 import { LoopFinder } from './loop-finder';
 import { Interruption, type Stop } from './stop';
 import type { Logger, StopDetector } from './stop-detector';
@@ -39,7 +40,10 @@ export class Runner {
 
   /** Whether the last advance recorded this event for the thread. */
   saw(event: string): boolean {
-    return this.history.latestEvents.some(({ name, thread }) => name === event && thread === this.thread.id);
+    const { machine, thread, history } = this;
+    return history.latestEvents.some(
+      (each) => each.name === event && each.thread === thread.id && !staysInKernel(machine, each),
+    );
   }
 
   /** Gives the thread at most `budget` steps. While others run, it comes back as soon as the thread has its turn. */

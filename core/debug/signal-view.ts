@@ -63,7 +63,7 @@ function isDeferred(view: Viewpoint, signal: number): boolean {
     const event = log.last;
     if (event.thread !== view.thread.id || (event.signal ?? signal) !== signal) continue;
     if (event.name === 'deferred' && event.signal === signal) return true;
-    if (event.name === 'handled') return false;
+    if (event.name === 'handled' || event.name === 'dropped') return false;
   }
   return false;
 }

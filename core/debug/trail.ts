@@ -5,6 +5,7 @@ import type { Machine } from '../machine/machine';
 import type { ThreadRecord } from '../machine/tasks';
 import { type Anchor, anchorOf } from './anchor';
 import { type CodeMap, codeMapOf } from './code-map';
+import { staysInKernel } from './handlers';
 
 /** A step at which one thread had the processor. */
 export interface Footprint extends Anchor {
@@ -86,8 +87,10 @@ export class Trail {
         const count = thread.instructions;
         history.advance(1);
         if (thread.instructions > count) footprint.executed = instruction;
-        for (const { name, thread: id } of history.latestEvents) {
-          if (id === thread.id && (name === 'delivered' || name === 'returned')) footprint.event = name;
+        for (const event of history.latestEvents) {
+          const { name } = event;
+          if (event.thread !== thread.id || staysInKernel(machine, event)) continue;
+          if (name === 'delivered' || name === 'returned') footprint.event = name;
         }
         this.footprints.push(footprint);
       }

@@ -17,6 +17,8 @@ const SCENARIOS = Object.entries({
   'fex on arm64': example('fex/arm64/deferred'),
   'fex on x86-64': example('fex/x86-64/deferred'),
   'kcc on arm64': example('kcc/arm64/interrupt-level'),
+  'zircon on arm64': fixture('zircon-arm64'),
+  'zircon on x86-64': fixture('zircon-x86-64'),
 });
 /** A checkpoint at every chance and room for few, so that short runs meet thinning too. */
 const CRAMPED = { ...HISTORY_LIMITS, intervalMs: 0, checkpoints: 6 };

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { checkFile } from '../../core/check';
+import { checkFile, runFile } from '../../core/check';
 import { loadScenario } from '../../core/scenario/load';
 import { ARCHITECTURES } from '../../core/support/architecture';
 import { PACKAGE_ROOT } from '../../host/node-files';
@@ -28,7 +28,9 @@ describe.each(ARCHITECTURES)('%s', (architecture) => {
   test('forced-kill deadlocks on the lock that the dead thread held', async () => {
     const { failure, events } = await check(architecture, 'forced-kill');
     expect(failure.kind).toBe('deadlock');
-    expect(failure.message).toContain('sender waits in sys_port_queue (for the lock of port 0, held by main, which is dead)');
+    expect(failure.message).toContain(
+      'sender waits in sys_port_queue (for the lock of port 0, held by main, which is dead)',
+    );
     expect(events.map(({ name, detail }) => `${name}: ${detail}`)).toEqual([
       'arrived: running in PortDispatcher::Queue',
       'handled: the thread dies, holding the lock of port 0',
@@ -42,7 +44,10 @@ describe.each(ARCHITECTURES)('%s', (architecture) => {
 });
 
 test('without the retry in the vDSO, the caller sees the internal status', async () => {
-  const bare = (text) => text.replace('bl zx_port_wait', 'mov x8, #ZX_SYS_port_wait\n svc #0').replace('during zx_port_wait', 'between main and done');
+  const bare = (text) =>
+    text
+      .replace('bl zx_port_wait', 'mov x8, #ZX_SYS_port_wait\n svc #0')
+      .replace('during zx_port_wait', 'between main and done');
   const { failure } = await check('arm64', 'suspend-anywhere', bare);
   expect(failure.message).toContain('$x0 is -6');
 });
@@ -71,6 +76,18 @@ test.each([
 test('a guest is left wherever a suspend and a kill land', async () => {
   const lines = 'signal SUSPEND anywhere\nsignal KILL anywhere\nexpect locks_held == 0\nexpect killed KILL\n';
   expect((await check('arm64', 'vcpu-exit', withSignals(lines))).verdict).toBe('pass');
+});
+
+test('without the IPI, a thread never leaves its guest', async () => {
+  const lines = 'kernel zircon no-ipi\nsignal KILL when kernel_function == IN_GUEST\n';
+  expect((await check('arm64', 'vcpu-exit', withSignals(lines))).failure.kind).toBe('livelock');
+});
+
+test('a fault is a crash, even where a kill is expected', async () => {
+  const text = 'arch arm64\nuse zircon\nasm {\nmain: ldr x0, [x0]\n}\nexpect killed KILL\n';
+  const { failure } = await runFile(SCENARIO_PATH, filesWith(text));
+  expect(failure.kind).toBe('crash');
+  expect(failure.message).toContain('killed by an exception: page-fault in main');
 });
 
 test('a kernel variable is tried in each thread', async () => {

@@ -8,10 +8,10 @@ const INTERRUPT = ['interrupt_handler', '---- interrupt ----'];
 const PREAMBLE = ['WaitQueue::BlockEtcPreamble', 'WaitQueue::BlockEtc', ...DEQUEUE];
 const POSTAMBLE = ['WaitQueue::BlockEtcPostamble', 'WaitQueue::BlockEtc', ...DEQUEUE];
 
-/** Without the frames of the library's macros, and the labels inside routines. */
+/** Without the frames of the library's macros, and what follows a name. */
 async function stackOf(editor) {
   const names = (await editor.frames()).map(({ name }) => name);
-  return names.filter((name) => !name.includes('zx_blocking_call')).map((name) => name.replace(/ \(.*/, ''));
+  return names.filter((name) => !name.includes('zx_blocking_call')).map((name) => name.replace(/ [([].*/, ''));
 }
 
 /** The stacks that Step In shows, from the request's arrival to `suspend_self`, each with its status. */
@@ -28,7 +28,8 @@ describe.each(ARCHITECTURES)('on %s', (architecture) => {
   const named = (name) => example(`zircon/${architecture}/${name}`);
   const NONE = 'unavailable';
   const RETRY = 'ZX_ERR_INTERNAL_INTR_RETRY';
-  const unwinding = (stack, status) => stack.slice(0, stack.indexOf('syscall_dispatch') + 1).map((_, index) => [stack.slice(index), status]);
+  const unwinding = (stack, status) =>
+    stack.slice(0, stack.indexOf('syscall_dispatch') + 1).map((_, index) => [stack.slice(index), status]);
   const SUSPENDING = [['suspend_self', ...SYSCALL], NONE];
 
   test("the document's stacks: in user mode", async () => {
@@ -62,13 +63,21 @@ describe.each(ARCHITECTURES)('on %s', (architecture) => {
   });
 
   test('each signal breakpoint stops, and says what happened', async () => {
-    const editor = await atEntry(named('suspend-before-blocking'), 'arrived', 'deferred', 'delivered', 'handled', 'returned');
+    const editor = await atEntry(
+      named('suspend-before-blocking'),
+      'arrived',
+      'deferred',
+      'delivered',
+      'handled',
+      'returned',
+    );
     const stops = [];
     while (await editor.move('continue')) {
       const { exceptionId, description } = await editor.ask('exceptionInfo', { threadId: editor.stop.threadId });
       const { thread_signals, thread_state } = await editor.scope('Deferral');
       stops.push([exceptionId, thread_signals, thread_state]);
-      if (exceptionId === 'handled') expect(description).toBe('Thread main acts on SUSPEND: the thread suspends itself.');
+      if (exceptionId === 'handled')
+        expect(description).toBe('Thread main acts on SUSPEND: the thread suspends itself.');
     }
     expect(stops).toEqual([
       ['arrived', 'THREAD_SIGNAL_SUSPEND', 'THREAD_RUNNING'],
@@ -96,7 +105,9 @@ describe.each(ARCHITECTURES)('on %s', (architecture) => {
     const editor = connect();
     await editor.launch({ scenario: named('forced-kill') }, () => editor.filters('failure'));
     expect(await stackOf(editor)).toContain('Mutex::Acquire');
-    const objects = (await editor.variables(await editor.scopeReference('Kernel'))).find(({ name }) => name === 'objects');
+    const objects = (await editor.variables(await editor.scopeReference('Kernel'))).find(
+      ({ name }) => name === 'objects',
+    );
     const [port] = await editor.variables(objects.variablesReference);
     expect(port.value).toBe('lock held by main, which is dead; 0 queued');
   });

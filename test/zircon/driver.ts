@@ -58,7 +58,9 @@ export class Driver {
     for (let steps = 0; steps < MOST_STEPS && this.machine.activity(thread) === 'kernel' && !isThere(); steps++) {
       this.kernel.step(thread);
     }
-    return this.machine.activity(thread) === 'user' ? statusName(Number(this.result(id))) : this.show(id, 'thread_state');
+    return this.machine.activity(thread) === 'user'
+      ? statusName(Number(this.result(id)))
+      : this.show(id, 'thread_state');
   }
 
   runTo(id, name) {

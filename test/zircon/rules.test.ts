@@ -71,6 +71,17 @@ describe('requests', () => {
     expect(driver.run(A)).toBe(RETRY);
   });
 
+  test('a packet that comes during a suspend wakes nobody, and is there for the repeated call', () => {
+    const driver = new Driver();
+    waitOnPort(driver, A);
+    driver.send(A, 'SUSPEND');
+    driver.run(A);
+    driver.call(B, 'port_queue', PORT, SCRATCH);
+    expect(driver.run(A)).toBe('THREAD_SUSPENDED');
+    driver.send(A, 'RESUME');
+    expect([driver.run(A), waitOnPort(driver, A)]).toEqual([RETRY, 'ZX_OK']);
+  });
+
   test('kill beats suspend, before blocking and at the safe point', () => {
     const driver = new Driver();
     driver.enter(A, 'port_wait', PORT, TIME_INFINITE, OUT);

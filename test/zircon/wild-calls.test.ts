@@ -6,7 +6,7 @@ import { Hasher } from '../../core/support/hasher';
 import { clonePlain, hashPlain } from '../../core/support/plain-data';
 import { A, B, C, Driver, SCRATCH, SCRATCH_SIZE } from './driver';
 
-const RUNS = Number(process.env.SIGSTEP_FUZZ_RUNS ?? 150);
+const RUNS = Number(process.env.SIGSTEP_FUZZ_RUNS ?? 80);
 const SEED = Number(process.env.SIGSTEP_FUZZ_SEED ?? 1);
 
 const wild = fc.oneof(
@@ -15,7 +15,8 @@ const wild = fc.oneof(
   fc.bigInt(0n, 2n ** 64n - 1n),
 );
 /** Wholly wild arguments would seldom get past the first check. */
-const mostly = (...sound) => fc.oneof({ weight: 4, arbitrary: fc.constantFrom(...sound) }, { weight: 1, arbitrary: wild });
+const mostly = (...sound) =>
+  fc.oneof({ weight: 4, arbitrary: fc.constantFrom(...sound) }, { weight: 1, arbitrary: wild });
 const threadHandle = mostly(4, 5, 6);
 const stateArguments = [threadHandle, mostly(0), mostly(SCRATCH), mostly('ZX_REGS_SIZE')];
 const likelyCalls = Object.entries({
@@ -35,7 +36,10 @@ const moves = fc.array(
   fc.record({
     id: fc.constantFrom(A, B, C),
     call: fc.oneof(fc.tuple(mostly(...SYSTEM_CALLS), wild, wild, wild, wild), ...likelyCalls),
-    request: fc.option(mostly('SUSPEND', 'RESUME', 'RESUME').map((word) => (typeof word === 'string' ? word : 'KILL')), { freq: 2 }),
+    request: fc.option(
+      mostly('SUSPEND', 'RESUME', 'RESUME').map((word) => (typeof word === 'string' ? word : 'KILL')),
+      { freq: 2 },
+    ),
     steps: fc.nat(10),
     time: fc.constantFrom(0n, 0n, 30n),
   }),

@@ -60,7 +60,7 @@ export class ZirconKernel implements Kernel, System {
     for (const task of tasks) {
       if (signal === Request.KILL) kill(this, task);
       else if (signal === Request.RESUME) this.takeBackSuspend(task);
-      else if (suspend(this, task)) task.outsideSuspends++;
+      else if (signal === Request.SUSPEND && suspend(this, task)) task.outsideSuspends++;
     }
   }
 
