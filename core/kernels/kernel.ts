@@ -17,6 +17,8 @@ export interface KernelModel {
    */
   readonly signalsInUserMode: boolean;
   readonly runsPrograms: boolean;
+  /** The constants of the system calls that never come back, for the linter. By default they are Linux's. */
+  readonly finalCalls?: readonly string[];
   /** Which of `deferred` and `handled` it records itself. Otherwise they need an `event` line. */
   readonly events?: readonly KernelEvent[];
   /** State of its own that expressions can name. `Kernel.variable` gives the values. */

@@ -2,6 +2,7 @@ import { MemoryFault } from '../../memory/address-space';
 import { type Address, hex } from '../../support/architecture';
 import type { Inspection } from '../../support/inspection';
 import { LAST_SIGNAL, defaultActionOf } from '../common/posix-signals';
+import { listRow } from '../common/rows';
 import { type SignalSet, formatSet, has } from '../common/signal-set';
 import type { KernelView, SignalNames } from '../kernel';
 import type { Thread } from '../kernel-host';
@@ -17,18 +18,6 @@ import { timerName } from './time/timers';
 const ENDED: Inspection[] = [{ name: 'state', value: 'ended' }];
 /** A restorer sets the call's number and makes the call, within this many bytes. */
 const RESTORER_SIZES = { arm64: 8, 'x86-64': 9 } as const;
-const MAX_LISTED = 8;
-
-function list<T>(
-  name: string,
-  items: readonly T[],
-  summary: (item: T) => string,
-  row: (item: T, index: number) => Inspection,
-): Inspection {
-  const shown = items.slice(0, MAX_LISTED).map(summary);
-  if (items.length > MAX_LISTED) shown.push(`and ${items.length - MAX_LISTED} more`);
-  return { name, value: `[${shown.join(', ')}]`, children: items.length > 0 ? () => items.map(row) : undefined };
-}
 
 function seconds(nanoseconds: bigint): string {
   return `${Number(nanoseconds) / 1e9} s`;
@@ -76,8 +65,11 @@ export class LinuxView implements KernelView {
       ...(task.savedMask === undefined ? [] : [{ name: 'mask after this call', value: this.set(task.savedMask) }]),
       this.queue('thread pending', task.pending),
       this.queue('process pending', process.pending),
-      list('actions', changed, name, (signal) => ({ name: name(signal), value: this.action(thread, process, signal) })),
-      list(
+      listRow('actions', changed, name, (signal) => ({
+        name: name(signal),
+        value: this.action(thread, process, signal),
+      })),
+      listRow(
         'handlers in progress',
         handlersInProgress(this.system, task),
         ({ signal }) => name(signal),
@@ -100,7 +92,7 @@ export class LinuxView implements KernelView {
       { name: 'tid', value: String(task.tid) },
       { name: 'pid', value: `${process.pid} (parent ${process.parent}, group ${process.group})` },
       { name: 'clock', value: uptime === undefined ? 'not read yet' : `${seconds(uptime)} since boot` },
-      list(
+      listRow(
         'timers',
         armed,
         (timer) => timerName(process, timer),
@@ -109,13 +101,13 @@ export class LinuxView implements KernelView {
           value: `in ${seconds(timer.remaining!)}${timer.interval ? `, then every ${seconds(timer.interval)}` : ''}`,
         }),
       ),
-      list(
+      listRow(
         'descriptors',
         open,
         ({ number }) => String(number),
         ({ number, file }) => ({ name: String(number), value: this.file(file) }),
       ),
-      list(
+      listRow(
         'processes',
         processes,
         ({ pid }) => String(pid),
@@ -194,7 +186,7 @@ export class LinuxView implements KernelView {
 
   private queue(title: string, queue: SignalQueue): Inspection {
     const name = ({ signal }: SignalInfo): string => this.names().name(signal);
-    return list(title, queue, name, (info, index) => ({
+    return listRow(title, queue, name, (info, index) => ({
       name: `[${index}]`,
       value: `${name(info)}: ${describeInfo(info)}`,
     }));

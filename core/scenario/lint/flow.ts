@@ -1,6 +1,7 @@
 import type { Assembly } from '../../assembler/assembly';
 import type { LiftedInstruction } from '../../cpu/micro-ops';
 import type { Address } from '../../support/architecture';
+import type { Scenario } from '../scenario';
 import { directTarget, type LiftedCode } from './instructions';
 import {
   intersect,
@@ -12,7 +13,7 @@ import {
   valuesOf,
 } from './known-values';
 
-const CALL_THAT_NEVER_RETURNS = /^SYS_(?:exit|exit_group|rt_sigreturn)$/;
+const FINAL_CALLS = ['SYS_exit', 'SYS_exit_group', 'SYS_rt_sigreturn'];
 
 /**
  * Follows every path through assembled code, with what is known of the registers along it. Where it cannot tell
@@ -33,13 +34,11 @@ export class Flow {
   constructor(
     private readonly code: LiftedCode,
     private readonly assembly: Assembly,
-    constants: ReadonlyMap<string, bigint>,
+    { constants, kernel }: Scenario,
     entries: readonly Address[],
   ) {
     this.starts = new Map(assembly.instructions.map(({ address }, index) => [address, index]));
-    this.finalCalls = new Set(
-      [...constants].flatMap(([name, value]) => (CALL_THAT_NEVER_RETURNS.test(name) ? value : [])),
-    );
+    this.finalCalls = new Set((kernel.finalCalls ?? FINAL_CALLS).flatMap((name) => constants.get(name) ?? []));
 
     for (const entry of entries) this.reach(entry, NOTHING_KNOWN);
     this.findPointersInData();

@@ -52,7 +52,7 @@ function subjectOf(scenario: Scenario, lineOf: (span: Span) => string): Subject 
   const { assembly, threads } = scenario.code;
   if (assembly.instructions.length > MAX_LINTED_INSTRUCTIONS) return undefined;
   const entries = threads.flatMap(({ entry }) => addressesOf(entry, code));
-  const flow = new Flow(code, assembly, scenario.constants, [...entries, ...labelsInTables(assembly, lineOf)]);
+  const flow = new Flow(code, assembly, scenario, [...entries, ...labelsInTables(assembly, lineOf)]);
   return { scenario, code, assembly, flow, entries };
 }
 
