@@ -19,6 +19,7 @@ const SCENARIOS = Object.entries({
   'kcc on arm64': example('kcc/arm64/interrupt-level'),
   'zircon on arm64': fixture('zircon-arm64'),
   'zircon on x86-64': fixture('zircon-x86-64'),
+  'redox on x86-64': example('redox/x86-64/altstack'),
 });
 /** A checkpoint at every chance and room for few, so that short runs meet thinning too. */
 const CRAMPED = { ...HISTORY_LIMITS, intervalMs: 0, checkpoints: 6 };

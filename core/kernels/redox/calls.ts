@@ -140,8 +140,12 @@ function send({ context }: Call, target: Target, number: bigint, value?: bigint)
 
 /** The inhibit bit has no say in this: a deliverable signal keeps a thread awake. */
 function block({ system, context, thread }: Call, wait: Wait): undefined {
-  const [signal] = membersOf(ControlRegions.of(system, context)?.deliverable() ?? 0n);
-  if (signal) {
+  const regions = ControlRegions.of(system, context);
+  const deliverable = regions?.deliverable() ?? 0n;
+  if (deliverable) {
+    const [signal] = membersOf(deliverable);
+    // Its sender may not have come to the waking yet, and the handler must run before the caller sees EINTR.
+    if (!regions?.isInhibited()) context.incoming |= deliverable;
     system.host.record('interrupted', thread, signal, `${wait.call} fails with EINTR, without blocking`);
     throw new Refusal('EINTR');
   }

@@ -9,6 +9,7 @@ export const redox: KernelModel = {
   events: ['deferred'],
   signalsInUserMode: true,
   runsPrograms: false,
+  finalCalls: ['SYS_exit', 'SYS_terminate'],
   signalNames: () => SIGNAL_NAMES,
   constants: () => CONSTANTS,
   boot: (host) => new RedoxKernel(host),

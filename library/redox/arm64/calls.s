@@ -128,6 +128,7 @@ redox_sigwait:
     bic x0, x0, x3
     bl redox_set_mask
     mov x4, x0
+redox_sigwait_pause:
     redox_syscall pause
     mov x0, x4
     bl redox_set_mask

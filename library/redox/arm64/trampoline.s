@@ -108,7 +108,9 @@ redox_trampoline:
     ldr x1, [x18, #REDOX_FRAME_A]
     str x1, [x0, #REDOX_OLD_A]
     ldr x18, [x18, #REDOX_FRAME_IP]
+    .cfi_register 32, 18
 1:  str x18, [x0, #REDOX_OLD_IP]            // do the jump
+    redox_cfi_region
 
 // Puts the lowest deliverable signal in x0, or 0.
 redox_choose_signal:
@@ -132,7 +134,7 @@ redox_choose_stack:
     tst x1, #SA_ONSTACK
     ldr x1, [x18, #REDOX_OLD_SP]
     b.eq redox_build_frame
-    mov sp, x1                              // which frees x1, as x18 can be read again
+    mov sp, x1                              // only x1 and x18 are free, so sp holds the old stack pointer
     ldr x1, [x18, #REDOX_STACK_BASE]
     ldr x18, [x18, #REDOX_STACK_SIZE]
     sub x1, sp, x1

@@ -132,6 +132,7 @@ redox_sigwait:
     andq %fs:REDOX_MASK, %rdi
     call redox_set_mask
     movq %rax, %rdi
+redox_sigwait_pause:
     redox_syscall pause
     call redox_set_mask
     call redox_sigpending

@@ -100,8 +100,10 @@ redox_trampoline:
     movq %fs:REDOX_OLD_SP, %rax             # do the pop
     movq (%rax), %rax
     movq %rax, %fs:REDOX_OLD_SP
+    redox_cfi_saved 16, 58, REDOX_RESUME_IP
 1:  movq %fs:REDOX_RESUME_IP, %rax          # do the jump
     movq %rax, %fs:REDOX_OLD_IP
+    redox_cfi_region
 
 # Puts the lowest deliverable signal in eax, or 0.
 redox_choose_signal:
