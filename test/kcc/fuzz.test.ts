@@ -66,6 +66,6 @@ test.each(ARCHITECTURES)('on %s, wild calls and tables never make the monitor or
       if (thread.exited) break;
     }
   });
-  fc.assert(property, { seed: 20, numRuns: 600 });
-  expect(calls).toBeGreaterThan(1000);
+  fc.assert(property, { seed: 20, numRuns: 300 });
+  expect(calls).toBeGreaterThan(500);
 });

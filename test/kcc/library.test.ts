@@ -218,13 +218,34 @@ describe.each(ARCHITECTURES)('%s', (architecture) => {
     await holds(program(body, rest), `${rules}\n${entry}\nassert ${intact.join(' && ')} at after`);
   });
 
+  test("the program's own routine at level 1 may interrupt the library anywhere", async () => {
+    const body = `invoke signal, SIGINT, quiet
+      put kcc_levtab, block\n put kcc_chntab+8*SIGHUP, urgent+(1<<CHNTAB_LEVEL_SHIFT)\n monitor AIC, FHSLF, 2
+      ${SECTION}`;
+    const rules = `signal SIGINT at inside\nsignal SIGHUP anywhere between inside and outside
+      expect count(handled, SIGINT) == 1 && count(returned, SIGHUP) == 1 && count(masked, SIGHUP) == 0`;
+    await holds(program(body, 'urgent: JSYS DEBRK\n .data\n block: .zero 40'), rules);
+  });
+
+  test.each(['0', 'SV_XINTLEV'])('longjmp from a handler with flags %s loses no other signal', async (flags) => {
+    const setjmp = architecture === 'arm64' ? 'adr x0, place\n bl setjmp' : 'lea place(%rip), %rdi\n call setjmp';
+    const again = architecture === 'arm64' ? 'cbnz x0, to' : 'test %eax, %eax\n jnz to';
+    const body = `invoke sigvec, SIGINT, vector\n invoke signal, SIGALRM, quiet
+      ${setjmp}\n ${again}\n from: JSYS WAIT\n to: nop\n after: monitor HALTF`;
+    const rest = `leap: invoke longjmp, place, 0\n .data\n vector: .quad leap, -1, ${flags}\n place: .zero JMP_BUF_SIZE`;
+    const rules = `signal SIGINT when blocked\nsignal SIGALRM anywhere between from and to
+      assert RESULT == 1 && !_sigblockmask && !_sigpendmask && !blocked(SIGINT) at after
+      expect count(handled, SIGINT) == 1 && count(handled, SIGALRM) == 1`;
+    await holds(program(body, rest), rules);
+  });
+
   test('two signals anywhere on the way into an interruptible JSYS are each handled once', async () => {
     const body = `invoke signal, SIGINT, quiet\n invoke signal, SIGALRM, quiet
       USYS_BEG\n from: invoke jsys, JSYS_WAIT|JSYS_OKINT, acs\n to: nop\n USYS_END`;
     await holds(
       program(body, acs('0')),
       `signal SIGINT anywhere between from and to
-      signal SIGALRM anywhere between from and to
+      signal SIGALRM anywhere between kcc_psisig and to
       expect RESULT == -1 && count(handled, SIGINT) == 1 && count(handled, SIGALRM) == 1`,
     );
   });

@@ -1,6 +1,7 @@
 import { PC_SLOT, type Registers } from '../../cpu/registers';
 import { fromLittleEndian } from '../../image/byte-reader';
-import { type Address, hex, toAddress } from '../../support/architecture';
+import { describeAddress } from '../../machine/symbols';
+import { type Address, toAddress } from '../../support/architecture';
 import type { Inspection } from '../../support/inspection';
 import type { KernelView } from '../kernel';
 import type { Thread } from '../kernel-host';
@@ -13,12 +14,6 @@ import { OUTPUT_CAPACITY } from './terminal-calls';
 
 function formatChannels(mask: ChannelMask): string {
   return `{${channelsIn(mask).map(CHANNEL_NAMES.name).join(', ')}}`;
-}
-
-function describeCode({ process }: Thread, address: Address): string {
-  const symbol = process.modules[0]?.image.symbols.nearest(address);
-  if (!symbol) return hex(address);
-  return symbol.address === address ? symbol.name : `${symbol.name}+${address - symbol.address}`;
 }
 
 function describeMode(context: MonitorContext | undefined): string {
@@ -57,8 +52,8 @@ export class MonitorView implements KernelView {
     return [
       { name: 'mode', value: describeMode(context) },
       ...Array.from({ length: LEVEL_COUNT }, (_, index) => this.levelRow(thread, index + 1)),
-      { name: 'LEVTAB', value: tables ? describeCode(thread, tables.levtab) : 'not set' },
-      { name: 'CHNTAB', value: tables ? describeCode(thread, tables.chntab) : 'not set' },
+      { name: 'LEVTAB', value: tables ? describeAddress(thread.process.modules, tables.levtab) : 'not set' },
+      { name: 'CHNTAB', value: tables ? describeAddress(thread.process.modules, tables.chntab) : 'not set' },
       { name: 'last error', value: `${lastError}: ${ERRORS[lastError].text}` },
       { name: 'terminal input', value: JSON.stringify(String.fromCharCode(...input)) },
       { name: 'terminal output', value: `${output} of ${OUTPUT_CAPACITY} characters buffered` },
@@ -117,7 +112,7 @@ export class MonitorView implements KernelView {
     const vector = vectorOf(fork, thread, channel, 'peek');
     if (!vector) return 'no level in CHNTAB';
     const obstacle = obstacleTo(fork, vector.level);
-    return `level ${vector.level}, to ${describeCode(thread, vector.routine)}${obstacle ? `; ${obstacle}` : ''}`;
+    return `level ${vector.level}, to ${describeAddress(thread.process.modules, vector.routine)}${obstacle ? `; ${obstacle}` : ''}`;
   }
 
   private levelRow(thread: Thread, level: number): Inspection {
@@ -126,12 +121,12 @@ export class MonitorView implements KernelView {
     const taken = breaks.find((each) => each.level === level);
     if (!taken) return { name, value: breaks.some((each) => each.level < level) ? 'locked out' : 'free' };
     const { pc, inUserMode } = savedPc(thread, taken);
-    const place = describeCode(thread, toAddress(pc));
+    const place = describeAddress(thread.process.modules, toAddress(pc));
     const children = (): Inspection[] => [
       { name: 'channel', value: String(taken.channel) },
-      { name: 'interrupted at', value: describeCode(thread, toAddress(taken.pc)) },
+      { name: 'interrupted at', value: describeAddress(thread.process.modules, toAddress(taken.pc)) },
       { name: 'interrupted mode', value: describeMode(taken.suspended) },
-      { name: 'PC block', value: describeCode(thread, taken.block) },
+      { name: 'PC block', value: describeAddress(thread.process.modules, taken.block) },
     ];
     const value = `${CHANNEL_NAMES.name(taken.channel)}, saved PC ${place} in ${inUserMode ? 'user' : 'monitor'} mode`;
     return { name, value, children };
