@@ -9,7 +9,7 @@ export function enumerate(scenario, files, onEnd) {
   const machine = new Machine(scenario, files, { compile: false });
   const arrivals = new Map();
 
-  function visit(preemptions, landed, justSwitched) {
+  function visit(preemptions, timers, landed, justSwitched) {
     if (machine.outcome) {
       if (machine.outcome.kind === 'dropped') return;
       if (machine.outcome.kind === 'failed') for (const row of landed) row.fails = true;
@@ -19,7 +19,8 @@ export function enumerate(scenario, files, onEnd) {
     const choose = (choice, cost = 0, row = undefined) =>
       branches.push(() => {
         machine.choose(choice);
-        visit(preemptions + cost, row ? [...landed, row] : landed, choice.kind === 'switch');
+        const [switched, early] = choice.kind === 'timer' ? [0, cost] : [cost, 0];
+        visit(preemptions + switched, timers + early, row ? [...landed, row] : landed, choice.kind === 'switch');
       });
 
     if (machine.recipients) {
@@ -32,6 +33,11 @@ export function enumerate(scenario, files, onEnd) {
         if (!arrivals.has(key)) arrivals.set(key, row);
         choose({ kind: 'signal', line }, 0, arrivals.get(key));
       }
+      const allWait = machine.needsChoice && machine.otherRunnableThreads().length === 0;
+      machine.timers().forEach(({ name, sendsSignal }, index) => {
+        if (index === 0 && allWait) choose({ kind: 'timer', timer: name });
+        else if (sendsSignal && timers < (scenario.limits.timers ?? 1)) choose({ kind: 'timer', timer: name }, 1);
+      });
       const isFree = machine.needsChoice || machine.steps === 0;
       const mayPreempt = preemptions < scenario.limits.preemptions;
       for (const { id } of isFree || mayPreempt ? machine.otherRunnableThreads() : []) {
@@ -43,7 +49,7 @@ export function enumerate(scenario, files, onEnd) {
       if (!machine.needsChoice) {
         branches.push(() => {
           machine.step(1);
-          visit(preemptions, landed, false);
+          visit(preemptions, timers, landed, false);
         });
       }
     }
@@ -57,6 +63,6 @@ export function enumerate(scenario, files, onEnd) {
     here.release();
   }
 
-  visit(0, [], false);
+  visit(0, 0, [], false);
   return [...arrivals.values()].sort((a, b) => a.line - b.line || a.pc - b.pc || a.blocked - b.blocked);
 }

@@ -1,4 +1,6 @@
 import fc from 'fast-check';
+import { X86_FAMILIES } from './generated-x86-64';
+import { scenario } from './support';
 
 /* Small loop-free ARM64 scenarios, made of the things that a reduction could get wrong. x20 points at the variables. */
 
@@ -75,7 +77,44 @@ const standing = fc.constantFrom(
   ['expect $x5 != 3 || third == 0'],
 );
 
-export const FAMILIES = {
+/** Reads a register that only the place of the landing decides. */
+const nosyHandler = steps(fc.oneof(handlerStep, withSlot((at) => `ldr x4, [x2, #(184 + 8 * 5)]; str x4, ${at}`)), 2);
+const privateOrShared = fc.oneof(memory, fc.constant('add x5, x5, #3; add x5, x5, #1'));
+const futex = (operation, value) =>
+  `mov x0, x20; mov x1, #${operation}; mov x2, #${value}; adr x3, moment; sys futex; str x0, [x20, #16]`;
+const blocking = fc.constantFrom(futex('FUTEX_WAIT', 0), futex('FUTEX_WAKE', 1));
+const MOMENT = '\n.data\nmoment: .quad 0, 1000\n.text';
+const fixedLine = fc.constantFrom(
+  'signal SIGUSR1 to other when first != 0',
+  'signal SIGUSR1 to other when count(went) == 1',
+  'signal SIGUSR1 to main when first != second',
+  'signal SIGUSR1 when second != 0',
+  'signal SIGUSR1 to other after 5 steps',
+  'signal SIGUSR1 to process at go_work',
+  'signal SIGUSR1 to process at other_work',
+  'signal SIGUSR1 to other anywhere',
+);
+/** Both processes keep their variables in one shared page, and the parent copies them back at the end. */
+const forking = (parent, child, handler) => `${FRAME}
+main:
+    ${CATCH}
+    mov x0, #0; mov x1, #4096; mov x2, #3; mov x3, #(MAP_SHARED | MAP_ANONYMOUS); mov x4, #-1; sys mmap
+    mov x20, x0
+go_work:
+    mov x0, #SIGCHLD; mov x1, #0; sys clone
+    cbz x0, 1f
+    ${parent}
+    ldp x0, x1, [x20]; ldr x2, [x20, #16]
+last:
+    adr x9, first; stp x0, x1, [x9]; str x2, [x9, #16]
+    ret
+1:  ${child}
+    ret
+handler:
+    ${handler}
+    ret`;
+
+const ARM64_FAMILIES = {
   'one signal': fc
     .tuple(steps(fc.oneof(memory, stack, exclusive, masking), 12), steps(handlerStep, 3))
     .map(([work, handler]) => ({
@@ -108,6 +147,40 @@ export const FAMILIES = {
       code: program(CATCH, work, handler, other),
       statements: [...THREADS, `signal SIGUSR1 ${target} anywhere during go_work`, 'limit preemptions 1'],
     })),
+  'three threads': fc.tuple(threadStep, threadStep, threadStep, standing).map(([work, other, last, more]) => ({
+    code: `${program('', work, '', other)}\n${routine('last', last)}`,
+    statements: [...THREADS, 'thread last at last', ...more, 'limit preemptions 1'],
+  })),
+  'threads that block': fc
+    .tuple(steps(fc.oneof(memory, blocking), 2), steps(fc.oneof(memory, blocking), 2), fc.boolean())
+    .map(([work, other, interrupted]) => ({
+      code: program(interrupted ? CATCH : '', work, 'str x20, [x20, #8]', other) + MOMENT,
+      statements: [...THREADS, ...(interrupted ? ['signal SIGUSR1 anywhere during go_work'] : []), `limit preemptions ${interrupted ? 0 : 2}`],
+    })),
+  'a timer among threads': fc.tuple(privateOrShared, privateOrShared, nosyHandler).map(([work, other, handler]) => ({
+    code: program('catch SIGALRM, handler; alarm_in 1', work, handler, other),
+    statements: [...THREADS, 'limit preemptions 1'],
+  })),
+  'a fixed signal among threads': fc
+    .tuple(steps(privateOrShared, 2), steps(privateOrShared, 2), nosyHandler, fixedLine)
+    .map(([work, other, handler, line]) => ({
+      code: program(CATCH, `mov x4, #1; stp x4, x4, [x20]; str xzr, [x20, #8]; ${work}`, handler, `${CATCH}; ${other}`),
+      statements: [...THREADS, 'event went at go_work', line, 'limit preemptions 1'],
+    })),
+  'a fork': fc
+    .tuple(memory, steps(fc.oneof(memory, stack), 2), handlerStep)
+    .map(([parent, child, handler]) => ({
+      code: forking(parent, child, handler),
+      statements: ['signal SIGUSR1 anywhere between go_work and last', 'limit preemptions 1'],
+    })),
+};
+
+/** Each gives the text of a scenario. */
+export const FAMILIES = {
+  ...Object.fromEntries(
+    Object.entries(ARM64_FAMILIES).map(([name, family]) => [name, family.map(({ code, statements }) => scenario(code, ...statements))]),
+  ),
+  ...X86_FAMILIES,
 };
 
 /** An expression that is true of this machine's last state, and of no state with other variables. */

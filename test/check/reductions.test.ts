@@ -4,7 +4,7 @@ import { checkScenario, scheduleOf } from '../../core/check';
 import { filesWith, loadText } from '../support/scenario';
 import { enumerate } from './enumerate';
 import { describeEnd, FAMILIES } from './generated';
-import { run, scenario } from './support';
+import { run } from './support';
 
 const RUNS = Number(process.env.SIGSTEP_RUNS ?? 12);
 const SEED = Number(process.env.SIGSTEP_SEED ?? 1);
@@ -41,13 +41,13 @@ test.each(Object.keys(FAMILIES))(
   { timeout: 20_000 * RUNS },
   async (family) => {
     let varied = 0;
-    const property = fc.asyncProperty(FAMILIES[family], async ({ code, statements }) => {
-      const ends = await compare(scenario(code, ...statements));
+    const property = fc.asyncProperty(FAMILIES[family], async (text) => {
+      const ends = await compare(text);
       if (ends.size < 2) return;
       varied++;
       // The end that the fewest schedules reach is the one that a reduction is most likely to lose.
       const [[rarest]] = [...ends].sort((a, b) => a[1] - b[1]);
-      await compare(scenario(code, ...statements, `expect !(${rarest})`));
+      await compare(`${text}expect !(${rarest})\n`);
     });
     await fc.assert(property, { numRuns: RUNS, seed: SEED, endOnFailure: true });
     expect(varied).toBeGreaterThan(0);

@@ -16,11 +16,11 @@ afterAll(() => Promise.all(workers.map((worker) => worker.close())));
 test('the verdict, the failure and the arrivals do not depend on the number of workers', async () => {
   const files = nodeFiles();
   const seen = new Set();
-  const generated = Object.values(FAMILIES).flatMap((family) => fc.sample(family, { seed: 2, numRuns: 4 }));
-  for (const [index, { code, statements }] of generated.entries()) {
+  const generated = Object.values(FAMILIES).flatMap((family) => fc.sample(family, { seed: 2, numRuns: 2 }));
+  for (const [index, text] of generated.entries()) {
     const path = normalizePath(
       'a.sigstep',
-      folderWith({ 'a.sigstep': scenario(code, ...statements, 'expect first + second + third != 1') }),
+      folderWith({ 'a.sigstep': `${text}expect first + second + third != 1\n` }),
     );
     const all = index % 2 === 0;
     const result = async (searcherFor) => {
