@@ -18,8 +18,9 @@ export const enum At {
   Count = 0x37, MemberLocation = 0x38, Declaration = 0x3c, Encoding = 0x3e, External = 0x3f, FrameBase = 0x40,
   Specification = 0x47, Type = 0x49, Ranges = 0x55, CallColumn = 0x57, CallFile = 0x58, CallLine = 0x59,
   Signature = 0x69, DataBitOffset = 0x6b, LinkageName = 0x6e, StringOffsetsBase = 0x72, AddressBase = 0x73,
-  RangeListsBase = 0x74, CallReturnPc = 0x7d, CallValue = 0x7e, CallOrigin = 0x7f, CallTailCall = 0x82,
+  RangeListsBase = 0x74, AllCalls = 0x7a, CallReturnPc = 0x7d, CallValue = 0x7e, CallOrigin = 0x7f, CallTailCall = 0x82,
   CallTarget = 0x83, LocationListsBase = 0x8c, GnuCallValue = 0x2111, GnuCallTarget = 0x2113, GnuTailCall = 0x2115,
+  GnuAllCalls = 0x2117,
 }
 
 /** `DW_FORM_*` */

@@ -129,13 +129,18 @@ export function isFromGcc(unit: Unit): boolean {
   return unit.header.string(At.Producer)?.startsWith('GNU') ?? false;
 }
 
-/** By the last `-O` among the compiler's recorded options. Without one, variables that move about give it away. */
+/**
+ * By the last `-O` among the compiler's recorded options. Without one, variables that move about give it away, and
+ * so do descriptions of calls, which LLVM writes only when it optimises.
+ */
 export function isOptimised(unit: Unit): boolean {
   const level = unit.header
     .string(At.Producer)
     ?.match(/ -O\w*/g)
     ?.at(-1);
   if (level) return level !== ' -O0';
+  const describesCalls = (entry: Entry): boolean => entry.has(At.AllCalls) || entry.has(At.GnuAllCalls);
+  if (!isFromGcc(unit) && descendants(unit.root(), [Tag.Subprogram]).some(describesCalls)) return true;
   const variables = descendants(unit.root(), [Tag.Variable, Tag.FormalParameter]);
   return variables.some((entry) => entry.has(At.Location) && !entry.block(At.Location));
 }

@@ -16,6 +16,7 @@ interface UnitLines extends LineProgram {
    * Other compilers also mark where code comes back to a line.
    */
   marksExactly(): boolean;
+  isOptimised(): boolean;
 }
 
 /** Source lines from DWARF, with the calls inlined at each. */
@@ -74,7 +75,7 @@ export class DwarfLineTable implements LineTable {
       const statements = lines.sequences().flatMap(({ rows, end }) => rows.filter((row) => row.address < end));
       return statements
         .filter((row) => inFile[row.file] && row.line >= line && isStatement(row))
-        .map((row) => ({ row, lines, unit }));
+        .map((row) => ({ row, lines }));
     });
     if (candidates.length === 0) return undefined;
     const found = candidates.reduce((least, { row }) => Math.min(least, row.line), Infinity);
@@ -82,11 +83,11 @@ export class DwarfLineTable implements LineTable {
     const firstRows = new Map<Entry | UnitLines, LineRow>();
     const addresses = new Set<Address>();
     let mayMissCopies = false;
-    for (const { row, lines, unit } of candidates.filter((candidate) => candidate.row.line === found)) {
+    for (const { row, lines } of candidates.filter((candidate) => candidate.row.line === found)) {
       const first = cached(firstRows, this.debug.functionsAt(row.address).at(-1) ?? lines, () => row);
       if (row === first || (lines.marksExactly() && row.column === first.column)) {
         addresses.add(this.afterPrologue(row.address));
-      } else if (row.address !== first.address && !lines.marksExactly() && isOptimised(unit)) {
+      } else if (!mayMissCopies && row.address !== first.address && !lines.marksExactly() && lines.isOptimised()) {
         mayMissCopies = true;
       }
     }
@@ -119,6 +120,7 @@ export class DwarfLineTable implements LineTable {
         ...program,
         index: lazy(() => new RangeIndex(program.sequences())),
         marksExactly: lazy(() => isFromGcc(unit) && isOptimised(unit)),
+        isOptimised: lazy(() => isOptimised(unit)),
       };
     });
   }
