@@ -50,8 +50,11 @@ export async function searchAll(
       timers: total.sawTimers ? limits.timers : 0,
     };
     const isLast = bound.preemptions >= most.preemptions && bound.timers >= most.timers;
-    if (hasLearnt && !(total.wanted && !isLast)) continue;
-    if (isLast) return total;
+    if (isLast && !hasLearnt) return total;
+    // A short pass ends without asking.
+    const reason = await supervision.reasonToStop();
+    if (reason) return { ...total, abandoned: true, shortfalls: [...total.shortfalls, { reason }] };
+    if (hasLearnt && (isLast || !total.wanted)) continue;
     if (total.wanted) bound = most;
     else if (bound.timers < most.timers) bound = { ...bound, timers: bound.timers + 1 };
     else bound = { preemptions: bound.preemptions + 1, timers: 0 };

@@ -67,3 +67,23 @@ work: mov x5, #300\n1: subs x5, x5, #1\n b.ne 1b\nlast: mov x6, #3000\n2: subs x
     expect(failure.schedule).toBe('v1:SIGUSR1@main/work+8/b.ne#293');
   });
 });
+
+test("a fork copies another thread's private data as it is at any moment", () => {
+  const code = `main: mov x0, #SIGCHLD\n mov x1, #0\n sys clone\n cbz x0, child
+  mov x0, #-1\n mov x1, #0\n mov x2, #0\n mov x3, #0\n sys wait4\n ret
+child: ret\nother: set first, 1\n set first, 0\n ret`;
+  return expectFailure(scenario(code, ...THREADS, 'assert first == 0 at child'), 'assertion');
+});
+
+test("a child's exit does not make every instruction a place to switch", async () => {
+  const code = `main: mov x0, #SIGCHLD\n mov x1, #0\n sys clone\n mov x5, #300\n1: subs x5, x5, #1\n b.ne 1b\n ret`;
+  expect((await expectPass(scenario(code))).schedules).toBeLessThan(100);
+});
+
+test('a search of many short passes can be interrupted', async () => {
+  const text = scenario('main: ret\nother: ret', ...THREADS, 'limit preemptions 3');
+  expect(await check(text, { keepGoing: () => false })).toMatchObject({
+    verdict: 'incomplete',
+    reason: 'It was interrupted',
+  });
+});

@@ -78,7 +78,13 @@ const standing = fc.constantFrom(
 );
 
 /** Reads a register that only the place of the landing decides. */
-const nosyHandler = steps(fc.oneof(handlerStep, withSlot((at) => `ldr x4, [x2, #(184 + 8 * 5)]; str x4, ${at}`)), 2);
+const nosyHandler = steps(
+  fc.oneof(
+    handlerStep,
+    withSlot((at) => `ldr x4, [x2, #(184 + 8 * 5)]; str x4, ${at}`),
+  ),
+  2,
+);
 const privateOrShared = fc.oneof(memory, fc.constant('add x5, x5, #3; add x5, x5, #1'));
 const futex = (operation, value) =>
   `mov x0, x20; mov x1, #${operation}; mov x2, #${value}; adr x3, moment; sys futex; str x0, [x20, #16]`;
@@ -155,7 +161,11 @@ const ARM64_FAMILIES = {
     .tuple(steps(fc.oneof(memory, blocking), 2), steps(fc.oneof(memory, blocking), 2), fc.boolean())
     .map(([work, other, interrupted]) => ({
       code: program(interrupted ? CATCH : '', work, 'str x20, [x20, #8]', other) + MOMENT,
-      statements: [...THREADS, ...(interrupted ? ['signal SIGUSR1 anywhere during go_work'] : []), `limit preemptions ${interrupted ? 0 : 2}`],
+      statements: [
+        ...THREADS,
+        ...(interrupted ? ['signal SIGUSR1 anywhere during go_work'] : []),
+        `limit preemptions ${interrupted ? 0 : 2}`,
+      ],
     })),
   'a timer among threads': fc.tuple(privateOrShared, privateOrShared, nosyHandler).map(([work, other, handler]) => ({
     code: program('catch SIGALRM, handler; alarm_in 1', work, handler, other),
@@ -167,18 +177,19 @@ const ARM64_FAMILIES = {
       code: program(CATCH, `mov x4, #1; stp x4, x4, [x20]; str xzr, [x20, #8]; ${work}`, handler, `${CATCH}; ${other}`),
       statements: [...THREADS, 'event went at go_work', line, 'limit preemptions 1'],
     })),
-  'a fork': fc
-    .tuple(memory, steps(fc.oneof(memory, stack), 2), handlerStep)
-    .map(([parent, child, handler]) => ({
-      code: forking(parent, child, handler),
-      statements: ['signal SIGUSR1 anywhere between go_work and last', 'limit preemptions 1'],
-    })),
+  'a fork': fc.tuple(memory, steps(fc.oneof(memory, stack), 2), handlerStep).map(([parent, child, handler]) => ({
+    code: forking(parent, child, handler),
+    statements: ['signal SIGUSR1 anywhere between go_work and last', 'limit preemptions 1'],
+  })),
 };
 
 /** Each gives the text of a scenario. */
 export const FAMILIES = {
   ...Object.fromEntries(
-    Object.entries(ARM64_FAMILIES).map(([name, family]) => [name, family.map(({ code, statements }) => scenario(code, ...statements))]),
+    Object.entries(ARM64_FAMILIES).map(([name, family]) => [
+      name,
+      family.map(({ code, statements }) => scenario(code, ...statements)),
+    ]),
   ),
   ...X86_FAMILIES,
 };

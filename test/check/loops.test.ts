@@ -35,7 +35,12 @@ const looping = fc
     bodies: fc.array(body, { minLength: 1, maxLength: 3 }),
     handler: assignment,
     timer: fc.constantFrom('', '', 'alarm_in 1', 'adr x1, period; mov x0, #0; mov x2, #0; sys setitimer'),
-    signal: fc.constantFrom('', '', 'signal SIGUSR1 anywhere during work0', 'signal SIGUSR1 to process anywhere during work0'),
+    signal: fc.constantFrom(
+      '',
+      '',
+      'signal SIGUSR1 anywhere during work0',
+      'signal SIGUSR1 to process anywhere during work0',
+    ),
   })
   .map(({ bodies, handler, timer, signal }) =>
     scenario(

@@ -18,10 +18,7 @@ test('the verdict, the failure and the arrivals do not depend on the number of w
   const seen = new Set();
   const generated = Object.values(FAMILIES).flatMap((family) => fc.sample(family, { seed: 2, numRuns: 2 }));
   for (const [index, text] of generated.entries()) {
-    const path = normalizePath(
-      'a.sigstep',
-      folderWith({ 'a.sigstep': `${text}expect first + second + third != 1\n` }),
-    );
+    const path = normalizePath('a.sigstep', folderWith({ 'a.sigstep': `${text}expect first + second + third != 1\n` }));
     const all = index % 2 === 0;
     const result = async (searcherFor) => {
       const { verdict, reason, failure, arrivals, events } = (await checkFile(path, files, { all, searcherFor }))

@@ -18,11 +18,18 @@ const LAST_OWN_BIT = 28;
 /** Past this many, a thread counts as open to disturbance for ever. */
 export const MOST_DISTURBANCES = 4;
 
+interface RangeAccess {
+  readonly from: number;
+  readonly to: number;
+  readonly threads: number;
+  readonly write: boolean;
+}
+
 export interface Footprint {
   /** Who read and wrote what, by `pageKey`, while there was another thread. */
   readonly accesses: Map<number, PageSets>;
-  /** Who took away access to which pages. */
-  readonly revocations: Map<string, { readonly from: number; readonly to: number; readonly threads: number }>;
+  /** Who copied which pages, which counts as a read, or took away access to them, which counts as a write. */
+  readonly ranges: Map<string, RangeAccess>;
   /** By thread id: the most times in one run that it was stopped in its tracks by something not of its own doing. */
   readonly disturbances: number[];
   /** Code was made or changed. Instruction fetches are not observed, so then any step may matter. */
@@ -37,7 +44,7 @@ export interface Conflicts {
 }
 
 export function emptyFootprint(): Footprint {
-  return { accesses: new Map(), revocations: new Map(), disturbances: [], changesCode: false };
+  return { accesses: new Map(), ranges: new Map(), disturbances: [], changesCode: false };
 }
 
 /** Threads too many to tell apart share two bits, so that they conflict with each other. */
@@ -58,24 +65,29 @@ export function mergeFootprints(into: Footprint, other: Footprint): Footprint {
     const own = into.accesses.get(key);
     into.accesses.set(key, own ? own.map((set, index) => set | sets[index]) : sets);
   }
-  for (const [key, revocation] of other.revocations) into.revocations.set(key, revocation);
+  for (const [key, range] of other.ranges) into.ranges.set(key, range);
   other.disturbances.forEach((count, id) => (into.disturbances[id] = Math.max(count ?? 0, into.disturbances[id] ?? 0)));
   into.changesCode ||= other.changesCode;
   return into;
 }
 
-export function conflictsIn({ accesses, revocations, disturbances, changesCode }: Footprint): Conflicts {
+export function conflictsIn({ accesses, ranges, disturbances, changesCode }: Footprint): Conflicts {
   const conflicts = new Map<number, PageSets>();
   for (const [key, sets] of accesses) {
     let revokers = 0;
+    let copiers = 0;
     const page = key % KEYS_A_MAKER;
-    for (const { from, to, threads } of revocations.values()) if (page >= from && page < to) revokers |= threads;
+    for (const { from, to, threads, write } of ranges.values()) {
+      if (page < from || page >= to) continue;
+      if (write) revokers |= threads;
+      else copiers |= threads;
+    }
     const noticed = new Int32Array(PAGE_SETS_LENGTH);
     for (let index = 0; index < PAGE_SETS_LENGTH; index += 2) {
       const readers = sets[index];
       const writers = sets[index + 1];
       noticed[index] = thoseFacingAnother(readers & ~ONLOOKER, writers | revokers);
-      noticed[index + 1] = thoseFacingAnother(writers, readers | writers | revokers);
+      noticed[index + 1] = thoseFacingAnother(writers, readers | writers | revokers | copiers);
     }
     if (noticed.some((set) => set !== 0)) conflicts.set(key, noticed);
   }

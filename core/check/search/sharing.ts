@@ -54,17 +54,26 @@ export class Sharing {
   remap(space: AddressSpace, range: AddressRange, threads: number): void {
     for (const { start, end, protection } of space.mappings()) {
       if (end <= range.start || start >= range.end || protection === Protection.None) continue;
-      const from = pageKey(space.id, Math.max(start, range.start));
-      const to = pageKey(space.id, Math.min(end, range.end));
-      this.footprint.revocations.set(`${from} ${to} ${threads}`, { from, to, threads });
+      this.affect(space, Math.max(start, range.start), Math.min(end, range.end), threads, true);
       if (protection & Protection.Execute) this.footprint.changesCode = true;
     }
+  }
+
+  /** A fork reads everything, and what the child then reads is in a space of its own. */
+  copy(space: AddressSpace, threads: number): void {
+    for (const { start, end } of space.mappings()) this.affect(space, start, end, threads, false);
   }
 
   /** To be called when mappings may have changed. */
   forgetMappings(makers: Makers): void {
     this.makers = makers;
     this.recent.fill(undefined);
+  }
+
+  private affect(space: AddressSpace, start: Address, end: Address, threads: number, write: boolean): void {
+    const from = pageKey(space.id, start);
+    const to = pageKey(space.id, end);
+    this.footprint.ranges.set(`${from} ${to} ${threads} ${write}`, { from, to, threads, write });
   }
 
   private pageAt(space: AddressSpace, base: Address): Page {

@@ -66,6 +66,7 @@ export class Walker implements AccessObserver {
     this.sharing = new Sharing(conflicts);
     this.restore(root);
     this.noticed = true;
+    this.sawTimers ||= this.machine.timers().length > 0;
     this.lookForFirstFork();
     this.lookForGeneratedCode();
   }
@@ -142,6 +143,7 @@ export class Walker implements AccessObserver {
     if (kind !== 'kernel') return this.lookForFirstFork();
     for (const child of machine.world.tasks.processes.slice(processCount)) {
       this.deadBytes.inherit(current.process.space, child.space);
+      if (this.isShared(current.process.space)) this.sharing.copy(current.process.space, this.threads);
     }
     this.afterKernel(running);
   }
@@ -161,7 +163,7 @@ export class Walker implements AccessObserver {
 
   remap(space: AddressSpace, range: AddressRange): void {
     this.remapped = space;
-    if (this.threads === 0) return;
+    if (!this.isShared(space)) return;
     this.sharing.remap(space, range, this.threads);
     if (space.mappings().some(({ start, end }) => start < range.end && end > range.start)) return;
     const made = { space: space.id, start: range.start, end: range.end, thread: this.machine.current.id };
@@ -172,6 +174,14 @@ export class Walker implements AccessObserver {
   private abandon(space: AddressSpace, address: Address, size: number, write: boolean): true {
     if (!write) this.deadBytes.access(space, address, size, false);
     return true;
+  }
+
+  /** Whether a thread besides the current one lives in this space. */
+  private isShared(space: AddressSpace): boolean {
+    const { world, current } = this.machine;
+    return (
+      this.threads !== 0 && world.tasks.live.some((thread) => thread !== current && thread.process.space === space)
+    );
   }
 
   private hasUseForNotice(): boolean {
