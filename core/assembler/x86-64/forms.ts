@@ -42,7 +42,7 @@ export interface Form {
 const FEATURES = new Set(
   `INTEL8086 INTEL186 INTEL286 INTEL386 INTEL486 X64 CMOV CX8 CMPXCHG16B CPUID FPU FPU287 FPU387 FXSR MULTIBYTENOP PAUSE
    POPCNT SSE SSE2 SSE3 SSSE3 SSE4_1 SSE4_2 SYSCALL TSC RDTSCP CLFSH CET_IBT PREFETCHW FSGSBASE LZCNT BMI1 MOVBE XSAVE
-   RDRAND PKU`.split(/\s+/),
+   RDRAND PKU MMX`.split(/\s+/),
 );
 
 /** Second encodings that no assembler picks, far branches, 16-bit oddities and the descriptor tables. */
@@ -81,6 +81,9 @@ const SLOTS = new Map<string, Slot>([
   ['xmm_reg', { role: 'reg', bank: 'xmm', size: 16 }],
   ['xmm_rm', { role: 'rm', bank: 'xmm', size: 16 }],
   ['xmm_or_mem', { role: 'rm', bank: 'xmm', size: 16, memory: true }],
+  ['mm_reg', { role: 'reg', bank: 'mmx', size: 8 }],
+  ['mm_rm', { role: 'rm', bank: 'mmx', size: 8 }],
+  ['mm_or_mem', { role: 'rm', bank: 'mmx', size: 8, memory: true }],
   ['st0', { role: 'fixed', register: 'st(0)', size: 0 }],
   ['sti_opcode', { role: 'opcode', bank: 'x87', size: 10 }],
   ['seg_rSI', { role: 'source-string' }],

@@ -3,7 +3,9 @@ import type { EncodingContext, Evaluated } from '../target';
 import { checkedMemory, evaluate, scaleOf, ZERO, type Operand } from './operand';
 import { registerNamed, REGISTERS, UNSUPPORTED_REGISTER, type Register } from './registers';
 
-const SIZES = new Map(Object.entries({ byte: 1, word: 2, dword: 4, qword: 8, tbyte: 10, oword: 16, xmmword: 16 }));
+const SIZES = new Map(
+  Object.entries({ byte: 1, word: 2, dword: 4, qword: 8, mmword: 8, tbyte: 10, oword: 16, xmmword: 16 }),
+);
 const SIZE_WORDS = `(?:${[...SIZES.keys()].join('|')})`;
 const SIZE = new RegExp(`^(${SIZE_WORDS}) +ptr\\b`, 'i');
 const WRAPPED = new RegExp(`^\\[ *${SIZE_WORDS} +ptr\\b.*\\]$`, 'i');

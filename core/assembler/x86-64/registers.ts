@@ -1,6 +1,6 @@
 export interface Register {
   readonly name: string;
-  readonly bank: 'general' | 'segment' | 'xmm' | 'x87' | 'pointer';
+  readonly bank: 'general' | 'segment' | 'xmm' | 'mmx' | 'x87' | 'pointer';
   /** In bytes. */
   readonly size: number;
   readonly number: number;
@@ -53,6 +53,11 @@ const ALL: Register[] = [
     'x87',
     10,
   ),
+  ...bank(
+    range(8, (index) => `mm${index}`),
+    'mmx',
+    8,
+  ),
   ...bank(['st'], 'x87', 10),
   ...bank(['rip'], 'pointer', 8),
 ];
@@ -60,7 +65,7 @@ const ALL: Register[] = [
 export const REGISTERS: ReadonlyMap<string, Register> = new Map(ALL.map((register) => [register.name, register]));
 
 /** Real registers that no supported instruction takes. */
-export const UNSUPPORTED_REGISTER = /^(?:[yz]?mm\d\d?|xmm(?:1[6-9]|[23]\d)|k[0-7]|[cd]r\d\d?|eip)$/i;
+export const UNSUPPORTED_REGISTER = /^(?:[yz]mm\d\d?|xmm(?:1[6-9]|[23]\d)|k[0-7]|[cd]r\d\d?|eip)$/i;
 
 export function registerNamed(name: string): Register | undefined {
   return REGISTERS.get(name) ?? REGISTERS.get(name.toLowerCase().replace(/^st *\( *(\d) *\)$/, 'st($1)'));

@@ -155,7 +155,7 @@ function suffixesOf({ code, mnemonic, slots, memorySize, operandSize }: Form): s
   if (/_m\d+fp$/.test(code)) return [memorySize === 4 ? 's' : memorySize === 8 ? 'l' : 't'];
   if (/_m\d+int$/.test(code)) return memorySize === 8 ? ['ll', 'q'] : [memorySize === 2 ? 's' : 'l'];
   const takesNone = /^(?:F|J(?!mp_rm)|Loop|Mov[sz]x|Iret|X(?:save|rstor)|Cmpxchg\d+b|(?:Rd|Wr).sbase|Rdrand)/;
-  const vector = slots.some((slot) => 'bank' in slot && slot.bank === 'xmm');
+  const vector = slots.some((slot) => 'bank' in slot && (slot.bank === 'xmm' || slot.bank === 'mmx'));
   if (takesNone.test(code) || (vector && !/^cvt.*si/.test(mnemonic))) return [];
   if (slots.length === 0 && !/^(?:Retn|Leave)/.test(code)) return [];
   const sizes = slots.flatMap((slot) =>
