@@ -116,7 +116,7 @@ test.each([
   ['mrs sctlr_el1', 0xd5381000, 'undefined'],
   ['msr tpidrro_el0', 0xd51bd060, 'undefined'],
   ['add with a reserved shift', 0x8bc00000, 'undefined'],
-  ['mrs cntvct_el0', 0xd53be040, 'unimplemented'],
+  ['mrs cntpct_el0', 0xd53be020, 'unimplemented'],
   ['mrs midr_el1', 0xd5380000, 'unimplemented'],
   ['aese', 0x4e284820, 'unimplemented'],
   ['ldapr', 0xf8bfc020, 'unimplemented'],
@@ -159,4 +159,10 @@ test('disassembly gives text, and nothing for what is no instruction', async () 
   expect(disassemble(bytesOf(0x17ffffff), 0x7fff_8000_1000).text).toBe('b #0x7fff80000ffc');
   expect(disassemble(bytesOf(0xd503201f), 0).text).toBe('nop');
   expect([disassemble(bytesOf(-1), 0), disassemble(Uint8Array.of(1), 0)]).toEqual([undefined, undefined]);
+});
+
+test('the virtual counter rises at each read, alike in every run, and has a frequency', () => {
+  const { run, read } = start(['mrs x0, cntvct_el0', 'nop', 'mrs x1, cntvct_el0', 'mrs x2, cntfrq_el0']);
+  expect(run()).toBeUndefined();
+  expect(['x0', 'x1', 'x2'].map(read)).toEqual([1000n, 2000n, 1_000_000_000n]);
 });

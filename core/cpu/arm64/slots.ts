@@ -12,7 +12,9 @@ export const FPCR_SLOT = TPIDR_SLOT + 1;
 export const FPSR_SLOT = FPCR_SLOT + 1;
 /** v0 to v31, each as its low half and then its high half. */
 export const V0_SLOT = FPSR_SLOT + 1;
-export const SLOT_COUNT = V0_SLOT + 64;
+/** What a read of `cntvct_el0` last gave this thread. */
+export const COUNTER_SLOT = V0_SLOT + 64;
+export const SLOT_COUNT = COUNTER_SLOT + 1;
 
 export const NZCV_MASK = 0xf000_0000n;
 /** AHP, DN, FZ and the rounding mode. As on most cores, floating-point exceptions cannot be made to trap. */

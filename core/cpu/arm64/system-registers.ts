@@ -15,9 +15,11 @@ interface SystemRegister {
   /** Where it is kept, if programs can write it. */
   readonly state?: { readonly slot: number; readonly mask: bigint };
   readonly constant?: bigint;
+  /** The counter moves only when it is read, so that a thread that never reads it can repeat a state. */
+  readonly ticksPerRead?: bigint;
 }
 
-/** Those with neither state nor a constant can be assembled, but not read or written. */
+/** Those with only a name and a code can be assembled, but not read or written. */
 export const SYSTEM_REGISTERS: readonly SystemRegister[] = [
   { name: 'nzcv', code: systemCode(3, 3, 4, 2, 0), state: { slot: NZCV_SLOT, mask: NZCV_MASK } },
   { name: 'fpcr', code: systemCode(3, 3, 4, 4, 0), state: { slot: FPCR_SLOT, mask: FPCR_MASK } },
@@ -27,9 +29,9 @@ export const SYSTEM_REGISTERS: readonly SystemRegister[] = [
   // 64-byte cache lines, and caches that need the usual maintenance after code is written.
   { name: 'ctr_el0', code: systemCode(3, 3, 0, 0, 1), constant: 0x8444c004n },
   { name: 'dczid_el0', code: systemCode(3, 3, 0, 0, 7), constant: BigInt(Math.log2(ZERO_BLOCK_SIZE / 4)) },
-  { name: 'cntfrq_el0', code: systemCode(3, 3, 14, 0, 0) },
+  { name: 'cntfrq_el0', code: systemCode(3, 3, 14, 0, 0), constant: 1_000_000_000n },
   { name: 'cntpct_el0', code: systemCode(3, 3, 14, 0, 1) },
-  { name: 'cntvct_el0', code: systemCode(3, 3, 14, 0, 2) },
+  { name: 'cntvct_el0', code: systemCode(3, 3, 14, 0, 2), ticksPerRead: 1000n },
   { name: 'daif', code: systemCode(3, 3, 4, 2, 1) },
   { name: 'currentel', code: systemCode(3, 0, 4, 2, 2) },
   { name: 'midr_el1', code: systemCode(3, 0, 0, 0, 0) },

@@ -5,6 +5,7 @@ import { alias, type Form, type FormOperand, instruction, operand, optional } fr
 import { X } from '../operands/general';
 import { immediate } from '../operands/immediates';
 import { Place } from '../operands/memory';
+import { COUNTER_SLOT } from '../slots';
 import { type KeywordSyntax, type Names, numbered } from '../syntax';
 import {
   mayBeOpenToPrograms,
@@ -104,10 +105,14 @@ function* registerMoves(): Iterable<Form> {
   const known = new Map(SYSTEM_REGISTERS.map((each) => [each.code, each]));
 
   yield instruction('mrs', 0xd5300000, [X.Rd, register], (b, t, source) => {
-    const { state, constant } = known.get(source) ?? {};
+    const { state, constant, ticksPerRead } = known.get(source) ?? {};
     if (state) t.set(b.get(state.slot));
     else if (constant !== undefined) t.set(constant);
-    else b.raise(mayBeOpenToPrograms(source, true) ? 'unimplemented' : 'undefined');
+    else if (ticksPerRead) {
+      const now = b.add(b.get(COUNTER_SLOT), ticksPerRead);
+      b.set(COUNTER_SLOT, now);
+      t.set(now);
+    } else b.raise(mayBeOpenToPrograms(source, true) ? 'unimplemented' : 'undefined');
   });
   yield instruction('msr', 0xd5100000, [register, X.Rd], (b, destination, t) => {
     const state = known.get(destination)?.state;
