@@ -24,7 +24,7 @@ export class InstructionBuilder {
   private readonly ops: MicroOp[] = [];
   private readonly stores: Store[] = [];
   private readonly reads = new Map<number, Value>();
-  private readonly writes = new Map<number, Value>();
+  private writes = new Map<number, Value>();
   private flow: Flow = { kind: 'next' };
 
   constructor(
@@ -153,6 +153,14 @@ export class InstructionBuilder {
   /** Ends the instruction early, with the register writes made so far and no store. */
   finishIf(condition: Value): void {
     this.emit({ op: 'finishIf', condition, writes: this.slotWrites() });
+  }
+
+  /** The same, with some further writes that hold only if it does end here. */
+  finishWithIf(condition: Value, write: () => void): void {
+    const writes = new Map(this.writes);
+    write();
+    this.finishIf(condition);
+    this.writes = writes;
   }
 
   jump(target: Operand, kind: 'jump' | 'call' | 'return' = 'jump'): void {

@@ -8,17 +8,25 @@ export type Size = 1 | 2 | 4 | 8;
 
 /**
  * Shift and rotate counts are taken modulo 64. Comparisons give 0 or 1. Dividing by zero gives 0, and its remainder
- * is the dividend; the most negative number divided by -1 gives itself.
+ * is the dividend; the most negative number divided by -1 gives itself. Doubles round to nearest even, and any
+ * NaN that they give has all its bits set.
  */
 // prettier-ignore
 export type BinaryOp =
   | 'add' | 'sub' | 'mul' | 'mulHighUnsigned' | 'mulHighSigned'
   | 'divUnsigned' | 'divSigned' | 'remUnsigned' | 'remSigned'
   | 'and' | 'or' | 'xor' | 'shiftLeft' | 'shiftRight' | 'shiftRightSigned' | 'rotateRight'
-  | 'equal' | 'notEqual' | 'lessUnsigned' | 'lessSigned';
+  | 'equal' | 'notEqual' | 'lessUnsigned' | 'lessSigned'
+  | 'addDoubles' | 'subtractDoubles' | 'multiplyDoubles' | 'divideDoubles';
 
-/** Counting the zeros of 0 gives 64. */
-export type UnaryOp = 'leadingZeros' | 'trailingZeros' | 'countOnes' | 'swapBytes';
+/**
+ * Counting the zeros of 0 gives 64. A single lies in the low half. Integers are signed, and `doubleToInteger` rounds
+ * toward zero, saturates, and gives 0 for a NaN.
+ */
+// prettier-ignore
+export type UnaryOp =
+  | 'leadingZeros' | 'trailingZeros' | 'countOnes' | 'swapBytes'
+  | 'rootOfDouble' | 'singleToDouble' | 'doubleToSingle' | 'integerToDouble' | 'doubleToInteger';
 
 /** Works on each lane of a 64-bit value. Comparisons fill the lane with ones or zeros. */
 // prettier-ignore

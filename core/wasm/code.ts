@@ -54,6 +54,13 @@ export const i64 = {
   fromUnsigned: unary(0xad), signExtend: { 8: unary(0xc2), 16: unary(0xc3), 32: unary(0xc4) },
 };
 
+// prettier-ignore
+export const f64 = {
+  fromBits: unary(0xbf), toBits: unary(0xbd), equal: binary(0x61), sqrt: unary(0x9f), add: binary(0xa0),
+  sub: binary(0xa1), mul: binary(0xa2), div: binary(0xa3), fromSigned: unary(0xb9), toSigned: unary([0xfc, 0x06]),
+  fromSingleBits: unary([0xbe, 0xbb]), toSingleBits: unary([0xb6, 0xbc]),
+};
+
 const vector = (opcode: number): Code => [0xfd, unsigned(opcode)];
 const byLane = (...opcodes: number[]): Record<number, (a: Code, b: Code) => Code> =>
   Object.fromEntries(opcodes.map((opcode, index) => [8 << index, binary(vector(opcode))]));

@@ -115,6 +115,19 @@ describe.each([false, 'always'])('with compile: %s', (compile) => {
     }
   });
 
+  test('a fault has exact flags when one of them is kept from flags that were already left in memory', () => {
+    const { run, space, registers } = setUp([], { compile }, x86_64);
+    // cmc; mov (%rcx), %eax; inc %eax; add (%rdx), %eax
+    space.poke(CODE, Uint8Array.of(0xf5, 0x8b, 0x01, 0xff, 0xc0, 0x03, 0x02));
+    registers.set(RCX, BigInt(DATA));
+    registers.set(RDX, 0n);
+    for (const carry of [0n, 1n, 0n]) {
+      registers.set(FLAGS, carry);
+      expect(run([]).executed).toBe(3);
+      expect(registers.get(FLAGS)).toBe(carry ^ 1n);
+    }
+  });
+
   test('an instruction that spans two pages follows changes to the second', () => {
     const { run, space, registers } = setUp([], { compile }, x86_64);
     const from = CODE + PAGE_SIZE - 2;

@@ -8,6 +8,11 @@ const s = (value, bits = 64) => BigInt.asIntN(bits, value);
 const digits = (value) => value.toString(2).padStart(64, '0');
 const countOnes = (value) => digits(value).replaceAll('0', '').length;
 
+const double = (bits) => new Float64Array(BigUint64Array.of(bits).buffer)[0];
+const single = (bits) => new Float32Array(BigUint64Array.of(bits).buffer)[0];
+const ofDouble = (value) => (Number.isNaN(value) ? -1n : new BigUint64Array(Float64Array.of(value).buffer)[0]);
+const ofSingle = (value) => (Number.isNaN(value) ? -1n : new BigUint64Array(Float32Array.of(value, 0).buffer)[0]);
+
 export const BINARY = {
   add: (a, b) => a + b,
   sub: (a, b) => a - b,
@@ -29,6 +34,10 @@ export const BINARY = {
   notEqual: (a, b) => a !== b,
   lessUnsigned: (a, b) => a < b,
   lessSigned: (a, b) => s(a) < s(b),
+  addDoubles: (a, b) => ofDouble(double(a) + double(b)),
+  subtractDoubles: (a, b) => ofDouble(double(a) - double(b)),
+  multiplyDoubles: (a, b) => ofDouble(double(a) * double(b)),
+  divideDoubles: (a, b) => ofDouble(double(a) / double(b)),
 };
 
 export const UNARY = {
@@ -36,6 +45,11 @@ export const UNARY = {
   trailingZeros: (a) => 64 - `1${digits(a)}`.lastIndexOf('1'),
   countOnes,
   swapBytes: (a) => `0b${digits(a).match(/.{8}/g).reverse().join('')}`,
+  rootOfDouble: (a) => ofDouble(Math.sqrt(double(a))),
+  singleToDouble: (a) => ofDouble(single(a)),
+  doubleToSingle: (a) => ofSingle(double(a)),
+  integerToDouble: (a) => ofDouble(Number(s(a))),
+  doubleToInteger: (a) => (double(a) >= 2 ** 63 ? 2n ** 63n - 1n : Math.trunc(Math.max(double(a) || 0, -(2 ** 63)))),
 };
 
 export const LANES = {

@@ -1,4 +1,4 @@
-import { choose, type Code, i32, i64, type Local, select, Type, v128 } from '../../wasm/code';
+import { choose, type Code, f64, i32, i64, type Local, select, Type, v128 } from '../../wasm/code';
 import type { BinaryOp, Bits, LaneOp, UnaryOp } from '../micro-ops';
 
 /* What the arithmetic micro-ops mean, for the interpreter and the compiler alike. Operands must be cheap to repeat. */
@@ -8,6 +8,17 @@ const low = (a: Code): Code => i64.fromUnsigned(i32.wrap(a));
 const high = (a: Code): Code => shiftRight(a, constant(32));
 const unlessZero = (divisor: Code, result: Code, otherwise: Code): Code =>
   choose(Type.i64, i64.isZero(divisor), otherwise, result);
+
+/** WebAssembly leaves a NaN's bits open, and they must not depend on the host or the tier. */
+const unlessNan = (double: Code, bits: Code): Code => select(f64.equal(double, double), bits, constant(-1));
+const bitsOf = (double: Code, scratch: Local): Code => [
+  scratch.set(f64.toBits(double)),
+  unlessNan(f64.fromBits(scratch.get), scratch.get),
+];
+const onDoubles =
+  (operation: (a: Code, b: Code) => Code) =>
+  (a: Code, b: Code, scratch: Local): Code =>
+    bitsOf(operation(f64.fromBits(a), f64.fromBits(b)), scratch);
 
 /** These give a 32-bit 0 or 1. */
 export const COMPARISONS = {
@@ -43,6 +54,10 @@ export const BINARY: Record<BinaryOp, (a: Code, b: Code, scratch: Local) => Code
   notEqual: (a, b) => i64.fromUnsigned(COMPARISONS.notEqual(a, b)),
   lessUnsigned: (a, b) => i64.fromUnsigned(COMPARISONS.lessUnsigned(a, b)),
   lessSigned: (a, b) => i64.fromUnsigned(COMPARISONS.lessSigned(a, b)),
+  addDoubles: onDoubles(f64.add),
+  subtractDoubles: onDoubles(f64.sub),
+  multiplyDoubles: onDoubles(f64.mul),
+  divideDoubles: onDoubles(f64.div),
 };
 
 export const UNARY: Record<UnaryOp, (a: Code, scratch: Local) => Code> = {
@@ -53,6 +68,11 @@ export const UNARY: Record<UnaryOp, (a: Code, scratch: Local) => Code> = {
     scratch.set(swapNeighbours(a, 8, 0x00ff00ff00ff00ffn)),
     i64.rotateRight(swapNeighbours(scratch.get, 16, 0x0000ffff0000ffffn), constant(32)),
   ],
+  rootOfDouble: (a, scratch) => bitsOf(f64.sqrt(f64.fromBits(a)), scratch),
+  singleToDouble: (a, scratch) => bitsOf(f64.fromSingleBits(i32.wrap(a)), scratch),
+  doubleToSingle: (a) => unlessNan(f64.fromBits(a), i64.fromUnsigned(f64.toSingleBits(f64.fromBits(a)))),
+  integerToDouble: (a) => f64.toBits(f64.fromSigned(a)),
+  doubleToInteger: (a) => f64.toSigned(f64.fromBits(a)),
 };
 
 export function extend(a: Code, bits: Bits, signed: boolean): Code {

@@ -1,4 +1,5 @@
 import { FloatFlag, type FloatContext, type NanRules } from '../../float';
+import type { Shortcut } from '../../float/shortcuts';
 import type { Operand } from '../../instruction-builder';
 import type { Helper, Value } from '../../micro-ops';
 import type { X86Builder } from '../builder';
@@ -57,6 +58,19 @@ export class FloatUnit {
     const reported = early & this.unmasked ? early : this.exceptions;
     return [BigInt(this.mxcsr | reported), this.faults ? 1n : 0n];
   }
+}
+
+const INEXACT = 1 << 5;
+const INEXACT_SET_AND_MASKED = BigInt(INEXACT | (INEXACT << MASKS_SHIFT));
+
+/** Ends the instruction with the shortcut's result, where MXCSR and the operands allow it. */
+export function tryShortcut(b: X86Builder, shortcut: Shortcut, write: (result: Value) => void): void {
+  let { applies } = shortcut;
+  if (shortcut.mayBeInexact) {
+    const settings = b.and(b.get(MXCSR), INEXACT_SET_AND_MASKED | BigInt(3 << ROUNDING_SHIFT));
+    applies = b.and(applies, b.equal(settings, INEXACT_SET_AND_MASKED));
+  }
+  b.finishWithIf(applies, () => write(shortcut.result));
 }
 
 /** Emits a call of a function that runs under MXCSR. */

@@ -8,10 +8,12 @@ import {
   type Format,
   type Ordering,
 } from '../../float';
-import { ones, type Lifter, type Lifters } from '../builder';
+import * as shortcuts from '../../float/shortcuts';
+import type { Value } from '../../micro-ops';
+import { ones, type Lifter, type Lifters, type X86Builder } from '../builder';
 import { ORDERING_FLAGS, ROUNDINGS, integerIndefinite } from '../float-rules';
 import { FLAGS } from '../slots';
-import { SSE_NANS, floatCall, type FloatUnit } from './float-unit';
+import { SSE_NANS, floatCall, tryShortcut, type FloatUnit } from './float-unit';
 import { groups, joinLanes, splitLanes, unsigned } from './lane-helper';
 import { combine, laneOf, readVector, withLane, writeVector } from './vector';
 
@@ -24,11 +26,18 @@ type VectorOperation = (
   immediate: number,
 ) => bigint[];
 
-function scalar(name: string, format: Format, operation: LaneOperation): Lifter {
+const floatWidth = (format: Format): shortcuts.Width => (format === DOUBLE ? 64 : 32);
+
+function scalar(name: string, format: Format, operation: LaneOperation, shortcut?: shortcuts.ShortcutMaker): Lifter {
   const call = floatCall(name, (unit, [left, right, immediate]) => [
     operation(unit, format, left, right, Number(immediate)),
   ]);
   return combine((b, left, right) => {
+    if (shortcut) {
+      tryShortcut(b, shortcut(b, floatWidth(format), left[0], right[0]), (result) =>
+        writeVector(b, 0, format === DOUBLE ? [result] : withLane(b, [left[0]], 32, 0, result)),
+      );
+    }
     if (format === DOUBLE) return call(b, [left[0], right[0], b.immediate], 1);
     const [result] = call(b, [laneOf(b, left, 32, 0), laneOf(b, right, 32, 0), b.immediate], 1);
     return withLane(b, [left[0]], 32, 0, result);
@@ -53,13 +62,16 @@ function packedForms(stem: string, operation: VectorOperation, letters = 'sd'): 
 }
 
 /** The packed and the scalar forms. */
-function forms(stem: string, operation: LaneOperation, letters = 'sd'): Lifters {
+function forms(stem: string, operation: LaneOperation, letters = 'sd', shortcut?: shortcuts.ShortcutMaker): Lifters {
   const inLanes: VectorOperation = (unit, format, left, right, immediate) =>
     left.map((lane, index) => operation(unit, format, lane, right[index], immediate));
   return {
     ...packedForms(stem, inLanes, letters),
     ...Object.fromEntries(
-      Array.from(letters, (letter) => [`${stem}s${letter}`, scalar(`${stem}s${letter}`, FORMATS[letter], operation)]),
+      Array.from(letters, (letter) => [
+        `${stem}s${letter}`,
+        scalar(`${stem}s${letter}`, FORMATS[letter], operation, shortcut),
+      ]),
     ),
   };
 }
@@ -124,15 +136,12 @@ function compareIntoFlags(name: string, format: Format, signalling: boolean): Li
   const call = floatCall(name, (unit, [left, right]) => [
     ORDERING_FLAGS[unit.run((context) => float.compare(context, format, left, right, signalling))],
   ]);
-  return (b) =>
-    b.set(
-      FLAGS,
-      call(
-        b,
-        [0, 1].map((place) => laneOf(b, [b.readLow(place)], format.bits, 0)),
-        1,
-      )[0],
-    );
+  return (b) => {
+    const operands = [0, 1].map((place) => laneOf(b, [b.readLow(place)], format.bits, 0));
+    const shortcut = shortcuts.comparison(ORDERING_FLAGS)(b, floatWidth(format), ...operands);
+    tryShortcut(b, shortcut, (flags) => b.set(FLAGS, flags));
+    b.set(FLAGS, call(b, operands, 1)[0]);
+  };
 }
 
 /** A format, or the width of a signed integer. */
@@ -156,6 +165,18 @@ function convertNumber(unit: FloatUnit, from: NumberType, to: NumberType, value:
   });
 }
 
+function conversionShortcut(
+  b: X86Builder,
+  from: NumberType,
+  to: NumberType,
+  value: Value,
+  truncates: boolean,
+): shortcuts.Shortcut | undefined {
+  if (typeof from === 'number') return shortcuts.fromSigned(from)(b, floatWidth(to as Format), value);
+  if (typeof to !== 'number') return shortcuts.resized(b, floatWidth(from), value);
+  return truncates ? shortcuts.toSigned(to)(b, floatWidth(from), value) : undefined;
+}
+
 /** Converts the first `count` lanes. `rest` says what becomes of the other lanes of an XMM register. */
 function conversion(name: string, from: NumberType, to: NumberType, count: number, rest: 'kept' | 'cleared'): Lifter {
   const truncates = name.startsWith('cvtt');
@@ -168,9 +189,12 @@ function conversion(name: string, from: NumberType, to: NumberType, count: numbe
     );
   });
   return (b) => {
-    const result = call(b, readVector(b, 1), 2);
-    if (rest === 'cleared') writeVector(b, 0, result);
-    else writeVector(b, 0, withLane(b, [b.readLow(0)], count * widthOf(to), 0, result[0]));
+    const source = readVector(b, 1);
+    const write = (...result: Value[]): void =>
+      writeVector(b, 0, rest === 'cleared' ? result : withLane(b, [b.readLow(0)], count * widthOf(to), 0, result[0]));
+    const shortcut = count === 1 ? conversionShortcut(b, from, to, source[0], truncates) : undefined;
+    if (shortcut) tryShortcut(b, shortcut, write);
+    write(...call(b, source, 2));
   };
 }
 
@@ -197,13 +221,15 @@ function conversionsOf(letter: string): Lifters {
 }
 
 export const VECTOR_FLOAT: Lifters = {
-  ...forms('add', add),
-  ...forms('sub', subtract),
-  ...forms('mul', multiply),
-  ...forms('div', binary(float.divide)),
+  ...forms('add', add, 'sd', shortcuts.sum),
+  ...forms('sub', subtract, 'sd', shortcuts.difference),
+  ...forms('mul', multiply, 'sd', shortcuts.product),
+  ...forms('div', binary(float.divide), 'sd', shortcuts.quotient),
   ...forms(
     'sqrt',
     binary((context, format, _, value) => float.squareRoot(context, format, value)),
+    'sd',
+    (b, width, _, value) => shortcuts.root(b, width, value),
   ),
   ...forms('min', extreme('less')),
   ...forms('max', extreme('greater')),
