@@ -1,3 +1,4 @@
+import { sourceName } from '../image/source-names';
 import { hasVariables, locals } from '../inspect/variables';
 import { eventNames } from './signal-view';
 import { orElse } from './typed-expression';
@@ -56,6 +57,7 @@ function* candidates(view: Viewpoint, before: string, word: string): Generator<C
   );
   yield* each('signal', scenario.signalNames.all);
   yield* each('thread', threads);
-  for (const { image } of view.thread.process.modules) yield* each('symbol', image.symbols.all);
+  for (const { image } of view.thread.process.modules)
+    for (const { name } of image.symbols.all) yield { label: sourceName(name), kind: 'symbol' };
   for (const label of scenario.constants.keys()) yield { label, kind: 'constant' };
 }

@@ -1,5 +1,6 @@
 import type { Disassembler } from '../cpu/instruction-set';
 import type { SourceLine } from '../image/image';
+import { sourceName } from '../image/source-names';
 import { sourceAt, symbolAt } from '../machine/symbols';
 import type { Address } from '../support/architecture';
 import type { Viewpoint } from './viewpoint';
@@ -59,7 +60,13 @@ class Lister {
     if (!instruction) return { address, bytes };
     const symbol = symbolAt(modules, address);
     const source = sourceAt(modules, address).at(0);
-    return { address, bytes, text: instruction.text, symbol: symbol?.offset === 0 ? symbol.name : undefined, source };
+    return {
+      address,
+      bytes,
+      text: instruction.text,
+      symbol: symbol?.offset === 0 ? sourceName(symbol.name) : undefined,
+      source,
+    };
   }
 
   /** Code cannot be decoded backward, so this decodes forward from a symbol, or from far enough back to fall in step. */

@@ -1,4 +1,5 @@
 import type { Image, LineTable } from '../image/image';
+import { symbolsNamed } from '../image/symbol-lookup';
 import type { Machine } from '../machine/machine';
 import type { Address } from '../support/architecture';
 import type { DataAccess, DataRange } from './access-watcher';
@@ -43,7 +44,7 @@ export function locate(target: Target, machine: Machine, isSameSource: SourceMat
   }
   if (target.kind !== 'function') return {};
   const { symbol } = splitOffset(target.name);
-  const kinds = images.map((image) => image.symbols.find(symbol)?.kind);
+  const kinds = images.flatMap((image) => symbolsNamed([{ image }], symbol).map((found) => found.symbol.kind));
   if (kinds.includes('code')) return {};
   return { problem: kinds.some(Boolean) ? `${symbol} is data, not code.` : `No symbol is named ${symbol}.` };
 }
@@ -58,9 +59,10 @@ export function addressesOf(target: Target, code: CodeMap, isSameSource: SourceM
       );
     case 'function': {
       const { symbol, offset } = splitOffset(target.name);
-      return code.modules.flatMap(({ image, bias }) => {
-        const found = image.symbols.find(symbol);
-        if (found?.kind !== 'code') return [];
+      // As in gdb, a name that several functions answer to stops in each.
+      const functions = code.modules.flatMap((module) => symbolsNamed([module], symbol));
+      return functions.flatMap(({ owner: { bias }, symbol: found }) => {
+        if (found.kind !== 'code') return [];
         return offset === undefined ? code.pastPrologue(found.address + bias) : found.address + bias + offset;
       });
     }

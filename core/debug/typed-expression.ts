@@ -6,7 +6,7 @@ import { InputError } from '../support/diagnostic';
 export const MAX_TYPED_LENGTH = 4096;
 
 /** A name followed by members or indexes, such as `p->slots[i].count`. `u64[…]` is the language's own. */
-const C_PATH = /(?<![\w.$])(?![ui](?:8|16|32|64)\[)[a-z_]\w*(?:(?:->|\.)[a-z_]\w*|\[[^[\]]*\])+/gi;
+const C_PATH = /(?<![\w.$])(?![ui](?:8|16|32|64)\[)[a-z_]\w*(?:::\w+)*(?:(?:->|\.)[a-z_]\w*|\[[^[\]]*\])+/gi;
 /** A `%` where an operand is due cannot be a remainder. */
 const PERCENT_REGISTER = /(^|[-+*/%&|^~!<>=?:,([])(\s*)%(?=[a-z])/gi;
 const STAND_IN = /__path(\d+)_/g;

@@ -3,6 +3,7 @@ import type { InstructionSet } from '../cpu/instruction-set';
 import { qualifiedName } from '../image/dwarf/debug-info';
 import { isElfImage } from '../image/elf';
 import { lazy } from '../image/lazy';
+import { sourceName } from '../image/source-names';
 import type { KernelView } from '../kernels/kernel';
 import type { Thread } from '../kernels/kernel-host';
 import { THREAD_RETURN } from '../machine/layout';
@@ -93,7 +94,7 @@ function namesOf({ instructionSet, activation, site, module }: Unwound): Pick<Fr
   const symbol = Routines.of(image, instructionSet).symbolOf(site - bias);
   if (!symbol) return { name: `${basename(image.path)}+${hex(pc - bias)}` };
   const label = image.symbols.nearest(site - bias);
-  if (!label || label === symbol) return { name: symbol.name };
+  if (!label || label === symbol) return { name: sourceName(symbol.name) };
   const offset = pc - bias - label.address;
-  return { name: symbol.name, label: offset === 0 ? label.name : `${label.name}+${offset}` };
+  return { name: sourceName(symbol.name), label: offset === 0 ? label.name : `${label.name}+${offset}` };
 }

@@ -1,30 +1,34 @@
 import type { ImageSymbol, Module, SourceLine } from '../image/image';
+import { sourceName } from '../image/source-names';
+import { symbolsNamed } from '../image/symbol-lookup';
 import type { Location } from '../scenario/scenario';
 import { type Address, hex } from '../support/architecture';
 
 /* Names and addresses across the modules that a process has loaded. */
 
+/** By a name as a user writes it, if that means one symbol. */
 export function findSymbol(
   modules: readonly Module[],
   name: string,
 ): { module: Module; symbol: ImageSymbol } | undefined {
-  for (const module of modules) {
-    const symbol = module.image.symbols.find(name);
-    if (symbol) return { module, symbol };
-  }
-  return undefined;
+  const found = symbolsNamed(modules, name);
+  return found.length === 1 ? { module: found[0].owner, symbol: found[0].symbol } : undefined;
 }
 
+/** By the linker's name alone, which tells overloads apart. */
 export function symbolAddress(modules: readonly Module[], name: string): Address | undefined {
-  const found = findSymbol(modules, name);
-  return found && found.module.bias + found.symbol.address;
+  for (const { image, bias } of modules) {
+    const symbol = image.symbols.find(name);
+    if (symbol) return bias + symbol.address;
+  }
+  return undefined;
 }
 
 /** None while the library that holds it is not loaded; several for a line that was inlined or unrolled. */
 export function addressesOf(modules: readonly Module[], location: Location): Address[] {
   if (location.kind === 'symbol') {
-    const address = symbolAddress(modules, location.symbol);
-    return address === undefined ? [] : [address + location.offset];
+    const found = findSymbol(modules, location.symbol);
+    return found ? [found.module.bias + found.symbol.address + location.offset] : [];
   }
   return modules.flatMap(
     ({ image, bias }) => image.lines.find(location.file, location.line)?.addresses.map((at) => at + bias) ?? [],
@@ -49,7 +53,7 @@ export function symbolAt(modules: readonly Module[], address: Address): { name: 
 export function describeAddress(modules: readonly Module[], address: Address): string {
   const symbol = symbolAt(modules, address);
   if (!symbol) return hex(address);
-  return symbol.offset === 0 ? symbol.name : `${symbol.name}+${symbol.offset}`;
+  return sourceName(symbol.name) + (symbol.offset === 0 ? '' : `+${symbol.offset}`);
 }
 
 export function sourceAt(modules: readonly Module[], address: Address): readonly SourceLine[] {

@@ -1,5 +1,7 @@
 import type { Assembly, Definition } from '../assembler/assembly';
 import type { Image, ImageSymbol } from '../image/image';
+import { sourceName } from '../image/source-names';
+import { isInRuntime, symbolsNamed } from '../image/symbol-lookup';
 import type { KernelModel, Program, SignalNames } from '../kernels/kernel';
 import type { Architecture } from '../support/architecture';
 import { BUILT_IN_EVENTS } from './scenario';
@@ -61,11 +63,13 @@ export class Names {
   }
 
   findSymbol(name: string): { symbol: ImageSymbol; image: Image } | undefined {
-    for (const image of this.images) {
-      const symbol = image.symbols.find(name);
-      if (symbol) return { symbol, image };
-    }
-    return undefined;
+    return this.findSymbols(name).at(0);
+  }
+
+  /** Several if the name is ambiguous. */
+  findSymbols(name: string): { symbol: ImageSymbol; image: Image }[] {
+    const owners = this.images.map((image) => ({ image }));
+    return symbolsNamed(owners, name).map(({ owner, symbol }) => ({ symbol, image: owner.image }));
   }
 
   /** Whether the program has several functions of this name, as `static` ones in different files can be. */
@@ -93,6 +97,15 @@ export class Names {
     return this.images.flatMap((image) => image.symbols.all);
   }
 
+  /** What to suggest for a misspelt symbol: each one's path, and the end of it. */
+  symbolSpellings(kind?: ImageSymbol['kind']): string[] {
+    return this.symbols().flatMap((symbol) => {
+      if (kind && symbol.kind !== kind) return [];
+      const path = sourceName(symbol.name);
+      return path.includes('::') && !isInRuntime(path) ? [path, path.replace(/.*::/, '')] : path;
+    });
+  }
+
   isThread(name: string): boolean {
     return this.threads.has(name) || CREATED_THREAD.test(name);
   }
@@ -116,7 +129,8 @@ export class Names {
     const constants = new Map<string, bigint>();
     for (const [name, value] of architecture ? kernel.constants(architecture) : []) {
       // The code may define a predefined name for itself, and a C library may move the real-time signals.
-      if (!this.findSymbol(name)) constants.set(name, BigInt(this.signals.parse(name) ?? value));
+      if (!this.images.some((image) => image.symbols.find(name)))
+        constants.set(name, BigInt(this.signals.parse(name) ?? value));
     }
     for (const [name, value] of assembly?.constants ?? []) constants.set(name, value);
     return constants;

@@ -1,5 +1,6 @@
 import { Unavailable, unlessUnavailable } from '../../image/dwarf/expression';
 import type { Enumerator, Type } from '../../image/dwarf/types';
+import { sourceName } from '../../image/source-names';
 import { hex, toAddress } from '../../support/architecture';
 import type { Frame } from '../frame';
 import { moduleAt } from '../peek';
@@ -100,7 +101,9 @@ function symbolText({ thread }: Frame, value: bigint): string | undefined {
   const address = toAddress(value) - (module?.bias ?? 0);
   const symbol = module?.image.symbols.nearest(address);
   if (!symbol || address >= symbol.address + (symbol.size ?? 1)) return undefined;
-  return address === symbol.address ? `<${symbol.name}>` : `<${symbol.name}+${address - symbol.address}>`;
+  return address === symbol.address
+    ? `<${sourceName(symbol.name)}>`
+    : `<${sourceName(symbol.name)}+${address - symbol.address}>`;
 }
 
 function isByte(type: Type): boolean {

@@ -1,3 +1,4 @@
+import { sourceName } from '../../image/source-names';
 import { MemoryFault } from '../../memory/address-space';
 import { type Address, hex } from '../../support/architecture';
 import type { Inspection } from '../../support/inspection';
@@ -26,7 +27,7 @@ function seconds(nanoseconds: bigint): string {
 function describeCode({ process }: Thread, address: Address): string {
   for (const { image, bias } of process.modules) {
     const symbol = image.symbols.nearest(address - bias);
-    if (symbol?.address === address - bias) return symbol.name;
+    if (symbol?.address === address - bias) return sourceName(symbol.name);
   }
   return hex(address);
 }

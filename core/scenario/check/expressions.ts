@@ -6,7 +6,7 @@ import type { Names } from '../names';
 import type { Reporter } from '../reporter';
 import type { Word } from '../syntax/tree';
 import { listOf } from '../wording';
-import { reportUnknownSymbol } from './locations';
+import { reportAmbiguousSymbol, reportUnknownSymbol } from './locations';
 import { checkSignal } from './signals';
 
 const VARIABLE_SIZES = [1, 2, 4, 8];
@@ -27,13 +27,14 @@ export function checkExpression(
     case 'name':
       checkValue(expression, names, reporter, insideWatch);
       break;
-    case 'address-of':
-      if (!names.findSymbol(expression.name)) {
-        const { name } = expression;
-        const candidates = (): string[] => names.symbols().map((symbol) => symbol.name);
-        reportUnknownSymbol(name, partOf(span, text.length - name.length, name), names, reporter, candidates);
-      }
+    case 'address-of': {
+      const { name } = expression;
+      const nameSpan = partOf(span, text.length - name.length, name);
+      const candidates = (): string[] => names.symbolSpellings();
+      if (names.findSymbol(name)) reportAmbiguousSymbol(name, nameSpan, names, reporter);
+      else reportUnknownSymbol(name, nameSpan, names, reporter, candidates);
       break;
+    }
     case 'count': {
       const { event, signal } = expression;
       checkEvent({ text: event, span: partOf(span, text.indexOf(event, text.indexOf('(')), event) }, names, reporter);
@@ -86,7 +87,7 @@ function checkRegister(name: string, span: Span, names: Names, reporter: Reporte
 function checkValue({ text: name, span }: Word, names: Names, reporter: Reporter, insideWatch?: string): void {
   const meaning = names.meaningOf(name, insideWatch);
   if (meaning?.kind === 'symbol') {
-    checkVariable(meaning.symbol, name, span, reporter);
+    if (!reportAmbiguousSymbol(name, span, names, reporter)) checkVariable(meaning.symbol, name, span, reporter);
   } else if (!meaning && registerNames(names).includes(name.toLowerCase())) {
     reporter.error(span, `A register takes a dollar sign: \`$${name}\``, { suggestions: [`$${name}`] });
   } else if (!meaning && name === insideWatch) {
@@ -96,7 +97,7 @@ function checkValue({ text: name, span }: Word, names: Names, reporter: Reporter
       ...names.watches,
       ...(names.environment.kernel.variables?.keys() ?? []),
       ...names.constants.keys(),
-      ...names.symbols().map((each) => each.name),
+      ...names.symbolSpellings(),
     ];
     reportUnknownSymbol(name, span, names, reporter, candidates);
   }

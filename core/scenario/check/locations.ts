@@ -1,5 +1,8 @@
+import { basename } from 'pathe';
 import { instructionSetOf } from '../../cpu/instruction-sets';
 import type { Image } from '../../image/image';
+import { sourceName } from '../../image/source-names';
+import { copiesOf } from '../../image/symbol-lookup';
 import { type Address, hex } from '../../support/architecture';
 import type { Span } from '../../support/diagnostic';
 import { codeAt, instructionOver } from '../addresses';
@@ -7,6 +10,9 @@ import type { Names } from '../names';
 import type { Reporter } from '../reporter';
 import type { Location } from '../scenario';
 import { resolvePath } from '../sources';
+import { listOf } from '../wording';
+
+const MOST_CANDIDATES_LISTED = 8;
 
 type LocationOf<Kind> = Extract<Location, { kind: Kind }>;
 
@@ -45,12 +51,31 @@ export function reportUnknownSymbol(
   }
 }
 
+/** Refuses a name that several symbols answer to, and gives a way to write each. Says whether it did. */
+export function reportAmbiguousSymbol(name: string, span: Span, names: Names, reporter: Reporter): boolean {
+  const found = names.findSymbols(name);
+  if (found.length < 2) return false;
+  const choices = found.slice(0, MOST_CANDIDATES_LISTED).map(({ symbol, image }) => {
+    const path = sourceName(symbol.name);
+    const spelling = [path, `::${path}`].find((each) => names.findSymbols(each).length === 1) ?? symbol.name;
+    const source = symbol.kind === 'code' ? image.lines.at(symbol.address).at(-1) : undefined;
+    return { spelling, text: `\`${spelling}\`${source ? ` (${basename(source.file)}:${source.line})` : ''}` };
+  });
+  const others = found.length > choices.length ? [`one of ${found.length - choices.length} more`] : [];
+  const list = listOf([...choices.map(({ text }) => text), ...others], 'or');
+  reporter.error(span, `\`${name}\` is ambiguous. Write ${list}`, {
+    suggestions: choices.map(({ spelling }) => spelling),
+  });
+  return true;
+}
+
 function checkSymbol(location: LocationOf<'symbol'>, names: Names, reporter: Reporter): void {
   const { span, symbol: name, offset, text } = location;
   const found = names.findSymbol(name);
+  const nameSpan = { ...span, end: { line: span.start.line, column: span.start.column + name.length } };
+  if (reportAmbiguousSymbol(name, nameSpan, names, reporter)) return;
   if (!found) {
-    const nameSpan = { ...span, end: { line: span.start.line, column: span.start.column + name.length } };
-    const labels = (): string[] => names.symbols().flatMap((symbol) => (symbol.kind === 'code' ? symbol.name : []));
+    const labels = (): string[] => names.symbolSpellings('code');
     return reportUnknownSymbol(name, nameSpan, names, reporter, labels);
   }
   const { symbol, image } = found;
@@ -63,6 +88,14 @@ function checkSymbol(location: LocationOf<'symbol'>, names: Names, reporter: Rep
       span,
       `Several functions are called \`${name}\`, and this means only the one ${which}. To choose, write "file":LINE`,
     );
+  }
+  const copies = names.environment.program ? copiesOf(image.symbols, symbol) : [];
+  if (copies.length > 0) {
+    const list = listOf(
+      copies.slice(0, MOST_CANDIDATES_LISTED).map((copy) => `\`${sourceName(copy.name)}\``),
+      'and',
+    );
+    reporter.warning(span, `This leaves out the calls that the compiler sent to ${list}. Mark \`${name}\` \`noipa\``);
   }
   if (!codeAt(image, address)) {
     // An instruction that did not assemble has left a gap, and has been reported.

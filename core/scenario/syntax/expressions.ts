@@ -5,7 +5,7 @@ import {
   operandsOf,
   type UnaryOperator,
 } from '../expression';
-import { type LineReader, NAME } from './line-reader';
+import { type LineReader, NAME, SYMBOL_NAME } from './line-reader';
 import { acceptNumber } from './literals';
 
 // prettier-ignore
@@ -74,7 +74,11 @@ class ExpressionParser {
     const operator = reader.accept(UNARY_OPERATOR, 'prefix')?.text as UnaryOperator | undefined;
     if (operator) return { kind: 'unary', operator, operand: this.nested(() => this.unary()), ...reader.since(from) };
     if (reader.accept(/&/y, 'prefix')) {
-      return { kind: 'address-of', name: reader.expect(NAME, 'address', 'a symbol').text, ...reader.since(from) };
+      return {
+        kind: 'address-of',
+        name: reader.expect(SYMBOL_NAME, 'address', 'a symbol').text,
+        ...reader.since(from),
+      };
     }
     if (reader.peek(/\*/y)) {
       reader.fail(reader.span(from, from + 1), 'To read memory, give the width: `u64[ADDRESS]`');
@@ -105,7 +109,7 @@ class ExpressionParser {
 
     if (reader.peek(CALL)) reader.unexpected('`count`, `pending`, `blocked` or `writable`');
     if (reader.peek(MEMORY_TYPE)) reader.unexpected('a width from `u8` to `u64` or `i8` to `i64`');
-    return { kind: 'name', name: reader.expect(NAME, 'value', 'a value').text, ...reader.since(from) };
+    return { kind: 'name', name: reader.expect(SYMBOL_NAME, 'value', 'a value').text, ...reader.since(from) };
   }
 
   private count(from: number): Expression {

@@ -5,6 +5,8 @@ import { abbreviate, didYouMean, listOf } from '../wording';
 import type { Role, Token, Word } from './tree';
 
 export const NAME = /[\p{L}_.][\p{L}\p{M}\p{N}_.$]*/uy;
+/** A name that may have the scopes of C++ or Rust, as `ns::Queue::~Queue` and `::read` do. */
+export const SYMBOL_NAME = new RegExp(`(?:::)?${NAME.source}(?:::~?${NAME.source})*`, 'uy');
 /** The names of libraries, options and architectures. */
 export const HYPHENATED_NAME = /[\p{L}\p{N}_][\p{L}\p{M}\p{N}_.-]*/uy;
 const SPACE = /\s*/y;

@@ -1,7 +1,7 @@
 import type { Architecture } from '../../support/architecture';
 import { DEFAULT_LIMITS, FAILURE_KINDS, type Limits, type Location, type WatchFormat, type When } from '../scenario';
 import { readExpression } from './expressions';
-import { HYPHENATED_NAME, type LineReader, NAME } from './line-reader';
+import { HYPHENATED_NAME, type LineReader, NAME, SYMBOL_NAME } from './line-reader';
 import { acceptNumber, acceptString, expectInteger, expectString } from './literals';
 import type { StatementBody, Word } from './tree';
 
@@ -16,7 +16,7 @@ const ARCHITECTURE_NAMES = {
 const FORMATS = ['decimal', 'hex', 'signal', 'signals', 'page', 'siginfo'] as const;
 const SIGNAL = /[a-z_]\w*(?:\s*[+-]\s*\d+\b)?|\d\w*/iy;
 /** A keyword that an expression could also start with, as in `expect killed == 1`, where `killed` is a variable. */
-const WORD_BEFORE_NO_OPERATOR = /[a-z]+(?![\p{L}\p{N}_.$]|\s*(?:[-+*%<>=!&|^?(]|\/(?!\/)))/iuy;
+const WORD_BEFORE_NO_OPERATOR = /[a-z]+(?![\p{L}\p{N}_.$]|::|\s*(?:[-+*%<>=!&|^?(]|\/(?!\/)))/iuy;
 
 const keysOf = <T extends object>(table: T): (keyof T & string)[] => Object.keys(table) as (keyof T & string)[];
 
@@ -153,7 +153,7 @@ function readLocation(reader: LineReader): Location {
     reader.expectPunctuation(':');
     return { kind: 'line', file: file.text, line: expectInteger(reader, 'a line number', 1), ...reader.since(from) };
   }
-  const symbol = reader.expect(NAME, 'symbol', 'a location (SYMBOL, SYMBOL+BYTES or "file":LINE)');
+  const symbol = reader.expect(SYMBOL_NAME, 'symbol', 'a location (SYMBOL, SYMBOL+BYTES or "file":LINE)');
   if (reader.peek(/:\s*\d/y)) {
     reader.fail(symbol.span, 'The file of a location goes in double quotes', [`"${symbol.text}"`]);
   }
