@@ -40,7 +40,9 @@ function wordFor(form: Form, random: Random): number {
   if (!partsOf(form).some((part) => part.kind === 'keyword' && part.otherwise === 'system-register')) {
     return isUnsuitable(form, word) ? wordFor(form, random) : word;
   }
-  const { code } = random.pick(SYSTEM_REGISTERS.filter(({ state, constant }) => state ?? constant !== undefined));
+  // The counter's frequency is each machine's own.
+  const comparable = SYSTEM_REGISTERS.filter(({ name }) => name !== 'cntfrq_el0');
+  const { code } = random.pick(comparable.filter(({ state, constant }) => state ?? constant !== undefined));
   return ((word & ~(0xffff << 5)) | (code << 5)) >>> 0;
 }
 

@@ -41,7 +41,7 @@ export function emulator(compile: EngineOptions['compile']): (before: State) => 
     slots[PC_SLOT] = state[PC_CELL];
 
     const { trap } = processor.run(registers, space, (INSTRUCTION + 4 - registers.pc) / 4, NO_STOPS);
-    state.set(slots.subarray(X0_SLOT));
+    state.set(slots.subarray(X0_SLOT, X0_SLOT + WINDOW_CELL));
     window.set(space.peek(WINDOW, window.length));
     state[PC_CELL] = slots[PC_SLOT];
     state[SIGNAL_CELL] = SIGNALS[trap?.kind] ?? 0n;

@@ -1,5 +1,5 @@
 /* The layout of `struct state` in harness.c, in 64-bit cells. The registers come in the order of their slots. */
-import { FPCR_MASK, FPCR_SLOT, FPSR_MASK, FPSR_SLOT, SLOT_COUNT, X0_SLOT } from '../../core/cpu/arm64/slots';
+import { COUNTER_SLOT, FPCR_MASK, FPCR_SLOT, FPSR_MASK, FPSR_SLOT, X0_SLOT } from '../../core/cpu/arm64/slots';
 import { arm64 } from '../../core/cpu/arm64';
 import { hexWord } from './words';
 
@@ -11,7 +11,7 @@ export const WINDOW_BYTES = 320;
 export const BRK = 0xd4200000;
 
 export const cellOf = (slot: number) => slot - X0_SLOT;
-export const WINDOW_CELL = cellOf(SLOT_COUNT);
+export const WINDOW_CELL = cellOf(COUNTER_SLOT);
 export const PC_CELL = WINDOW_CELL + WINDOW_BYTES / 8;
 export const [FAULT_CELL, SIGNAL_CELL, CODE_CELL, CELL_COUNT] = [1, 2, 3, 4].map((offset) => PC_CELL + offset);
 
