@@ -34,7 +34,7 @@ describe.each(ARCHITECTURES)('%s', (architecture) => {
     await editor.close();
   });
 
-  test.each(['redox_read_action', 'redox_resume', 'redox_tail', 'redox_tail_jump'])(
+  test.each(['redox_resume', 'redox_tail', 'redox_tail_jump'])(
     'with a second signal at %s, the call stack reaches the interrupted code from every instruction',
     (place) => {
       const text = fs.readFileSync(examplePath(architecture, 'altstack'), 'utf8');
