@@ -16,6 +16,7 @@ const SCENARIOS = Object.entries({
   'calls on x86-64': fixture('calls-x86-64'),
   'fex on arm64': example('fex/arm64/deferred'),
   'fex on x86-64': example('fex/x86-64/deferred'),
+  'ftl on arm64': example('ftl/arm64/nested-handlers'),
   'kcc on arm64': example('kcc/arm64/interrupt-level'),
   'zircon on arm64': fixture('zircon-arm64'),
   'zircon on x86-64': fixture('zircon-x86-64'),

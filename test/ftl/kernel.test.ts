@@ -19,9 +19,9 @@ describe.each(ARCHITECTURES)('on %s', (architecture) => {
       enter(first, 'getpid');
       expect(advance(first).join(' ')).toBe('peek_mailbox take_thread_signal peek_process_set');
       send(SIGUSR1);
-      expect(advance(first).join(' ')).toBe('peek_mailbox merge_mailbox take_thread_signal run_action enter_handler');
+      expect(advance(first).join(' ')).toBe('peek_mailbox merge_mailbox take_thread_signal run_action');
       send(SIGUSR1, true);
-      expect(advance(first).slice(2).join(' ')).toBe('peek_process_set take_process_signal run_action enter_handler');
+      expect(advance(first).slice(2).join(' ')).toBe('peek_process_set take_process_signal run_action');
     });
 
     test('merges a signal that lands between the peek and the lock', () => {
@@ -59,7 +59,7 @@ describe.each(ARCHITECTURES)('on %s', (architecture) => {
       catchSignal(SIGUSR1);
       send(SIGUSR1, true);
       for (const thread of [first, second]) advance(thread, 'take_process_signal');
-      expect(advance(second)).toEqual(['take_process_signal', 'run_action', 'enter_handler']);
+      expect(advance(second)).toEqual(['take_process_signal', 'run_action']);
       expect(advance(first)).toEqual(['take_process_signal']);
       expect(signalsOf('handled')).toEqual([SIGUSR1]);
     });

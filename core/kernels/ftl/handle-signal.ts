@@ -48,11 +48,6 @@ const STEPS: Readonly<Record<Stage, Step>> = {
     else if (action.handler === SIG.IGN)
       system.host.record('dropped', thread, signal, 'its handler is 1, which ignores');
     else pushContext(system, thread, signal, action);
-    return action.handler === SIG.IGN || thread.exited ? undefined : 'enter_handler';
-  },
-
-  enter_handler({ host }, thread, { taken }) {
-    host.record('handled', thread, taken);
     return undefined;
   },
 };

@@ -44,6 +44,7 @@ export function pushContext(system: System, thread: Thread, signal: number, acti
   block.mask |= (action.mask | (action.flags & SA.NODEFER ? 0n : setOf(signal))) & ~UNBLOCKABLE;
   const place = `context at ${hex(address)}${stack ? ' on the signal stack' : ''}`;
   system.host.record('delivered', thread, signal, `${place}, previous ${pointerText(header.previous)}`);
+  system.host.record('handled', thread, signal);
 }
 
 /** Restores the context that the kernel's pointer leads to, wherever the stack pointer is. Aborts if it is bad. */

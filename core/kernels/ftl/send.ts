@@ -11,7 +11,6 @@ const PAST_THE_MAILBOX: readonly (Stage | undefined)[] = [
   'peek_process_set',
   'take_process_signal',
   'run_action',
-  'enter_handler',
 ];
 const QUEUE_IS_FULL = `${MAX_QUEUED_SIGNALS} real-time signals are waiting, which is the limit`;
 

@@ -18,13 +18,7 @@ export interface Mailbox {
 
 /** The steps of `handle_signal`. Whatever it does under a lock is one step. */
 export type Stage =
-  | 'peek_mailbox'
-  | 'merge_mailbox'
-  | 'take_thread_signal'
-  | 'peek_process_set'
-  | 'take_process_signal'
-  | 'run_action'
-  | 'enter_handler';
+  'peek_mailbox' | 'merge_mailbox' | 'take_thread_signal' | 'peek_process_set' | 'take_process_signal' | 'run_action';
 
 export interface ThreadBlock {
   mailbox: Mailbox;
@@ -36,7 +30,7 @@ export interface ThreadBlock {
   signalStack?: { readonly base: bigint; readonly size: bigint };
   /** Its next step, or none in user mode. */
   stage?: Stage;
-  /** The signal that `handle_signal` has taken, until the thread is back in user mode. */
+  /** The signal that `handle_signal` has taken, for `run_action`. */
   taken?: number;
 }
 

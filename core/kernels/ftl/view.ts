@@ -26,8 +26,7 @@ const NEXT_STEPS: Readonly<Record<Stage, string>> = {
   take_thread_signal: "take an unblocked signal from the thread's set",
   peek_process_set: 'look at the process set, without its lock',
   take_process_signal: 'lock the process set, and take an unblocked signal if one is still there',
-  run_action: 'abort, ignore, or push a context',
-  enter_handler: 'go to user mode, at the handler',
+  run_action: 'abort, ignore, or push a context and enter the handler',
 };
 
 interface ChainLink extends ContextHeader {

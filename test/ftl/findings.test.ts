@@ -1,5 +1,6 @@
 import fs from 'node:fs';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { FtlKernel } from '../../core/kernels/ftl/ftl-kernel';
 import { ARCHITECTURES } from '../../core/support/architecture';
 import { check } from '../check/support';
 import { example } from '../debugger/fixtures';
@@ -38,6 +39,19 @@ describe.each(ARCHITECTURES)('on %s', (architecture) => {
   test('the check of mailbox tries a signal that misses the peek', async () => {
     const { failure } = await check(`${text('mailbox')}expect count(deferred, SIGUSR2) == 0\n`);
     expect(failure.story.join('\n')).toContain('puts SIGUSR2 off: handle_signal is past the mailbox');
+  });
+
+  test('the check of process-race makes each thread lose a signal that it had seen', async () => {
+    const losers = new Set();
+    const { step } = FtlKernel.prototype;
+    const spy = vi.spyOn(FtlKernel.prototype, 'step').mockImplementation(function (thread) {
+      const [stage] = this.view.kernelFrames(thread);
+      step.call(this, thread);
+      if (stage === 'take_process_signal' && this.activity(thread) === 'user') losers.add(thread.name);
+    });
+    onTestFinished(() => spy.mockRestore());
+    expect((await check(text('process-race'))).verdict).toBe('pass');
+    expect(losers).toEqual(new Set(['first', 'second']));
   });
 
   test('the check tries the tick that nests the second of two waiting signals', async () => {

@@ -3,9 +3,10 @@ import { expect, test } from 'vitest';
 import { ERRNO, SA } from '../../core/kernels/ftl/abi';
 import { CALLS } from '../../core/kernels/ftl/calls';
 import { ARCHITECTURES } from '../../core/support/architecture';
+import { fuzzSettings } from '../support/fuzz';
 import { SCRATCH, SCRATCH_SIZE, bench } from './support';
 
-const RUNS = Number(process.env.FUZZ_RUNS ?? 100);
+const SETTINGS = fuzzSettings(60);
 const ERRORS = ['EPERM', 'ESRCH', 'EBADF', 'EAGAIN', 'ENOMEM', 'EFAULT', 'EINVAL', 'ENOSYS'].map(
   (name) => -ERRNO[name],
 );
@@ -53,7 +54,7 @@ test.each(ARCHITECTURES)('wild arguments, stacks and contexts get an error or an
       }
       returns += signalsOf('returned').length;
     }),
-    { seed: 7, numRuns: RUNS },
+    SETTINGS,
   );
-  expect(returns).toBeGreaterThan(RUNS / 4);
+  expect(returns).toBeGreaterThan(SETTINGS.numRuns / 4);
 });
