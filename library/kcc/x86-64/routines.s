@@ -142,9 +142,9 @@ kcc_sigvec_channel:
     movq SV_HANDLER(%r8), %r8
     testq %r8, %r8
     jz kcc_sigvec_default
-    leaq kcc_stubs - KCC_STUB_SIZE(%rip), %rdx
+    leaq kcc_stubs(%rip), %rdx
     imulq $KCC_STUB_SIZE, %r9, %rax
-    addq %rax, %rdx
+    leaq -KCC_STUB_SIZE(%rdx,%rax), %rdx
     testl $SV_XASMHAN, %r10d
     cmovnzq %r8, %rdx
     leaq kcc_dismiss(%rip), %rax
