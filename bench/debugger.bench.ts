@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { Breakpoints } from '../core/debug/breakpoints';
 import { Debugger } from '../core/debug/debugger';
-import { finish } from '../core/history/work';
+import { finish } from '../core/support/work';
 import { loadScenario } from '../core/scenario/load';
 import { Run } from '../core/schedule/run';
 import { type Architecture, ARCHITECTURES } from '../core/support/architecture';

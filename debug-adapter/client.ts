@@ -24,7 +24,7 @@ export class Client {
     this.description = description;
   }
 
-  supports(feature: 'InvalidatedEvent' | 'MemoryEvent' | 'ProgressReporting'): boolean {
+  supports(feature: 'InvalidatedEvent' | 'MemoryEvent' | 'ProgressReporting' | 'VariableType'): boolean {
     return this.description?.flag(`supports${feature}`) ?? false;
   }
 

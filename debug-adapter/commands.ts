@@ -6,6 +6,7 @@ import { evaluateTyped, MAX_TYPED_LENGTH, orElse } from '../core/debug/typed-exp
 import type { Viewpoint } from '../core/debug/viewpoint';
 import { itemsOf } from '../core/machine/trace';
 import { toAddress } from '../core/support/architecture';
+import type { Work } from '../core/support/work';
 import { refusals } from './errors';
 import type { Session } from './session';
 import { sendSignal, signalNamed } from './steering';
@@ -14,12 +15,14 @@ export const MAX_DUMP_BYTES = 65_536;
 const USUAL_DUMP_BYTES = 64;
 const EVENTS_LISTED = 50;
 
+type Reply = string | Work<string>;
+
 interface Command {
   readonly usage: string;
   readonly summary: string;
   /** What may follow the command's name. Its groups are the arguments of `run`. */
   readonly syntax: RegExp;
-  run(session: Session, view: Viewpoint, ...groups: (string | undefined)[]): string;
+  run(session: Session, view: Viewpoint, ...groups: (string | undefined)[]): Reply;
 }
 
 const COMMANDS = new Map<string, Command>(
@@ -62,7 +65,7 @@ const COMMANDS = new Map<string, Command>(
 export const COMMAND_NAMES = [...COMMANDS.keys()];
 
 /** The reply to a Debug Console command. Nothing if the text is an expression, such as `events + 1`. */
-export function runCommand(session: Session, view: Viewpoint, text: string): string | undefined {
+export function runCommand(session: Session, view: Viewpoint, text: string): Reply | undefined {
   if (text.length > MAX_TYPED_LENGTH) return undefined;
   const [name, ...words] = text.trim().split(/\s+/);
   const command = COMMANDS.get(name);

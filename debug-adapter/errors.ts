@@ -21,7 +21,7 @@ export const refusals = {
     ),
   unknownRequest: (command: string) => new Refusal(1002, `Sigstep does not support the request ${command}.`),
   badArgument: (name: string, wanted: string) => new Refusal(1003, `The argument ${name} must be ${wanted}.`),
-  cancelled: () => new Refusal(1004, 'The launch was cancelled.', 'cancelled'),
+  cancelled: () => new Refusal(1004, 'The request was cancelled.', 'cancelled'),
 
   notInitialized: () => new Refusal(1100, 'The initialize request must come first.'),
   alreadyInitialized: () => new Refusal(1101, 'The initialize request can be sent only once.'),

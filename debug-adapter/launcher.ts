@@ -10,6 +10,7 @@ import { nodeControls } from '../host/controls';
 import type { Arguments } from './arguments';
 import type { Client } from './client';
 import { refusals } from './errors';
+import { inSlices } from './slicer';
 
 export const SEARCH_PROGRESS_ID = 'search';
 const ERRORS_IN_MESSAGE = 10;
@@ -32,7 +33,7 @@ export async function launch(args: Arguments, client: Client, files: Files, sign
   let schedule = args.optionalText('schedule')?.trim() || undefined;
 
   const scenario = load(path, client, files);
-  if (schedule) verifySchedule(scenario, files, schedule);
+  if (schedule) await inSlices(verifySchedule(scenario, files, schedule), signal);
   else if (scenario.expectations.some(({ kind }) => kind === 'failure')) {
     schedule = await search(scenario, client, files, signal);
   }

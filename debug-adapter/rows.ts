@@ -21,7 +21,7 @@ export function present(session: Session, view: Viewpoint, row: Row, args: Argum
   const address = row.pointee ?? row.address;
   return {
     value: args.object('format').flag('hex') && value === String(integer) ? hex(integer ?? 0) : value,
-    type: row.type,
+    type: session.client.supports('VariableType') ? row.type : undefined,
     variablesReference: children ? session.containers.add({ view, children, indexed }) : 0,
     indexedVariables: indexed && Math.min(indexed, 2 ** 31 - 1),
     memoryReference: address === undefined ? undefined : referenceTo(session, view, address),

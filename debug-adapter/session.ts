@@ -3,7 +3,7 @@ import { Debugger } from '../core/debug/debugger';
 import type { Row } from '../core/debug/row';
 import type { Stop } from '../core/debug/stop';
 import { Viewpoint } from '../core/debug/viewpoint';
-import type { Work } from '../core/history/work';
+import type { Work } from '../core/support/work';
 import type { Machine } from '../core/machine/machine';
 import type { ThreadRecord } from '../core/machine/tasks';
 import type { Files } from '../core/support/files';
@@ -15,7 +15,7 @@ import { refusalFor } from './connection';
 import { refusals } from './errors';
 import type { Launched } from './launcher';
 import { References } from './references';
-import { Slicer } from './slicer';
+import { inSlices, Slicer } from './slicer';
 
 /** Serves one request. */
 export type Handler = (session: Session, args: Arguments, seq: number) => unknown;
@@ -43,6 +43,8 @@ export class Session {
   configuration: Arguments | undefined;
   private debuggee: Debuggee | undefined;
   private slicer: Slicer<Stop> | undefined;
+  /** The other requests that are still being served, by their `seq`. */
+  private readonly underWay = new Map<number, AbortController>();
   private isInvited = false;
   private isConfigured = false;
 
@@ -173,6 +175,22 @@ export class Session {
     if (!hasSaidSo) setImmediate(() => this.client.event('terminated'));
   }
 
+  /** Serves a request that may take long, and so can be cancelled. */
+  async serveSlowly<Result>(seq: number, work: Work<Result>): Promise<Result> {
+    const controller = new AbortController();
+    this.underWay.set(seq, controller);
+    try {
+      return await inSlices(work, controller.signal);
+    } finally {
+      this.underWay.delete(seq);
+    }
+  }
+
+  cancel(seq: number): void {
+    if (seq === this.launching?.seq) this.cancelLaunch();
+    this.underWay.get(seq)?.abort();
+  }
+
   cancelLaunch(): void {
     this.launching?.controller.abort();
     this.launching = undefined;
@@ -180,6 +198,7 @@ export class Session {
 
   halt(): void {
     this.cancelLaunch();
+    for (const controller of this.underWay.values()) controller.abort();
     this.slicer?.abandon();
     this.frames.clear();
     this.containers.clear();

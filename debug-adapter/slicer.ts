@@ -1,4 +1,5 @@
-import type { Work } from '../core/history/work';
+import type { Work } from '../core/support/work';
+import { refusals } from './errors';
 
 /** How long the adapter may be deaf to its client. */
 const SLICE_MS = 10;
@@ -47,4 +48,15 @@ export class Slicer<Result> {
       this.listener.failed(error);
     }
   }
+}
+
+/** Does work that a response waits for. It must leave the debuggee alone, since that may move meanwhile. */
+export function inSlices<Result>(work: Work<Result>, signal: AbortSignal): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    const slicer = new Slicer(work, { breathe() {}, done: (result) => resolve(result as Result), failed: reject });
+    signal.addEventListener('abort', () => {
+      slicer.abandon();
+      reject(refusals.cancelled());
+    });
+  });
 }

@@ -1,6 +1,6 @@
 import * as lsp from 'vscode-languageserver';
 import { TextDocument } from 'vscode-languageserver-textdocument';
-import { InputError } from '../core/support/diagnostic';
+import { InputError, type Position } from '../core/support/diagnostic';
 import type { Files } from '../core/support/files';
 import { completionsAt } from './features/completion';
 import { quickFixes } from './features/diagnostics';
@@ -66,9 +66,10 @@ function capabilitiesFor({ textDocument }: lsp.ClientCapabilities): lsp.ServerCa
     foldingRangeProvider: true,
     semanticTokensProvider: { legend: LEGEND, full: true },
     documentFormattingProvider: true,
+    // A client without these literals takes only commands, and a fix is an edit.
     codeActionProvider: textDocument?.codeAction?.codeActionLiteralSupport
       ? { codeActionKinds: [lsp.CodeActionKind.QuickFix] }
-      : true,
+      : false,
     workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
   };
 }
@@ -79,7 +80,9 @@ function answerRequests(connection: lsp.Connection, project: Project, client: ()
     <Params extends { textDocument: lsp.TextDocumentIdentifier }, Result>(
       answer: (view: View, params: Params) => Result,
     ) =>
-    (params: Params): Result => {
+    (params: Params, token: lsp.CancellationToken): Result => {
+      if (token.isCancellationRequested)
+        throw new lsp.ResponseError(lsp.LSPErrorCodes.RequestCancelled, 'The request was cancelled');
       if (typeof params?.textDocument?.uri !== 'string')
         throw new lsp.ResponseError(lsp.ErrorCodes.InvalidParams, 'No document is named');
       try {
@@ -90,38 +93,41 @@ function answerRequests(connection: lsp.Connection, project: Project, client: ()
           : error;
       }
     };
+  /** A request about a place in one. */
+  const at = <Params extends lsp.TextDocumentPositionParams, Result>(
+    answer: (view: View, position: Position, params: Params) => Result,
+  ): ((params: Params, token: lsp.CancellationToken) => Result) =>
+    about((view, params: Params) => {
+      if (!lsp.Position.is(params.position))
+        throw new lsp.ResponseError(lsp.ErrorCodes.InvalidParams, 'No position is given');
+      return answer(view, fromPosition(params.position), params);
+    });
 
-  connection.onCompletion(about((view, { position }) => completionsAt(view, fromPosition(position))));
+  connection.onCompletion(at((view, position) => completionsAt(view, position)));
   connection.onHover(
-    about((view, { position }) => {
-      const hover = hoverAt(view, fromPosition(position));
+    at((view, position) => {
+      const hover = hoverAt(view, position);
       const format = client().textDocument?.hover?.contentFormat?.at(0) ?? lsp.MarkupKind.PlainText;
       return hover && { range: toRange(hover.span), contents: render(hover.paragraphs, format) };
     }),
   );
-  connection.onDefinition(
-    about((view, { position }) => definitionAt(view, fromPosition(position)).map((span) => project.locationOf(span))),
-  );
+  connection.onDefinition(at((view, position) => definitionAt(view, position).map((span) => project.locationOf(span))));
   connection.onReferences(
-    about((view, { position, context }) =>
-      referencesAt(view, fromPosition(position), context.includeDeclaration, project).map((span) =>
-        project.locationOf(span),
-      ),
+    at((view, position, { context }) =>
+      referencesAt(view, position, context.includeDeclaration, project).map((span) => project.locationOf(span)),
     ),
   );
-  connection.onDocumentHighlight(about((view, { position }) => highlightsAt(view, fromPosition(position))));
+  connection.onDocumentHighlight(at((view, position) => highlightsAt(view, position)));
   connection.onDocumentLinks(
     about((view) => linksOf(view).map(({ span, target }) => ({ range: toRange(span), target: project.uriOf(target) }))),
   );
   connection.onPrepareRename(
-    about((view, { position }) => {
-      const target = renameTarget(view, fromPosition(position));
+    at((view, position) => {
+      const target = renameTarget(view, position);
       return target && toRange(target.word.span);
     }),
   );
-  connection.onRenameRequest(
-    about((view, { position, newName }) => rename(view, fromPosition(position), newName, project)),
-  );
+  connection.onRenameRequest(at((view, position, { newName }) => rename(view, position, newName, project)));
   connection.onDocumentSymbol(
     about(({ source }, { textDocument: { uri } }) => {
       const outline = outlineOf(source);

@@ -6,6 +6,7 @@ import { Run } from '../schedule/run';
 import { formatSchedule } from '../schedule/schedule-text';
 import { type Route, transcribe } from '../schedule/transcribe';
 import type { Files } from '../support/files';
+import { finish } from '../support/work';
 import { expectedFailure, judgeExpectedFailure, reasonsToDoubt, runWarnings, truncationWarning } from './coverage';
 import { searchAll } from './passes';
 import { play, type Played } from './play';
@@ -32,7 +33,7 @@ export interface Check {
 }
 
 export function scheduleOf(scenario: Scenario, files: Files, route: Route): string {
-  return formatSchedule(transcribe(scenario, files, route));
+  return formatSchedule(finish(transcribe(scenario, files, route)));
 }
 
 /** Tries every schedule of a scenario. */
@@ -44,7 +45,7 @@ export async function checkScenario(scenario: Scenario, files: Files, options: C
   // What is reported comes from a replay of its schedule string, so the string is known to work.
   const route = (finding ?? found.example)?.route;
   const machine = searcher.finish();
-  const schedule = route && formatSchedule(transcribe(scenario, files, route, machine));
+  const schedule = route && formatSchedule(finish(transcribe(scenario, files, route, machine)));
   const run = new Run(scenario, files, { schedule, machine });
   // The route is known to end, but the laps that show a livelock can take it past the step budget.
   const played = route && (await play(run, run, new Supervision({}), Infinity));

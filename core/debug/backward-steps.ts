@@ -1,4 +1,4 @@
-import type { Work } from '../history/work';
+import type { Work } from '../support/work';
 import type { Anchor } from './anchor';
 import { isWithin, type Place, sharedLevels } from './code-map';
 import { MOVES_BEFORE_UNWINDING } from './forward-steps';

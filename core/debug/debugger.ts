@@ -1,5 +1,5 @@
 import { History, type HistoryLimits } from '../history/history';
-import type { Work } from '../history/work';
+import type { Work } from '../support/work';
 import { callStack } from '../inspect/call-stack';
 import type { Frame } from '../inspect/frame';
 import type { Thread } from '../kernels/kernel-host';

@@ -1,4 +1,4 @@
-import type { Work } from '../history/work';
+import type { Work } from '../support/work';
 import { THREAD_RETURN } from '../machine/layout';
 import { type Anchor, anchorOf } from './anchor';
 import { isWithin, type Place, sharedLevels } from './code-map';

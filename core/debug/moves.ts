@@ -1,4 +1,4 @@
-import type { Work } from '../history/work';
+import type { Work } from '../support/work';
 import { symbolAddress, symbolAt } from '../machine/symbols';
 import type { Address } from '../support/architecture';
 import { type Anchor, anchorOf, isAtOrAbove } from './anchor';

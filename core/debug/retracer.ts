@@ -1,5 +1,5 @@
 import type { History } from '../history/history';
-import type { Work } from '../history/work';
+import type { Work } from '../support/work';
 import type { ThreadRecord } from '../machine/tasks';
 import type { Address } from '../support/architecture';
 import { type Anchor, isAtOrAbove } from './anchor';

@@ -1,5 +1,5 @@
 import type { History } from '../history/history';
-import type { Work } from '../history/work';
+import type { Work } from '../support/work';
 import type { Thread } from '../kernels/kernel-host';
 import { NO_ADDRESSES } from '../machine/address-sets';
 import type { Machine } from '../machine/machine';

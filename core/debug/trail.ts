@@ -1,6 +1,6 @@
 import type { LiftedInstruction } from '../cpu/micro-ops';
 import type { History } from '../history/history';
-import type { Work } from '../history/work';
+import type { Work } from '../support/work';
 import type { Machine } from '../machine/machine';
 import type { ThreadRecord } from '../machine/tasks';
 import { type Anchor, anchorOf } from './anchor';

@@ -3,9 +3,9 @@ import type { Choice } from '../machine/choice';
 import type { Machine } from '../machine/machine';
 import type { MachineEvent } from '../machine/trace';
 import type { Pause, Run, RunSnapshot } from '../schedule/run';
-import { scheduleTextOf } from '../schedule/transcribe';
+import { composeScheduleText } from '../schedule/transcribe';
+import { MOST_STEPS_AT_ONCE, type Work } from '../support/work';
 import { Checkpoints, countUpTo } from './checkpoints';
-import type { Work } from './work';
 
 export interface HistoryLimits {
   /** Running time between checkpoints. The host's clock moves checkpoints about, and never what a step leads to. */
@@ -17,7 +17,6 @@ export interface HistoryLimits {
 
 export const HISTORY_LIMITS: HistoryLimits = { intervalMs: 2, checkpoints: 1024, bytes: 128 << 20 };
 
-const MOST_STEPS_AT_ONCE = 1 << 17;
 /** A long replay leaves a checkpoint this far before its goal, since the next goal is usually close by. */
 const APPROACH_STEPS = 2048;
 const WORTHWHILE_BYTES = 1 << 20;
@@ -150,12 +149,12 @@ export class History {
   }
 
   /** The schedule of the run as far as it has ever gone, wherever it stands now. */
-  scheduleText(): string {
+  scheduleText(): Work<string> {
     this.saveIfFurthest();
     const present = this.run.snapshot();
     try {
       this.run.restore(this.checkpoints.atOrBefore(Infinity).snapshot);
-      return scheduleTextOf(this.run);
+      return composeScheduleText(this.run);
     } finally {
       this.run.restore(present);
       present.release();

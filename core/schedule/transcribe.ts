@@ -4,6 +4,7 @@ import { itemsOf } from '../machine/trace';
 import type { Scenario } from '../scenario/scenario';
 import { InputError } from '../support/diagnostic';
 import type { Files } from '../support/files';
+import { finish, MOST_STEPS_AT_ONCE, type Work } from '../support/work';
 import { currentPlace, nameDecision, nameLine } from './names';
 import { Run } from './run';
 import type { Entry, Schedule, TimedDecision } from './schedule';
@@ -20,28 +21,35 @@ export interface Route {
 
 /** The string that replays a run up to where it stands. Throws an `InputError` that says why there is none. */
 export function scheduleTextOf(run: Run): string {
+  return finish(composeScheduleText(run));
+}
+
+/** As `scheduleTextOf`. It reads the run at once, so the run may move while the work goes on. */
+export function composeScheduleText(run: Run): Work<string> {
   const { edit, diverged, decisions } = run.progress;
   if (edit) throw new InputError(`No schedule replays this run, because ${edit}`);
-  if (!diverged && run.schedule.entries.length > 0) return formatSchedule(run.schedule);
+  const isAsGiven = !diverged && run.schedule.entries.length > 0;
   const withheld = run.schedule.withheld.length > 0 || diverged || run.machine.outcome;
   const route = {
     turns: run.schedule.turns,
     decisions: itemsOf(decisions),
     unsent: withheld ? run.machine.openLines() : [],
   };
-  return formatSchedule(transcribe(run.scenario, run.files, route));
+  return (function* (): Work<string> {
+    return formatSchedule(isAsGiven ? run.schedule : yield* transcribe(run.scenario, run.files, route));
+  })();
 }
 
 /**
  * Names each decision by place and hit. That takes two replays: one to learn the places, and one to count. A `machine`
  * at step 0 is used for them, and left as it was.
  */
-export function transcribe(
+export function* transcribe(
   scenario: Scenario,
   files: Files,
   { turns, decisions, unsent }: Route,
   machine?: Machine,
-): Schedule {
+): Work<Schedule> {
   const withheld = unsent.map((line) => nameLine(scenario, line));
   if (decisions.length === 0) return { turns, entries: [], withheld };
   const windows = scenario.signals.flatMap((line, index) => (isWindow(line) ? [nameLine(scenario, index)] : []));
@@ -50,7 +58,7 @@ export function transcribe(
 
   const named: (Omit<Entry, 'hit'> & TimedDecision)[] = [];
   for (const { step, decision } of decisions) {
-    run.advanceTo(step);
+    yield* replayTo(run, step);
     if (JSON.stringify(run.defaultChoice()) === JSON.stringify(decision, bigintAsText)) continue;
     named.push({ step, decision, action: nameDecision(run.machine, decision), place: currentPlace(run.machine) });
     run.choose(decision);
@@ -61,16 +69,24 @@ export function transcribe(
     run.machine,
     named.map(({ place }) => place),
   );
-  const entries = named.map(({ step, decision, action, place }, index): Entry => {
-    run.advanceTo(step);
+  const entries: Entry[] = [];
+  for (const [index, { step, decision, action, place }] of named.entries()) {
+    yield* replayTo(run, step);
     const hit = run.tally.hitAt(index);
     if (hit === undefined) throw new Error(`A replay left its route before step ${step}`);
     run.choose(decision);
-    return { action, place, hit };
-  });
+    entries.push({ action, place, hit });
+  }
   run.restore(start);
   start.release();
   return { turns, entries, withheld };
+}
+
+function* replayTo(run: Run, step: number): Work {
+  while (run.machine.steps < step && !run.machine.outcome) {
+    run.advanceTo(Math.min(step, run.machine.steps + MOST_STEPS_AT_ONCE));
+    yield true;
+  }
 }
 
 function bigintAsText(_key: string, value: unknown): unknown {

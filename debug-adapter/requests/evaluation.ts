@@ -18,13 +18,18 @@ const ITEM_TYPES: Record<Completion['kind'], DebugProtocol.CompletionItemType> =
   constant: 'value',
 };
 
+type Evaluation = DebugProtocol.EvaluateResponse['body'];
+
+const plain = (result: string): Evaluation => ({ result, variablesReference: 0 });
+
 export const evaluationRequests: Record<string, Handler> = {
-  evaluate(session, args): DebugProtocol.EvaluateResponse['body'] {
+  evaluate(session, args, seq): Evaluation | Promise<Evaluation> {
     const text = args.text('expression');
     const context = args.optionalText('context') ?? 'repl';
     const view = session.viewOf(args);
     const reply = context === 'repl' ? runCommand(session, view, text) : undefined;
-    if (reply !== undefined) return { result: reply, variablesReference: 0 };
+    if (typeof reply === 'string') return plain(reply);
+    if (reply) return session.serveSlowly(seq, reply).then(plain);
 
     const row = context === 'hover' ? describeFully(view, text) : describe(view, text);
     const { value, ...rest } = present(session, view, row, args);

@@ -51,10 +51,9 @@ export const lifecycleRequests: Record<string, Handler> = {
 
   configurationDone: (session) => session.configured(),
 
-  /** Only a launch takes long enough to be cancelled. */
   cancel(session, args) {
-    const isLaunch = args.has('requestId') && args.integer('requestId') === session.launching?.seq;
-    if (isLaunch || args.optionalText('progressId') === SEARCH_PROGRESS_ID) session.cancelLaunch();
+    if (args.has('requestId')) session.cancel(args.integer('requestId'));
+    if (args.optionalText('progressId') === SEARCH_PROGRESS_ID) session.cancelLaunch();
   },
 
   terminate: (session) => session.terminate(),

@@ -54,8 +54,9 @@ export const motionRequests: Record<string, Handler> = {
     return { signals: all.map(({ name, number, meaning }) => ({ name, number, meaning })) };
   },
 
-  'sigstep/schedule'(session): CustomRequests['sigstep/schedule']['body'] {
+  async 'sigstep/schedule'(session, _args, seq): Promise<CustomRequests['sigstep/schedule']['body']> {
     const { history, machine } = session.launched.target;
-    return { scenario: session.client.paths.toClient(machine.scenario.file), schedule: history.scheduleText() };
+    const schedule = await session.serveSlowly(seq, history.scheduleText());
+    return { scenario: session.client.paths.toClient(machine.scenario.file), schedule };
   },
 };

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { Breakpoints } from '../../core/debug/breakpoints';
 import { Debugger } from '../../core/debug/debugger';
 import { History, HISTORY_LIMITS } from '../../core/history/history';
-import { finish } from '../../core/history/work';
+import { finish } from '../../core/support/work';
 import { symbolAddress } from '../../core/machine/symbols';
 import { Run } from '../../core/schedule/run';
 import { nodeFiles } from '../../host/node-files';

@@ -5,6 +5,7 @@ import { formatSchedule, parseSchedule } from '../../core/schedule/schedule-text
 import { scheduleTextOf } from '../../core/schedule/transcribe';
 import { verifySchedule } from '../../core/schedule/verify';
 import { InputError } from '../../core/support/diagnostic';
+import { finish } from '../../core/support/work';
 import { check, run, scenario } from '../check/support';
 import { filesWith, loadText } from '../support/scenario';
 
@@ -68,7 +69,7 @@ describe('the text', () => {
     let refused = 0;
     const property = fc.property(fc.nat(whole.length), fc.nat(30), fc.string({ maxLength: 3 }), (at, cut, insert) => {
       try {
-        verifySchedule(loaded, filesWith(text), whole.slice(0, at) + insert + whole.slice(at + cut));
+        finish(verifySchedule(loaded, filesWith(text), whole.slice(0, at) + insert + whole.slice(at + cut)));
       } catch (error) {
         expect(error).toBeInstanceOf(InputError);
         refused++;

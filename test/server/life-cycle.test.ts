@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { PassThrough } from 'node:stream';
 import { expect, onTestFinished, test } from 'vitest';
-import { CancellationTokenSource, ErrorCodes } from 'vscode-languageserver';
+import { ErrorCodes, LSPErrorCodes } from 'vscode-languageserver';
 import { startLanguageServer } from '../../server';
 import { Client } from './client';
 
@@ -37,6 +37,8 @@ test('refuses requests out of order, with the codes of the specification', async
   await expect(client.initialize()).rejects.toMatchObject({ code: ErrorCodes.InvalidRequest });
   await expect(client.request('unheardOf', {})).rejects.toMatchObject({ code: ErrorCodes.MethodNotFound });
   await expect(client.request('hover', {})).rejects.toMatchObject({ code: ErrorCodes.InvalidParams });
+  const nowhere = { textDocument: { uri: client.uri('a.sigstep') } };
+  await expect(client.request('hover', nowhere)).rejects.toMatchObject({ code: ErrorCodes.InvalidParams });
   expect(await client.connection.sendRequest('shutdown')).toBeNull();
   await expect(hover()).rejects.toMatchObject({ code: ErrorCodes.InvalidRequest });
   await client.connection.sendNotification('exit');
@@ -62,19 +64,21 @@ test('leaves when the process that started it has gone', async () => {
   expect(await client.ended).toBe(1);
 });
 
-test('a cancelled request is still answered', async () => {
-  const client = connect();
-  await client.initialize();
-  const source = new CancellationTokenSource();
-  const answer = client.connection.sendRequest('textDocument/hover', client.type('a.sigstep', '‸'), source.token);
-  source.cancel();
-  expect(await answer).toBeNull();
+test('a request that is cancelled while it waits is refused, and the next is served', async () => {
+  const params = { textDocument: { uri: 'untitled:a' }, position: { line: 0, character: 0 } };
+  const hover = (id: number) => message({ id, method: 'textDocument/hover', params });
+  const cancel = (id: number) => message({ method: '$/cancelRequest', params: { id } });
+  const { replies } = await replay(INITIALIZE, hover(1), hover(2), cancel(1), cancel(99));
+  expect(replies.slice(1).sort((a, b) => a.id - b.id)).toMatchObject([
+    { id: 1, error: { code: LSPErrorCodes.RequestCancelled } },
+    { id: 2, result: null },
+  ]);
 });
 
 test('gives a client of few capabilities only what it can take', async () => {
   const client = connect();
   const { capabilities } = await client.initialize({ capabilities: {} });
-  expect(capabilities.renameProvider).toBe(true);
+  expect(capabilities).toMatchObject({ renameProvider: true, codeActionProvider: false });
   const params = client.type('a.sigstep', 'wat‸ch w = 1');
   expect(await client.request('hover', params)).toMatchObject({ contents: { kind: 'plaintext' } });
   expect(await client.request('documentSymbol', params)).toMatchObject([

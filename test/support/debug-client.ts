@@ -53,7 +53,7 @@ export class Editor extends ProtocolClient {
   /** Launches, lets `configure` set breakpoints, and waits for the first stop. */
   async launch(configuration, configure = undefined, abilities = {}) {
     const invited = once(this, 'initialized');
-    await this.ask('initialize', { adapterID: 'sigstep', ...abilities });
+    await this.ask('initialize', { adapterID: 'sigstep', supportsVariableType: true, ...abilities });
     await this.ask('launch', configuration);
     await invited;
     await configure?.(this);

@@ -4,6 +4,9 @@
  */
 export type Work<Result = void> = Generator<boolean, Result, void>;
 
+/** The steps that a run may take between two yields. */
+export const MOST_STEPS_AT_ONCE = 1 << 17;
+
 /** Does all the work now. */
 export function finish<Result>(work: Work<Result>): Result {
   for (;;) {

@@ -1,0 +1,55 @@
+import { once } from 'node:events';
+import { expect, test } from 'vitest';
+import { SIGSTEP } from '../support/command-line';
+import { Editor } from '../support/debug-client';
+import { atEntry, connect, fixture, scratch } from './fixtures';
+
+const scenario = fixture('endless');
+/** It fits, but only after days. */
+const schedule = 'v1:send=SIGURG:main@main/main/add#999999999999';
+const distant = () =>
+  scratch().write(
+    'distant.sigstep',
+    'arch arm64\nasm {\nmain: add x0, x0, #1\nb main\n}\nlimit steps 9000000000000\nexpect failure crash',
+  );
+
+test.each([
+  ['tries its schedule', { schedule }],
+  ['searches for a failure', {}],
+])('a launch that %s can be cancelled, and another made', async (_, configuration) => {
+  const editor = connect();
+  await editor.ask('initialize');
+  const launch = expect(editor.ask('launch', { scenario: distant(), ...configuration })).rejects.toThrow('cancelled');
+  expect(await editor.ask('threads')).toEqual({ threads: [] });
+  await editor.ask('cancel', { requestId: 2 });
+  await launch;
+  await editor.ask('launch', { scenario });
+});
+
+test.each([
+  ['disconnects', (editor) => editor.ask('disconnect')],
+  ['closes the pipe', (editor) => editor.close()],
+])('the process ends when its client %s during a launch', async (_, leave) => {
+  const editor = Editor.spawn(SIGSTEP);
+  await editor.ask('initialize');
+  editor.ask('launch', { scenario: distant(), schedule }).catch(() => {});
+  await editor.ask('threads');
+  await leave(editor);
+  expect(await editor.gone).toBe(0);
+});
+
+test.each([
+  ['sigstep/schedule', {}],
+  ['evaluate', { expression: 'schedule' }],
+])('the schedule from %s can be cancelled, or made while the run moves', async (command, args) => {
+  const editor = await atEntry(scenario);
+  await editor.move('sigstep/goToStep', { step: 1_000_000 });
+  await editor.move('sigstep/sendSignal', { signal: 'SIGURG' });
+  const requestId = editor.sequence;
+  await Promise.all([
+    expect(editor.ask(command, args)).rejects.toThrow('cancelled'),
+    editor.ask('cancel', { requestId }),
+  ]);
+  const [answer] = await Promise.all([editor.ask(command, args), editor.ask('stepBack'), once(editor, 'stopped')]);
+  expect(answer.schedule ?? answer.result).toMatch(/SIGURG.*#500001$/);
+});
