@@ -16,19 +16,22 @@ function expectSame(path: string, real: ReturnType<typeof runNatively>) {
 }
 
 // These print the same on any architecture, so the real kernel is the reference for ARM64 too. qemu-user is not one.
-describe.each(['signals', 'interruption', 'processes', 'threads', 'files', 'time', 'memory'])('%s.c', (program) => {
-  test('behaves on both architectures as on the real kernel', () => {
-    const native = build('x86-64', program, '-static');
-    const real = runNatively(native);
-    expectSame(native, real);
-    expectSame(build('arm64', program, '-static'), real);
-  });
+describe.each(['signals', 'interruption', 'processes', 'threads', 'files', 'time', 'memory', 'corners'])(
+  '%s.c',
+  (program) => {
+    test('behaves on both architectures as on the real kernel', () => {
+      const native = build('x86-64', program, '-static');
+      const real = runNatively(native);
+      expectSame(native, real);
+      expectSame(build('arm64', program, '-static'), real);
+    });
 
-  test('behaves with musl as on the real kernel', () => {
-    const path = build('musl', program, '-static');
-    expectSame(path, runNatively(path));
-  });
-});
+    test('behaves with musl as on the real kernel', () => {
+      const path = build('musl', program, '-static');
+      expectSame(path, runNatively(path));
+    });
+  },
+);
 
 describe('signal frames and faults', () => {
   test("are the real kernel's on x86-64", () => {

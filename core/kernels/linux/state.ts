@@ -67,6 +67,8 @@ export interface TaskGroup {
   /** What its parent gets when it ends, and what it gets when its parent ends; 0 for none. */
   exitSignal: number;
   parentDeathSignal: number;
+  /** The parent's thread whose end sends that signal. */
+  parentThread: number;
   /** By signal number, from 1 at index 0. */
   actions: readonly Action[];
   pending: SignalQueue;

@@ -3,6 +3,7 @@ import { type Address, toAddress } from '../../../support/architecture';
 import type { SignalSet } from '../../common/signal-set';
 import { type ErrnoName, fail } from '../abi/errno';
 import { Struct } from '../abi/struct';
+import { USER_TOP } from '../layout';
 import { setMaskForCall } from '../signals/pending';
 import type { RestartPolicy, Sleep, Task, TaskGroup, Wait } from '../state';
 import { type System, processOf, spaceOf } from '../system';
@@ -79,6 +80,11 @@ export class Call {
   unsupported(what: string, errno: ErrnoName = 'EINVAL'): never {
     this.system.host.unsupported(`${this.name} with ${what}`);
     return fail(errno);
+  }
+
+  /** `access_ok`: the range need not be mapped. */
+  requireUserRange(address: Address, length: number): void {
+    if (address + length > USER_TOP[this.system.architecture]) fail('EFAULT');
   }
 
   read(address: Address, length: number): Struct {

@@ -87,6 +87,7 @@ function clone(call: Call, { flags, stack, parentTid = 0, childTid = 0, threadPo
   const childProcess = addChildProcess(system, tid, process);
   childProcess.borrowsMemory = (flags & CLONE.VM) !== 0;
   childProcess.exitSignal = flags & CLONE.PARENT ? process.exitSignal : flags & EXIT_SIGNAL_BITS;
+  childProcess.parentThread = flags & CLONE.PARENT ? process.parentThread : task.thread;
   if (flags & CLONE.PARENT) childProcess.parent = process.parent;
   if (!(flags & CLONE.VFORK)) return tid;
   task.sleep = {

@@ -55,7 +55,9 @@ function control(call: Call, epollDescriptor: number, operation: number, descrip
 /** Unlike `poll`, it lets its timeout win over a signal, and never restarts. */
 function wait(call: Call, descriptor: number, address: Address, capacity: number, timeout: bigint | undefined): Result {
   const { system, task, woken } = call;
-  if (capacity <= 0) fail('EINVAL');
+  const eventSize = EVENT_SIZES[system.architecture];
+  if (capacity <= 0 || capacity * eventSize >= 2 ** 31) fail('EINVAL');
+  call.requireUserRange(address, capacity * eventSize);
   const id = woken?.wait.kind === 'files' ? woken.wait.watches[0].file : descriptorOf(call.process, descriptor).file;
   const epoll = fileAt(system, id);
   if (epoll.kind !== 'epoll') fail('EINVAL');
@@ -64,7 +66,6 @@ function wait(call: Call, descriptor: number, address: Address, capacity: number
   if (ready.length === 0 && timeout !== 0n) {
     return call.sleep({ kind: 'files', watches: [{ file: id, events: POLL.IN }] }, 'never', timeout);
   }
-  const eventSize = EVENT_SIZES[system.architecture];
   const events = new Struct(eventSize * ready.length);
   ready.forEach((interest, index) => {
     events

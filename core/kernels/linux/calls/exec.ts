@@ -6,7 +6,7 @@ import { closeDescriptors } from '../files/table';
 import { MAX_ARGUMENT_BYTES } from '../limits';
 import { type Invocation, cString } from '../loading/initial-stack';
 import { loadExecutable } from '../loading/load';
-import { evictBorrowers, removeThread } from '../processes/exit';
+import { bequeathChildren, evictBorrowers, removeThread } from '../processes/exit';
 import { releaseFutexes } from '../processes/futexes';
 import { forgetHandlers } from '../signals/actions';
 import { discard, recalculate } from '../signals/pending';
@@ -35,7 +35,10 @@ function readInvocation(call: Call, argv: Address, envp: Address): Invocation {
 
 /** The mask, the pending signals, what is ignored and the interval timers all outlive an exec. */
 function shedOldProgram({ system, task, process }: Call): void {
-  for (const other of liveTasks(system, process)) if (other !== task) removeThread(system, other);
+  for (const other of liveTasks(system, process).filter((one) => one !== task)) {
+    removeThread(system, other);
+    bequeathChildren(system, other, task);
+  }
   system.state.tasks = system.state.tasks.filter((other) => other === task || other.pid !== process.pid);
   releaseFutexes(system, task);
   task.tid = process.pid;

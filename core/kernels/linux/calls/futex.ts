@@ -12,11 +12,14 @@ interface Futex {
 }
 
 const LAST_OPERATION = 13;
+/** `FUTEX_FD`, which Linux has dropped. */
+const DROPPED_OPERATION = 2;
 
 function futexAt(call: Call, address: Address, operation: number): Futex {
   if (address % 4) fail('EINVAL');
   const isPrivate = (operation & FUTEX.PRIVATE_FLAG) !== 0;
-  if (!isPrivate && !call.space.mappingAt(address)) fail('EFAULT');
+  call.requireUserRange(address, 4);
+  if (!isPrivate && !call.space.mappingAt(address)?.protection) fail('EFAULT');
   return { address, key: futexKey(call.space, address, isPrivate) };
 }
 
@@ -43,8 +46,10 @@ function finishWait(call: Call, { wait, timeout }: Sleep): Result {
   return timeout === 0n ? fail('ETIMEDOUT') : sleepOnFutex(call, timeout);
 }
 
-function requeue({ system }: Call, from: Futex, to: Futex, wakeCount: number, moveCount: number): Result {
+function requeue(call: Call, from: Futex, to: Futex, wakeCount: number, moveCount: number, expected?: number): Result {
+  const { system } = call;
   if (wakeCount < 0 || moveCount < 0) fail('EINVAL');
+  if (expected !== undefined && valueOf(call, from) !== expected) fail('EAGAIN');
   const woken = wakeCount > 0 ? wakeFutex(system, from.key, wakeCount) : 0;
   const { state } = system;
   const moved = new Set(state.futexWaiters.filter(({ key }) => key === from.key).slice(0, moveCount));
@@ -80,7 +85,7 @@ function futex(
   if (call.woken) return finishWait(call, call.woken);
   const command = operation & ~(FUTEX.PRIVATE_FLAG | FUTEX.CLOCK_REALTIME);
   const clock = operation & FUTEX.CLOCK_REALTIME ? 'wall' : 'monotonic';
-  if (command < 0 || command > LAST_OPERATION) fail('ENOSYS');
+  if (command < 0 || command > LAST_OPERATION || command === DROPPED_OPERATION) fail('ENOSYS');
   if (clock === 'wall' && command < FUTEX.WAIT_BITSET) fail('ENOSYS');
   const first = futexAt(call, address, operation);
   const second = (): Futex => futexAt(call, other, operation);
@@ -99,7 +104,7 @@ function futex(
     case FUTEX.REQUEUE:
       return requeue(call, first, second(), value, int(fourth));
     case FUTEX.CMP_REQUEUE:
-      return valueOf(call, first) === last ? requeue(call, first, second(), value, int(fourth)) : fail('EAGAIN');
+      return requeue(call, first, second(), value, int(fourth), last);
     case FUTEX.WAKE_OP:
       return wakeWithOperation(call, first, second(), [value, int(fourth)], last);
     default:

@@ -32,11 +32,11 @@ function isFree(call: Call, start: Address, length: number): boolean {
   return start >= LOWEST_MAPPING && fits(call, start, length) && mappingsIn(call, start, length).length === 0;
 }
 
-function requireMapped(call: Call, start: Address, length: number): Mapping[] {
+function checkRange(call: Call, start: Address, length: number): Result {
   if (start % PAGE_SIZE) fail('EINVAL');
   const mappings = mappingsIn(call, start, pageCeiling(length));
   const covered = mappings.reduce((total, mapping) => total + mapping.end - mapping.start, 0);
-  return covered === pageCeiling(length) ? mappings : fail('ENOMEM');
+  return covered === pageCeiling(length) ? 0 : fail('ENOMEM');
 }
 
 function requireSpareMapping(call: Call): void {
@@ -205,19 +205,18 @@ function isZero(bytes: Uint8Array): boolean {
 
 function madvise(call: Call, start: Address, length: number, advice: number): Result {
   if (!Object.values(MADV).includes(advice)) call.unsupported(`advice ${advice}`);
-  const mappings = requireMapped(call, start, length);
-  if (advice !== MADV.DONTNEED) return 0;
-  if (mappings.some(isFileBacked)) call.unsupported('MADV_DONTNEED on a file mapping');
-  for (const one of mappings) if (!one.shared) call.space.map(one.start, one.end - one.start, one.protection, one);
-  return 0;
+  if (start % PAGE_SIZE || start + length >= 2 ** 64) fail('EINVAL');
+  const mappings = mappingsIn(call, start, pageCeiling(length));
+  if (advice === MADV.FREE && mappings.some((one) => one.shared || isFileBacked(one))) fail('EINVAL');
+  if (advice === MADV.DONTNEED && length > 0) {
+    if (mappings.some(isFileBacked)) call.unsupported('MADV_DONTNEED on a file mapping');
+    for (const one of mappings) if (!one.shared) call.space.map(one.start, one.end - one.start, one.protection, one);
+  }
+  // A hole is an error, but the advice is still taken for the rest.
+  return checkRange(call, start, length);
 }
 
-/** Nothing is ever paged out or written back, so only the range can be wrong. */
-function checkRange(call: Call, start: Address, length: number): Result {
-  requireMapped(call, start, length);
-  return 0;
-}
-
+/** Nothing is ever paged out or written back, so only the arguments can be wrong. */
 function msync(call: Call, start: Address, length: number, flags: number): Result {
   if (flags & ~allFlags(MS) || (flags & MS.ASYNC && flags & MS.SYNC)) fail('EINVAL');
   return checkRange(call, start, length);

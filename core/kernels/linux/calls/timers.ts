@@ -41,7 +41,8 @@ function setIntervalTimer(call: Call, which: number, remaining: bigint, interval
   const clock = which === ITIMER.REAL ? 'monotonic' : 'processor';
   const id = -1 - which;
   removeTimer(call, id);
-  if (remaining)
+  // A disarmed timer of processor time keeps its interval.
+  if (remaining || (interval && clock === 'processor'))
     addTimer(call, {
       id,
       clock,
@@ -49,7 +50,7 @@ function setIntervalTimer(call: Call, which: number, remaining: bigint, interval
       value: 0n,
       tid: undefined,
       ...DISARMED,
-      remaining,
+      remaining: remaining || undefined,
       interval,
     });
   return old;

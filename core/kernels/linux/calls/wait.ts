@@ -46,6 +46,7 @@ function waitStatus({ code, status }: News): number {
 
 function wait4(call: Call, id: number, statusAddress: Address, options: number, usage: Address): Result {
   if (options & ~(W.NOHANG | W.UNTRACED | W.CONTINUED | allFlags(__W))) fail('EINVAL');
+  if (id === -(2 ** 31)) fail('ESRCH');
   const whom = id > 0 ? { pid: id } : id === -1 ? {} : { group: -id || call.process.group };
   return waitForChild(call, { ...whom, options: options | W.EXITED }, usage, (news) => {
     if (news && statusAddress) call.writeInt(statusAddress, waitStatus(news));
@@ -53,17 +54,24 @@ function wait4(call: Call, id: number, statusAddress: Address, options: number, 
   });
 }
 
-function waitid(call: Call, type: number, id: number, infoAddress: Address, options: number, usage: Address): Result {
+function childFilter(call: Call, type: number, id: number, options: number): ChildFilter {
   if (options & ~(allFlags(W) | allFlags(__W)) || !(options & (W.EXITED | W.STOPPED | W.CONTINUED))) fail('EINVAL');
-  let filter: ChildFilter = { options };
-  if (type === P.PID && id > 0) filter = { pid: id, options };
-  else if (type === P.PGID && id >= 0) filter = { group: id || call.process.group, options };
-  else if (type !== P.ALL) fail(type === P.PIDFD ? 'EBADF' : 'EINVAL');
-  return waitForChild(call, filter, usage, (news) => {
-    const info = news && encodeInfo(infoFromProcess(Signal.SIGCHLD, news.code, news.pid, BigInt(news.status)));
-    if (infoAddress) call.write(infoAddress, new Struct(info?.bytes.subarray(0, CHILD_INFO_SIZE) ?? CHILD_INFO_SIZE));
-    return 0;
-  });
+  if (type === P.PID && id > 0) return { pid: id, options };
+  if (type === P.PGID && id >= 0) return { group: id || call.process.group, options };
+  return type === P.ALL ? { options } : fail(type === P.PIDFD && id >= 0 ? 'EBADF' : 'EINVAL');
+}
+
+function waitid(call: Call, type: number, id: number, infoAddress: Address, options: number, usage: Address): Result {
+  let bytes: Uint8Array = new Uint8Array(CHILD_INFO_SIZE);
+  try {
+    return waitForChild(call, childFilter(call, type, id, options), usage, (news) => {
+      if (news) ({ bytes } = encodeInfo(infoFromProcess(Signal.SIGCHLD, news.code, news.pid, BigInt(news.status))));
+      return 0;
+    });
+  } finally {
+    // Linux fills these fields however the call ends.
+    if (infoAddress && !call.task.sleep) call.write(infoAddress, { bytes: bytes.subarray(0, CHILD_INFO_SIZE) });
+  }
 }
 
 export const WAIT_CALLS: SystemCalls = {

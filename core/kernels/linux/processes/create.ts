@@ -68,6 +68,7 @@ function addProcess(system: System, pid: number, inherited: Partial<TaskGroup>):
     hasExeced: false,
     exitSignal: Signal.SIGCHLD,
     parentDeathSignal: 0,
+    parentThread: 0,
     actions: DEFAULT_ACTIONS,
     pending: EMPTY,
     doomedBy: undefined,

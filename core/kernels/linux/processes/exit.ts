@@ -15,6 +15,20 @@ export function exitThread(system: System, task: Task, status: number): void {
   if (liveTasks(system, process).length === 1) return endProcess(system, process, { kind: 'exit', status });
   handOver(system, task, ~task.mask);
   removeThread(system, task);
+  bequeathChildren(system, task, liveTasks(system, process)[0]);
+}
+
+/** To `PR_SET_PDEATHSIG`, the parent is a thread, so a child may be told though its parent's process lives on. */
+export function bequeathChildren(system: System, task: Task, heir: Task): void {
+  for (const child of childrenOf(system, processOf(system, heir))) {
+    if (child.parentThread !== task.thread) continue;
+    child.parentThread = heir.thread;
+    tellOfParentDeath(system, child, task.pid);
+  }
+}
+
+function tellOfParentDeath(system: System, child: TaskGroup, parent: number): void {
+  if (child.parentDeathSignal) sendToProcess(system, child, infoFromProcess(child.parentDeathSignal, SI.USER, parent));
 }
 
 /** A process's first thread lingers, since its id still names the process. */
@@ -85,9 +99,7 @@ function abandonChildren(system: System, process: TaskGroup): void {
   for (const child of childrenOf(system, process)) {
     child.parent = INIT_PID;
     if (child.ended) reap(system, child);
-    else if (child.parentDeathSignal) {
-      sendToProcess(system, child, infoFromProcess(child.parentDeathSignal, SI.USER, process.pid));
-    }
+    else tellOfParentDeath(system, child, process.pid);
   }
 }
 
