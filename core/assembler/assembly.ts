@@ -2,6 +2,7 @@ import type { Image } from '../image/image';
 import type { Address, Architecture } from '../support/architecture';
 import type { Diagnostic, Span } from '../support/diagnostic';
 import type { Files } from '../support/files';
+import type { SourceReader } from '../support/text';
 
 /** An `asm` block, or a whole assembly file. */
 export interface SourceUnit {
@@ -17,6 +18,8 @@ export interface AssemblyRequest {
   /** Predefined symbols. The source may define its own of the same name. */
   readonly constants: ReadonlyMap<string, bigint>;
   readonly files: Files;
+  /** What read the units, so that included files count toward the same limit. */
+  readonly reader?: SourceReader;
 }
 
 export interface Definition {

@@ -10,8 +10,8 @@ import type { Supervision } from './supervision';
 import { reportPlace } from './wording';
 
 const STEPS_A_SLICE = 1 << 22;
-/** What one return from the machine costs, in steps. */
-const PAUSE_EFFORT = 200;
+/** By the clock, since one step may be a system call that moves megabytes. */
+const SLICE_MS = 50;
 const MOST_PREEMPTIONS_TOLD = 1000;
 
 export interface Played extends Pick<Report, 'steps' | 'events' | 'output' | 'failure'> {
@@ -32,7 +32,7 @@ export async function play(
   const preemptions: Preemption[] = [];
   const waits = new Set<number>();
   let stopped: string | undefined;
-  let effort = 0;
+  let sliceEnd = performance.now() + SLICE_MS;
 
   while (!machine.outcome && !stopped) {
     const { current, steps, needsChoice, events } = machine;
@@ -47,13 +47,12 @@ export async function play(
     for (const { name, thread, step } of itemsOf(machine.events, events?.length)) {
       if (name === 'arrived' && blocked.some(({ id }) => id === thread)) waits.add(step);
     }
-    effort += machine.steps - steps + PAUSE_EFFORT;
     if (machine.outcome) break;
     if (machine.steps >= limit) {
       stopped = `The run was still going after ${limit} steps; "limit steps" raises that budget`;
-    } else if (effort >= STEPS_A_SLICE) {
-      effort = 0;
+    } else if (performance.now() >= sliceEnd) {
       stopped = await supervision.reasonToStop();
+      sliceEnd = performance.now() + SLICE_MS;
     }
   }
 

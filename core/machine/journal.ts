@@ -1,10 +1,13 @@
 import { append, type Log, type MachineEvent, type Output } from './trace';
 
-/** Past these, events are still counted and output is still passed on, but neither is kept. */
-export const MOST_EVENTS_KEPT = 1_000_000;
-export const MOST_OUTPUT_KEPT = 64 << 20;
+/**
+ * Past these, events are still counted and output is still passed on, but neither is kept. A report of both must
+ * fit in a small heap, and JSON spends six characters on a zero byte.
+ */
+export const MOST_EVENTS_KEPT = 250_000;
+export const MOST_OUTPUT_KEPT = 16 << 20;
 /** What keeping one write costs besides its bytes. */
-const OUTPUT_OVERHEAD = 256;
+const OUTPUT_OVERHEAD = 128;
 
 export interface JournalSnapshot {
   readonly events: Log<MachineEvent> | undefined;

@@ -2,6 +2,7 @@ import type { SourceUnit } from '../assembler/assembly';
 import type { Architecture } from '../support/architecture';
 import type { Diagnostic, Span } from '../support/diagnostic';
 import type { Files } from '../support/files';
+import { SourceReader } from '../support/text';
 import { checkClaims, checkRepetition, checkThreads } from './check/statements';
 import { assembleSources, checkKindOfCode, readProgram } from './code';
 import { isShipped } from './libraries';
@@ -39,7 +40,8 @@ export function analyze(file: string, files: Files, options: AnalysisOptions = {
   const reporter = new Reporter();
 
   // Which library a name means depends on the architecture, so the user's own files are read first.
-  const gatherer = new SourceGatherer(files);
+  const reader = new SourceReader(files);
+  const gatherer = new SourceGatherer(reader);
   const ownTrees = gatherer.gather(file, undefined, new Reporter()).trees;
   const program = readProgram(ownTrees, files, reporter);
   const architecture = program?.image.architecture ?? statedArchitecture(ownTrees) ?? options.architecture;
@@ -57,7 +59,7 @@ export function analyze(file: string, files: Files, options: AnalysisOptions = {
   const hasProgram = statementsOf(trees, 'program').length > 0;
   const assembled =
     architecture && choice && !hasProgram
-      ? assembleSources(trees, architecture, choice.kernel, files, reporter)
+      ? assembleSources(trees, architecture, choice.kernel, reader, reporter)
       : undefined;
   const assembly = assembled?.assembly;
   const names = choice && new Names({ trees, architecture, kernel: choice.kernel, assembly, program });

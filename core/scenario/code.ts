@@ -4,7 +4,7 @@ import type { KernelModel, Program } from '../kernels/kernel';
 import { openProgram } from '../kernels/linux/program';
 import type { Architecture } from '../support/architecture';
 import type { Files } from '../support/files';
-import { readText } from '../support/text';
+import type { SourceReader } from '../support/text';
 import type { Reporter } from './reporter';
 import { resolvePath } from './sources';
 import { statementsOf, type SyntaxTree } from './syntax/tree';
@@ -65,7 +65,7 @@ export function assembleSources(
   trees: readonly SyntaxTree[],
   architecture: Architecture,
   kernel: KernelModel,
-  files: Files,
+  reader: SourceReader,
   reporter: Reporter,
 ): AssembledSources {
   const units: SourceUnit[] = [];
@@ -74,11 +74,17 @@ export function assembleSources(
     if (statement.kind === 'asm-block') units.push(statement.unit);
     else if (statement.kind === 'asm-file') {
       const file = resolvePath(statement.path);
-      const text = reporter.attempt(statement.path.span, () => readText(files, file));
+      const text = reporter.attempt(statement.path.span, () => reader.read(file));
       if (text === undefined) complete = false;
       else units.push({ file, firstLine: 1, text });
     } else if (statement.keyword === 'asm' || statement.keyword === 'program') complete = false;
   }
-  const assembly = assemble({ architecture, units, constants: kernel.constants(architecture), files });
+  const assembly = assemble({
+    architecture,
+    units,
+    constants: kernel.constants(architecture),
+    files: reader.files,
+    reader,
+  });
   return { assembly, units, complete };
 }

@@ -1,11 +1,10 @@
 import { dirname, isAbsolute, join, normalize } from 'pathe';
 import type { Architecture } from '../support/architecture';
 import { InputError, type Span } from '../support/diagnostic';
-import type { Files } from '../support/files';
-import { readText } from '../support/text';
+import type { SourceReader } from '../support/text';
 import { libraryNames, libraryPath } from './libraries';
 import { type Reporter, startOf } from './reporter';
-import { parseScenario } from './syntax/parse';
+import { MAX_TOKENS, parseScenario } from './syntax/parse';
 import { statementsOf, type SyntaxTree, type Word } from './syntax/tree';
 import { listOf } from './wording';
 
@@ -38,8 +37,9 @@ export interface Sources {
 /** Follows `use` lines. It parses each file once, however often it is asked. */
 export class SourceGatherer {
   private readonly parsed = new Map<string, SyntaxTree>();
+  private words = 0;
 
-  constructor(private readonly files: Files) {}
+  constructor(private readonly reader: SourceReader) {}
 
   /** Without an architecture, it leaves out the shipped libraries. */
   gather(root: string, architecture: Architecture | undefined, reporter: Reporter): Sources {
@@ -86,19 +86,24 @@ export class SourceGatherer {
     if (open.length > 0 && isAssemblyPath(path)) {
       throw new InputError('`use` takes in a scenario file. For an assembly file, write `asm "path"`');
     }
-    const tree = this.parsed.get(path) ?? parseScenario(path, readText(this.files, path));
+    const known = this.parsed.get(path);
+    if (known) return known;
+    if (this.words > MAX_TOKENS)
+      throw new InputError(`The scenario's files have more than the limit of ${MAX_TOKENS} words`);
+    const tree = parseScenario(path, this.reader.read(path));
+    this.words += tree.tokens.length;
     this.parsed.set(path, tree);
     return tree;
   }
 
   private findLibrary({ text, span }: Word, architecture: Architecture, reporter: Reporter): string | undefined {
-    const path = libraryPath(this.files, text.toLowerCase(), architecture);
-    if (this.files.status(path)) return path;
+    const path = libraryPath(this.reader.files, text.toLowerCase(), architecture);
+    if (this.reader.files.status(path)) return path;
     if (text.includes('.')) {
       reporter.error(span, 'The path of a file goes in double quotes', { suggestions: [`"${text}"`] });
       return undefined;
     }
-    const names = libraryNames(this.files, architecture);
+    const names = libraryNames(this.reader.files, architecture);
     reporter.unknown(
       span,
       text,

@@ -2,6 +2,7 @@ import { InputError } from './diagnostic';
 import type { Files } from './files';
 
 export const MAX_TEXT_BYTES = 16 * 1024 * 1024;
+export const MAX_SOURCE_LINES = 1_000_000;
 
 /** A source file's text, without a byte-order mark and with `\n` line ends. Throws an `InputError`. */
 export function readText(files: Files, path: string): string {
@@ -18,6 +19,30 @@ export function readText(files: Files, path: string): string {
     throw new InputError(`${path} is not text: line ${line} has a NUL character`);
   }
   return text;
+}
+
+/** Reads the sources of one scenario. Each file has its limit, but a scenario can name many, or one many times. */
+export class SourceReader {
+  private characters = 0;
+  private lines = 0;
+
+  constructor(readonly files: Files) {}
+
+  /** As `readText`. */
+  read(path: string): string {
+    this.requireRoom(path);
+    const text = readText(this.files, path);
+    this.characters += text.length;
+    for (let end = text.indexOf('\n'); end >= 0; end = text.indexOf('\n', end + 1)) this.lines++;
+    this.requireRoom(path);
+    return text;
+  }
+
+  private requireRoom(path: string): void {
+    if (this.characters <= MAX_TEXT_BYTES && this.lines <= MAX_SOURCE_LINES) return;
+    const limit = this.lines > MAX_SOURCE_LINES ? `${MAX_SOURCE_LINES} lines` : `${MAX_TEXT_BYTES >> 20} MiB`;
+    throw new InputError(`With ${path}, the scenario's sources come to more than the limit of ${limit}`);
+  }
 }
 
 /** Takes UTF-8, UTF-16 with or without its mark, and any legacy code page that agrees with ASCII. */

@@ -25,5 +25,5 @@ export const EXCESSES: [name: string, source: string, refusal: string][] = [
   ['a size that depends on itself', 'a: .skip 1 - (b - a); b:', 'do not settle'],
   ['endless mistakes', numbered(50_000, (index) => `bad${index}`), 'too many problems'],
   ['one mistake, endlessly', '.rept 100000; mov %eax; .endr', 'too many problems'],
-  ['a huge file', 'nop\n'.repeat(2_000_000), 'statements'],
+  ['a huge file', 'nop\n'.repeat(900_000), 'statements'],
 ];

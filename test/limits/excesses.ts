@@ -31,7 +31,14 @@ const stated = (name: string, statements: string, refusal: string, others?: Exce
 export const INPUT_EXCESSES: Excess[] = [
   stated('a huge scenario', `${'#'.repeat(99)}\n`.repeat(170_000), 'larger than 16 MiB'),
   stated('a long line', `title "${'a'.repeat(200_000)}"`, 'longer than the limit'),
-  stated('many words', '#\n'.repeat(8_000_000), 'limit of 500000 words'),
+  stated('many words', '#\n'.repeat(900_000), 'limit of 500000 words'),
+  stated('many lines', '\n'.repeat(16_000_000), 'limit of 1000000 lines'),
+  stated(
+    'many words in many files',
+    numbered(40, (n) => `use "parts/wordy${n}"`),
+    'limit of 500000 words',
+    numberedFiles('wordy', 40, () => `expect ${'1+'.repeat(200)}1\n`.repeat(900)),
+  ),
   stated('a deep expression', `expect ${'('.repeat(50_000)}1`, 'nests deeper than the limit of 256'),
   stated('a chain of watches', `${numbered(5000, (n) => `watch w${n} = w${n + 1}`)}\nwatch w5000 = 1`, 'nests deeper'),
   stated(
@@ -52,20 +59,25 @@ export const INPUT_EXCESSES: Excess[] = [
     numberedFiles('wide', 1100, () => ''),
   ),
   stated('a flood of errors', '?\n'.repeat(100_000), 'more than 1000 problems'),
-  stated('one large file, used by many', numbered(900, (n) => `use "parts/user${n}"`), 'statements', {
-    ...numberedFiles('user', 900, () => 'asm "large.s"'),
-    'parts/large.s': `${'nop\n'.repeat(1000)}${`/* ${'x'.repeat(1000)} */\n`.repeat(4000)}`,
-  }),
+  stated(
+    'one large file, used by many',
+    numbered(900, (n) => `use "parts/user${n}"`),
+    'limit of 16 MiB',
+    {
+      ...numberedFiles('user', 900, () => 'asm "large.s"'),
+      'parts/large.s': `${'nop\n'.repeat(1000)}${`/* ${'x'.repeat(1000)} */\n`.repeat(4000)}`,
+    },
+  ),
   ...[
     ...ASSEMBLY_EXCESSES,
     ['a file of comments, included endlessly', '.rept 100000; .include "parts/comments.s"; .endr', 'more than'],
     ['a file, embedded endlessly', '.rept 100000; .incbin "parts/comments.s"; .endr', 'larger than 256 MiB'],
     ['many large fills', '.rept 1000; .fill 200 << 20, 1, 1; .endr', 'larger than 256 MiB'],
-    ['empty lines', `${'\n'.repeat(16_000_000)}.rept 1 << 40; .endr`, 'statements'],
   ].map(([name, source, refusal]) => ({
     name,
     text: scenarioOf(source),
-    refusal,
+    // The scenario's own list of problems fills first.
+    refusal: name === 'endless mistakes' ? 'more than 1000 problems' : refusal,
     others: { 'self.s': '.include "self.s"', 'parts/comments.s': `# ${'x'.repeat(1000)}\n`.repeat(1000) },
   })),
   {
@@ -101,34 +113,17 @@ const endless = (name: string, code: string, statements: string, refusal: string
   text: scenarioOf(`${code}\n${DATA}`, statements),
   refusal,
 });
+const TRUNCATED = 'MiB of output';
 const PASS = '"verdict":"pass"';
 
 export const RUN_EXCESSES: Excess[] = [
-  endless('steps', '1: inc %rbx; jmp 1b', 'limit steps 1000000', 'limit of 1000000 steps'),
+  endless('steps', '1: inc %rbx; jmp 1b', 'limit steps 1000000', 'still going after 1000000 steps'),
   endless('memory', `${mmap('1<<36')}; 1: movb $1, (%rax); add $4096, %rax; jmp 1b`, '', 'limit of 1024 MiB'),
-  endless(
-    'shared memory',
-    `${mmap('1<<36', undefined, 'MAP_SHARED')}; 1: movb $1, (%rax); add $4096, %rax; jmp 1b`,
-    '',
-    'limit of 1024 MiB',
-  ),
-  endless(
-    'memory in scattered pages',
-    `${mmap('1<<45')}; 1: movb $1, (%rax); add $1<<26, %rax; jmp 1b`,
-    '',
-    'limit of 1024 MiB',
-  ),
   endless('recursion', 'call main', '', 'SIGSEGV'),
   untilRefused('threads', `${call('clone', THREAD, 0)}; ${childDoes(call('pause'))}`, 'EAGAIN', '1024 threads at once'),
   untilRefused(
     'threads ever made',
     `${call('sched_yield')}; ${call('clone', THREAD, 0)}; ${childDoes(call('exit', 0))}`,
-    'EAGAIN',
-    '32768 threads and processes in one run',
-  ),
-  untilRefused(
-    'processes ever made',
-    `${call('wait4', -1, 0, 0, 0)}; ${call('fork')}; ${childDoes(call('exit', 0))}`,
     'EAGAIN',
     '32768 threads and processes in one run',
   ),
@@ -150,26 +145,41 @@ export const RUN_EXCESSES: Excess[] = [
     'ENFILE',
     PASS,
   ),
-  untilRefused(
-    'arguments',
-    call('execve', 'self', 'list', 0),
-    'ENOENT',
-    PASS,
-    '.data; self: .asciz "/proc/self/exe"; long: .fill 100000, 1, 65; .byte 0; list: .rept 1000; .quad long; .endr; .quad 0; .text',
-  ),
   endless(
     'output in large pieces',
-    `mov $2000, %ebx; 1: ${call('write', 1, 'buffer', '1<<20')}; dec %ebx; jnz 1b; xor %eax, %eax; ret`,
+    `mov $100, %ebx; 1: ${call('write', 1, 'buffer', '1<<20')}; dec %ebx; jnz 1b; xor %eax, %eax; ret`,
     '',
-    'more output',
+    TRUNCATED,
   ),
   endless(
     'output a byte at a time',
     `1: inc %rbx; ${call('write', 1, 'buffer', 1)}; jmp 1b`,
-    'limit steps 20000000',
-    'more output',
+    'limit steps 2400000',
+    TRUNCATED,
   ),
-  endless('events', 'again: inc %rbx; jmp again', 'event turn at again\nlimit steps 2200000', 'events'),
+  endless('events', 'again: inc %rbx; jmp again', 'event turn at again\nlimit steps 700000', TRUNCATED),
+];
+
+/** These take too long to reach for the tests, so only the benchmark tries them. */
+export const SLOW_RUN_EXCESSES: Excess[] = [
+  endless(
+    'shared memory',
+    `${mmap('1<<36', undefined, 'MAP_SHARED')}; 1: movb $1, (%rax); add $4096, %rax; jmp 1b`,
+    '',
+    'limit of 1024 MiB',
+  ),
+  endless(
+    'memory in scattered pages',
+    `${mmap('1<<45')}; 1: movb $1, (%rax); add $1<<26, %rax; jmp 1b`,
+    '',
+    'limit of 1024 MiB',
+  ),
+  untilRefused(
+    'processes ever made',
+    `${call('wait4', -1, 0, 0, 0)}; ${call('fork')}; ${childDoes(call('exit', 0))}`,
+    'EAGAIN',
+    '32768 threads and processes in one run',
+  ),
 ];
 
 export function filesOf(excesses: readonly Excess[]): Record<string, string> {

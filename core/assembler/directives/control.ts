@@ -1,6 +1,6 @@
 import { dirname, resolve } from 'pathe';
 import { InputError } from '../../support/diagnostic';
-import { readText } from '../../support/text';
+import { SourceReader } from '../../support/text';
 import type { Input } from '../source/input';
 import { expectFields, fieldError, stringText, type Field } from '../source/operands';
 import { Scanner } from '../source/scanner';
@@ -17,6 +17,7 @@ const WITHOUT_EFFECT =
 /** Files, messages and modes. */
 export function controlDirectives(workspace: Workspace, input: Input): Directives {
   const { request, problems, output, architecture } = workspace;
+  const { reader = new SourceReader(request.files) } = request;
   const sources = new Map<string, Statement[]>();
   const binaries = new Map<string, Uint8Array>();
 
@@ -38,7 +39,7 @@ export function controlDirectives(workspace: Workspace, input: Input): Directive
   };
 
   const scan = (file: string): Statement[] =>
-    new Scanner({ file, firstLine: 1, text: readText(request.files, file) }, workspace).scan();
+    new Scanner({ file, firstLine: 1, text: reader.read(file) }, workspace).scan();
 
   const message = (site: Site): string => {
     const [text] = expectFields(site, '["MESSAGE"]');

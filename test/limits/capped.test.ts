@@ -1,0 +1,32 @@
+// The built product, with a small heap and a generous time limit. The timings are in bench/limits.bench.ts.
+import { spawnSync } from 'node:child_process';
+import { expect, test } from 'vitest';
+import { folderWith, SIGSTEP } from '../support/command-line';
+import { CAPPED_HEAP, type Excess, filesOf, INPUT_EXCESSES, RUN_EXCESSES } from './excesses';
+
+const TIME_LIMIT_MS = 120_000;
+
+/** One line of JSON for each scenario. */
+function linesFrom(command: string, excesses: Excess[]) {
+  const names = excesses.map(({ name }) => `${name}.sigstep`);
+  const { stdout, stderr, signal } = spawnSync(process.execPath, [CAPPED_HEAP, SIGSTEP, command, '--json', ...names], {
+    cwd: folderWith(filesOf(excesses)),
+    encoding: 'utf8',
+    maxBuffer: 1 << 28,
+    timeout: TIME_LIMIT_MS,
+    killSignal: 'SIGKILL',
+  });
+  expect({ signal, stderr }).toEqual({ signal: null, stderr: '' });
+  return names.map((name) => stdout.split('\n').find((line) => line.slice(0, 200).includes(`"file":"${name}"`)) ?? '');
+}
+
+test('input past each limit is refused', { timeout: TIME_LIMIT_MS }, () => {
+  const lines = linesFrom('lint', INPUT_EXCESSES);
+  const missed = INPUT_EXCESSES.filter(({ refusal }, index) => !lines[index].includes(refusal));
+  expect(missed.map(({ name }) => name)).toEqual([]);
+});
+
+test.each(RUN_EXCESSES)('a run meets its limit: $name', { timeout: TIME_LIMIT_MS }, (excess) => {
+  const [line] = linesFrom('run', [excess]);
+  expect(line.includes(excess.refusal), line.slice(0, 500)).toBe(true);
+});
