@@ -2,8 +2,8 @@ import { countUpTo, type Timeline } from './timeline';
 
 /** The room that two moments one step apart get. Each doubling of the steps between them adds 1. */
 const LEAST_GAP = 1.5;
-/** What comes before the first event is seldom what the reader is after. */
-const START_UP_SCALE = 0.3;
+/** What comes before the first event is seldom what the reader is after, so it gets at most this much of the rest's room. */
+const START_UP_SHARE = 0.25;
 
 /**
  * Places steps along a line. On an even scale a race two instructions wide would vanish beside a program's start-up,
@@ -20,11 +20,12 @@ export class Axis {
     for (const { step } of events) all.add(step);
     for (const track of lanes.flatMap(({ tracks }) => tracks)) for (const step of track.steps) all.add(step);
     const moments = (this.moments = Float64Array.from(all).sort());
+    const gaps = moments.map((step, index) => (index === 0 ? 0 : LEAST_GAP + Math.log2(step - moments[index - 1])));
+    const firstEvent = Math.max(0, moments.indexOf(events.at(0)?.step ?? 0) - 1);
+    const [startUp, rest] = [gaps.subarray(0, firstEvent + 1), gaps.subarray(firstEvent + 1)].map(sumOf);
+    const scale = Math.min(1, (START_UP_SHARE * rest) / startUp);
     let position = 0;
-    this.positions = moments.map((step, index) => {
-      const scale = step < (events.at(0)?.step ?? 0) - 1 ? START_UP_SCALE : 1;
-      return index === 0 ? 0 : (position += scale * (LEAST_GAP + Math.log2(step - moments[index - 1])));
-    });
+    this.positions = gaps.map((gap, index) => (position += gap && gap * (index <= firstEvent ? scale : 1)));
     this.length = position;
   }
 
@@ -42,4 +43,8 @@ function interpolate(from: Float64Array, to: Float64Array, value: number): numbe
   const next = countUpTo(from.length, (index) => from[index], value);
   if (next === 0 || next === from.length) return to[Math.max(0, next - 1)];
   return to[next - 1] + ((to[next] - to[next - 1]) * (value - from[next - 1])) / (from[next] - from[next - 1]);
+}
+
+function sumOf(values: Float64Array): number {
+  return values.reduce((sum, value) => sum + value, 0);
 }

@@ -64,7 +64,10 @@ async function provideHover(
       : [];
     const lines = [
       `**Now:** ${escapeMarkdown(result)}\n`,
-      ...parts.map(({ name, value }) => `- ${escapeMarkdown(`${name}: ${value}`)}`),
+      ...parts
+        .map(({ name, value }) => `${name}: ${value}`)
+        .filter((part) => !result.includes(part))
+        .map((part) => `- ${escapeMarkdown(part)}`),
     ];
     return new vscode.Hover(new vscode.MarkdownString(lines.join('\n')), range);
   } catch {

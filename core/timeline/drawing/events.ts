@@ -22,6 +22,15 @@ const OUTLINES: Readonly<Record<Marker, string>> = {
   other: 'm-2.5 0a2.5 2.5 0 1 0 5 0a2.5 2.5 0 1 0 -5 0z',
 };
 
+/** Where there is no room for markers, each kind has a row of ticks. */
+const TICK_OFFSETS: Readonly<Record<Marker, number>> = {
+  arrival: -17,
+  deferral: -12,
+  handling: -7,
+  fault: -2,
+  other: 3,
+};
+
 const MARKER_WIDTH = 11;
 const TICK_PITCH = 3;
 const LABEL_ROWS = [18, 30];
@@ -37,10 +46,14 @@ export function drawEvents(sketch: Sketch, view: Viewport, { events, top }: Lane
   const end = countEventsUpTo(events, view.stepAt(view.right + 0.5));
   const y = top + MARKER_OFFSET;
   if ((end - first) * MARKER_WIDTH > view.right - LEFT) {
-    for (let index = first; index < end;) {
+    // Each kind is thinned apart, so that one fault among thousands of arrivals still shows.
+    const drawnUpTo = { arrival: -1, deferral: -1, handling: -1, fault: -1, other: -1 };
+    for (let index = first; index < end; index++) {
+      const marker = markerOf(events[index]);
+      if (events[index].step <= drawnUpTo[marker]) continue;
       const x = view.xOf(events[index].step);
-      sketch.box(markerOf(events[index]), x - 1, y - 5, 2, 10);
-      index = Math.max(index + 1, countEventsUpTo(events, view.stepAt(x + TICK_PITCH)));
+      sketch.box(marker, x - 1, y + TICK_OFFSETS[marker], 2, 4);
+      drawnUpTo[marker] = view.stepAt(x + TICK_PITCH);
     }
     sketch.text('faint', LEFT, y + LABEL_ROWS[0], `${(end - first).toLocaleString('en-US')} events in view`);
     return;
