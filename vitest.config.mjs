@@ -9,7 +9,13 @@ export default defineConfig({
       // Needs Node alone.
       {
         extends: true,
-        test: { name: 'unit', include: ['test/**/*.test.ts'], exclude: ['**/*.live.test.ts'], testTimeout: MINUTE },
+        test: {
+          name: 'unit',
+          include: ['test/**/*.test.ts'],
+          exclude: ['**/*.live.test.ts'],
+          testTimeout: MINUTE,
+          hookTimeout: MINUTE,
+        },
       },
       // Needs the outside references: GNU tools, qemu-user, the real kernel, VS Code.
       {
