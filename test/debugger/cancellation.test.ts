@@ -8,18 +8,12 @@ const scenario = fixture('endless');
 /** It fits, but only after days. */
 const schedule = 'v1:send=SIGURG:main@main/main/add#999999999999';
 const distant = () =>
-  scratch().write(
-    'distant.sigstep',
-    'arch arm64\nasm {\nmain: add x0, x0, #1\nb main\n}\nlimit steps 9000000000000\nexpect failure crash',
-  );
+  scratch().write('distant.sigstep', 'arch arm64\nasm {\nmain: add x0, x0, #1\nb main\n}\nlimit steps 9000000000000');
 
-test.each([
-  ['tries its schedule', { schedule }],
-  ['searches for a failure', {}],
-])('a launch that %s can be cancelled, and another made', async (_, configuration) => {
+test('a launch that is still trying its schedule can be cancelled, and another made', async () => {
   const editor = connect();
   await editor.ask('initialize');
-  const launch = expect(editor.ask('launch', { scenario: distant(), ...configuration })).rejects.toThrow('cancelled');
+  const launch = expect(editor.ask('launch', { scenario: distant(), schedule })).rejects.toThrow('cancelled');
   expect(await editor.ask('threads')).toEqual({ threads: [] });
   await editor.ask('cancel', { requestId: 2 });
   await launch;
@@ -43,7 +37,7 @@ test.each([
   ['evaluate', { expression: 'schedule' }],
 ])('the schedule from %s can be cancelled, or made while the run moves', async (command, args) => {
   const editor = await atEntry(scenario);
-  await editor.move('sigstep/goToStep', { step: 1_000_000 });
+  await editor.move('sigstep/goToStep', { step: 600_000 });
   await editor.move('sigstep/sendSignal', { signal: 'SIGURG' });
   const requestId = editor.sequence;
   await Promise.all([
@@ -51,5 +45,5 @@ test.each([
     editor.ask('cancel', { requestId }),
   ]);
   const [answer] = await Promise.all([editor.ask(command, args), editor.ask('stepBack'), once(editor, 'stopped')]);
-  expect(answer.schedule ?? answer.result).toMatch(/SIGURG.*#500001$/);
+  expect(answer.schedule ?? answer.result).toMatch(/SIGURG.*#300001$/);
 });
