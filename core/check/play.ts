@@ -7,7 +7,7 @@ import { scheduleTextOf } from '../schedule/transcribe';
 import type { Report, ReportEvent, ReportFailure } from './report';
 import { type Preemption, tellStory } from './story';
 import type { Supervision } from './supervision';
-import { reportPlace } from './wording';
+import { reportPlace, signalLineText } from './wording';
 
 const STEPS_A_SLICE = 1 << 22;
 /** By the clock, since one step may be a system call that moves megabytes. */
@@ -58,7 +58,8 @@ export async function play(
 
   const events = itemsOf(machine.events).map((event) => reportEvent(machine, event));
   const failed = machine.outcome?.kind === 'failed' ? machine.outcome.failure : undefined;
-  const failure = failed && reportFailure(run, failed, tellStory(events, preemptions, waits));
+  const failure =
+    failed && reportFailure(run, failed, [...tellStory(events, preemptions, waits), ...tellUnsent(machine)]);
   return {
     steps: machine.steps,
     events,
@@ -67,6 +68,14 @@ export async function play(
     stopped,
     truncated: machine.world.journal.truncated,
   };
+}
+
+/** An `expect` line is often false for no other reason. */
+function tellUnsent({ scenario, referee, outcome }: Machine): string[] {
+  if (outcome?.kind !== 'failed' || outcome.failure.kind !== 'assertion' || !outcome.ending) return [];
+  return scenario.signals
+    .filter((_, line) => referee.lines.state.lines[line].phase !== 'sent')
+    .map((line) => `The run ends without sending ${signalLineText(scenario, line)} (line ${line.span.start.line})`);
 }
 
 function reportEvent(

@@ -80,6 +80,12 @@ test("a child's exit does not make every instruction a place to switch", async (
   expect((await expectPass(scenario(code))).schedules).toBeLessThan(100);
 });
 
+test('the story says when an expectation fails in a run that left a signal unsent', async () => {
+  const text = scenario(`main: ret\n${SETS_FIRST}`, 'signal SIGUSR1 when blocked', 'expect first == 1');
+  const { story } = await expectFailure(text, 'assertion');
+  expect(story).toEqual([expect.stringMatching(/^The run ends without sending SIGUSR1 when blocked \(line \d+\)$/)]);
+});
+
 test('a search of many short passes can be interrupted', async () => {
   const text = scenario('main: ret\nother: ret', ...THREADS, 'limit preemptions 3');
   expect(await check(text, { keepGoing: () => false })).toMatchObject({

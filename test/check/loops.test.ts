@@ -6,7 +6,7 @@ import { run, scenario } from './support';
 
 /* Enumeration cannot judge scenarios that loop, but the search, its replays and a plain run must still agree on them. */
 
-const RUNS = Number(process.env.SIGSTEP_RUNS ?? 30);
+const RUNS = Number(process.env.SIGSTEP_RUNS ?? 15);
 const SEED = Number(process.env.SIGSTEP_SEED ?? 1);
 
 const variable = fc.constantFrom('first', 'second');

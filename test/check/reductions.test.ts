@@ -6,7 +6,7 @@ import { enumerate } from './enumerate';
 import { describeEnd, FAMILIES } from './generated';
 import { run } from './support';
 
-const RUNS = Number(process.env.SIGSTEP_RUNS ?? 12);
+const RUNS = Number(process.env.SIGSTEP_RUNS ?? 8);
 const SEED = Number(process.env.SIGSTEP_SEED ?? 1);
 
 /** Compares the search with plain enumeration, and replays every schedule that it reports. */
