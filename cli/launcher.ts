@@ -10,8 +10,8 @@ import { Script } from 'node:vm';
 const bundle = path.join(__dirname, 'cli.js');
 const cache = path.join(__dirname, 'cli.cache');
 
-const source = `(function (require, __dirname, __filename) {${fs.readFileSync(bundle, 'latin1')}\n})`;
-const script = new Script(source, {
+// The build has wrapped the bundle in a function, which saves a copy of it here.
+const script = new Script(fs.readFileSync(bundle, 'latin1'), {
   filename: bundle,
   cachedData: fs.existsSync(cache) ? fs.readFileSync(cache) : undefined,
 });

@@ -1,24 +1,19 @@
 // Bundles the command line, the extension and their workers into dist/, or into the folder that is given.
-import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { build } from 'esbuild';
+import { compactIcedEnums } from './iced-enums.mjs';
 import { thirdPartyNotices } from './notices.mjs';
 import { ROOT } from './tools.mjs';
+import { warmUp } from './warm-up.mjs';
 
 const dist = path.resolve(ROOT, process.argv[2] ?? 'dist');
 
 /** These libraries read their WebAssembly from beside the bundle. */
 const WEBASSEMBLY = ['iced-x86/iced_x86_bg.wasm', '@alexaltea/capstone-js/dist/capstone.wasm'];
 
-/** The code that these run goes into the command line's compile cache. Each adds to what the last one saved. */
-const WARM_UPS = [
-  ['check', '--workers=1', ...['arm64', 'x86-64'].map((name) => `examples/fex/${name}/no-deferral.sigstep`)],
-  ...(process.platform === 'linux' ? [['exec', '/bin/true']] : []),
-];
-
 const common = { absWorkingDir: ROOT, outdir: dist, bundle: true, metafile: true, logLevel: 'warning' };
-const node = { ...common, platform: 'node', target: 'node20', format: 'cjs' };
+const node = { ...common, platform: 'node', target: 'node20', format: 'cjs', plugins: [compactIcedEnums] };
 
 // V8 tells a stale cache only by the length of its source.
 fs.rmSync(path.join(dist, 'cli.cache'), { force: true });
@@ -29,6 +24,8 @@ const results = await Promise.all([
   build({
     ...node,
     entryPoints: { cli: 'cli/main.ts' },
+    banner: { js: '(function (require, __dirname, __filename) {' },
+    footer: { js: '})' },
     minifyWhitespace: true,
     legalComments: 'none',
     lineLimit: 500,
@@ -46,8 +43,4 @@ const bundled = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
 fs.writeFileSync(path.join(dist, 'THIRD-PARTY-NOTICES.txt'), thirdPartyNotices(bundled));
 
 if (/[^\0-\x7f]/.test(fs.readFileSync(path.join(dist, 'cli.js'), 'latin1'))) throw new Error('cli.js is not ASCII');
-// The cache only saves time, so the build does not depend on how these end.
-for (const args of WARM_UPS) {
-  const env = { ...process.env, SIGSTEP_SAVE_CODE_CACHE: '1' };
-  spawnSync(process.execPath, [path.join(dist, 'sigstep.js'), ...args], { cwd: ROOT, env, stdio: 'ignore' });
-}
+await warmUp(path.join(dist, 'sigstep.js'));

@@ -23,8 +23,9 @@ export type Operand = Value | bigint;
 export class InstructionBuilder {
   private readonly ops: MicroOp[] = [];
   private readonly stores: Store[] = [];
-  private readonly reads = new Map<number, Value>();
-  private writes = new Map<number, Value>();
+  /** Lists, since an instruction touches few slots and most are lifted while this code is still cold. */
+  private readonly reads: SlotWrite[] = [];
+  private writes: SlotWrite[] = [];
   private flow: Flow = { kind: 'next' };
 
   constructor(
@@ -42,13 +43,16 @@ export class InstructionBuilder {
 
   /** Sees this instruction's earlier `set`. */
   get(slot: number): Value {
-    let value = this.writes.get(slot) ?? this.reads.get(slot);
-    if (value === undefined) this.reads.set(slot, (value = this.emit({ op: 'get', slot })));
-    return value;
+    const { reads, writes } = this;
+    const written = positionOf(writes, slot);
+    if (written < writes.length) return writes[written].value;
+    const read = positionOf(reads, slot);
+    if (read === reads.length) reads.push({ slot, value: this.emit({ op: 'get', slot }) });
+    return reads[read].value;
   }
 
   set(slot: number, value: Operand): void {
-    this.writes.set(slot, this.value(value));
+    this.writes[positionOf(this.writes, slot)] = { slot, value: this.value(value) };
   }
 
   binary(kind: BinaryOp, a: Operand, b: Operand): Value {
@@ -152,12 +156,12 @@ export class InstructionBuilder {
 
   /** Ends the instruction early, with the register writes made so far and no store. */
   finishIf(condition: Value): void {
-    this.emit({ op: 'finishIf', condition, writes: this.slotWrites() });
+    this.emit({ op: 'finishIf', condition, writes: this.writes.slice() });
   }
 
   /** The same, with some further writes that hold only if it does end here. */
   finishWithIf(condition: Value, write: () => void): void {
-    const writes = new Map(this.writes);
+    const writes = this.writes.slice();
     write();
     this.finishIf(condition);
     this.writes = writes;
@@ -173,14 +177,17 @@ export class InstructionBuilder {
 
   build(): LiftedInstruction {
     const { address, length, ops, stores, flow } = this;
-    return { address, length, ops, stores, writes: this.slotWrites(), flow };
-  }
-
-  private slotWrites(): SlotWrite[] {
-    return Array.from(this.writes, ([slot, value]) => ({ slot, value }));
+    return { address, length, ops, stores, writes: this.writes.slice(), flow };
   }
 
   private emit(op: MicroOp): Value {
     return (this.ops.push(op) - 1) as Value;
   }
+}
+
+/** The list's length, if the slot is not in it. */
+function positionOf(list: readonly SlotWrite[], slot: number): number {
+  let position = 0;
+  while (position < list.length && list[position].slot !== slot) position++;
+  return position;
 }

@@ -108,7 +108,8 @@ export class CodeCache {
       const instruction = this.instructionSet.lift(bytes, page.address + within);
       if (instruction === 'truncated') break;
       records.set(within, words.length * 4);
-      words.push(...this.header(instruction.address), ...encodeInstruction(instruction, page, this.heap));
+      words.push(...this.header(instruction.address));
+      encodeInstruction(instruction, page, this.heap, words);
       within += instruction.length;
       // Bytes that are no instruction have no true length, so any of those fetched may have decided it.
       const raises = alwaysRaises(instruction);

@@ -3,7 +3,7 @@ import { type Address, toAddress } from '../../support/architecture';
 import { CELL_BITS, Context, MAX_HELPER_VALUES, MAX_TEMPORARIES } from '../code/context';
 import { flagFormNumber } from '../code/flags';
 import { canEndInstruction, operandOfFlow, operandsOf } from '../code/operands';
-import type { Helper, LiftedInstruction, MicroOp, SlotWrite, Value } from '../micro-ops';
+import type { Helper, LiftedInstruction, MicroOp, SlotWrite, Store, Value } from '../micro-ops';
 import { PC_SLOT } from '../registers';
 import { BINARY_OPS, EXCEPTIONS, LANE_OPS, Opcode, OPERATION_BYTES, SIZES, sizeNumber, UNARY_OPS } from './bytecode';
 
@@ -31,14 +31,18 @@ export function encodeJump(target: Address, home: Home, linker: Linker): number[
   return [Opcode.jumpNear, home.directory + (within << CELL_BITS), address, 0];
 }
 
-/** One instruction's operations. If its flow is `next`, they run on into whatever follows. */
-export function encodeInstruction(instruction: LiftedInstruction, home: Home, linker: Linker): number[] {
-  return new Encoder(instruction, home, linker).encode();
+/** One instruction's operations. They are added to `words`. If its flow is `next`, they run on into whatever follows. */
+export function encodeInstruction(
+  instruction: LiftedInstruction,
+  home: Home,
+  linker: Linker,
+  words: number[] = [],
+): number[] {
+  return new Encoder(instruction, home, linker, words).encode();
 }
 
 /** Emits each value when it is first needed, so that dead ones vanish and most results go straight to their slots. */
 class Encoder {
-  private readonly words: number[] = [];
   private readonly ops: readonly MicroOp[];
   private readonly places: number[];
   /** How many reads of each value have yet to be emitted. */
@@ -49,20 +53,22 @@ class Encoder {
     private readonly instruction: LiftedInstruction,
     private readonly home: Home,
     private readonly linker: Linker,
+    private readonly words: number[],
   ) {
     const { ops, stores, writes, flow } = instruction;
     this.ops = ops;
-    this.places = ops.map(() => UNPLACED);
-    const reads = (this.readsLeft = ops.map(() => 0));
+    this.places = new Array<number>(ops.length).fill(UNPLACED);
+    const reads = (this.readsLeft = new Array<number>(ops.length).fill(0));
+    const count = (value: Value): number => reads[value]++;
     const flowOperand = operandOfFlow(flow);
     if (flowOperand !== undefined) reads[flowOperand]++;
-    for (const { value } of writes) reads[value]++;
-    for (const { address, value } of stores) {
-      reads[address]++;
-      reads[value]++;
+    for (let index = 0; index < writes.length; index++) count(writes[index].value);
+    for (let index = 0; index < stores.length; index++) {
+      count(stores[index].address);
+      count(stores[index].value);
     }
     for (let index = ops.length - 1; index >= 0; index--) {
-      if (reads[index] > 0 || canEndInstruction(ops[index])) for (const value of operandsOf(ops[index])) reads[value]++;
+      if (reads[index] > 0 || canEndInstruction(ops[index])) operandsOf(ops[index]).forEach(count);
     }
   }
 
@@ -75,17 +81,11 @@ class Encoder {
       const write = index === lastEnding && stores.length === 0 && writes.find(({ value }) => value === index);
       this.place(index as Value, write ? write.slot : undefined);
     }
-    const storeWords = stores.map(({ size, address, value }) => [
-      Opcode.store + sizeNumber(size),
-      this.read(value),
-      ...this.readAddress(address),
-    ]);
-    if (stores.length > 1) this.emit(Opcode.storeGroup, stores.length, 0, 0);
-    for (const store of storeWords) this.words.push(...store);
+    if (stores.length > 0) this.store(stores);
 
     const flowOperand = operandOfFlow(flow);
     let flowPlace = flowOperand === undefined ? UNPLACED : this.read(flowOperand);
-    if (writes.some(({ slot }) => slot * 8 === flowPlace)) flowPlace = this.copy(flowPlace);
+    if (flowPlace !== UNPLACED && writes.some(({ slot }) => slot * 8 === flowPlace)) flowPlace = this.copy(flowPlace);
     for (let index = writes.length - 1; index >= 0; index--) this.place(writes[index].value, writes[index].slot);
     this.commit(writes);
 
@@ -101,6 +101,16 @@ class Encoder {
       else this.emit(Opcode.jumpFar, 0, flowPlace, 0);
     }
     return this.words;
+  }
+
+  private store(stores: readonly Store[]): void {
+    const operations = stores.map(({ size, address, value }) => [
+      Opcode.store + sizeNumber(size),
+      this.read(value),
+      ...this.readAddress(address),
+    ]);
+    if (stores.length > 1) this.emit(Opcode.storeGroup, stores.length, 0, 0);
+    operations.forEach((operation) => this.words.push(...operation));
   }
 
   private read(value: Value): number {
@@ -130,6 +140,9 @@ class Encoder {
 
   private produce(value: Value, slot: number | undefined): number {
     const op = this.ops[value];
+    if (op.op === 'constant') return this.linker.constant(op.value);
+    if (op.op === 'get')
+      return op.slot === PC_SLOT ? this.linker.constant(BigInt(this.instruction.address)) : op.slot * 8;
     const result = (opcode: number, a: number, b = 0): number => {
       const place = slot !== undefined && this.isFree(slot) ? slot * 8 : this.temporary();
       this.emit(opcode, place, a, b);
@@ -142,10 +155,6 @@ class Encoder {
       return place;
     };
     switch (op.op) {
-      case 'constant':
-        return this.linker.constant(op.value);
-      case 'get':
-        return op.slot === PC_SLOT ? this.linker.constant(BigInt(this.instruction.address)) : op.slot * 8;
       case 'binary':
         return result(Opcode.binary + BINARY_OPS.indexOf(op.kind), this.read(op.a), this.read(op.b));
       case 'unary':
@@ -214,6 +223,7 @@ class Encoder {
   /** Makes the writes as if all at once. */
   private commit(writes: readonly SlotWrite[]): void {
     const moves = writes.filter(({ slot, value }) => this.places[value] !== slot * 8);
+    if (moves.length === 0) return;
     const sources = moves.map(({ value }, index) => {
       const place = this.places[value];
       return moves.some(({ slot }, earlier) => earlier < index && slot * 8 === place) ? this.copy(place) : place;

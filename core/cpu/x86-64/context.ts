@@ -58,16 +58,18 @@ export function canonicalX87Environment(value: bigint): bigint {
 export const FXSAVE_SIZE = 512;
 /** MXCSR, and then the mask of its writable bits. */
 export const FXSAVE_MXCSR_OFFSET = 24;
+const FXSAVE_X87_OFFSET = 32;
+const FXSAVE_XMM_OFFSET = 160;
 
 /** Where the data registers lie in an FXSAVE image: eight bytes a slot, of which `mask` is kept on loading. */
 export const FXSAVE_REGISTERS: readonly { offset: number; slot: number; mask: bigint }[] = [
   ...Array.from({ length: 2 * X87_COUNT }, (_, index) => ({
-    offset: 32 + 8 * index,
+    offset: FXSAVE_X87_OFFSET + 8 * index,
     slot: st(0) + index,
     mask: index % 2 ? 0xffffn : -1n,
   })),
   ...Array.from({ length: 2 * XMM_COUNT }, (_, index) => ({
-    offset: 160 + 8 * index,
+    offset: FXSAVE_XMM_OFFSET + 8 * index,
     slot: xmm(0) + index,
     mask: -1n,
   })),
@@ -78,7 +80,9 @@ export function saveFxsave(registers: Registers): Uint8Array {
   const image = new DataView(new ArrayBuffer(FXSAVE_SIZE));
   image.setBigUint64(0, registers.get(X87_ENVIRONMENT), true);
   image.setBigUint64(FXSAVE_MXCSR_OFFSET, registers.get(MXCSR) | (MXCSR_MASK << 32n), true);
-  for (const { offset, slot } of FXSAVE_REGISTERS) image.setBigUint64(offset, registers.get(slot), true);
+  const words = new Int32Array(image.buffer);
+  words.set(registers.words.subarray(2 * st(0), 2 * st(X87_COUNT)), FXSAVE_X87_OFFSET / 4);
+  words.set(registers.words.subarray(2 * xmm(0), 2 * xmm(XMM_COUNT)), FXSAVE_XMM_OFFSET / 4);
   return new Uint8Array(image.buffer);
 }
 
@@ -89,6 +93,14 @@ export function restoreFxsave(registers: Registers, bytes: Uint8Array): boolean 
   if (mxcsr & ~MXCSR_MASK) return false;
   registers.set(MXCSR, mxcsr);
   registers.set(X87_ENVIRONMENT, canonicalX87Environment(image.getBigUint64(0, true)));
-  for (const { offset, slot, mask } of FXSAVE_REGISTERS) registers.set(slot, image.getBigUint64(offset, true) & mask);
+  // Bytes are copied, and not bigints, because every return from a handler comes here.
+  const slots = new Uint8Array(registers.words.buffer);
+  slots.set(bytes.subarray(FXSAVE_X87_OFFSET, FXSAVE_XMM_OFFSET), 8 * st(0));
+  slots.set(bytes.subarray(FXSAVE_XMM_OFFSET, FXSAVE_XMM_OFFSET + 16 * XMM_COUNT), 8 * xmm(0));
+  for (let depth = 0; depth < X87_COUNT; depth++) {
+    const signAndExponent = 2 * (st(depth) + 1);
+    registers.words[signAndExponent] &= 0xffff;
+    registers.words[signAndExponent + 1] = 0;
+  }
   return true;
 }

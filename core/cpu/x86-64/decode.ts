@@ -15,7 +15,9 @@ export function withIcedInstruction<T>(
   use: (instruction: Iced.Instruction) => T,
 ): T | DecodeFailure {
   const { Decoder, DecoderError, DecoderOptions } = iced();
-  const decoder = new Decoder(64, bytes.subarray(0, MAX_INSTRUCTION_LENGTH), DecoderOptions.None);
+  // A view of a small array makes V8 move it off its heap, which costs as much as the decoding.
+  const fetched = bytes.length > MAX_INSTRUCTION_LENGTH ? bytes.slice(0, MAX_INSTRUCTION_LENGTH) : bytes;
+  const decoder = new Decoder(64, fetched, DecoderOptions.None);
   decoder.ip = BigInt(address);
   const instruction = decoder.decode();
   try {

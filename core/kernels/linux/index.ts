@@ -1,3 +1,4 @@
+import { lazy } from '../../image/lazy';
 import { posixSignalNames } from '../common/posix-signals';
 import type { KernelModel, Program, SignalNames } from '../kernel';
 import { GLIBC_SIGRTMIN, MUSL_SIGRTMIN, namedConstants } from './abi/constants';
@@ -6,7 +7,7 @@ import { usesMusl } from './program';
 
 const GLIBC_NAMES = posixSignalNames(GLIBC_SIGRTMIN);
 const MUSL_NAMES = posixSignalNames(MUSL_SIGRTMIN);
-const CONSTANTS = { arm64: namedConstants('arm64'), 'x86-64': namedConstants('x86-64') };
+const CONSTANTS = { arm64: lazy(() => namedConstants('arm64')), 'x86-64': lazy(() => namedConstants('x86-64')) };
 const namesByProgram = new WeakMap<Program, SignalNames>();
 
 function signalNames(program?: Program): SignalNames {
@@ -22,6 +23,6 @@ export const linux: KernelModel = {
   signalsInUserMode: false,
   runsPrograms: true,
   signalNames,
-  constants: (architecture) => CONSTANTS[architecture],
+  constants: (architecture) => CONSTANTS[architecture](),
   boot: (host) => new LinuxKernel(host, signalNames),
 };
