@@ -6,13 +6,14 @@ import { type Address, hex } from '../support/architecture';
 
 /* Names and addresses across the modules that a process has loaded. */
 
-/** By a name as a user writes it, if that means one symbol. */
+/** By a name as a user writes it, if that means one symbol of its module. A library that is loaded later never changes it. */
 export function findSymbol(
   modules: readonly Module[],
   name: string,
 ): { module: Module; symbol: ImageSymbol } | undefined {
   const found = symbolsNamed(modules, name);
-  return found.length === 1 ? { module: found[0].owner, symbol: found[0].symbol } : undefined;
+  if (found.length === 0 || found.at(1)?.owner === found[0].owner) return undefined;
+  return { module: found[0].owner, symbol: found[0].symbol };
 }
 
 /** By the linker's name alone, which tells overloads apart. */

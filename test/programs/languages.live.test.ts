@@ -69,7 +69,7 @@ describe.each([
       await editor.ask('setFunctionBreakpoints', { breakpoints });
     });
     const places = new Set();
-    for (const _overload of ['int', 'double']) {
+    for (let overload = 0; overload < 2; overload++) {
       const [callee, caller] = await editor.frames();
       expect([callee.name, caller.name]).toEqual(['ns::Queue::push', 'work']);
       expect(await editor.evaluate('ns::depth + 7')).toMatch(/^7\b/);
@@ -111,5 +111,16 @@ describe("GCC's copies of a function", () => {
     expect(problemsOf(scenario('signal SIGURG anywhere during exported'))).toEqual([
       expect.stringContaining('sent to `exported.constprop.0`'),
     ]);
+  });
+});
+
+describe.each([
+  ['gcc', 34],
+  ['musl-gcc', 35],
+])('a stripped static program from %s', (compiler, firstRealTime) => {
+  const scenario = built(`stripped-${compiler}`, compiler, 'copies.c', '-static', '-s');
+
+  test("has its C library's SIGRTMIN", () => {
+    expect(loadScenario(scenario(), files).scenario.signalNames.parse('SIGRTMIN')).toBe(firstRealTime);
   });
 });

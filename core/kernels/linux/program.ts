@@ -65,9 +65,16 @@ export function usesMusl({ image }: Program): boolean {
   if (!isElfImage(image)) return false;
   if (image.interpreter !== undefined) return image.interpreter.includes('musl');
   if (image.symbols.find('__libc_start_main')) return image.symbols.find('__init_libc') !== undefined;
-  const text = new TextDecoder('latin1');
-  const holds = (marker: string): boolean => image.segments.some(({ bytes }) => text.decode(bytes).includes(marker));
-  return holds('/dev/null\0') && !holds('GCONV_PATH');
+  const holds = (marker: string): boolean => image.segments.some(({ bytes }) => includesText(bytes, marker));
+  return !holds('GCONV_PATH') && holds('/dev/null\0');
+}
+
+function includesText(bytes: Uint8Array, text: string): boolean {
+  const wanted = new TextEncoder().encode(text);
+  for (let at = bytes.indexOf(wanted[0]); at >= 0; at = bytes.indexOf(wanted[0], at + 1)) {
+    if (bytes[at + 1] === wanted[1] && wanted.every((byte, index) => bytes[at + index] === byte)) return true;
+  }
+  return false;
 }
 
 function requireLoadable(image: ElfImage): void {
