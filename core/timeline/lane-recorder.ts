@@ -31,8 +31,10 @@ export class LaneRecorder {
   private readonly context: ThreadContext;
   private readonly refcount: Expression | undefined;
   private readonly faultPage: Expression | undefined;
-  /** The signals of the kernel's handlers in progress, outermost first. */
-  private readonly delivered: string[] = [];
+  /** The signal frames in progress, outermost first, each by its signal if an event has named one. */
+  private readonly frames: string[] = [];
+  /** Where user code builds the frame, it comes some steps after its `delivered` event, or with none at all. */
+  private delivered = '';
   private readonly handlers: ApplicationHandler[] = [];
 
   constructor(
@@ -60,12 +62,16 @@ export class LaneRecorder {
 
   /** For an event of the machine's last step. */
   noteEvent({ name, signal = '', step }: TimelineEvent): void {
-    if (name !== 'delivered' && name !== 'handled') return;
-    const { machine, thread } = this;
-    const kernelDepth = machine.kernel.view.handlerDepth(thread);
-    if (name === 'delivered') {
-      this.delivered[Math.max(0, kernelDepth - 1)] = signal;
-      return;
+    if (name === 'delivered') this.delivered = signal;
+    if (name === 'deferred') this.delivered = '';
+    if (name !== 'handled') return;
+    const { machine, thread, frames, handler } = this;
+    const depthBefore = frames.length;
+    const kernelDepth = this.followFrames();
+    if (frames.at(-1) === '') {
+      frames[kernelDepth - 1] = signal;
+      const start = depthBefore === kernelDepth ? handler.steps[handler.steps.length - 1] : step;
+      this.writer.set(handler, start, this.nestedPhase('handler', kernelDepth, signal));
     }
     const { stackPointer, linkRegister } = machine.instructionSet.convention;
     const returnAddress = linkRegister === undefined ? undefined : thread.registers.address(linkRegister);
@@ -91,14 +97,27 @@ export class LaneRecorder {
     const tone = activity === 'blocked' ? activity : thread === machine.current ? 'running' : 'ready';
     writer.set(this.activity, steps, writer.phase(tone));
 
-    const kernelDepth = machine.kernel.view.handlerDepth(thread);
-    while (this.hasLeftHandler(kernelDepth)) this.handlers.pop();
-    const nested = (tone: 'handler' | 'application', depth: number, signal = ''): number =>
-      depth === 0 ? BLANK : writer.phase(tone, depth > 1 ? `${signal}, ${depth} deep` : signal);
-    writer.set(this.handler, steps, nested('handler', kernelDepth, this.delivered[kernelDepth - 1]));
-    writer.set(this.application, steps, nested('application', this.handlers.length, this.handlers.at(-1)?.signal));
+    const { frames, handlers } = this;
+    const kernelDepth = this.followFrames();
+    while (this.hasLeftHandler(kernelDepth)) handlers.pop();
+    writer.set(this.handler, steps, this.nestedPhase('handler', kernelDepth, frames.at(-1)));
+    writer.set(this.application, steps, this.nestedPhase('application', handlers.length, handlers.at(-1)?.signal));
     writer.set(this.depth, steps, this.depthPhase());
     writer.set(this.page, steps, this.pagePhase());
+  }
+
+  /** Gives how many there are now. */
+  private followFrames(): number {
+    const { frames } = this;
+    const depth = this.machine.kernel.view.handlerDepth(this.thread);
+    frames.length = Math.min(frames.length, depth);
+    for (; frames.length < depth; this.delivered = '') frames.push(this.delivered);
+    return depth;
+  }
+
+  private nestedPhase(tone: 'handler' | 'application', depth: number, signal = ''): number {
+    if (depth === 0) return BLANK;
+    return this.writer.phase(tone, depth > 1 ? `${signal} (${depth} deep)`.trim() : signal);
   }
 
   /** No event marks its end, but its stack frame goes, however it leaves. */

@@ -61,6 +61,13 @@ depth: .quad 0
   expect(changesOf(await timelineOf(text), 'refcount')).toEqual(expected);
 });
 
+test.each([
+  ['redox/arm64/inhibit', ['SIGUSR2', '', 'SIGUSR1', '']],
+  ['ftl/arm64/nested-handlers', ['SIGUSR1', 'SIGUSR2 (2 deep)', 'SIGUSR1', '']],
+])('in %s each signal frame bears its own signal', async (name, expected) => {
+  expect(labels(changesOf(await exampleTimeline(name), 'signal frame'))).toEqual(expected);
+});
+
 test('each thread has a lane, and one runs at a time', async () => {
   const timeline = await exampleTimeline('fex/arm64/two-threads');
   const [first, second] = [0, 1].map((lane) => changesOf(timeline, 'thread', lane));
@@ -84,15 +91,13 @@ test.each([
   ['fault delivered handled', ''],
 ])('the arrows of %s', (names, expected) => {
   let step = 0;
-  const events = names
-    .split(' ')
-    .map((name) => ({
-      name,
-      lane: 0,
-      signal: 'A',
-      place: '',
-      step: /masked|merged|dropped/.test(name) ? step : ++step,
-    }));
+  const events = names.split(' ').map((name) => ({
+    name,
+    lane: 0,
+    signal: 'A',
+    place: '',
+    step: /masked|merged|dropped/.test(name) ? step : ++step,
+  }));
   expect(
     arrowsOf(events)
       .map(({ from, to }) => `${from}>${to}`)
