@@ -32,6 +32,15 @@ async function expectRaceIn(place, file) {
   return failure;
 }
 
+async function stoppedIn(name, scenario) {
+  const editor = Editor.inProcess(startDebugAdapter);
+  await editor.launch({ scenario }, async () => {
+    await editor.filters();
+    await editor.ask('setFunctionBreakpoints', { breakpoints: [{ name }] });
+  });
+  return editor;
+}
+
 describe.each([
   ['g++', '-O2', '-g'],
   ['clang++', '-O0'],
@@ -62,12 +71,7 @@ describe.each([
   });
 
   test('a function breakpoint stops in each overload', async () => {
-    const editor = Editor.inProcess(startDebugAdapter);
-    const breakpoints = [{ name: 'Queue::push' }];
-    await editor.launch({ scenario: scenario() }, async () => {
-      await editor.filters();
-      await editor.ask('setFunctionBreakpoints', { breakpoints });
-    });
+    const editor = await stoppedIn('Queue::push', scenario());
     const places = new Set();
     for (let overload = 0; overload < 2; overload++) {
       const [callee, caller] = await editor.frames();
@@ -91,6 +95,18 @@ describe.each(['legacy', 'v0'])('Rust with %s mangling', (mangling) => {
   test("a trait's method goes under its type, and the runtime asks for nothing that is not modelled", async () => {
     const file = scenario('signal SIGUSR1 at Guard::drop', 'expect queue::SEEN == 1');
     expect((await checkFile(file, files, {})).report.verdict).toBe('pass');
+  });
+
+  test('a function breakpoint and the call stack go by source names', async () => {
+    const editor = await stoppedIn('Guard::drop', scenario());
+    const names = (await editor.frames()).map(({ name }) => name);
+    expect(names.filter((name) => name.startsWith('queue::'))).toEqual([
+      'queue::Guard::drop',
+      'queue::work',
+      'queue::main',
+    ]);
+    expect(await editor.evaluate('DEPTH + 7')).toMatch(/^8\b/);
+    await editor.close();
   });
 
   test("a bare name does not reach into the standard library's", () => {
