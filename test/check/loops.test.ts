@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { checkScenario, scheduleOf } from '../../core/check';
+import { fuzzSettings } from '../support/fuzz';
 import { filesWith, loadText } from '../support/scenario';
 import { run, scenario } from './support';
 
 /* Enumeration cannot judge scenarios that loop, but the search, its replays and a plain run must still agree on them. */
 
-const RUNS = Number(process.env.SIGSTEP_RUNS ?? 15);
-const SEED = Number(process.env.SIGSTEP_SEED ?? 1);
+const ROUND = fuzzSettings(15);
 
 const variable = fc.constantFrom('first', 'second');
 const assignment = fc.tuple(variable, fc.constantFrom(0, 1, 1)).map(([name, value]) => `set ${name}, ${value}`);
@@ -55,23 +55,27 @@ handler: ${handler}\n ret\n.data\nmoment: .quad 0, 1000000\nperiod: .quad 0, 100
     ),
   );
 
-test('what the search says of a scenario that loops, a run bears out', { timeout: 10_000 * RUNS }, async () => {
-  const seen = new Set();
-  const property = fc.asyncProperty(looping, async (text) => {
-    const [loaded, files] = [loadText(text), filesWith(text)];
-    const { report, routes } = await checkScenario(loaded, files, { all: true });
-    const { verdict, failure, arrivals } = report;
-    seen.add(failure?.kind ?? verdict);
-    if (failure) expect((await run(text, { schedule: failure.schedule })).failure).toEqual(failure);
-    const failing = arrivals.findLastIndex(({ fails }) => fails);
-    if (failing >= 0) {
-      expect((await run(text, { schedule: scheduleOf(loaded, files, routes[failing]) })).verdict).toBe('fail');
-    }
-    const plain = await run(text);
-    if (!plain.failure) return;
-    expect(verdict).not.toBe('pass');
-    expect((await run(text, { schedule: plain.failure.schedule })).failure).toEqual(plain.failure);
-  });
-  await fc.assert(property, { numRuns: RUNS, seed: SEED, endOnFailure: true });
-  expect([...seen]).toEqual(expect.arrayContaining(['pass', 'livelock']));
-});
+test(
+  'what the search says of a scenario that loops, a run bears out',
+  { timeout: 10_000 * ROUND.numRuns },
+  async () => {
+    const seen = new Set();
+    const property = fc.asyncProperty(looping, async (text) => {
+      const [loaded, files] = [loadText(text), filesWith(text)];
+      const { report, routes } = await checkScenario(loaded, files, { all: true });
+      const { verdict, failure, arrivals } = report;
+      seen.add(failure?.kind ?? verdict);
+      if (failure) expect((await run(text, { schedule: failure.schedule })).failure).toEqual(failure);
+      const failing = arrivals.findLastIndex(({ fails }) => fails);
+      if (failing >= 0) {
+        expect((await run(text, { schedule: scheduleOf(loaded, files, routes[failing]) })).verdict).toBe('fail');
+      }
+      const plain = await run(text);
+      if (!plain.failure) return;
+      expect(verdict).not.toBe('pass');
+      expect((await run(text, { schedule: plain.failure.schedule })).failure).toEqual(plain.failure);
+    });
+    await fc.assert(property, ROUND);
+    expect([...seen]).toEqual(expect.arrayContaining(['pass', 'livelock']));
+  },
+);

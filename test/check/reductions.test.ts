@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { checkScenario, scheduleOf } from '../../core/check';
+import { fuzzSettings } from '../support/fuzz';
 import { filesWith, loadText } from '../support/scenario';
 import { enumerate } from './enumerate';
 import { describeEnd, FAMILIES } from './generated';
 import { run } from './support';
 
-const RUNS = Number(process.env.SIGSTEP_RUNS ?? 8);
-const SEED = Number(process.env.SIGSTEP_SEED ?? 1);
+const ROUND = fuzzSettings(8);
 
 /** Compares the search with plain enumeration, and replays every schedule that it reports. */
 async function compare(text) {
@@ -38,7 +38,7 @@ async function compare(text) {
 
 test.each(Object.keys(FAMILIES))(
   'the search agrees with plain enumeration: %s',
-  { timeout: 20_000 * RUNS },
+  { timeout: 20_000 * ROUND.numRuns },
   async (family) => {
     let varied = 0;
     const property = fc.asyncProperty(FAMILIES[family], async (text) => {
@@ -49,7 +49,7 @@ test.each(Object.keys(FAMILIES))(
       const [[rarest]] = [...ends].sort((a, b) => a[1] - b[1]);
       await compare(`${text}expect !(${rarest})\n`);
     });
-    await fc.assert(property, { numRuns: RUNS, seed: SEED, endOnFailure: true });
+    await fc.assert(property, ROUND);
     expect(varied).toBeGreaterThan(0);
   },
 );

@@ -17,6 +17,7 @@ const HOLDS = -1;
 const NO_THREADS: readonly number[] = [];
 /** A state costs about as much as this many steps. */
 const STATE_EFFORT = 500;
+const LONGEST_SLICE_MILLISECONDS = 1000;
 /** Endless runs are each followed to the step limit, until they have cost this much in all. */
 const MOST_STEPS_WASTED = 1e9;
 
@@ -52,14 +53,15 @@ export class Explorer {
     this.stretch = new Stretch(machine, walker, limits.steps, undefined);
   }
 
-  /** Searches until about this many steps' worth of work is done. */
+  /** Searches until about this many steps' worth of work is done, or steps prove far dearer than that. */
   work(effort: number): void {
     const { machine } = this;
+    const deadline = Date.now() + LONGEST_SLICE_MILLISECONDS;
     for (let left = effort; left > 0 && this.status === 'searching'; left -= STATE_EFFORT) {
       if (this.stretch) {
         const before = machine.steps;
         this.walk(this.stretch);
-        left -= machine.steps - before;
+        left = Date.now() > deadline ? 0 : left - (machine.steps - before);
       } else if (!this.top) {
         this.status = 'done';
       } else if (this.top.nextOption < this.top.options.length) {

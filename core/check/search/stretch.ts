@@ -5,6 +5,8 @@ import type { Walker } from './walker';
 const LEAST_SPACING = 32;
 /** Steps between chances to pause. */
 const LONGEST_CHUNK = 1 << 21;
+/** Returns from the machine between them. Each may be a system call that moves megabytes. */
+const MOST_RETURNS = 64;
 /** Loops are looked for only this long after a decision, since most stretches merge or end sooner. */
 const LOOP_DELAY = { alone: 512, inCompany: 32 };
 
@@ -41,7 +43,7 @@ export class Stretch {
   run(): readonly Option[] | 'ended' | 'limit' | 'paused' {
     const { machine, walker, spacing } = this;
     const pauseAt = machine.steps + LONGEST_CHUNK;
-    for (;;) {
+    for (let returns = 0; ; returns++) {
       if (machine.outcome) return 'ended';
       const { steps, current } = machine;
       if (steps >= this.stepLimit) return 'limit';
@@ -51,7 +53,7 @@ export class Stretch {
         if (walker.trail.spinning ? this.mayEndSpin() : isChoice) return options;
         if (steps > this.start && (this.isSample() || this.isBackAtStart())) return options;
       }
-      if (steps >= pauseAt) return 'paused';
+      if (steps >= pauseAt || returns === MOST_RETURNS) return 'paused';
       const oneByOne = steps < this.watchUntil || branchesEverywhere(machine, walker.trail);
       const toSample = spacing - (current.instructions % spacing);
       walker.step(oneByOne ? 1 : Math.min(toSample, this.stepLimit - steps, LONGEST_CHUNK));
