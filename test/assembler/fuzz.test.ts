@@ -3,7 +3,8 @@ import { directiveNames } from '../../core/assembler/assemble';
 import { fuzzSettings } from '../support/fuzz';
 import { memoryFiles } from '../support/memory-files';
 import { PROGRAMS } from './programs';
-import { build, Random } from './support';
+import { Random } from '../support/random';
+import { build } from './support';
 
 const { numRuns: ROUNDS, seed: SEED } = fuzzSettings(2000);
 

@@ -36,22 +36,3 @@ export function flatten({ image }: Assembly): string {
 
 export const withoutTrailingZeros = (bytes: Uint8Array) =>
   toHex(bytes.subarray(0, bytes.findLastIndex((byte) => byte !== 0) + 1));
-
-export class Random {
-  constructor(private state: number) {}
-
-  below(limit: number): number {
-    this.state = (this.state + 0x9e3779b9) | 0;
-    let mixed = Math.imul(this.state ^ (this.state >>> 16), 0x21f0aaad);
-    mixed = Math.imul(mixed ^ (mixed >>> 15), 0x735a2d97);
-    return ((mixed ^ (mixed >>> 15)) >>> 0) % limit;
-  }
-
-  pick<Item>(items: readonly Item[]): Item {
-    return items[this.below(items.length)];
-  }
-
-  oneIn(count: number): boolean {
-    return this.below(count) === 0;
-  }
-}

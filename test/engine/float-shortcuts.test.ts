@@ -7,7 +7,7 @@ import { x86_64 } from '../../core/cpu/x86-64';
 import { MXCSR, RAX, xmm } from '../../core/cpu/x86-64/slots';
 import { PAGE_SIZE } from '../../core/memory/address-space';
 import { build } from '../assembler/support';
-import { Random } from './random';
+import { Random } from '../support/random';
 
 const CODE = 0x40_0000;
 const TRIALS = Number(process.env.SIGSTEP_FLOAT_TRIALS ?? 600);

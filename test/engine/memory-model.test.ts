@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { MemoryFault, PAGE_SIZE } from '../../core/memory/address-space';
 import { PagedMemory } from '../../core/memory/paged-memory';
 import { Hasher } from '../../core/support/hasher';
-import { Random } from './random';
+import { Random } from '../support/random';
 
 /*
  * The model keeps, for each space, a list of pages: undefined, or a protection and a map of the bytes that are not

@@ -1,5 +1,5 @@
 import { InstructionBuilder } from '../../core/cpu/instruction-builder';
-import { Random } from './random';
+import { Random } from '../support/random';
 import { BINARY, LANES, UNARY } from './reference';
 
 /* An instruction set in which any bytes are an instruction, with random micro-ops that the bytes seed. */

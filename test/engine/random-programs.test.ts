@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { createEngine } from '../../core/cpu/engine';
 import { Registers } from '../../core/cpu/registers';
 import { PAGE_SIZE } from '../../core/memory/address-space';
-import { Random } from './random';
+import { Random } from '../support/random';
 import { ALIAS, CODE, DATA, GENERAL_SLOTS, lengthOf, POINTER_SLOT, SLOT_COUNT } from './random-instruction-set';
 import { randomInstructionSet } from './random-instruction-set';
 import { referenceProcessor } from './reference';

@@ -1,15 +1,13 @@
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, describe, expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
+import { temporaryFolder } from '../support/toolchains';
 import { buildWorkload, loadWorkload, TOOLS, WORKLOADS } from '../../bench/emulation/workloads';
 import { ARCHITECTURES } from '../../core/support/architecture';
-import { Random } from './random';
+import { Random } from '../support/random';
 import { rethrow, stateOf } from './state';
 
-const folder = mkdtempSync(join(tmpdir(), 'sigstep-engine-'));
-afterAll(() => rmSync(folder, { recursive: true }));
+const folder = temporaryFolder();
 
 describe.each(ARCHITECTURES)('compiled C on %s', (architecture) => {
   const cases = Object.keys(WORKLOADS).flatMap((name) => ['-O0', '-O3'].map((level) => [name, level]));

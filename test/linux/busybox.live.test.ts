@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { runProgram } from './support';
-import { runNatively } from './toolchains';
+import { runNatively } from '../support/toolchains';
 
 const BUSYBOX = '/usr/bin/busybox';
 

@@ -8,7 +8,7 @@ import { nodeFiles } from '../../host/node-files';
 import { normalizePath } from '../../host/paths';
 import { Caller, SCRATCH } from './caller';
 import { tinyElf } from './tiny-elf';
-import { temporaryFolder } from './toolchains';
+import { temporaryFolder } from '../support/toolchains';
 
 const folder = normalizePath(temporaryFolder());
 const library = tinyElf('x86-64');

@@ -5,7 +5,7 @@ import { linux } from '../../core/kernels/linux';
 import { openProgram } from '../../core/kernels/linux/program';
 import { nodeFiles } from '../../host/node-files';
 import { finish, startText } from './support';
-import { COMPILERS, temporaryFolder, type Toolchain } from './toolchains';
+import { COMPILERS, temporaryFolder, type Toolchain } from '../support/toolchains';
 
 const folder = temporaryFolder();
 

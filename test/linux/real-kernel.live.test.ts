@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { runProgram } from './support';
-import { compile, runNatively, temporaryFolder, type Toolchain } from './toolchains';
+import { compile, runNatively, temporaryFolder, type Toolchain } from '../support/toolchains';
 
 const folder = temporaryFolder();
 

@@ -6,7 +6,7 @@ import { checkFile, runFile } from '../../core/check';
 import { loadScenario } from '../../core/scenario/load';
 import { startDebugAdapter } from '../../debug-adapter';
 import { nodeFiles } from '../../host/node-files';
-import { temporaryFolder } from '../linux/toolchains';
+import { temporaryFolder } from '../support/toolchains';
 import { Editor } from '../support/debug-client';
 
 const folder = temporaryFolder();

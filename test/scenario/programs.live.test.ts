@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { writeFileSync } from 'node:fs';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { temporaryFolder } from '../support/toolchains';
 import { lintScenario } from '../../core/scenario/lint';
 import { loadFile, memoryFiles } from '../support/scenario';
 import { marked } from './support';
@@ -23,7 +23,7 @@ __attribute__((noipa)) void work(void) {
 int main(void) { work(); return 0; }
 `;
 
-const folder = mkdtempSync(`${tmpdir()}/sigstep-`);
+const folder = temporaryFolder();
 const path = `${folder}/test.sigstep`;
 const build = (compiler: string, name: string, ...flags: string[]) =>
   execFileSync(compiler, ['-O2', '-o', name, 'case.c', ...flags], { cwd: folder });
@@ -42,7 +42,6 @@ beforeAll(() => {
   build('gcc', 'stripped', '-s');
   build('musl-gcc', 'musl', '-static');
 });
-afterAll(() => rmSync(folder, { recursive: true }));
 
 describe.each(['arm64', 'x86-64'])('%s', (architecture) => {
   test('takes its architecture and names from the program', () => {

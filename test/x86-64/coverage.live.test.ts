@@ -1,13 +1,11 @@
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
+import { temporaryFolder } from '../support/toolchains';
 import { x86_64 } from '../../core/cpu/x86-64';
 import { certainException } from './forms';
 
-const folder = mkdtempSync(join(tmpdir(), 'sigstep-x86-'));
-afterAll(() => rmSync(folder, { recursive: true }));
+const folder = temporaryFolder();
 
 const output = (program: string, ...words: string[]) =>
   execFileSync(program, words, { encoding: 'latin1', maxBuffer: Infinity });

@@ -1,14 +1,12 @@
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
+import { temporaryFolder } from '../support/toolchains';
 import { itemsOf } from '../../core/machine/trace';
 import { Run } from '../../core/schedule/run';
 import { loadText, memoryFiles } from '../support/scenario';
 
-const folder = mkdtempSync(join(tmpdir(), 'sigstep-x86-'));
-afterAll(() => rmSync(folder, { recursive: true }));
+const folder = temporaryFolder();
 
 test.each([
   ['static glibc', 'gcc', '-static'],

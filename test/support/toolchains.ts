@@ -9,13 +9,13 @@ export type Toolchain = keyof typeof COMPILERS;
 
 /** Removed when the test file ends. */
 export function temporaryFolder() {
-  const folder = mkdtempSync(join(tmpdir(), 'sigstep-linux-'));
+  const folder = mkdtempSync(join(tmpdir(), 'sigstep-'));
   afterAll(() => rmSync(folder, { recursive: true }));
   return folder;
 }
 
 export function compile(toolchain: Toolchain, program: string, output: string, ...flags: string[]) {
-  const source = join(__dirname, 'programs', `${program}.c`);
+  const source = join(__dirname, '../linux/programs', `${program}.c`);
   execFileSync(COMPILERS[toolchain], ['-w', '-pthread', source, '-o', output, ...flags, '-lm']);
   return output;
 }
