@@ -4,6 +4,8 @@ import type { Controls } from '../core/check';
 
 /** V8 aborts the process at its heap limit, so stop well short of it. */
 const HEAP_SHARE = 0.8;
+/** That limit counts the young generation too, which nothing long-lived can use. */
+const HEAP_RESERVE = 64 << 20;
 const SYSTEM_RESERVE = 128 << 20;
 
 /** Lets the event loop turn between slices of work, and watches the memory. */
@@ -16,7 +18,7 @@ export function nodeControls(signal: AbortSignal): Controls {
     memoryIsLow(): boolean {
       const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics();
       const constrained = process.constrainedMemory() || Infinity;
-      return used > limit * HEAP_SHARE - SYSTEM_RESERVE / 4 || process.memoryUsage.rss() > constrained - SYSTEM_RESERVE;
+      return used > limit * HEAP_SHARE - HEAP_RESERVE || process.memoryUsage.rss() > constrained - SYSTEM_RESERVE;
     },
   };
 }

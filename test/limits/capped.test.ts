@@ -1,15 +1,17 @@
 // The built product, with a small heap and a generous time limit. The timings are in bench/limits.bench.ts.
 import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
+import { checkFile, runFile } from '../../core/check';
 import { folderWith, SIGSTEP } from '../support/command-line';
-import { CAPPED_HEAP, type Excess, filesOf, INPUT_EXCESSES, RUN_EXCESSES } from './excesses';
+import { filesWith, SCENARIO_PATH } from '../support/scenario';
+import { ENDLESS_OUTPUT, CAPPED_HEAP, type Excess, filesOf, INPUT_EXCESSES, RUN_EXCESSES } from './excesses';
 
 const TIME_LIMIT_MS = 120_000;
 
 /** One line of JSON for each scenario. */
-function linesFrom(command: string, excesses: Excess[]) {
+function linesFrom(command: string, excesses: Excess[], heap = CAPPED_HEAP) {
   const names = excesses.map(({ name }) => `${name}.sigstep`);
-  const { stdout, stderr, signal } = spawnSync(process.execPath, [CAPPED_HEAP, SIGSTEP, command, '--json', ...names], {
+  const { stdout, stderr, signal } = spawnSync(process.execPath, [heap, SIGSTEP, command, '--json', ...names], {
     cwd: folderWith(filesOf(excesses)),
     encoding: 'utf8',
     maxBuffer: 1 << 28,
@@ -29,4 +31,15 @@ test('input past each limit is refused', { timeout: TIME_LIMIT_MS }, () => {
 test.each(RUN_EXCESSES)('a run meets its limit: $name', { timeout: TIME_LIMIT_MS }, (excess) => {
   const [line] = linesFrom('run', [excess]);
   expect(line.includes(excess.refusal), line.slice(0, 500)).toBe(true);
+});
+
+test('a search that fills the heap stops, and says so', { timeout: TIME_LIMIT_MS }, () => {
+  const bomb = RUN_EXCESSES.filter(({ name }) => name === 'a fork bomb');
+  expect(linesFrom('check', bomb, '--max-old-space-size=128')[0]).toContain('Memory ran out');
+});
+
+test.each([runFile, checkFile])('%o can be interrupted in the midst of endless output', async (start) => {
+  const report = await start(SCENARIO_PATH, filesWith(ENDLESS_OUTPUT), { keepGoing: () => false });
+  expect(report).toMatchObject({ verdict: 'incomplete', reason: expect.stringContaining('interrupted') });
+  expect(report.steps).toBeLessThan(100_000);
 });

@@ -116,6 +116,9 @@ const endless = (name: string, code: string, statements: string, refusal: string
 const TRUNCATED = 'MiB of output';
 const PASS = '"verdict":"pass"';
 
+/** Few steps, but each is dear. */
+export const ENDLESS_OUTPUT = scenarioOf(`1: inc %rbx; ${call('write', 1, 'buffer', '1<<20')}; jmp 1b\n${DATA}`);
+
 export const RUN_EXCESSES: Excess[] = [
   endless('steps', '1: inc %rbx; jmp 1b', 'limit steps 1000000', 'still going after 1000000 steps'),
   endless('memory', `${mmap('1<<36')}; 1: movb $1, (%rax); add $4096, %rax; jmp 1b`, '', 'limit of 1024 MiB'),

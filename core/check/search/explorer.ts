@@ -17,7 +17,7 @@ const HOLDS = -1;
 const NO_THREADS: readonly number[] = [];
 /** A state costs about as much as this many steps. */
 const STATE_EFFORT = 500;
-const LONGEST_SLICE_MILLISECONDS = 1000;
+const LONGEST_SLICE_MILLISECONDS = 200;
 /** Endless runs are each followed to the step limit, until they have cost this much in all. */
 const MOST_STEPS_WASTED = 1e9;
 
