@@ -158,11 +158,13 @@ describe('never a false "holds"', () => {
   });
 
   test.each([
-    ['the states run out', ['limit states 50'], {}, /50 states/],
-    ['it is interrupted', [], { keepGoing: () => false }, /interrupted/],
-    ['memory runs out', [], { memoryIsLow: () => true }, /Memory ran out/],
+    ['the states run out', ['limit states 50'], () => ({}), /50 states/],
+    ['it is interrupted', [], (hasBegun) => ({ keepGoing: () => !hasBegun() }), /interrupted/],
+    ['memory runs out', [], (hasBegun) => ({ memoryIsLow: hasBegun }), /Memory ran out/],
   ])('%s', async (_, more, controls, reason) => {
-    const report = await check(scenario(long, WINDOW, ...more), controls);
+    let seen = 0;
+    const onProgress = ({ schedules }) => (seen = schedules);
+    const report = await check(scenario(long, WINDOW, ...more), { onProgress, ...controls(() => seen > 0) });
     expect([report.verdict, report.reason]).toEqual(['incomplete', expect.stringMatching(reason)]);
     expect(report.schedules).toBeGreaterThan(0);
   });

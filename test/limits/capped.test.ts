@@ -1,9 +1,8 @@
 // The built product, with a small heap and a generous time limit. The timings are in bench/limits.bench.ts.
 import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
-import { checkFile, runFile } from '../../core/check';
+import { check, run } from '../check/support';
 import { folderWith, SIGSTEP } from '../support/command-line';
-import { filesWith, SCENARIO_PATH } from '../support/scenario';
 import { ENDLESS_OUTPUT, CAPPED_HEAP, type Excess, filesOf, INPUT_EXCESSES, RUN_EXCESSES } from './excesses';
 
 const TIME_LIMIT_MS = 120_000;
@@ -38,8 +37,8 @@ test('a search that fills the heap stops, and says so', { timeout: TIME_LIMIT_MS
   expect(linesFrom('check', bomb, '--max-old-space-size=128')[0]).toContain('Memory ran out');
 });
 
-test.each([runFile, checkFile])('%o can be interrupted in the midst of endless output', async (start) => {
-  const report = await start(SCENARIO_PATH, filesWith(ENDLESS_OUTPUT), { keepGoing: () => false });
+test.each([run, check])('%o can be interrupted in the midst of endless output', async (start) => {
+  const report = await start(ENDLESS_OUTPUT, { keepGoing: () => false });
   expect(report).toMatchObject({ verdict: 'incomplete', reason: expect.stringContaining('interrupted') });
   expect(report.steps).toBeLessThan(100_000);
 });
