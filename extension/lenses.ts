@@ -32,7 +32,7 @@ export class Lenses implements vscode.CodeLensProvider, vscode.Disposable {
     const { head, windows } = outlineOf(document.getText());
     if (head === undefined) return [];
     const map = this.maps.current?.report.file === pathOf(uri) ? this.maps.current : undefined;
-    const check = (line: number): vscode.CodeLens => lens(line, '$(shield) Check', 'sigstep.check', uri);
+    const check = (line: number): vscode.CodeLens => lens(line, '$(check-all) Check', 'sigstep.check', uri);
     return [
       lens(head, '$(play) Run', 'sigstep.run', uri),
       lens(head, '$(debug-alt) Debug', 'sigstep.debug', uri),

@@ -5,7 +5,6 @@ import * as vscode from 'vscode';
 import type { Report } from '../core/check';
 import { InputError } from '../core/support/diagnostic';
 import { readText } from '../core/support/text';
-import type { LaunchArguments } from '../debug-adapter/protocol';
 import { nodeFiles } from '../host/node-files';
 import { command, messageOf } from './commands';
 import { debugSchedule, startDebugging } from './debug/launching';
@@ -16,11 +15,11 @@ import { inert } from './text';
 
 const SCENARIOS = '**/*.[sS][iI][gG][sS][tT][eE][pP]';
 const MOST_AT_ONCE = 4;
+const SCHEDULE_HEADING = '\n\nschedule: ';
 
 /** Scenarios in the Testing view. To run one is to check every schedule of it. */
 export class ScenarioTests implements vscode.Disposable {
   private readonly controller = vscode.tests.createTestController('sigstep', 'Sigstep');
-  private readonly failures = new WeakMap<vscode.TestMessage, LaunchArguments>();
   /** The folders' items as well as the scenarios', by URI. */
   private readonly items = new Map<string, vscode.TestItem>();
   private readonly listeners: vscode.Disposable[];
@@ -40,10 +39,11 @@ export class ScenarioTests implements vscode.Disposable {
       vscode.workspace.onDidDeleteFiles(() => this.discover()),
       vscode.workspace.onDidRenameFiles(() => this.discover()),
       vscode.workspace.onDidChangeWorkspaceFolders(() => this.discover()),
-      command('debugTestFailure', ({ message }: { message: vscode.TestMessage }) => {
-        const launch = this.failures.get(message);
-        if (!launch) throw new Error('That result is from an earlier window. Run the test again.');
-        return debugSchedule(launch);
+      // VS Code passes a copy of the message, perhaps from an earlier window, so its text is all there is to go by.
+      command('debugTestFailure', ({ test, message }: { test?: vscode.TestItem; message: vscode.TestMessage }) => {
+        if (!test?.uri) throw new Error('That scenario is no longer in the workspace.');
+        const schedule = String(message.message).split(SCHEDULE_HEADING).at(-1);
+        return debugSchedule({ scenario: pathOf(test.uri), schedule });
       }),
     ];
   }
@@ -134,10 +134,7 @@ export class ScenarioTests implements vscode.Disposable {
     }
   }
 
-  private messagesOf(
-    { file, verdict, failure, reason, diagnostics }: Report,
-    item: vscode.TestItem,
-  ): vscode.TestMessage[] {
+  private messagesOf({ verdict, failure, reason, diagnostics }: Report, item: vscode.TestItem): vscode.TestMessage[] {
     const at = (source: { file: string; line: number } | undefined, text: string): vscode.TestMessage => {
       const message = new vscode.TestMessage(text);
       const isHere = source && source.line > 0 && fs.existsSync(source.file);
@@ -152,9 +149,8 @@ export class ScenarioTests implements vscode.Disposable {
 
     const { kind, message: violation, story, schedule, source } = failure;
     const steps = story.map((sentence, index) => `${index + 1}. ${sentence}`);
-    const message = at(source, [`${kind}: ${violation}`, '', ...steps, '', `schedule: ${schedule}`].join('\n'));
+    const message = at(source, `${kind}: ${violation}\n\n${steps.join('\n')}${SCHEDULE_HEADING}${schedule}`);
     message.contextValue = 'sigstep.failure';
-    this.failures.set(message, { scenario: file, schedule });
     return [message, ...messages];
   }
 }

@@ -23,7 +23,7 @@ button:hover { background: var(--vscode-toolbar-hoverBackground) }
 #notice { margin: 4px 8px; padding: 4px 8px; border-left: 3px solid var(--vscode-charts-yellow) }
 #notice:empty, #tip:empty { display: none }
 main { flex: 1; overflow: hidden auto; outline-offset: -1px; user-select: none }
-main.stale { opacity: 0.3; pointer-events: none }
+.stale :is(main, header) { opacity: 0.3; pointer-events: none }
 svg { display: block; cursor: pointer }
 #tip { position: fixed; max-width: 420px; padding: 4px 8px; white-space: pre-line; overflow-wrap: anywhere; pointer-events: none;
   color: var(--vscode-editorHoverWidget-foreground); background: var(--vscode-editorHoverWidget-background);

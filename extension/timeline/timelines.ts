@@ -48,6 +48,7 @@ export class Timelines implements vscode.Disposable {
     this.listeners = [
       debug.registerDebugAdapterTrackerFactory(DEBUG_TYPE, { createDebugAdapterTracker: (each) => this.track(each) }),
       debug.onDidChangeActiveDebugSession((session) => this.follow(session)),
+      vscode.workspace.onDidSaveTextDocument(() => this.changes.fire()),
       debug.onDidTerminateDebugSession((session) => {
         if (session !== this.subject?.session) return;
         this.cursor = undefined;
@@ -70,7 +71,10 @@ export class Timelines implements vscode.Disposable {
 
   /** Throws an error that says why there is none. */
   async require(): Promise<Timeline> {
-    return (await this.record()).timeline;
+    const { timeline, inputs, subject } = await this.record();
+    // A debugger goes on with the code that it loaded.
+    if (this.cursor === undefined && changedSince(inputs, subject.startedAt)) throw new Error(CHANGED);
+    return timeline;
   }
 
   /** Takes the debugger to a step of the run that is shown, and starts it if need be. */

@@ -30,7 +30,7 @@ addEventListener('message', ({ data: message }: MessageEvent<ToPage>) => {
   } else {
     if (!board.view) ending.textContent = '';
     element('#notice').textContent = message.notice ?? '';
-    board.area.classList.toggle('stale', message.notice !== undefined);
+    document.body.classList.toggle('stale', message.notice !== undefined);
     board.setCursor(message.cursor);
   }
 });

@@ -1,0 +1,336 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { packageExtension, ROOT } from '../../scripts/tools.mjs';
+import { compile } from '../programs/cases';
+import { storm } from '../timeline/support';
+import { eventually, PATIENCE, startVsCode, temporaryFolder, Workbench } from './workbench';
+
+/* What a user does, in a real VS Code with the packaged extension. One file, so that one VS Code runs at a time. */
+
+const scratch = temporaryFolder();
+let vsix;
+beforeAll(() => void (vsix = packageExtension(scratch)));
+afterAll(() => fs.rmSync(scratch, { recursive: true, force: true }));
+
+const shipped = (name) => fs.readFileSync(path.join(ROOT, name), 'utf8');
+const RACE = shipped('extension/templates/race-x86-64.sigstep');
+const MARKUP = '<img src=x onerror=alert(1)> [a](command:x)';
+
+function folderWith(name, files) {
+  const folder = path.join(scratch, name);
+  fs.mkdirSync(folder);
+  for (const [file, text] of Object.entries(files)) fs.writeFileSync(path.join(folder, file), text);
+  return folder;
+}
+
+describe('in a trusted folder', () => {
+  let code;
+  let folder;
+  let window: Workbench;
+
+  beforeAll(async () => {
+    folder = folderWith('signals', {
+      'deferred-arm64.sigstep': shipped('examples/fex/arm64/deferred.sigstep'),
+      'deferred-x86-64.sigstep': shipped('examples/fex/x86-64/deferred.sigstep'),
+      'transfer.sigstep': RACE,
+      'typo.sigstep': RACE.replace('during transfer', 'during transfre'),
+      'markup.sigstep': RACE.replace(/title .*/, `title "${MARKUP}"`),
+      'huge.sigstep': `arch arm64\nsignal SIGURG anywhere during main\nasm "huge.s"\nexpect exit 0\n`,
+      'huge.s': 'main:\n  mov x1, #7\n1:\n  add x2, x2, #1\n  tbz x2, #22, 1b\n  ret\n',
+      'storm.sigstep': storm(33_334),
+      'lost-wakeup.sigstep': shipped('examples/programs/lost-wakeup.sigstep'),
+      'lost-wakeup.c': shipped('examples/programs/lost-wakeup.c'),
+    });
+    const program = path.join(folder, 'lost-wakeup');
+    compile('x86-64', 'glibc', ['-O0', '-g', '-static', `${program}.c`], program);
+    code = await startVsCode(vsix);
+    window = new Workbench(await code.newPage());
+    await window.load(code.urlOf(folder));
+  });
+  afterAll(() => code?.stop());
+
+  afterEach(async ({ task }) => {
+    if (task.result?.state === 'fail') await window.snap(`failed-${task.name}`);
+    await window.page.keyboard.press('Escape');
+    await window.stopDebugging();
+    if (task.result?.state === 'fail') await window.command('File: Save All Files');
+    await window.command('View: Close All Editors');
+  });
+
+  test.each([
+    ['arm64', 'str xzr, [x0]', '[x28, #FEX_FAULT_PAGE]', '[', '#SIGUSR1'],
+    ['x86-64', 'movq $0, (%rax)', 'FEX_FAULT_PAGE(%r14)', '(', '$SIGUSR1'],
+  ])('F5 walks through a deferred signal on %s', async (architecture, store, operand, bracket, signal) => {
+    const { page } = window;
+    await window.open(`deferred-${architecture}.sigstep`);
+    await window.lens('Debug').waitFor();
+    await page.keyboard.press('F5');
+    await window.stoppedAt('nop');
+    await eventually(() => window.variables()).toMatch(/refcount, value 1/);
+
+    await page.keyboard.press('F5');
+    await window.stoppedAt(store);
+    await eventually(() => window.variables()).toMatch(
+      /refcount, value 0\nfault_page, value --- 0x\w+\nqueue, value \[SIGUSR1\]/,
+    );
+    await window.stoppedAt(architecture === 'arm64' ? 'x0 = 0x' : 'rax = 0x');
+    await window.command('Sigstep: Show Timeline');
+    await eventually(() => window.cursor()).toBeGreaterThan(0);
+    await window.photograph(`debugging-${architecture}`);
+    await window.hover(operand, bracket, /0x7\w+000/);
+
+    await page.locator(`.tab[data-resource-name="deferred-${architecture}.sigstep"]`).click();
+    await window.hover(signal, 'SIGUSR1', /deferred/);
+    await window.snap(`hover-${architecture}`);
+
+    const topFrame = async () => /^Stack Frame (.*)/.exec(await window.stack())?.[1];
+    const stepInto = async (routine) => {
+      let frame;
+      for (let before; !before?.startsWith(routine); before = frame) {
+        if (before) await window.toolbar('Step Into');
+        await eventually(async () => (frame = (await topFrame()) ?? before)).not.toBe(before);
+      }
+    };
+    await stepInto('fex_host_handler');
+    await window.command('Sigstep: Go to Event');
+    await window.pick('handled SIGUSR1');
+    await eventually(() => window.stack()).toMatch(/^Stack Frame <signal frame/);
+    await stepInto('on_usr1');
+    await window.stoppedAt('ret');
+  });
+
+  test('from the walkthrough to the failing schedule, its timeline, and a mended scenario', async () => {
+    const { page, timeline } = window;
+    await window.command('Sigstep: Get Started');
+    await page.getByRole('button', { name: 'Create the scenario' }).waitFor();
+    await window.snap('walkthrough');
+    await page.getByRole('button', { name: 'Create the scenario' }).click();
+    await window.showing('race.sigstep');
+    await window.command('View: Close Editors in Other Groups');
+    await eventually(() => window.lens(/Check$/).count()).toBe(2);
+    await window
+      .lens(/Check$/)
+      .last()
+      .click();
+    // prettier-ignore
+    await eventually(() => window.marks()).toEqual([
+      'handled: adr', 'handled: ldr', 'handled: sub', 'handled: str', 'fails: adr', 'fails: fex_enter',
+      'deferred: ldr', 'deferred: add', 'deferred: str', 'deferred: fex_exit', 'handled: ret',
+    ]);
+    await window.lens('17 places: 4 fail').waitFor();
+    await window.snap('checked');
+    await window.command('Notifications: Clear All');
+    const hover = await window.hover('adr x1, savings', 'savings', /leads to a failure/);
+    expect(await hover.innerText()).toMatch(/u64\[&checking\] is 90[^]*SIGUSR1 lands on main before transfer\+16/);
+    await window.photograph('race-hover');
+    await page.mouse.move(0, 0);
+
+    await window.lens('Debug this schedule').click();
+    await window.stoppedAt('adr x1, savings');
+    await eventually(() => window.cursor()).toBeGreaterThan(0);
+    const arrival = await window.cursor();
+    expect(await timeline.locator('#ending').innerText()).toMatch(/assertion: assert/);
+    await window.photograph('race-map');
+
+    const handled = await timeline.locator('path.handling').last().boundingBox();
+    await page.mouse.click(handled.x + handled.width / 2, handled.y + handled.height / 2);
+    await eventually(() => window.stack()).toMatch(/^Stack Frame <signal frame/);
+    await eventually(() => window.cursor()).toBeGreaterThan(arrival);
+    await window.snap('timeline-click');
+    await timeline.locator('main').focus();
+    for (const key of ['Home', 'ArrowRight', 'Enter']) await page.keyboard.press(key);
+    await eventually(() => window.cursor()).toBe(arrival);
+    await window.stoppedAt('adr x1, savings');
+    await window.stopDebugging();
+
+    await window.clickOn('fex_enter', 'fex_enter');
+    for (let line = 0; line < 5; line++) await page.keyboard.press('Alt+ArrowUp');
+    await window.lens('Edited since the last check').first().waitFor();
+    await eventually(async () => [...new Set((await window.marks()).map((mark) => mark.split(':')[0]))]).toEqual([
+      'stale',
+    ]);
+    await window.snap('stale');
+    await window
+      .lens(/Check$/)
+      .last()
+      .click();
+    await window.lens('17 places: 11 deferred, 6 handled at once').waitFor();
+    await eventually(async () => (await window.marks()).join()).toMatch(
+      /^handled: fex_enter,(deferred: \w+,){9}handled: ret$/,
+    );
+    await timeline.getByText('The scenario has changed since this run began').waitFor();
+  });
+
+  test("the gutter's menu debugs a landing, and a sent signal starts a new future", async () => {
+    const { page, timeline } = window;
+    await window.open('markup.sigstep');
+    await page.locator('.editor-actions [aria-label^="Check Every Schedule"]').click();
+    await window.lens('Debug this schedule').waitFor();
+    await page.locator('.editor-instance .line-numbers', { hasText: /^17$/ }).click({ button: 'right' });
+    await window.choose('Debug a Signal Landing Here');
+    await window.stoppedAt('addq $10');
+    await eventually(() => timeline.locator('#title').innerText()).toBe(MARKUP);
+    expect(await timeline.locator('img').count()).toBe(0);
+
+    await window.toolbar('Send Signal Here');
+    await window.pick('SIGWINCH');
+    await timeline.locator('text', { hasText: 'SIGWINCH' }).waitFor();
+    await window.command('Sigstep: Copy Schedule');
+    await page.locator('.statusbar', { hasText: /Copied v1.*SIGWINCH/ }).waitFor();
+  });
+
+  test('Run draws 100,000 events, which zoom, and a click starts the debugger there', async () => {
+    const { page, timeline } = window;
+    await window.open('storm.sigstep');
+    await window.lens('Run').click();
+    await timeline.getByText('100,002 events in view').waitFor();
+    await window.command('Notifications: Clear All');
+    await window.snap('storm');
+    await timeline.locator('main').focus();
+    for (let zoom = 0; zoom < 13; zoom++) await page.keyboard.press('+');
+    await timeline.locator('text', { hasText: 'arrived' }).nth(1).click({ force: true });
+    await eventually(() => window.cursor()).toBeGreaterThan(100_000);
+    await window.stoppedAt('subs x19');
+  });
+
+  test('a check that is cancelled marks nothing as safe', async () => {
+    const { page } = window;
+    await window.open('huge.sigstep');
+    await window
+      .lens(/Check$/)
+      .last()
+      .click();
+    const progress = page.locator('.notification-toast', { hasText: /Checking huge.sigstep.*schedules/ });
+    await progress.getByRole('button', { name: 'Cancel' }).click();
+    await window.lens('Incomplete after').waitFor();
+    await window.showing('huge.s');
+    await eventually(() => window.marks()).toEqual(['unknown: mov', 'unknown: add', 'unknown: tbz']);
+    await window.snap('cancelled');
+  });
+
+  test('a breakpoint in an assembly file holds, and F5 there finds its scenario', async () => {
+    await window.open('huge.s');
+    await window.command('Sigstep: Clear Race Map');
+    await window.clickOn('tbz x2', '1b');
+    await window.page.keyboard.press('F9');
+    await window.page.keyboard.press('F5');
+    await window.stoppedAt('mov x1');
+    await window.page.keyboard.press('F5');
+    await window.stoppedAt('tbz x2');
+    await window.hover('mov x1', 'x1', /0x7/);
+    await window.command('Remove All Breakpoints');
+  });
+
+  test('an invalid scenario does not launch, and a quick fix mends it', async () => {
+    const { page } = window;
+    await window.open('typo.sigstep');
+    await page.locator('.monaco-editor .squiggly-error').waitFor();
+    await page.keyboard.press('F5');
+    await page.locator('.monaco-dialog-box', { hasText: /typo.sigstep:6:\d+: error: .*transfre/ }).waitFor();
+    await window.snap('invalid');
+    await page.getByRole('button', { name: 'Cancel' }).click();
+    await window.command('Problems: Focus on Problems View');
+    await eventually(() => window.rows('.markers-panel')).toMatch(/transfre.*line 6/);
+
+    await window.clickOn('during transfre', 'transfre');
+    await page.keyboard.press('Control+.');
+    await page.locator('.action-widget', { hasText: 'Change to transfer' }).waitFor();
+    await page.keyboard.press('Enter');
+    await window.line('during transfer').waitFor();
+    await page.locator('.monaco-editor .squiggly-error').waitFor({ state: 'detached' });
+    await window.command('File: Revert File');
+  });
+
+  test('F5 on a failing C program shows its source, the stack through the signal frame, and locals', async () => {
+    const { page } = window;
+    await window.open('lost-wakeup.sigstep');
+    await window
+      .lens(/Check$/)
+      .last()
+      .click();
+    await window.showing('lost-wakeup.c');
+    await eventually(() => window.marks()).toContain('fails: while');
+    fs.utimesSync(path.join(folder, 'lost-wakeup'), new Date(), new Date());
+    await eventually(() => window.marks()).toContain('stale: while');
+    await window.command('Notifications: Clear All');
+    await window.clickOn('quit = signo', 'quit');
+    await page.keyboard.press('F9');
+    await window.command('View: Close All Editors');
+
+    await window.open('lost-wakeup.sigstep');
+    await page.keyboard.press('F5');
+    await window.stoppedAt('while (!quit) pause');
+    await page.keyboard.press('F5');
+    await window.stoppedAt('quit = signo');
+    await eventually(() => window.stack()).toMatch(/on_signal[^]*SIGUSR1[^]*work[^]*main/);
+    await window.hover('int signo', 'signo', /10/);
+    await window.snap('c-program');
+    await window.expandScope('Locals');
+    await eventually(() => window.variables()).toContain('signo, value 10');
+    await window.command('Remove All Breakpoints');
+  });
+
+  test('the Testing view checks scenarios, and debugs the one that fails', async () => {
+    const { page } = window;
+    const row = (name) => page.locator('.test-explorer .monaco-list-row', { hasText: name }).first();
+    const act = async (name, action) => {
+      await row(name).hover();
+      await row(name).locator(`[aria-label^="${action}"]`).click();
+    };
+    await window.command('Testing: Focus on Test Explorer View');
+    for (const [name, result] of [
+      ['deferred-arm64.sigstep', 'Passed'],
+      ['typo.sigstep', 'Errored'],
+      ['transfer.sigstep', 'Failed'],
+    ]) {
+      await act(name, 'Run Test');
+      await eventually(() => row(name).getAttribute('aria-label')).toContain(`(${result})`);
+    }
+    await window.open('transfer.sigstep');
+    await page.locator('.test-error-content-widget').getByText('assertion: assert').click();
+    const button = page.locator('.floating-click-widget', { hasText: 'Debug This Schedule' }).first();
+    await button.waitFor();
+    await window.photograph('testing');
+    await button.click();
+    await window.stoppedAt('movq savings');
+    await window.stopDebugging();
+
+    await window.command('Testing: Focus on Test Explorer View');
+    await act('transfer.sigstep', 'Debug Test');
+    await window.stoppedAt('movq savings');
+  });
+
+  test('the extension-host suite passes', async () => {
+    const empty = folderWith('suite', {});
+    const installed = fs.readdirSync(code.extensions).find((name) => name.startsWith('sigstep.'));
+    const extensionDevelopmentPath = path.join(code.extensions, installed);
+    // VS Code gives a file the API of the extension that it lies in.
+    const extensionTestsPath = path.join(extensionDevelopmentPath, 'suite.cjs');
+    fs.copyFileSync(path.join(__dirname, 'suite.cjs'), extensionTestsPath);
+    const page = await code.newPage();
+    let hasExited = false;
+    await page.exposeFunction('codeAutomationExit', () => (hasExited = true));
+    await page.exposeFunction('codeAutomationLog', () => undefined);
+    await page.goto(code.urlOf(empty, { extensionDevelopmentPath, extensionTestsPath }));
+    await expect.poll(() => hasExited, { timeout: 3 * PATIENCE }).toBe(true);
+    await page.close();
+
+    const results = Object.entries(JSON.parse(fs.readFileSync(path.join(empty, 'results.json'), 'utf8')));
+    expect(results.length).toBeGreaterThan(0);
+    expect(results.filter(([, result]) => result !== 'passed')).toEqual([]);
+  });
+});
+
+test('in Restricted Mode a scenario can be edited, and nothing offers to run it', async () => {
+  const code = await startVsCode(vsix, { asksForTrust: true });
+  onTestFinished(() => code.stop());
+  const window = new Workbench(await code.newPage());
+  const { page } = window;
+  await window.load(code.urlOf(folderWith('untrusted', { 'typo.sigstep': RACE.replace('at audit', 'at audti') })));
+  await page.locator('.statusbar', { hasText: 'Restricted Mode' }).waitFor();
+  await window.open('typo.sigstep');
+  await page.locator('.monaco-editor .squiggly-error').waitFor();
+  expect(await window.lens(/Check$/).count()).toBe(0);
+  expect(await page.locator('.editor-actions .disabled[aria-label^="Check Every Schedule"]').count()).toBe(1);
+});

@@ -1,0 +1,252 @@
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { chromium, type Page } from 'playwright-core';
+import { expect } from 'vitest';
+import { folderUrl, startCodeServer } from '../../scripts/code-server.mjs';
+import { findProgram, ROOT } from '../../scripts/tools.mjs';
+
+/** Every wait is for a condition. This only bounds it, on a machine that may be busy. */
+export const PATIENCE = 60_000;
+const SCREENSHOTS = path.join(ROOT, '.cache/screenshots');
+
+const SETTINGS = {
+  'workbench.colorTheme': 'Default Dark Modern',
+  'workbench.tips.enabled': false,
+  'workbench.reduceMotion': 'on',
+  'workbench.editor.enablePreview': false,
+  'workbench.welcomePage.walkthroughs.openOnInstall': false,
+  'window.autoDetectColorScheme': true,
+  'window.commandCenter': false,
+  'breadcrumbs.enabled': false,
+  'debug.toolBarLocation': 'docked',
+  'editor.minimap.enabled': false,
+  'editor.stickyScroll.enabled': false,
+  'editor.fontFamily': 'DejaVu Sans Mono, monospace',
+  'editor.fontSize': 13,
+  'files.autoSave': 'off',
+  'security.workspace.trust.startupPrompt': 'never',
+  'git.enabled': false,
+  'chat.commandCenter.enabled': false,
+};
+
+export function launchBrowser() {
+  const executablePath = findProgram('chromium') ?? findProgram('chromium-browser') ?? findProgram('google-chrome');
+  if (!executablePath) throw new Error('These tests need Chromium on PATH.');
+  // prettier-ignore
+  const args = [
+    '--disable-gpu', '--disable-quic', '--no-first-run', '--disable-background-networking', '--disable-component-update',
+    '--disable-sync', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
+  ];
+  return chromium.launch({ executablePath, args });
+}
+
+export function temporaryFolder() {
+  return fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'sigstep-')));
+}
+
+/** A real VS Code with a fresh profile, into which `vsix` has been installed. */
+export async function startVsCode(vsix, { asksForTrust = false } = {}) {
+  const profile = temporaryFolder();
+  const flags = asksForTrust ? [] : ['--disable-workspace-trust'];
+  const server = await startCodeServer({ profile, vsix, password: null, settings: SETTINGS, flags });
+  const browser = await launchBrowser();
+  return {
+    extensions: path.join(profile, 'extensions'),
+    newPage: () => browser.newPage({ viewport: { width: 1280, height: 860 }, colorScheme: 'dark' }),
+    urlOf: (folder, payload?) => folderUrl(server.address, folder, payload),
+    async stop() {
+      await browser.close();
+      await server.stop();
+      fs.rmSync(profile, { recursive: true, force: true, maxRetries: 3 });
+    },
+  };
+}
+
+export function eventually(read) {
+  return expect.poll(read, { timeout: PATIENCE, interval: 100 });
+}
+
+/** For an action that may have to be done again. */
+function appears(locator) {
+  return locator.waitFor({ timeout: 5000 }).then(
+    () => true,
+    () => false,
+  );
+}
+
+/** One window, as a user works it. */
+export class Workbench {
+  constructor(readonly page: Page) {
+    page.setDefaultTimeout(PATIENCE);
+  }
+
+  async load(url) {
+    await this.page.goto(url);
+    await this.page.locator('.explorer-folders-view .monaco-list-row').first().waitFor();
+  }
+
+  /** Types in the list that is open, and picks the row with this text. */
+  async pick(text, typed = text) {
+    const { page } = this;
+    const row = page.locator('.quick-input-list .monaco-list-row', { hasText: text }).first();
+    // The list is filled once for each change of its input, and a command may not have been enabled yet.
+    await eventually(async () => {
+      await page.locator('.quick-input-box input').fill(`${typed} `);
+      await page.locator('.quick-input-box input').fill(typed);
+      return appears(row);
+    }).toBe(true);
+    await row.click();
+  }
+
+  async command(title) {
+    await this.page.keyboard.press('F1');
+    await this.pick(title, `>${title}`);
+  }
+
+  /** In a context menu, which ignores a click that comes too soon after it opened. */
+  async choose(label) {
+    const item = this.page.locator('.monaco-menu').getByText(label);
+    await item.hover();
+    await this.page.keyboard.press('Enter');
+  }
+
+  async expandScope(name) {
+    const scope = this.page.locator(`.debug-variables .monaco-list-row[aria-label="Scope ${name}"]`);
+    if ((await scope.getAttribute('aria-expanded')) === 'false') await scope.click();
+  }
+
+  async open(name) {
+    await this.page.keyboard.press('F1');
+    await this.pick(path.basename(name), name);
+    await this.showing(path.basename(name));
+  }
+
+  showing(name) {
+    return this.page.locator(`.editor-group-container.active .tab.active[data-resource-name="${name}"]`).waitFor();
+  }
+
+  line(text) {
+    // The editor shows spaces as no-break ones, which `hasText` takes for spaces in a string.
+    return this.page.locator('.editor-instance .view-lines > .view-line', { hasText: text }).first();
+  }
+
+  lens(text) {
+    return this.page.locator('.codelens-decoration').getByText(text);
+  }
+
+  /** The middle of a word in a line of code. */
+  async pointAt(lineText, word) {
+    return this.line(lineText).evaluate((line, wanted) => {
+      let offset = line.textContent.replaceAll('\u00a0', ' ').indexOf(wanted) + Math.floor(wanted.length / 2);
+      const walker = document.createTreeWalker(line, NodeFilter.SHOW_TEXT);
+      while (walker.nextNode() && offset >= walker.currentNode.length) offset -= walker.currentNode.length;
+      const range = new Range();
+      range.setStart(walker.currentNode, offset);
+      range.setEnd(walker.currentNode, offset + 1);
+      const { x, y, width, height } = range.getBoundingClientRect();
+      return { x: x + width / 2, y: y + height / 2 };
+    }, word);
+  }
+
+  /** Rests the mouse on a word until a hover has the text that is wanted. */
+  async hover(lineText, word, wanted) {
+    const { page } = this;
+    const hover = page.locator('.debug-hover-widget:visible, .monaco-hover:visible', { hasText: wanted }).first();
+    await eventually(async () => {
+      await page.mouse.move(0, 0);
+      const { x, y } = await this.pointAt(lineText, word);
+      await page.mouse.move(x - 3, y);
+      await page.mouse.move(x, y, { steps: 3 });
+      return appears(hover);
+    }).toBe(true);
+    return hover;
+  }
+
+  async clickOn(lineText, word) {
+    const { x, y } = await this.pointAt(lineText, word);
+    await this.page.mouse.click(x, y);
+  }
+
+  /** For each element that matches, in order, the text of the line of code that it is level with. */
+  beside(selector) {
+    return this.page.locator(selector).evaluateAll((elements) =>
+      elements
+        .map((element) => ({ element, top: element.getBoundingClientRect().top }))
+        .sort((a, b) => a.top - b.top)
+        .map(({ element, top }) => {
+          const lines = [...element.closest('.monaco-editor').querySelectorAll('.view-lines > .view-line')];
+          const line = lines.find((each) => Math.abs(each.getBoundingClientRect().top - top) < 4);
+          const image = /(\w+)\.svg/.exec(decodeURIComponent(getComputedStyle(element).backgroundImage))?.[1];
+          return {
+            text:
+              line?.textContent
+                .replace(/\p{Co}/gu, '')
+                .replace(/\s+/g, ' ')
+                .trim() ?? '',
+            image,
+          };
+        }),
+    );
+  }
+
+  /** The race map in view, as `mark: first word of the line`. */
+  async marks() {
+    const glyphs = await this.beside('.glyph-margin-widgets > [class*="TextEditorDecorationType"]');
+    return glyphs.map(({ image, text }) => `${image}: ${text.split(' ')[0]}`);
+  }
+
+  stoppedAt(text) {
+    const selector = '.view-overlays .debug-top-stack-frame-line';
+    return eventually(async () => (await this.beside(selector)).at(0)?.text ?? '').toContain(text);
+  }
+
+  rows(view) {
+    const rows = this.page.locator(`${view} .monaco-list-row`);
+    return rows.evaluateAll((all) => all.map((row) => row.getAttribute('aria-label')).join('\n'));
+  }
+
+  variables() {
+    return this.rows('.debug-variables');
+  }
+
+  stack() {
+    return this.rows('.debug-call-stack');
+  }
+
+  toolbar(label) {
+    return this.page.locator(`.sidebar .title-actions [aria-label^="${label}"]`).click();
+  }
+
+  get timeline() {
+    return this.page.frameLocator('iframe.webview.ready[src*="webviewView"]').frameLocator('#active-frame');
+  }
+
+  /** The step at which the timeline shows the debugger. */
+  async cursor() {
+    return Number((await this.timeline.locator('text.on-flag').allTextContents()).at(0)?.replaceAll(',', ''));
+  }
+
+  async stopDebugging() {
+    const debugging = this.page.locator('.activitybar .action-item[role=tab] [aria-label*="active session"]').first();
+    if ((await debugging.count()) === 0) return;
+    await this.command('Debug: Stop');
+    await debugging.waitFor({ state: 'detached' });
+  }
+
+  /** Leaves `NAME-dark.png` and `NAME-light.png` in `.cache/screenshots`, for people to look at. */
+  async photograph(name) {
+    for (const [colorScheme, theme] of [
+      ['light', 'vs'],
+      ['dark', 'vs-dark'],
+    ] as const) {
+      await this.page.emulateMedia({ colorScheme });
+      await this.page.locator(`.monaco-workbench.${theme}`).waitFor();
+      await this.snap(`${name}-${colorScheme}`);
+    }
+  }
+
+  async snap(name) {
+    await this.page.screenshot({ path: path.join(SCREENSHOTS, `${name.replace(/[^\w-]+/g, '-')}.png`) });
+  }
+}
