@@ -4,7 +4,7 @@ import type { PassProgress, PassRequest, PassResult, Rank } from '../../core/che
 /** A worker does one job at a time, and reads the scenario for itself. */
 export type Job =
   | { readonly kind: 'check'; readonly path: string; readonly all: boolean }
-  | { readonly kind: 'pass'; readonly path: string; readonly request: PassRequest };
+  | { readonly kind: 'pass'; readonly path: string; readonly fingerprint: string; readonly request: PassRequest };
 
 export interface JobTypes {
   check: { result: Check; progress: { readonly schedules: number } };

@@ -6,6 +6,7 @@ import type { Machine } from '../../core/machine/machine';
 import { DEFAULT_LIMITS, type Scenario } from '../../core/scenario/scenario';
 import type { Files } from '../../core/support/files';
 import type { CheckWorker } from './check-worker';
+import { fingerprintOf } from './fingerprint';
 
 /** Sharing starts a pass again, and a worker takes a while to warm up, so short passes are better left alone. */
 const MILLISECONDS_ALONE = 500;
@@ -14,6 +15,7 @@ const TOO_LONG = 'This pass is long enough to share';
 /** Shares each long pass between this thread and some workers. The result is the one that a single thread would get. */
 export class ParallelSearcher implements Searcher {
   private readonly local: LocalSearcher;
+  private fingerprint: string | undefined;
 
   constructor(
     private readonly scenario: Scenario,
@@ -72,6 +74,7 @@ export class ParallelSearcher implements Searcher {
       const job = {
         kind: 'pass',
         path: this.scenario.file,
+        fingerprint: (this.fingerprint ??= fingerprintOf(this.scenario)),
         request: { ...request, share: { index: index + 1, count } },
       } as const;
       return worker

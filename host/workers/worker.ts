@@ -5,6 +5,7 @@ import { Supervision } from '../../core/check/supervision';
 import { loadScenario } from '../../core/scenario/load';
 import { nodeControls } from '../controls';
 import { nodeFiles } from '../node-files';
+import { fingerprintOf } from './fingerprint';
 import type { FromWorker, Job, JobTypes, ToWorker } from './messages';
 
 /* The entry point of a worker thread. */
@@ -27,7 +28,8 @@ async function perform(job: Job): Promise<JobTypes[Job['kind']]['result']> {
   }
   if (searching?.path !== job.path) {
     const { scenario } = loadScenario(job.path, files);
-    if (!scenario) throw new Error(`${job.path} changed while it was being checked`);
+    if (!scenario || fingerprintOf(scenario) !== job.fingerprint)
+      throw new Error(`${job.path} changed while it was being checked`);
     searching = { path: job.path, searcher: new LocalSearcher(scenario, files) };
   }
   const supervision = new Supervision(controls);

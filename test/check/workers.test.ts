@@ -32,12 +32,19 @@ test('the verdict, the failure and the arrivals do not depend on the number of w
   expect([...seen].sort()).toEqual(['fail', 'pass']);
 });
 
-test('a worker that dies makes the check incomplete', async () => {
+test.each([
+  ['removed', (path) => fs.rmSync(path)],
+  [
+    'given other code',
+    (path) => fs.writeFileSync(path, fs.readFileSync(path, 'utf8').replace('main: nop', 'main: ret')),
+  ],
+  ['given another statement', (path) => fs.appendFileSync(path, 'expect first == 1')],
+])('a check is incomplete if its scenario is %s before a worker reads it', async (_, change) => {
   const files = nodeFiles();
   const folder = folderWith({ 'a.sigstep': scenario('main: nop\n ret', 'signal SIGURG anywhere during main') });
   const path = normalizePath('a.sigstep', folder);
   const searcherFor = (loaded) => {
-    fs.rmSync(path);
+    change(path);
     return new ParallelSearcher(loaded, files, workers, 0);
   };
   expect((await checkFile(path, files, { searcherFor })).report).toMatchObject({

@@ -115,3 +115,8 @@ test('Ctrl-C reports what was covered, as incomplete', async () => {
     reason: 'It was interrupted',
   });
 });
+
+test('a path that leads through a file is invalid, and says so', () => {
+  const { status, stdout } = sigstep(['check', 'a.sigstep/b'], folderWith({ 'a.sigstep': '' }));
+  expect([status, stdout]).toEqual([2, expect.stringContaining('Cannot read')]);
+});
