@@ -60,6 +60,8 @@ export function registerRunning(maps: RaceMaps, timelines: Timelines, reporter: 
     reporter.tell(performed.result);
     warnOfOldProgram(map, performed.inputs);
     await revealMarks(map);
+    // An editor that loses the focus drops the refresh of its lenses.
+    maps.announce();
     return map.report;
   }
 

@@ -8,6 +8,7 @@ import { readText } from '../core/support/text';
 import { nodeFiles } from '../host/node-files';
 import { command, messageOf } from './commands';
 import { debugSchedule, startDebugging } from './debug/launching';
+import { DEBUG_TYPE } from './debug/session';
 import { locationOf, pathOf, saveSources } from './files';
 import { perform } from './jobs/perform';
 import { type Outline, outlineOf } from './outline';
@@ -102,7 +103,7 @@ export class ScenarioTests implements vscode.Disposable {
     const takeTurns = async (): Promise<void> => {
       for (let item = queue.shift(); item && !token.isCancellationRequested; item = queue.shift()) {
         const report = await this.check(run, item, token);
-        if (debugs && report && !token.isCancellationRequested) await debugToEnd(run, report);
+        if (debugs && report && !token.isCancellationRequested) await debugToEnd(run, report, token);
       }
     };
     const width = debugs ? 1 : Math.max(1, Math.min(MOST_AT_ONCE, availableParallelism() - 1));
@@ -172,14 +173,25 @@ function read(uri: vscode.Uri): Outline | undefined {
 }
 
 /** Debugs the schedule that fails, or else the default one. */
-async function debugToEnd(testRun: vscode.TestRun, { file, failure }: Report): Promise<void> {
-  let listener: vscode.Disposable | undefined;
+async function debugToEnd(
+  testRun: vscode.TestRun,
+  { file, failure }: Report,
+  token: vscode.CancellationToken,
+): Promise<void> {
+  const { debug } = vscode;
+  const listeners: vscode.Disposable[] = [];
+  let session: vscode.DebugSession | undefined;
   const ended = new Promise<void>((resolve) => {
-    listener = vscode.debug.onDidTerminateDebugSession(({ type }) => type === 'sigstep' && resolve());
+    listeners.push(
+      debug.onDidStartDebugSession((started) => started.type === DEBUG_TYPE && (session ??= started)),
+      debug.onDidTerminateDebugSession((terminated) => terminated === session && resolve()),
+      // For a test's session, VS Code's Stop button only cancels the test run.
+      token.onCancellationRequested(() => session && debug.stopDebugging(session)),
+    );
   });
   try {
     if (await startDebugging({ scenario: file, schedule: failure?.schedule }, { testRun })) await ended;
   } finally {
-    listener?.dispose();
+    vscode.Disposable.from(...listeners).dispose();
   }
 }

@@ -89,7 +89,7 @@ export class RaceMaps implements vscode.Disposable {
     this.announce();
   }
 
-  private announce(): void {
+  announce(): void {
     const { current } = this;
     setContext('hasRaceMap', current !== undefined);
     setContext('hasFailures', current?.report.failure !== undefined && !current.isStale);

@@ -55,7 +55,7 @@ export function drawEvents(sketch: Sketch, view: Viewport, { events, top }: Lane
       sketch.box(marker, x - 1, y + TICK_OFFSETS[marker], 2, 4);
       drawnUpTo[marker] = view.stepAt(x + TICK_PITCH);
     }
-    sketch.text('faint', LEFT, y + LABEL_ROWS[0], `${(end - first).toLocaleString('en-US')} events in view`);
+    sketch.text('faint', LEFT, y + LABEL_ROWS[0] + 4, `${(end - first).toLocaleString('en-US')} events in view`);
     return;
   }
 
