@@ -294,6 +294,7 @@ describe('in a trusted folder', () => {
     await window.photograph('testing');
     await button.click();
     await window.stoppedAt('movq savings');
+    await eventually(() => window.cursor()).toBeGreaterThan(0);
     await window.stopDebugging();
 
     await window.command('Testing: Focus on Test Explorer View');

@@ -8,6 +8,8 @@ import { findProgram, ROOT } from '../../scripts/tools.mjs';
 
 /** Every wait is for a condition. This only bounds it, on a machine that may be busy. */
 export const PATIENCE = 60_000;
+/** For one try at something that is tried again. */
+const ATTEMPT = 5000;
 const SCREENSHOTS = path.join(ROOT, '.cache/screenshots');
 
 const SETTINGS = {
@@ -67,12 +69,15 @@ export function eventually(read) {
   return expect.poll(read, { timeout: PATIENCE, interval: 100 });
 }
 
-/** For an action that may have to be done again. */
-function appears(locator) {
-  return locator.waitFor({ timeout: 5000 }).then(
+function succeeds(action) {
+  return action.then(
     () => true,
     () => false,
   );
+}
+
+function appears(locator) {
+  return succeeds(locator.waitFor({ timeout: ATTEMPT }));
 }
 
 /** One window, as a user works it. */
@@ -86,22 +91,23 @@ export class Workbench {
     await this.page.locator('.explorer-folders-view .monaco-list-row').first().waitFor();
   }
 
-  /** Types in the list that is open, and picks the row with this text. */
-  async pick(text, typed = text) {
+  /** Types in the list that is open, or that `key` opens, and picks the row with this text. */
+  async pick(text, typed = text, key = undefined) {
     const { page } = this;
+    const input = page.locator('.quick-input-box input');
     const row = page.locator('.quick-input-list .monaco-list-row', { hasText: text }).first();
-    // The list is filled once for each change of its input, and a command may not have been enabled yet.
+    // The list closes when a debugger's stop takes the focus. It is filled once for each change of its input, when a
+    // command may not have been enabled yet.
+    const hasTyped = (value) => succeeds(input.fill(value, { timeout: ATTEMPT }));
     await eventually(async () => {
-      await page.locator('.quick-input-box input').fill(`${typed} `);
-      await page.locator('.quick-input-box input').fill(typed);
-      return appears(row);
+      if (key) await page.keyboard.press(key);
+      return (await hasTyped(`${typed} `)) && (await hasTyped(typed)) && appears(row);
     }).toBe(true);
     await row.click();
   }
 
-  async command(title) {
-    await this.page.keyboard.press('F1');
-    await this.pick(title, `>${title}`);
+  command(title) {
+    return this.pick(title, `>${title}`, 'F1');
   }
 
   /** In a context menu, which ignores a click that comes too soon after it opened. */
@@ -117,8 +123,7 @@ export class Workbench {
   }
 
   async open(name) {
-    await this.page.keyboard.press('F1');
-    await this.pick(path.basename(name), name);
+    await this.pick(path.basename(name), name, 'F1');
     await this.showing(path.basename(name));
   }
 
