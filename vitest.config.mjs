@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 const MINUTE = 60_000;
@@ -5,6 +6,8 @@ const MINUTE = 60_000;
 export default defineConfig({
   test: {
     env: { NO_COLOR: '1' },
+    // Vitest keeps one core free by default, which on a two-core CI machine doubles the time.
+    maxWorkers: availableParallelism(),
     projects: [
       // Needs Node alone.
       {

@@ -66,7 +66,7 @@ function boundsLine({ windows, preemptions, timers, memoryModel }: ReportBounds)
   const terms = [
     ...windows.map(({ text, places }) => `${text} (${plural(places, 'place')})`),
     preemptions === undefined ? 'one thread, so no preemptions' : `up to ${plural(preemptions, 'preemption')}`,
-    ...(timers === undefined ? [] : [`up to ${plural(timers, 'early timer')}`]),
+    ...(timers === undefined ? [] : [`up to ${plural(timers, 'early timer')}`, 'no sleep cut short']),
     memoryModel,
   ];
   return `holds within: ${terms.join('; ')}`;
