@@ -99,11 +99,17 @@ export function drawArrows(sketch: Sketch, view: Viewport): void {
   const [firstStep, lastStep] = [view.stepAt(LEFT - 0.5), view.stepAt(view.right + 0.5)];
   const clamp = (x: number): number => Math.min(Math.max(x, LEFT), view.right);
   const drawn = new Set<string>();
+  // The steps that one marker's width covers. In a busy view most arrows lie within the last such stretch.
+  let [narrowFrom, narrowTo] = [0, 0];
   for (const arrow of timeline.arrows) {
     const [from, to] = [timeline.events[arrow.from], timeline.events[arrow.to]];
     if (to.step < firstStep || from.step > lastStep) continue;
+    if (from.lane === to.lane && from.step >= narrowFrom && to.step < narrowTo) continue;
     const [x, endX] = [clamp(view.xOf(from.step)), clamp(view.xOf(to.step))];
-    if (endX - x < MARKER_WIDTH && from.lane === to.lane) continue;
+    if (endX - x < MARKER_WIDTH && from.lane === to.lane) {
+      [narrowFrom, narrowTo] = [from.step, view.stepAt(x + MARKER_WIDTH)];
+      continue;
+    }
     const key = `${from.lane} ${to.lane} ${Math.round(x / MARKER_WIDTH)} ${Math.round(endX / MARKER_WIDTH)}`;
     if (drawn.has(key)) continue;
     if (drawn.add(key).size > MOST_ARROWS) return;
