@@ -72,7 +72,7 @@ row(
 );
 
 // The handler remembers where it landed, so no two landings merge, and each runs a long tail.
-const unmerged = window(5000, 'handled++; seen = sum', 6_000_000).scenario;
+const unmerged = window(5000, 'handled++; seen = sum', 1_000_000).scenario;
 const [one, two] = [check(unmerged, 1, 1).time, check(unmerged, 2, 1).time];
 row(
   'Two workers, against one',

@@ -38,9 +38,12 @@ export function inlineValues(
       }
     }
   } else {
+    // A comment, or a line under a dead #ifdef, touches nothing.
+    const hasCode = (line: number): boolean =>
+      line === source.line || view.frame.module?.image.lines.find(source.file, line)?.line === line;
     sourceLines()
       .slice(first - 1, last)
-      .forEach((text, index) => add(first + index, namedVariables(view, text)));
+      .forEach((text, index) => hasCode(first + index) && add(first + index, namedVariables(view, text)));
   }
   return lines;
 }

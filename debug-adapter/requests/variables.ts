@@ -27,11 +27,14 @@ function set(session: Session, args: Arguments, view: Viewpoint, find: () => Row
 export const variableRequests: Record<string, Handler> = {
   scopes(session, args): DebugProtocol.ScopesResponse['body'] {
     const view = session.viewOf(args);
-    const scopes = scopesOf(view).map(({ name, rows }) => ({
+    const all = scopesOf(view);
+    // An editor opens the first scope that is not expensive. With no watches, the one worth opening is Locals.
+    const opened = view.machine.scenario.watches.length === 0 ? all.findIndex(({ name }) => name === 'Locals') : 0;
+    const scopes = all.map(({ name, rows }, index) => ({
       name,
       variablesReference: session.containers.add({ view, children: rows }),
       presentationHint: name === 'Registers' || name === 'Locals' ? name.toLowerCase() : undefined,
-      expensive: name === 'Globals',
+      expensive: index < opened || name === 'Globals',
     }));
     return { scopes };
   },
