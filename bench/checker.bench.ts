@@ -20,12 +20,13 @@ function window(boundaries: number, handler = 'handled++', tail = 0): { program:
   const name = `window-${boundaries}-${tail}`;
   const source = write(
     `${name}.c`,
-    `#include <signal.h>
+    `#define _GNU_SOURCE
+#include <signal.h>
 static volatile unsigned long sum, handled, seen;
-static void on_signal(int signo) { ${handler}; }
+static void on_signal(int signo, siginfo_t *info, void *saved) { ucontext_t *context = saved; ${handler}; }
 __attribute__((noipa)) void work(void) { for (unsigned long i = 0; i < ${boundaries / 5}; i++) sum += 3; }
 int main(void) {
-  signal(SIGUSR1, on_signal);
+  sigaction(SIGUSR1, &(struct sigaction){.sa_sigaction = on_signal, .sa_flags = SA_SIGINFO}, 0);
   work();
   for (unsigned long i = 0; i < ${tail}; i++) sum = sum * 3 + i;
   return handled != 1;
@@ -71,15 +72,19 @@ row(
   growth <= 15 && large.memory < 1e9,
 );
 
-// The handler remembers where it landed, so no two landings merge, and each runs a long tail.
-const unmerged = window(5000, 'handled++; seen = sum', 1_000_000).scenario;
-const [one, two] = [check(unmerged, 1, 1).time, check(unmerged, 2, 1).time];
-row(
-  'Two workers, against one',
-  `${(one / two).toFixed(2)} times (${seconds(two)} against ${seconds(one)})`,
-  '1.6 times, from 10 s',
-  one >= 10 && one / two >= 1.6,
-);
+// Each handler remembers something of where it landed, and every run that differs then has a long tail.
+const SHARED_SEARCHES = [
+  {
+    name: 'no landings merge',
+    ...window(1000, 'handled++; seen = sum << 32 | context->uc_mcontext.gregs[REG_RIP]', 2_000_000),
+  },
+  { name: 'neighbours merge', ...window(5000, 'handled++; seen = sum', 1_000_000) },
+];
+for (const { name, scenario } of SHARED_SEARCHES) {
+  const [one, two] = [check(scenario, 1, 1).time, check(scenario, 2, 1).time];
+  const figure = `${(one / two).toFixed(2)} times (${seconds(two)} against ${seconds(one)})`;
+  row(`Two workers against one, where ${name}`, figure, '1.6 times, from 10 s', one >= 10 && one / two >= 1.6);
+}
 
 for (const architecture of ['arm64', 'x86-64'] as const) {
   const hello = compile(

@@ -2,7 +2,7 @@ import type { Machine } from '../../machine/machine';
 import { append, itemsOf } from '../../machine/trace';
 import type { Route } from '../../schedule/transcribe';
 import type { Limits } from '../../scenario/scenario';
-import { Hasher } from '../../support/hasher';
+import { Dealer } from './dealer';
 import { Findings, routeOf, splice } from './findings';
 import type { Node, Witness } from './graph';
 import { isLivelock, shareWitnesses, showLivelock } from './laps';
@@ -31,6 +31,7 @@ export class Explorer {
   horizon: Rank | undefined;
 
   private readonly unfinished: Node[] = [];
+  private readonly dealer: Dealer;
   private readonly witnesses: Witness[] = [];
   private top: Node | undefined;
   /** The machine is still in the state of the top node. */
@@ -46,6 +47,7 @@ export class Explorer {
     private readonly request: PassRequest,
   ) {
     this.findings = new Findings(machine, request);
+    this.dealer = new Dealer(request.share);
     machine.world.onEvent = (event) => {
       const inFlight = this.findings.follow(walker.trail.inFlight, event);
       if (inFlight !== walker.trail.inFlight) walker.trail = { ...walker.trail, inFlight };
@@ -104,7 +106,8 @@ export class Explorer {
     const departs = cost !== undefined || choice.kind === 'signal';
     const rank = append(append(trail.rank, step), index);
     if (choice.kind === 'signal') node.escapes = true;
-    if (departs && trail.departure === undefined && !this.isOurs()) {
+    if (!departs && trail.departure === undefined) this.dealer.noteFork();
+    if (departs && trail.departure === undefined && !this.dealer.isOurs(machine.current.registers.words)) {
       this.isAtTop = true;
       return;
     }
@@ -132,13 +135,6 @@ export class Explorer {
     }
     walker.choose(choice);
     this.stretch = new Stretch(machine, walker, this.limits.steps, undefined);
-  }
-
-  /** Shares are dealt by what equal states have in common, so that no option falls between two searchers. */
-  private isOurs(): boolean {
-    const { index, count } = this.request.share;
-    if (count === 1) return true;
-    return (new Hasher().words(this.machine.current.registers.words).digest()[0] >>> 0) % count === index;
   }
 
   private walk(stretch: Stretch): void {
