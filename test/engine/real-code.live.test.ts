@@ -1,5 +1,4 @@
 import { execFileSync } from 'node:child_process';
-import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { temporaryFolder } from '../support/toolchains';
 import { buildWorkload, loadWorkload, TOOLS, WORKLOADS } from '../../bench/emulation/workloads';

@@ -10,6 +10,15 @@ const MOST_RETURNS = 64;
 /** Loops are looked for only this long after a decision, since most stretches merge or end sooner. */
 const LOOP_DELAY = { alone: 512, inCompany: 32 };
 
+/** Past this spacing a run is more likely endless than long. */
+const SUSPECT_SPACING = 1 << 23;
+
+/** A single step costs as much as a thousand compiled ones, so a lone thread is watched only briefly at first. */
+function longestLoopSought(spacing: number, mayWait: boolean): number {
+  const root = Math.sqrt(spacing);
+  return mayWait || spacing > SUSPECT_SPACING ? 2 * root + spacing / 1024 : Math.min(2 * root, 64 + root / 8);
+}
+
 /**
  * Runs from one state of the search to the next. With no choice in sight, it still stops now and then, so that runs
  * which have become equal can merge. It stops where the thread's instruction count is a multiple of a power of two that
@@ -33,8 +42,9 @@ export class Stretch {
     this.start = machine.steps;
     const distance = this.start - walker.trail.since;
     this.spacing = Math.max(LEAST_SPACING, 2 ** Math.floor(Math.log2(distance + 1)));
-    if (digest && (walker.trail.spinning || distance >= LOOP_DELAY[walker.hasCompany ? 'inCompany' : 'alone'])) {
-      this.watchUntil = this.start + 2 * Math.sqrt(this.spacing) + this.spacing / 1024;
+    const mayWait = walker.hasCompany || walker.trail.spinning;
+    if (digest && (walker.trail.spinning || distance >= LOOP_DELAY[mayWait ? 'inCompany' : 'alone'])) {
+      this.watchUntil = this.start + longestLoopSought(this.spacing, mayWait);
       this.startWords = machine.current.registers.words.slice();
     }
   }
