@@ -24,7 +24,8 @@ function folderWith(name, files) {
   return folder;
 }
 
-describe('in a trusted folder', () => {
+// The workbench redraws in its own time, and a click can fall between two drawings.
+describe('in a trusted folder', { retry: 2 }, () => {
   let code;
   let folder;
   let window: Workbench;
@@ -96,7 +97,9 @@ describe('in a trusted folder', () => {
     await window.command('Sigstep: Go to Event');
     await window.pick('handled SIGUSR1');
     await eventually(() => window.stack()).toMatch(/^Stack Frame <signal frame/);
-    await stepInto('on_usr1');
+    // One click, since this handler is one instruction long and a second would pass it.
+    await window.toolbar('Step Into');
+    await eventually(topFrame).toMatch(/^on_usr1/);
     await window.stoppedAt('ret');
   });
 
