@@ -76,9 +76,9 @@ row(
 const SHARED_SEARCHES = [
   {
     name: 'no landings merge',
-    ...window(1000, 'handled++; seen = sum << 32 | context->uc_mcontext.gregs[REG_RIP]', 10_000_000),
+    ...window(3000, 'handled++; seen = sum << 32 | context->uc_mcontext.gregs[REG_RIP]', 2_000_000),
   },
-  { name: 'neighbours merge', ...window(5000, 'handled++; seen = sum', 5_000_000) },
+  { name: 'neighbours merge', ...window(15_000, 'handled++; seen = sum', 1_000_000) },
 ];
 for (const { name, scenario } of SHARED_SEARCHES) {
   const [one, two] = [check(scenario, 1, 1).time, check(scenario, 2, 1).time];
