@@ -29,7 +29,7 @@ export function judgeExpectedFailure(gaps: readonly string[]): Pick<Report, 'ver
   return gaps.length > 0 ? { verdict: 'incomplete', reason: describeGaps(gaps).join('. ') } : { verdict: 'pass' };
 }
 
-export function reasonsToDoubt(scenario: Scenario, { sent, gaps }: Coverage): string[] {
+export function reasonsToDoubt(scenario: Scenario, { sent, gaps }: Omit<Coverage, 'tried'>): string[] {
   const unsent = scenario.signals.filter((_, index) => !sent.includes(index));
   return [
     ...describeGaps(gaps),
@@ -49,7 +49,7 @@ export function truncationWarning({ file }: Scenario, truncated: boolean): Diagn
 export function runWarnings(
   scenario: Scenario,
   files: Files,
-  { tried, gaps }: Coverage,
+  { tried, gaps }: Omit<Coverage, 'sent'>,
   isComplete: boolean,
 ): Diagnostic[] {
   const { assertions, invariants } = scenario;

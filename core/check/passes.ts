@@ -1,6 +1,5 @@
-import { isWindow } from '../machine/signal-lines';
 import { DEFAULT_LIMITS, type Scenario } from '../scenario/scenario';
-import { nameLine } from '../schedule/names';
+import { nameWindows } from '../schedule/names';
 import { Run } from '../schedule/run';
 import type { Files } from '../support/files';
 import { expectedFailure } from './coverage';
@@ -75,7 +74,7 @@ function accumulate(earlier: PassResult, later: PassResult): PassResult {
 
 /** The steps until a run that sends nothing ends, or lets a window close. */
 function plainLength(scenario: Scenario, files: Files): number {
-  const withheld = scenario.signals.flatMap((line, index) => (isWindow(line) ? [nameLine(scenario, index)] : []));
+  const withheld = nameWindows(scenario);
   const run = new Run(scenario, files, { schedule: { turns: true, entries: [], withheld } });
   run.advanceTo(withheld.length > 0 ? LONGEST_YARDSTICK / 100 : LONGEST_YARDSTICK);
   return run.machine.steps;

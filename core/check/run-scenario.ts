@@ -5,15 +5,9 @@ import { Run } from '../schedule/run';
 import { InputError } from '../support/diagnostic';
 import type { Files } from '../support/files';
 import { checkScenario } from './check-scenario';
-import {
-  type Coverage,
-  expectedFailure,
-  judgeExpectedFailure,
-  reasonsToDoubt,
-  runWarnings,
-  truncationWarning,
-} from './coverage';
-import { play, type Played } from './play';
+import { expectedFailure, runWarnings, truncationWarning } from './coverage';
+import { judgeRun } from './judge-run';
+import { play } from './play';
 import { emptyReport, type Report, reportDiagnostic } from './report';
 import { type Controls, Supervision } from './supervision';
 
@@ -32,17 +26,10 @@ export async function runScenario(scenario: Scenario, files: Files, options: Run
   const { outcome, referee, warnings, instructionSet } = run.machine;
   if (outcome?.kind === 'misfit') throw new InputError(outcome.reason);
 
-  const { assertions, invariants } = scenario;
-  const coverage: Coverage = {
-    sent: referee.lines.state.lines.flatMap(({ phase }, line) => (phase === 'sent' ? [line] : [])),
-    tried: [...assertions, ...invariants].flatMap((line, index) => (referee.tried.has(line) ? [index] : [])),
-    gaps: warnings,
-  };
+  const coverage = { tried: referee.triedLines(), gaps: warnings };
   const cutShort =
     stopped ?? (outcome && 'reason' in outcome ? await describeShortfall(instructionSet, outcome) : undefined);
-  const { verdict, reason } = played.failure?.expected
-    ? judgeExpectedFailure(warnings)
-    : judge(scenario, played, cutShort ? [cutShort] : reasonsToDoubt(scenario, coverage));
+  const { verdict, reason } = judgeRun(run.machine, cutShort);
   return {
     ...emptyReport(scenario.file, verdict, [], reason),
     title: scenario.title,
@@ -53,17 +40,4 @@ export async function runScenario(scenario: Scenario, files: Files, options: Run
       ...truncationWarning(scenario, truncated),
     ].map(reportDiagnostic),
   };
-}
-
-function judge(
-  scenario: Scenario,
-  { failure }: Pick<Played, 'failure'>,
-  doubts: readonly string[],
-): Pick<Report, 'verdict' | 'reason'> {
-  if (failure) return { verdict: 'fail' };
-  if (doubts.length > 0) return { verdict: 'incomplete', reason: doubts.join('. ') };
-  const expected = expectedFailure(scenario);
-  return expected
-    ? { verdict: 'fail', reason: `This run does not end in the failure that is expected, ${expected}` }
-    : { verdict: 'pass' };
 }

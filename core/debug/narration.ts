@@ -1,5 +1,4 @@
-import { expectedFailure, reasonsToDoubt } from '../check/coverage';
-import type { Verdict } from '../check/report';
+import { judgeRun } from '../check/judge-run';
 import { plural } from '../check/wording';
 import type { Machine } from '../machine/machine';
 import type { Outcome } from '../machine/outcome';
@@ -75,17 +74,9 @@ export function tellOutcome({ scenario }: Machine, outcome: Outcome): string {
 
 /** The closing line of a run. It speaks of this one schedule alone. */
 export function tellVerdict(machine: Machine, outcome: Outcome): string {
-  const [verdict, ...remarks] = judge(machine, outcome);
-  return [`${verdict} after ${plural(machine.steps, 'step')}`, tellOutcome(machine, outcome), ...remarks].join('. ');
-}
-
-function judge({ scenario, referee, warnings }: Machine, outcome: Outcome): [Verdict, ...string[]] {
-  const expected = expectedFailure(scenario);
-  if (outcome.kind === 'failed')
-    return outcome.failure.kind === expected ? ['pass', 'That is the failure expected'] : ['fail'];
-  if (outcome.kind !== 'finished') return ['incomplete'];
-  const sent = referee.lines.state.lines.flatMap(({ phase }, line) => (phase === 'sent' ? [line] : []));
-  const doubts = reasonsToDoubt(scenario, { sent, tried: [], gaps: warnings });
-  if (doubts.length > 0) return ['incomplete', ...doubts];
-  return expected ? ['fail', `The failure expected, ${expected}, did not come`] : ['pass'];
+  const cutShort = 'reason' in outcome ? outcome.reason : undefined;
+  const { verdict, reason } = judgeRun(machine, cutShort);
+  const remark = outcome.kind === 'failed' && verdict === 'pass' ? 'That is the failure expected' : reason;
+  const parts = [`${verdict} after ${plural(machine.steps, 'step')}`, tellOutcome(machine, outcome)];
+  return (remark && !cutShort ? [...parts, remark] : parts).join('. ');
 }

@@ -140,9 +140,7 @@ export class Machine {
 
   /** The `signal` lines whose windows are open. */
   openLines(): number[] {
-    const open: number[] = [];
-    this.referee.lines.state.lines.forEach(({ phase }, line) => phase === 'open' && open.push(line));
-    return open;
+    return this.referee.lines.allIn('open');
   }
 
   timers(): readonly Timer[] {

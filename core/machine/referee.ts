@@ -27,9 +27,8 @@ export interface RefereeListener {
 /** Holds a run to its scenario: assertions, events and signals at each boundary, and the verdict at the end. */
 export class Referee {
   readonly lines: SignalLines;
-  /** The `assert` and `always` lines that have been tried, in any run of this machine. */
-  readonly tried = new Set<Invariant>();
   listener: RefereeListener | undefined;
+  private readonly tried = new Set<Invariant>();
   private readonly scenario: Scenario;
   private readonly surroundings: Surroundings;
   private readonly probesByModules = new WeakMap<readonly Module[], Probes>();
@@ -50,6 +49,12 @@ export class Referee {
 
   contextOf(thread: ThreadRecord, listener?: ReadListener): ThreadContext {
     return new ThreadContext(this.surroundings, thread, listener);
+  }
+
+  /** Those tried in any run of this machine, as indexes into the scenario's assertions followed by its invariants. */
+  triedLines(): number[] {
+    const { assertions, invariants } = this.scenario;
+    return [...assertions, ...invariants].flatMap((line, index) => (this.tried.has(line) ? [index] : []));
   }
 
   probesOf({ process: { modules } }: ThreadRecord): Probes {

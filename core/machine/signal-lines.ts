@@ -65,6 +65,12 @@ export class SignalLines {
     return line < 0 ? undefined : line;
   }
 
+  allIn(phase: LineState['phase']): number[] {
+    const found: number[] = [];
+    this.state.lines.forEach((state, line) => state.phase === phase && found.push(line));
+    return found;
+  }
+
   /** The thread that a due or open line is about. */
   threadOf(line: number): number | undefined {
     const state = this.state.lines[line];

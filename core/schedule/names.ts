@@ -26,6 +26,10 @@ export function nameLine(scenario: Scenario, line: number): LineName {
   return { signal: signalWord(scenario, signal), ordinal: windowsOf(scenario, signal).indexOf(line) + 1 };
 }
 
+export function nameWindows(scenario: Scenario): LineName[] {
+  return scenario.signals.flatMap((line, index) => (isWindow(line) ? [nameLine(scenario, index)] : []));
+}
+
 export function lineNamed(scenario: Scenario, { signal, ordinal }: LineName): number | undefined {
   return windowsOf(scenario, signalNamed(scenario, signal))[ordinal - 1];
 }

@@ -1,11 +1,10 @@
 import type { Machine } from '../machine/machine';
-import { isWindow } from '../machine/signal-lines';
 import { itemsOf } from '../machine/trace';
 import type { Scenario } from '../scenario/scenario';
 import { InputError } from '../support/diagnostic';
 import type { Files } from '../support/files';
 import { finish, MOST_STEPS_AT_ONCE, type Work } from '../support/work';
-import { currentPlace, nameDecision, nameLine } from './names';
+import { currentPlace, nameDecision, nameLine, nameWindows } from './names';
 import { Run } from './run';
 import type { Entry, Schedule, TimedDecision } from './schedule';
 import { formatSchedule } from './schedule-text';
@@ -52,8 +51,7 @@ export function* transcribe(
 ): Work<Schedule> {
   const withheld = unsent.map((line) => nameLine(scenario, line));
   if (decisions.length === 0) return { turns, entries: [], withheld };
-  const windows = scenario.signals.flatMap((line, index) => (isWindow(line) ? [nameLine(scenario, index)] : []));
-  const run = new Run(scenario, files, { schedule: { turns, entries: [], withheld: windows }, machine });
+  const run = new Run(scenario, files, { schedule: { turns, entries: [], withheld: nameWindows(scenario) }, machine });
   const start = run.snapshot();
 
   const named: (Omit<Entry, 'hit'> & TimedDecision)[] = [];

@@ -1,4 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { tellVerdict } from '../../core/debug/narration';
+import { Run } from '../../core/schedule/run';
+import { filesWith, loadText } from '../support/scenario';
 import { check, expectFailure, expectPass, run, scenario } from './support';
 
 const THREADS = ['thread main at main', 'thread other at other'];
@@ -41,6 +44,9 @@ test('a failure that is expected does not pass where a system call was missing',
   for (const report of [await check(text), await run(text), await run(text, { schedule: 'v1:plain' })]) {
     expect([report.verdict, report.reason]).toEqual(['incomplete', expect.stringMatching(/io_setup/)]);
   }
+  const debugged = new Run(loadText(text), filesWith(text));
+  debugged.advanceTo(Infinity);
+  expect(tellVerdict(debugged.machine, debugged.machine.outcome)).toMatch(/^incomplete after .*io_setup/);
 });
 
 test('an instruction that a handler jumped away from counts when it is reached again', async () => {

@@ -60,7 +60,7 @@ export class Findings {
   /** Counts a schedule that has ended, or has joined one that was already tried. */
   addSchedule(): void {
     this.schedules++;
-    this.machine.referee.lines.state.lines.forEach(({ phase }, line) => phase === 'sent' && this.sent.add(line));
+    for (const line of this.machine.referee.lines.allIn('sent')) this.sent.add(line);
   }
 
   /** For a signal that is about to be sent; `trail` already has that decision. */

@@ -92,7 +92,6 @@ export class LocalSearcher implements Searcher {
 
   private resultOf({ findings, status, table }: Explorer): PassResult {
     const { machine, walker } = this;
-    const { assertions, invariants } = machine.scenario;
     return {
       first: findings.first,
       wanted: findings.wanted,
@@ -100,7 +99,7 @@ export class LocalSearcher implements Searcher {
       landings: [...findings.landings.values()],
       footprint: walker.sharing.footprint,
       sent: [...findings.sent],
-      tried: [...assertions, ...invariants].flatMap((line, index) => (machine.referee.tried.has(line) ? [index] : [])),
+      tried: machine.referee.triedLines(),
       shortfalls: [...findings.shortfalls.values()],
       gaps: machine.warnings,
       abandoned: status === 'abandoned',
