@@ -6,6 +6,7 @@ const MINUTE = 60_000;
 export default defineConfig({
   test: {
     env: { NO_COLOR: '1' },
+    globalSetup: 'test/support/global-setup.ts',
     // Vitest keeps one core free by default, which on a two-core CI machine doubles the time.
     maxWorkers: availableParallelism(),
     projects: [

@@ -9,12 +9,13 @@ import { loadScenario } from '../core/scenario/load';
 import { Run } from '../core/schedule/run';
 import { type Architecture, ARCHITECTURES } from '../core/support/architecture';
 import { nodeFiles, PACKAGE_ROOT } from '../host/node-files';
-import { Editor, scratchFolder } from '../test/support/debug-client';
+import { Editor } from '../test/support/debug-client';
+import { temporaryFolder, writeIn } from '../test/support/folders';
 import { buildWorkload, type WorkloadName } from './emulation/workloads';
+import { SIGSTEP } from './measure';
 
-const COMMAND_LINE = join(PACKAGE_ROOT, 'dist/sigstep.js');
 const LONG_RUN = 100e6;
-const { folder, write, remove } = scratchFolder();
+const folder = temporaryFolder();
 
 function report(what: string, value: number, unit: string, target?: { most: number } | { least: number }): void {
   const meets = target && ('most' in target ? value <= target.most : value >= target.least);
@@ -40,7 +41,7 @@ async function firstStop(architecture: Architecture): Promise<void> {
   const [launches, steps, peaks]: number[][] = [[], [], []];
   for (let round = 0; round < 5; round++) {
     const started = performance.now();
-    const editor = Editor.spawn(COMMAND_LINE);
+    const editor = Editor.spawn(SIGSTEP);
     await editor.launch({ scenario });
     launches.push(performance.now() - started);
     // With what an editor then asks for, to fill its views.
@@ -88,8 +89,8 @@ pages: .zero 16 << 20
 `;
 
 async function longRun(name: string, text: string): Promise<void> {
-  const editor = Editor.spawn(COMMAND_LINE);
-  await editor.launch({ scenario: write('long.sigstep', `${text}limit steps ${LONG_RUN}\n`) }, () =>
+  const editor = Editor.spawn(SIGSTEP);
+  await editor.launch({ scenario: writeIn(folder, 'long.sigstep', `${text}limit steps ${LONG_RUN}\n`) }, () =>
     editor.filters('failure'),
   );
   if (editor.step !== LONG_RUN) throw new Error(`The run stopped at step ${editor.step}: ${editor.stop?.text}`);
@@ -112,7 +113,7 @@ async function longRun(name: string, text: string): Promise<void> {
 /** Steps for each second of CPU time. */
 function speedOf(program: string, drive: (run: Run) => void): number {
   const files = nodeFiles();
-  const { scenario, diagnostics } = loadScenario(write('program.sigstep', `program "${program}"\n`), files);
+  const { scenario, diagnostics } = loadScenario(writeIn(folder, 'program.sigstep', `program "${program}"\n`), files);
   if (!scenario) throw new Error(diagnostics[0].message);
   const run = new Run(scenario, files);
   const before = process.cpuUsage();
@@ -183,4 +184,4 @@ async function main(): Promise<void> {
     if (wanted.length === 0 || wanted.includes(name)) await measure();
 }
 
-void main().finally(remove);
+void main();

@@ -1,4 +1,4 @@
-// Bundles the command line, the extension and their workers into dist/, or into the folder that is given.
+// Bundles the command line, the extension and their workers into dist/.
 import fs from 'node:fs';
 import path from 'node:path';
 import { build } from 'esbuild';
@@ -7,7 +7,7 @@ import { thirdPartyNotices } from './notices.mjs';
 import { ROOT } from './tools.mjs';
 import { warmUp } from './warm-up.mjs';
 
-const dist = path.resolve(ROOT, process.argv[2] ?? 'dist');
+const dist = path.join(ROOT, 'dist');
 
 /** These libraries read their WebAssembly from beside the bundle. */
 const WEBASSEMBLY = ['iced-x86/iced_x86_bg.wasm', '@alexaltea/capstone-js/dist/capstone.wasm'];

@@ -1,7 +1,7 @@
 // npm test, and with --live npm run test:full. Other arguments go to vitest.
 import { spawnSync } from 'node:child_process';
 import { installCodeServer } from './code-server.mjs';
-import { findProgram, installAndBuild, main, run } from './tools.mjs';
+import { findProgram, install, main, run } from './tools.mjs';
 
 /** What the live tests compare Sigstep with, and the browser that shows VS Code. */
 // prettier-ignore
@@ -28,8 +28,7 @@ function installDebianPackages() {
 await main(() => {
   const given = process.argv.slice(2);
   const isLive = given.includes('--live');
-  // Built here, once, so that no two tests race to do it.
-  installAndBuild();
+  install();
   if (isLive) {
     installDebianPackages();
     installCodeServer();

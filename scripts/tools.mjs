@@ -37,11 +37,21 @@ export async function main(body) {
   }
 }
 
-/** Makes `dist/` current. In a fresh clone that takes `npm ci`, which builds as its last step. */
-export function installAndBuild() {
+/** Installs the dependencies unless they are there, and says whether it did. `npm ci` builds as its last step. */
+export function install() {
   const isInstalled = (name) => fs.existsSync(path.join(ROOT, 'node_modules', name, 'package.json'));
-  if (Object.keys(MANIFEST.devDependencies).every(isInstalled)) run(process.execPath, ['scripts/build.mjs']);
-  else run('npm', ['ci', '--include=dev', '--ignore-scripts=false']);
+  if (Object.keys(MANIFEST.devDependencies).every(isInstalled)) return false;
+  run('npm', ['ci', '--include=dev', '--ignore-scripts=false']);
+  return true;
+}
+
+export function build() {
+  run(process.execPath, ['scripts/build.mjs']);
+}
+
+/** Makes `dist/` current, even in a fresh clone. */
+export function installAndBuild() {
+  if (!install()) build();
 }
 
 /** Packages what has been built, and gives the path of the `.vsix`. */

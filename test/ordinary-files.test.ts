@@ -4,8 +4,9 @@ import { once } from 'node:events';
 import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { Client } from './server/client';
-import { folderWith, SIGSTEP, sigstep } from './support/command-line';
-import { Editor, scratchFolder } from './support/debug-client';
+import { SIGSTEP, sigstep } from './support/command-line';
+import { Editor } from './support/debug-client';
+import { temporaryFolder } from './support/folders';
 
 const SCENARIO = `# café
 arch arm64
@@ -87,7 +88,7 @@ const mistakesIn = (form: Form) =>
 describe('the command line', () => {
   const reportsOn = (texts: Record<string, string>) => {
     const names = FORMS.map((form) => nameIn(form, 'test.sigstep'));
-    const { reports } = sigstep(['check', '--json', ...names], folderWith(filesOf(FORMS, texts)));
+    const { reports } = sigstep(['check', '--json', ...names], temporaryFolder(filesOf(FORMS, texts)));
     return names.map((name) => reports.find(({ file }) => file === name));
   };
 
@@ -114,7 +115,7 @@ describe('the command line', () => {
       [x86('ret ; all done'), 'start a comment with `#`'],
       [x86('mov rax, 1'), '`.intel_syntax noprefix`'],
     ];
-    const folder = folderWith(Object.fromEntries(cases.map(([text], index) => [`${index}.sigstep`, text])));
+    const folder = temporaryFolder(Object.fromEntries(cases.map(([text], index) => [`${index}.sigstep`, text])));
     const { reports } = sigstep(['lint', '--json', '.'], folder);
     expect(reports.map(({ diagnostics }) => diagnostics[0].message)).toEqual(
       cases.map(([, words]) => expect.stringContaining(words)),
@@ -123,15 +124,14 @@ describe('the command line', () => {
 });
 
 describe('the debug adapter', () => {
-  const scratch = scratchFolder();
-  const pathOf = (form: Form, file: string) => path.join(scratch.folder, nameIn(form, file));
+  const folder = temporaryFolder(filesOf(FORMS, SOUND));
+  const pathOf = (form: Form, file: string) => path.join(folder, nameIn(form, file));
   let editor: Editor;
   beforeAll(async () => {
-    for (const [name, bytes] of Object.entries(filesOf(FORMS, SOUND))) scratch.write(name, bytes);
     editor = Editor.spawn(SIGSTEP);
     await editor.launch({ scenario: pathOf(FORMS[0], 'test.sigstep'), stopOnEntry: true });
   });
-  afterAll(() => editor.close().then(scratch.remove));
+  afterAll(() => editor.close());
 
   test.each(FORMS)('stops at the right line and column with $name', async (form) => {
     const places = [

@@ -1,7 +1,7 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { inFolder } from '../assembler/gnu';
+import { temporaryFolder } from '../support/folders';
 import { ORIGIN } from './statements';
 
 export function crossTool(name: string, ...args: string[]): string {
@@ -25,31 +25,30 @@ export function assembleWithGnu(
   statements: readonly string[],
   { architecture = 'armv8.2-a', definitions = '' } = {},
 ): (number | undefined)[] {
-  return inFolder((folder) => {
-    const [source, object, program, binary] = ['a.s', 'a.o', 'a', 'a.bin'].map((name) => join(folder, name));
-    const refused = new Set<number>();
-    for (let before = -1; refused.size > before;) {
-      before = refused.size;
-      writeFileSync(
-        source,
-        `${statements.map((text, index) => (refused.has(index) ? 'nop' : text)).join('\n')}\n${definitions}\n`,
-      );
-      let indexes = complaints(
-        'as',
-        ['-W', `-march=${architecture}`, '-o', object, source],
-        /a\.s:(\d+): (?:Error|Internal)/g,
-        (line) => line - 1,
-      );
-      if (indexes.length === 0) {
-        const options = ['--verbose', '-e0', `-Ttext=${ORIGIN.toString(16)}`, '-o', program, object];
-        indexes = complaints('ld', options, /\(\.text\+(0x[\da-f]+)\)/g, (offset) => offset / 4);
-      }
-      for (const index of indexes) refused.add(index);
+  const folder = temporaryFolder();
+  const [source, object, program, binary] = ['a.s', 'a.o', 'a', 'a.bin'].map((name) => join(folder, name));
+  const refused = new Set<number>();
+  for (let before = -1; refused.size > before;) {
+    before = refused.size;
+    writeFileSync(
+      source,
+      `${statements.map((text, index) => (refused.has(index) ? 'nop' : text)).join('\n')}\n${definitions}\n`,
+    );
+    let indexes = complaints(
+      'as',
+      ['-W', `-march=${architecture}`, '-o', object, source],
+      /a\.s:(\d+): (?:Error|Internal)/g,
+      (line) => line - 1,
+    );
+    if (indexes.length === 0) {
+      const options = ['--verbose', '-e0', `-Ttext=${ORIGIN.toString(16)}`, '-o', program, object];
+      indexes = complaints('ld', options, /\(\.text\+(0x[\da-f]+)\)/g, (offset) => offset / 4);
     }
-    crossTool('objcopy', '-O', 'binary', '-j', '.text', program, binary);
-    const bytes = readFileSync(binary);
-    return statements.map((_, index) => (refused.has(index) ? undefined : bytes.readUInt32LE(4 * index)));
-  });
+    for (const index of indexes) refused.add(index);
+  }
+  crossTool('objcopy', '-O', 'binary', '-j', '.text', program, binary);
+  const bytes = readFileSync(binary);
+  return statements.map((_, index) => (refused.has(index) ? undefined : bytes.readUInt32LE(4 * index)));
 }
 
 export interface Listed {
@@ -69,9 +68,8 @@ export function parseListing(listing: string): Listed[] {
 }
 
 export function disassembleWithGnu(words: readonly number[]): Listed[] {
-  return inFolder((folder) => {
-    const binary = join(folder, 'words');
-    writeFileSync(binary, Uint32Array.from(words));
-    return parseListing(crossTool('objdump', '-Dz', '-b', 'binary', '-m', 'aarch64', binary));
-  });
+  const folder = temporaryFolder();
+  const binary = join(folder, 'words');
+  writeFileSync(binary, Uint32Array.from(words));
+  return parseListing(crossTool('objdump', '-Dz', '-b', 'binary', '-m', 'aarch64', binary));
 }

@@ -5,8 +5,9 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { readElf } from '../../core/image/elf';
 import { Run } from '../../core/schedule/run';
 import type { Architecture } from '../../core/support/architecture';
+import { temporaryFolder } from '../support/folders';
 import { filesWith, loadFile, SCENARIO_PATH } from '../support/scenario';
-import { gnuBytes, gnuLink, inFolder, toolFor } from './gnu';
+import { gnuBytes, gnuLink, toolFor } from './gnu';
 import { build, flatten, messagesOf, withoutTrailingZeros } from './support';
 
 const SOURCES = ['main', 'support'].map((name) => join(import.meta.dirname, 'c', `${name}.c`));
@@ -23,14 +24,12 @@ const compile = (architecture: Architecture, flags: string, source: string) =>
 
 /** What the program leaves in `result` on the real processor, or under qemu. */
 function referenceResult(architecture: Architecture): bigint {
-  return inFolder((cwd) => {
-    const report =
-      'extern long result; __attribute__((destructor)) void show(void) { __builtin_printf("%ld", result); }';
-    writeFileSync(join(cwd, 'show.c'), report);
-    execFileSync(toolFor(architecture, 'gcc'), ['-static', '-Dmemmove=own_memmove', ...SOURCES, 'show.c'], { cwd });
-    const [command, ...rest] = architecture === 'arm64' ? ['qemu-aarch64', './a.out'] : ['./a.out'];
-    return BigInt(execFileSync(command, rest, { cwd, encoding: 'utf8' }));
-  });
+  const cwd = temporaryFolder();
+  const report = 'extern long result; __attribute__((destructor)) void show(void) { __builtin_printf("%ld", result); }';
+  writeFileSync(join(cwd, 'show.c'), report);
+  execFileSync(toolFor(architecture, 'gcc'), ['-static', '-Dmemmove=own_memmove', ...SOURCES, 'show.c'], { cwd });
+  const [command, ...rest] = architecture === 'arm64' ? ['qemu-aarch64', './a.out'] : ['./a.out'];
+  return BigInt(execFileSync(command, rest, { cwd, encoding: 'utf8' }));
 }
 
 /**
@@ -64,10 +63,9 @@ describe.each(['x86-64', 'arm64'] as const)('gcc -S for %s', (architecture) => {
         const assembly = build(architecture, source);
         expect(messagesOf(assembly)).toEqual([]);
         expect(flatten(assembly)).toBe(withoutTrailingZeros(gnuBytes(architecture, source)));
-        const theirs = inFolder((folder) => {
-          gnuLink(architecture, source, folder);
-          return readElf('/a.out', readFileSync(join(folder, 'a.out')));
-        });
+        const folder = temporaryFolder();
+        gnuLink(architecture, source, folder);
+        const theirs = readElf('/a.out', readFileSync(join(folder, 'a.out')));
         const rows = ({ unwind }) => assembly.instructions.map(({ address }) => unwind.at(address));
         expect(rows(assembly.image).filter(Boolean).length).toBeGreaterThan(50);
         expect(rows(assembly.image)).toEqual(rows(theirs));

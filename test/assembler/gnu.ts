@@ -1,7 +1,7 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { temporaryFolder } from '../support/folders';
 import type { Architecture } from '../../core/support/architecture';
 
 const LINKER_SCRIPT = `SECTIONS {
@@ -16,15 +16,6 @@ const LINKER_SCRIPT = `SECTIONS {
 export const toolFor = (architecture: Architecture, name: string) =>
   `${architecture === 'arm64' ? 'aarch64' : 'x86_64'}-linux-gnu-${name}`;
 
-export function inFolder<Result>(work: (folder: string) => Result): Result {
-  const folder = mkdtempSync(join(tmpdir(), 'sigstep-as-'));
-  try {
-    return work(folder);
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
-}
-
 function runAs(architecture: Architecture, source: string, cwd: string) {
   writeFileSync(join(cwd, 'a.s'), `${source}\n`);
   const result = spawnSync(toolFor(architecture, 'as'), ['-o', 'a.o', 'a.s'], {
@@ -38,7 +29,7 @@ function runAs(architecture: Architecture, source: string, cwd: string) {
 
 /** GNU `as`'s error for each line that it refuses. */
 export function gnuErrors(architecture: Architecture, source: string): Map<number, string> {
-  const { stderr } = inFolder((folder) => runAs(architecture, source, folder));
+  const { stderr } = runAs(architecture, source, temporaryFolder());
   return new Map([...stderr.matchAll(/^a\.s:(\d+): Error: (.*)/gm)].map(([, line, text]) => [Number(line), text]));
 }
 
@@ -52,10 +43,9 @@ export function gnuLink(architecture: Architecture, source: string, cwd: string)
 
 /** The code and the data, from 0x400000 on. */
 export function gnuBytes(architecture: Architecture, source: string): Uint8Array {
-  return inFolder((cwd) => {
-    gnuLink(architecture, source, cwd);
-    const sections = ['-j.text', '-j.rodata', '-j.data'];
-    execFileSync(toolFor(architecture, 'objcopy'), ['-Obinary', ...sections, 'a.out', 'a.bin'], { cwd });
-    return readFileSync(join(cwd, 'a.bin'));
-  });
+  const cwd = temporaryFolder();
+  gnuLink(architecture, source, cwd);
+  const sections = ['-j.text', '-j.rodata', '-j.data'];
+  execFileSync(toolFor(architecture, 'objcopy'), ['-Obinary', ...sections, 'a.out', 'a.bin'], { cwd });
+  return readFileSync(join(cwd, 'a.bin'));
 }

@@ -3,10 +3,10 @@ import { expect, test } from 'vitest';
 import { checkFile } from '../../core/check';
 import { nodeFiles } from '../../host/node-files';
 import { normalizePath } from '../../host/paths';
-import { folderWith } from '../support/command-line';
+import { temporaryFolder } from '../support/folders';
 
 async function checkProgram(compiler, source, ...statements) {
-  const folder = folderWith({ 'a.c': source, 'a.sigstep': ['program "a"', ...statements].join('\n') });
+  const folder = temporaryFolder({ 'a.c': source, 'a.sigstep': ['program "a"', ...statements].join('\n') });
   const [command, ...flags] = compiler.split(' ');
   execFileSync(command, [...flags, '-g', '-static', 'a.c', '-o', 'a'], { cwd: folder });
   return (await checkFile(normalizePath('a.sigstep', folder), nodeFiles())).report;

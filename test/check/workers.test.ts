@@ -6,7 +6,7 @@ import { nodeFiles } from '../../host/node-files';
 import { normalizePath } from '../../host/paths';
 import { CheckWorker } from '../../host/workers/check-worker';
 import { ParallelSearcher } from '../../host/workers/parallel-searcher';
-import { folderWith } from '../support/command-line';
+import { temporaryFolder } from '../support/folders';
 import { FAMILIES } from './generated';
 import { scenario } from './support';
 
@@ -18,7 +18,10 @@ test('the verdict, the failure and the arrivals do not depend on the number of w
   const seen = new Set();
   const generated = Object.values(FAMILIES).flatMap((family) => fc.sample(family, { seed: 2, numRuns: 2 }));
   for (const [index, text] of generated.entries()) {
-    const path = normalizePath('a.sigstep', folderWith({ 'a.sigstep': `${text}expect first + second + third != 1\n` }));
+    const path = normalizePath(
+      'a.sigstep',
+      temporaryFolder({ 'a.sigstep': `${text}expect first + second + third != 1\n` }),
+    );
     const all = index % 2 === 0;
     const result = async (searcherFor) => {
       const { verdict, reason, failure, arrivals, events } = (await checkFile(path, files, { all, searcherFor }))
@@ -41,7 +44,7 @@ test.each([
   ['given another statement', (path) => fs.appendFileSync(path, 'expect first == 1')],
 ])('a check is incomplete if its scenario is %s before a worker reads it', async (_, change) => {
   const files = nodeFiles();
-  const folder = folderWith({ 'a.sigstep': scenario('main: nop\n ret', 'signal SIGURG anywhere during main') });
+  const folder = temporaryFolder({ 'a.sigstep': scenario('main: nop\n ret', 'signal SIGURG anywhere during main') });
   const path = normalizePath('a.sigstep', folder);
   const searcherFor = (loaded) => {
     change(path);

@@ -5,7 +5,8 @@ import path from 'node:path';
 import { expect, test } from 'vitest';
 import { create } from 'xmlbuilder2';
 import { scenario } from '../check/support';
-import { folderWith, SIGSTEP, sigstep } from '../support/command-line';
+import { SIGSTEP, sigstep } from '../support/command-line';
+import { temporaryFolder } from '../support/folders';
 
 const TITLE = 'a <b> &lt; & "c"';
 const RACY = scenario(
@@ -28,12 +29,12 @@ test.each([
   ['invalid', 2],
   ['incomplete', 3],
 ])('check exits on %s with %i', (name, status) => {
-  const result = sigstep(['check', `${name}.sigstep`, '--json'], folderWith(FILES));
+  const result = sigstep(['check', `${name}.sigstep`, '--json'], temporaryFolder(FILES));
   expect([result.status, result.reports]).toMatchObject([status, [{ version: 1, verdict: path.basename(name) }]]);
 });
 
 test('a failure is told as a story, and the command that it prints replays it', () => {
-  const folder = folderWith(FILES);
+  const folder = temporaryFolder(FILES);
   const { stdout } = sigstep(['check', 'fail.sigstep'], folder);
   expect(stdout).toMatch(
     /1\. SIGUSR1 lands on main before work\+12[^]*assertion: assert first == second at handler is false: first is 1/,
@@ -43,7 +44,7 @@ test('a failure is told as a story, and the command that it prints replays it', 
 });
 
 test('a folder is checked in order, into JUnit too, where text stays text', () => {
-  const folder = folderWith({
+  const folder = temporaryFolder({
     ...FILES,
     'more/part.sigstep': 'asm {\nmain: ret\n}\n',
     'more/pass.sigstep': 'arch arm64\nuse "part.sigstep"\nexpect exit 0\n',
@@ -62,7 +63,7 @@ test('a folder is checked in order, into JUnit too, where text stays text', () =
 });
 
 test('a folder that asks to be skipped is, aloud, unless it is named', () => {
-  const folder = folderWith({
+  const folder = temporaryFolder({
     'pass.sigstep': FILES['more/pass.sigstep'],
     'slow/.sigstepskip': 'too slow\n',
     'slow/a.sigstep': RACY,
@@ -72,14 +73,14 @@ test('a folder that asks to be skipped is, aloud, unless it is named', () => {
 });
 
 test('shards take each scenario once', () => {
-  const folder = folderWith(FILES);
+  const folder = temporaryFolder(FILES);
   const shards = ['1/2', '2/2'].map((shard) => verdicts(sigstep(['check', '.', '--json', '--shard', shard], folder)));
   expect(shards.map(({ length }) => length)).toEqual([2, 2]);
   expect(new Set(shards.flat()).size).toBe(4);
 });
 
 test('lint names the place and the cause', () => {
-  const { status, stdout } = sigstep(['lint', 'invalid.sigstep'], folderWith(FILES));
+  const { status, stdout } = sigstep(['lint', 'invalid.sigstep'], temporaryFolder(FILES));
   expect([status, stdout]).toEqual([2, expect.stringMatching(/^invalid\.sigstep:3:7: error: .*rett/)]);
 });
 
@@ -93,13 +94,13 @@ test.each([
   [['exec', 'fail.sigstep'], /ELF/],
   [['chekc'], /Did you mean check/],
 ])('%j is refused', (args, message) => {
-  const { status, stdout, stderr } = sigstep(args, folderWith({ ...FILES, 'empty/notes.txt': '' }));
+  const { status, stdout, stderr } = sigstep(args, temporaryFolder({ ...FILES, 'empty/notes.txt': '' }));
   expect([status, stdout + stderr]).toEqual([2, expect.stringMatching(message)]);
 });
 
 test('Ctrl-C reports what was covered, as incomplete', async () => {
   const endless = 'main: catch SIGUSR1, handler\nwork: add x5, x5, #1\n b work\nhandler: mov x0, #0\n sys exit_group';
-  const folder = folderWith({
+  const folder = temporaryFolder({
     'a.sigstep': FILES['more/pass.sigstep'],
     'b.sigstep': scenario(endless, 'signal SIGUSR1 anywhere during work'),
   });
@@ -117,6 +118,6 @@ test('Ctrl-C reports what was covered, as incomplete', async () => {
 });
 
 test('a path that leads through a file is invalid, and says so', () => {
-  const { status, stdout } = sigstep(['check', 'a.sigstep/b'], folderWith({ 'a.sigstep': '' }));
+  const { status, stdout } = sigstep(['check', 'a.sigstep/b'], temporaryFolder({ 'a.sigstep': '' }));
   expect([status, stdout]).toEqual([2, expect.stringContaining('Cannot read')]);
 });

@@ -1,7 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { ARCHITECTURES } from '../../core/support/architecture';
 import { lineOf } from '../support/debug-client';
-import { atEntry, connect, example, fixture, scratch } from './fixtures';
+import { temporaryFile } from '../support/folders';
+import { atEntry, connect, example, fixture } from './fixtures';
 
 /** What `look` sees at each stop from here to the end. */
 async function everyStop(editor, look) {
@@ -166,7 +167,7 @@ test('a hit count that is set late, even while running, counts from the start of
 
 test('a failure stops the run, unless its filter is off', async () => {
   const text = 'arch arm64\nasm {\nmain:\n  mov x0, #1\nhere:\n  ret\n}\nassert $x0 == 2 at here\n';
-  const scenario = scratch().write('fails.sigstep', text);
+  const scenario = temporaryFile('fails.sigstep', text);
   const editor = connect();
   expect(await editor.launch({ scenario })).toMatchObject({ reason: 'exception' });
   expect(await editor.ask('exceptionInfo', { threadId: 1 })).toMatchObject({
@@ -180,7 +181,7 @@ test('a failure stops the run, unless its filter is off', async () => {
 });
 
 test("a scenario's step limit stops the run as incomplete", async () => {
-  const scenario = scratch().write('limited.sigstep', 'arch arm64\nasm {\nmain: b main\n}\nlimit steps 1000\n');
+  const scenario = temporaryFile('limited.sigstep', 'arch arm64\nasm {\nmain: b main\n}\nlimit steps 1000\n');
   const editor = connect();
   expect((await editor.launch({ scenario })).text).toBe('The run reached its limit of 1000 steps');
   await editor.move('continue');

@@ -2,13 +2,14 @@ import { once } from 'node:events';
 import { expect, test } from 'vitest';
 import { SIGSTEP } from '../support/command-line';
 import { Editor } from '../support/debug-client';
-import { atEntry, connect, fixture, scratch } from './fixtures';
+import { temporaryFile } from '../support/folders';
+import { atEntry, connect, fixture } from './fixtures';
 
 const scenario = fixture('endless');
 /** It fits, but only after days. */
 const schedule = 'v1:send=SIGURG:main@main/main/add#999999999999';
 const distant = () =>
-  scratch().write('distant.sigstep', 'arch arm64\nasm {\nmain: add x0, x0, #1\nb main\n}\nlimit steps 9000000000000');
+  temporaryFile('distant.sigstep', 'arch arm64\nasm {\nmain: add x0, x0, #1\nb main\n}\nlimit steps 9000000000000');
 
 test('a launch that is still trying its schedule can be cancelled, and another made', async () => {
   const editor = connect();

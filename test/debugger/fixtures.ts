@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 import { startDebugAdapter } from '../../debug-adapter';
-import { Editor, scratchFolder } from '../support/debug-client';
+import { Editor } from '../support/debug-client';
 
 export const fixture = (name) => path.join(__dirname, 'scenarios', `${name}.sigstep`);
 export const example = (name) => path.join(__dirname, '../../examples', `${name}.sigstep`);
@@ -12,12 +12,6 @@ export function connect() {
   const editor = Editor.inProcess(startDebugAdapter);
   onTestFinished(() => editor.close());
   return editor;
-}
-
-export function scratch() {
-  const folder = scratchFolder();
-  onTestFinished(folder.remove);
-  return folder;
 }
 
 /** Stopped before the first instruction, with these filters alone. */

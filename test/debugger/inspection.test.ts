@@ -1,7 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { ARCHITECTURES } from '../../core/support/architecture';
 import { lineOf } from '../support/debug-client';
-import { atEntry, example, fixture, scratch, Transcript } from './fixtures';
+import { temporaryFile } from '../support/folders';
+import { atEntry, example, fixture, Transcript } from './fixtures';
 
 const HOVERS = {
   arm64: [
@@ -169,7 +170,7 @@ test('completion knows where in an expression it is', async () => {
 });
 
 test('each format of a watch', async () => {
-  const scenario = scratch().write(
+  const scenario = temporaryFile(
     'formats.sigstep',
     `arch arm64
     asm {

@@ -5,7 +5,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { SourcePaths } from '../../debug-adapter/source-paths';
 import { lineOf } from '../support/debug-client';
-import { atEntry, connect, example, fixture, scratch } from './fixtures';
+import { temporaryFile, temporaryFolder, writeIn } from '../support/folders';
+import { atEntry, connect, example, fixture } from './fixtures';
 
 const scenario = fixture('calls-arm64');
 const source = fs.readFileSync(scenario, 'utf8');
@@ -40,7 +41,7 @@ test('a client may set its breakpoints before it launches', async () => {
 });
 
 test('a launch that cannot work says why, with file and line', async () => {
-  const broken = scratch().write('broken.sigstep', source.replace('cmp x19, #3', 'cmp x19, x99'));
+  const broken = temporaryFile('broken.sigstep', source.replace('cmp x19, #3', 'cmp x19, x99'));
   const editor = connect();
   await editor.ask('initialize');
   await expect(editor.ask('launch')).rejects.toThrow('needs "scenario"');
@@ -51,14 +52,14 @@ test('a launch that cannot work says why, with file and line', async () => {
 });
 
 test('a restart reads the file again and keeps the breakpoints; a broken file leaves the old run as it was', async () => {
-  const { write } = scratch();
-  const file = write('edited.sigstep', source);
+  const folder = temporaryFolder();
+  const file = writeIn(folder, 'edited.sigstep', source);
   const editor = connect();
   await editor.launch({ scenario: file }, () => editor.breakAt(file, { at: 'cmp' }));
-  write('edited.sigstep', source.replace('mov x19, #0', 'mov x19, #40'));
+  writeIn(folder, 'edited.sigstep', source.replace('mov x19, #0', 'mov x19, #40'));
   await editor.move('restart');
   expect(await editor.evaluate('count')).toBe('41');
-  write('edited.sigstep', 'nonsense');
+  writeIn(folder, 'edited.sigstep', 'nonsense');
   await expect(editor.ask('restart')).rejects.toThrow('error');
   expect(await editor.evaluate('count')).toBe('41');
 });
@@ -100,7 +101,7 @@ test('frames and variables come in pages', async () => {
 
 test('a client may count from zero and speak in URIs, of a file with an odd name and encoding', async () => {
   const text = Buffer.from(`\ufeff${source.replaceAll('\n', '\r\n')}`, 'utf16le');
-  const uri = pathToFileURL(scratch().write('a #1/сигнал 100%.sigstep', text)).href;
+  const uri = pathToFileURL(temporaryFile('a #1/сигнал 100%.sigstep', text)).href;
   const line = lineOf(scenario, 'cmp') - 1;
   const editor = connect();
   const setBreakpoint = () => editor.ask('setBreakpoints', { source: { path: uri }, breakpoints: [{ line }] });
@@ -116,7 +117,7 @@ test('a client may count from zero and speak in URIs, of a file with an odd name
 });
 
 test('a file is the same through a link', async () => {
-  const link = `${scratch().folder}/link`;
+  const link = `${temporaryFolder()}/link`;
   fs.symlinkSync(`${__dirname}/scenarios`, link, 'junction');
   const editor = await atEntry(`${link}/calls-arm64.sigstep`);
   expect(await editor.breakAt(scenario, { at: 'cmp' })).toMatchObject([{ verified: true }]);

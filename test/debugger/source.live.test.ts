@@ -1,23 +1,26 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { builtCommandLine } from '../support/built';
-import { Editor, lineOf, scratchFolder } from '../support/debug-client';
+import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { SIGSTEP } from '../support/command-line';
+import { Editor, lineOf } from '../support/debug-client';
+import { temporaryFolder, writeIn } from '../support/folders';
 
-const commandLine = builtCommandLine();
 const source = path.join(__dirname, 'programs/ledger.c');
-const { folder, write, remove } = scratchFolder();
-afterAll(remove);
+const folder = temporaryFolder();
 
 function build(name, compiler, flags, file = source) {
   execFileSync(compiler, [...flags, '-o', path.join(folder, name), file]);
-  write(`${name}.sigstep`, `program "./${name}"\n`);
-  write(`${name}-race.sigstep`, `program "./${name}"\nsignal SIGUSR1 anywhere during work\nexpect failure exit\n`);
+  writeIn(folder, `${name}.sigstep`, `program "./${name}"\n`);
+  writeIn(
+    folder,
+    `${name}-race.sigstep`,
+    `program "./${name}"\nsignal SIGUSR1 anywhere during work\nexpect failure exit\n`,
+  );
 }
 
 async function launch(name, configure = undefined, options = {}) {
-  const editor = Editor.spawn(commandLine);
+  const editor = Editor.spawn(SIGSTEP);
   onTestFinished(() => editor.close());
   await editor.launch({ scenario: path.join(folder, `${name}.sigstep`), ...options }, configure);
   return editor;
@@ -123,7 +126,7 @@ describe.each(['aarch64-linux-gnu-gcc', 'gcc'])('built by %s', (compiler) => {
   test("F5 on glibc's cancellation bug shows the read that the signal interrupts", async () => {
     const cancel = path.join(__dirname, '../../examples/programs/cancel-after-syscall.c');
     build('cancel', compiler, ['-g', '-O0', '-static', '-pthread'], cancel);
-    write('cancel.sigstep', 'program "./cancel"\nexpect failure exit\n');
+    writeIn(folder, 'cancel.sigstep', 'program "./cancel"\nexpect failure exit\n');
     const editor = await launch('cancel', (editor) => editor.filters('delivered', 'failure'));
     const names = await routines(editor);
     const reader = names.indexOf('reader');
@@ -158,7 +161,7 @@ test('Step In passes a long library call to its callback and out again, and so d
       qsort(digits, 2, 1, compare);
       return 0;
     }`;
-  build('library', 'gcc', ['-g', '-static'], write('library.c', text));
+  build('library', 'gcc', ['-g', '-static'], writeIn(folder, 'library.c', text));
   const editor = await launch('library', breakIn('main'));
   await editor.ask('setFunctionBreakpoints', { breakpoints: [] });
   const start = editor.step;
@@ -176,7 +179,7 @@ test('sourceFileMap finds sources that have moved', async () => {
     presentationHint: 'deemphasize',
   });
 
-  const copy = write('src/ledger.c', fs.readFileSync(source));
+  const copy = writeIn(folder, 'src/ledger.c', fs.readFileSync(source));
   const sourceFileMap = { '/build/elsewhere': 'src' };
   const editor = await launch('moved', (editor) => editor.breakAt(copy, { at: 'target->credit' }), { sourceFileMap });
   expect((await editor.frames())[0]).toMatchObject({ source: { path: copy }, line: lineOf(copy, 'target->credit') });

@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { ARCHITECTURES } from '../../core/support/architecture';
-import { atEntry, example, fixture, scratch, Transcript } from './fixtures';
+import { temporaryFile } from '../support/folders';
+import { atEntry, example, fixture, Transcript } from './fixtures';
 
 const times = (count, command) => Array(count).fill(command);
 const [BACK_IN, BACK_OUT] = ['sigstep/reverseStepIn', 'sigstep/reverseStepOut'];
@@ -77,7 +78,7 @@ describe.each(ARCHITECTURES)('on %s', (architecture) => {
 });
 
 async function debugging(assembly) {
-  return atEntry(scratch().write('test.sigstep', `arch arm64\nasm {\n${assembly}\n}\n`));
+  return atEntry(temporaryFile('test.sigstep', `arch arm64\nasm {\n${assembly}\n}\n`));
 }
 
 test('a step over a recursive call comes back to the same depth', async () => {
@@ -129,7 +130,7 @@ test('steps pass a line that loops, with a signal landing in the loop, and stop 
     .readFileSync(fixture('calls-arm64'), 'utf8')
     .replace('bl greet', 'mov x7, #0x800000; 1: subs x7, x7, #1; b.ne 1b')
     .replace('at landing hit 2', 'after 5000000 steps');
-  const scenario = scratch().write('loop.sigstep', text);
+  const scenario = temporaryFile('loop.sigstep', text);
   const editor = await atEntry(scenario);
   await editor.breakAt(scenario, { at: 'mov x7' });
   await editor.move('continue');

@@ -1,13 +1,12 @@
 import { once } from 'node:events';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { builtCommandLine } from '../support/built';
+import { SIGSTEP } from '../support/command-line';
 import { Editor } from '../support/debug-client';
-import { example, fixture, scratch } from './fixtures';
-
-const commandLine = builtCommandLine();
+import { temporaryFile } from '../support/folders';
+import { example, fixture } from './fixtures';
 
 function spawnAdapter() {
-  const editor = Editor.spawn(commandLine);
+  const editor = Editor.spawn(SIGSTEP);
   onTestFinished(() => editor.close());
   return editor;
 }
@@ -114,7 +113,7 @@ expect u64[&total] == 2
 
 test('with expect failure, F5 finds the failing schedule, and Step Back walks to where the signal landed', async () => {
   const editor = spawnAdapter();
-  const scenario = scratch().write('lost.sigstep', `${lostUpdate(1)}expect failure assertion\n`);
+  const scenario = temporaryFile('lost.sigstep', `${lostUpdate(1)}expect failure assertion\n`);
   await editor.launch({ scenario });
   const landing = [editor.step, await editor.line()];
   expect(landing[1]).toMatch(/^(add|str) x7/);
@@ -127,7 +126,7 @@ test('with expect failure, F5 finds the failing schedule, and Step Back walks to
 });
 
 describe('no process outlives its client', () => {
-  const endlessSearch = () => scratch().write('long.sigstep', `${lostUpdate(1e6, 3)}expect failure deadlock\n`);
+  const endlessSearch = () => temporaryFile('long.sigstep', `${lostUpdate(1e6, 3)}expect failure deadlock\n`);
 
   async function running(scenario) {
     const editor = spawnAdapter();

@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { describe, expect, test } from 'vitest';
-import { temporaryFolder } from '../support/toolchains';
 import { buildWorkload, loadWorkload, TOOLS, WORKLOADS } from '../../bench/emulation/workloads';
 import { ARCHITECTURES } from '../../core/support/architecture';
+import { temporaryFolder } from '../support/folders';
 import { Random } from '../support/random';
 import { rethrow, stateOf } from './state';
 

@@ -4,7 +4,8 @@ import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { runFile } from '../../core/check';
 import { nodeFiles, PACKAGE_ROOT } from '../../host/node-files';
-import { COMPILERS, temporaryFolder } from '../support/toolchains';
+import { temporaryFolder } from '../support/folders';
+import { COMPILERS } from '../support/toolchains';
 import { loadFile } from '../support/scenario';
 
 /* Each example is assembled by GNU as, linked as a static program, and signalled where Sigstep signalled it. */

@@ -1,14 +1,13 @@
-import { mkdtempSync, rmSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { afterAll, describe, expect, test } from 'vitest';
+import { symlinkSync, truncateSync, writeFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
 import { MAX_TEXT_BYTES, readText } from '../../core/support/text';
 import { MAX_FILE_BYTES, nodeFiles } from '../../host/node-files';
 import { overlayFiles } from '../../host/overlay-files';
 import { normalizePath } from '../../host/paths';
+import { temporaryFolder } from '../support/folders';
 import { memoryFiles } from '../support/memory-files';
 
-const folder = normalizePath(mkdtempSync(`${tmpdir()}/sigstep-`));
-afterAll(() => rmSync(folder, { recursive: true }));
+const folder = normalizePath(temporaryFolder());
 const files = nodeFiles();
 
 test.each([

@@ -1,11 +1,11 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
-import { afterAll, describe, expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { readElf } from '../../core/image/elf';
 import type { RegisterRule } from '../../core/image/image';
-import { binutil, type Build, compile, compileValues, MATRIX, scratchFolder, tool } from '../inspect/builds';
+import { binutil, type Build, compile, compileValues, MATRIX, tool } from '../inspect/builds';
+import { temporaryFile } from '../support/folders';
 
-const scratch = scratchFolder(afterAll);
 const open = (path: string) => readElf(path, readFileSync(path));
 const matches = (text: string, pattern: RegExp) => [...text.matchAll(pattern)].map((match) => match.slice(1));
 const LIBRARIES = ['/lib/x86_64-linux-gnu/libc.so.6', '/usr/aarch64-linux-gnu/lib/libc.so.6'];
@@ -118,7 +118,7 @@ const VARIANTS: Build[] = [
 test.each([...MATRIX, ...VARIANTS])(
   'lines, inlined calls and unwind rules of $architecture $compiler $flags',
   (build) => {
-    const path = compileValues(build, scratch());
+    const path = compileValues(build, temporaryFile());
     const { lines } = open(path);
     expect(compareRules(path)).toBeGreaterThan(5);
 
@@ -166,7 +166,7 @@ test('a function that the linker discards leaves no lines behind', () => {
   const { lines, symbols } = open(
     compile(
       { architecture: 'x86-64', compiler: 'gcc', flags },
-      scratch(),
+      temporaryFile(),
       '-Dmain=unused',
       '-D__asm__(text)=',
       'values.c',
@@ -179,7 +179,7 @@ test('a function that the linker discards leaves no lines behind', () => {
 
 test('ARM64 mapping symbols are dropped, and run paths are read', () => {
   const build: Build = { architecture: 'arm64', compiler: 'gcc', flags: '-shared -fPIC -Wl,-rpath,$ORIGIN/a:/b' };
-  const path = compile(build, scratch(), 'library.c');
+  const path = compile(build, temporaryFile(), 'library.c');
   expect(tool('readelf', '-s', path)).toContain('$x');
   expect(open(path).symbols.all.filter(({ name }) => name.startsWith('$'))).toEqual([]);
   expect(open(path).runPaths).toEqual(['$ORIGIN/a', '/b']);
@@ -189,7 +189,7 @@ test.each(['-g', '-g -O2 -O0', '-g -gno-record-gcc-switches'])(
   'gcc %s has prologues, and one place a line',
   (flags) => {
     // A conditional expression gives even unoptimised code some rows that are not statements.
-    const source = scratch('loop.c');
+    const source = temporaryFile('loop.c');
     writeFileSync(
       source,
       `int f(int a) {
@@ -201,7 +201,7 @@ test.each(['-g', '-g -O2 -O0', '-g -gno-record-gcc-switches'])(
       flag = b != 0 ? a : 0;
     }`,
     );
-    const path = compile({ architecture: 'x86-64', compiler: 'gcc', flags }, scratch(), '-shared', source);
+    const path = compile({ architecture: 'x86-64', compiler: 'gcc', flags }, temporaryFile(), '-shared', source);
     expect(tool('readelf', '-W', '--debug-dump=decodedline', path)).toMatch(/^loop\.c +\d+ +0x\w+ *$/m);
     const { lines, symbols } = open(path);
     const [[breakpoint]] = matches(tool('gdb-multiarch', '-nx', '-batch', '-ex', 'break f', path), /at (0x\w+)/g);

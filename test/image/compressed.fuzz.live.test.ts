@@ -1,11 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { readElf } from '../../core/image/elf';
 import { RECORDED } from '../inspect/builds';
-import { folderWith } from '../support/command-line';
+import { temporaryFile } from '../support/folders';
 import { fuzzSettings } from '../support/fuzz';
 import { sectionExtents } from './sections';
 
@@ -19,7 +18,7 @@ function linesOf(bytes: Uint8Array) {
 test.each(['zlib', 'zlib-gnu', 'zstd'])(
   'damage to debug sections compressed with %s never breaks the host',
   (format) => {
-    const packed = join(folderWith({}), 'packed');
+    const packed = temporaryFile('packed');
     execFileSync('objcopy', [`--compress-debug-sections=${format}`, path, packed]);
     const file = readFileSync(packed);
     expect(file.length).toBeLessThan(readFileSync(path).length);

@@ -1,6 +1,4 @@
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Architecture } from '../../core/support/architecture';
 
@@ -45,14 +43,6 @@ export function compile({ architecture, compiler, flags }: Build, output: string
     compiler === 'clang' ? ['clang', `--target=${target}`, '-fuse-ld=lld'] : [binutil(architecture, compiler)];
   tool(command, ...own, ...flags.split(' '), '-o', output, ...more);
   return output;
-}
-
-/** A folder for build products, which removes itself when `cleanUp` says. */
-export function scratchFolder(cleanUp: (action: () => void) => void): (name?: string) => string {
-  const folder = mkdtempSync(join(tmpdir(), 'sigstep-inspect-'));
-  cleanUp(() => rmSync(folder, { recursive: true }));
-  let count = 0;
-  return (name = `program${count++}`) => join(folder, name);
 }
 
 export function compileValues(build: Build, output: string): string {

@@ -1,20 +1,19 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
-import { afterAll, expect, test, vi } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import type { Frame } from '../../core/inspect/call-stack';
 import { locals, lookUp } from '../../core/inspect/variables';
 import type { Architecture } from '../../core/support/architecture';
-import { type Build, compile, compileValues, MATRIX, scratchFolder, tool } from './builds';
+import { temporaryFile } from '../support/folders';
+import { type Build, compile, compileValues, MATRIX, tool } from './builds';
 import { framesOf, runTo, startProgram } from './session';
-
-const scratch = scratchFolder(afterAll);
 
 type Leaves = Record<string, string | number | null>;
 type Described = { name: string; line?: number; variables?: Leaves };
 
 async function stopsInGdb(architecture: Architecture, program: string): Promise<Described[][]> {
-  const socket = scratch();
+  const socket = temporaryFile();
   // gdb cannot read the signal frames of qemu's default ARM64 processor, which has scalable vectors.
   const [command, ...options] = architecture === 'arm64' ? ['qemu-aarch64', '-cpu', 'cortex-a76'] : ['qemu-x86_64'];
   const qemu = spawn(command, [...options, '-g', socket, program]);
@@ -80,10 +79,10 @@ test.each<Build>([
   ...MATRIX,
   { architecture: 'x86-64', compiler: 'gcc', flags: '-O1 -gdwarf-4 -fdebug-types-section' },
 ])('frames and locals are as in gdb: $architecture $compiler $flags', (build) =>
-  expectSameStops(build, compileValues(build, scratch()), 5),
+  expectSameStops(build, compileValues(build, temporaryFile()), 5),
 );
 
 test.each(['x86-64', 'arm64'] as const)('frames through a signal and glibc are as in gdb: %s', (architecture) => {
   const build: Build = { architecture, compiler: 'gcc', flags: '-O2 -g -static -pthread' };
-  return expectSameStops(build, compile(build, scratch(), 'signals.c', 'library.c'), 2);
+  return expectSameStops(build, compile(build, temporaryFile(), 'signals.c', 'library.c'), 2);
 });

@@ -1,16 +1,17 @@
-import { afterAll, expect, test } from 'vitest';
+import { dirname, join } from 'node:path';
+import { expect, test } from 'vitest';
 import { locals, lookUp } from '../../core/inspect/variables';
-import { type Build, compile, compileValues, MATRIX, scratchFolder, tool } from './builds';
+import { temporaryFile } from '../support/folders';
+import { type Build, compile, compileValues, MATRIX, tool } from './builds';
 import { expectTrueStacks, framesOf, runTo, start, startProgram } from './session';
 
-const scratch = scratchFolder(afterAll);
 const CROSS = '/usr/aarch64-linux-gnu/lib';
 const WITHOUT_RULES = '-g0 -fno-asynchronous-unwind-tables -fno-unwind-tables -fomit-frame-pointer';
 
 test.each(MATRIX.map((build) => ({ ...build, flags: build.flags.replace('-gdwarf-4', WITHOUT_RULES) })))(
   'every caller is known at every instruction: $architecture $compiler $flags',
   (build) => {
-    const run = startProgram(compileValues(build, scratch()));
+    const run = startProgram(compileValues(build, temporaryFile()));
     runTo(run, 'main');
     expect(expectTrueStacks(run, 10_000)).toBeGreaterThan(100);
   },
@@ -26,7 +27,7 @@ const WITH_LIBRARIES: Build[] = [
 test.each(WITH_LIBRARIES)(
   'every caller is known in the C library, and through a signal: $architecture $compiler',
   (build) => {
-    const run = startProgram(compile(build, scratch(), '-static', '-pthread', 'signals.c', 'library.c'));
+    const run = startProgram(compile(build, temporaryFile(), '-static', '-pthread', 'signals.c', 'library.c'));
     runTo(run, 'work');
     const names = new Set<string>();
     expectTrueStacks(run, 10_000, (frames) => names.add(frames[0].name));
@@ -37,20 +38,14 @@ test.each(WITH_LIBRARIES)(
 test.each(WITH_LIBRARIES)(
   'each thread has its own thread-locals, in libraries too: $architecture $compiler',
   (build) => {
-    const library = compile(build, scratch(), '-shared', '-fPIC', '-Wl,-soname,libslot.so', 'library.c');
-    const program = compile(build, scratch(), '-pthread', 'signals.c', library, '-Wl,-rpath,$ORIGIN');
-    tool('cp', library, scratch('libslot.so'));
+    const library = compile(build, temporaryFile(), '-shared', '-fPIC', '-Wl,-soname,libslot.so', 'library.c');
+    const program = compile(build, temporaryFile(), '-pthread', 'signals.c', library, '-Wl,-rpath,$ORIGIN');
+    const beside = join(dirname(program), 'libslot.so');
+    tool('cp', library, beside);
     // A guest reads only under its sysroot, so the cross libraries are copied to one that has ours too.
-    const sysroot = build.architecture === 'arm64' ? scratch() : '/';
+    const sysroot = build.architecture === 'arm64' ? temporaryFile() : '/';
     if (build.architecture === 'arm64') {
-      tool(
-        'install',
-        '-Dt',
-        `${sysroot}/lib`,
-        scratch('libslot.so'),
-        `${CROSS}/libc.so.6`,
-        `${CROSS}/ld-linux-aarch64.so.1`,
-      );
+      tool('install', '-Dt', `${sysroot}/lib`, beside, `${CROSS}/libc.so.6`, `${CROSS}/ld-linux-aarch64.so.1`);
     }
     const run = start(`program "${program}"\nsysroot "${sysroot}"`);
     const NAMES = ['letter', 'slot', 'in_library'];
@@ -68,7 +63,7 @@ test.each(WITH_LIBRARIES)(
 );
 
 test('shows the frames and values of a Rust program', () => {
-  const program = scratch();
+  const program = temporaryFile();
   tool('rustc', '-g', '-o', program, 'values.rs');
   const run = startProgram(program);
   runTo(run, 'checkpoint');

@@ -4,9 +4,10 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { unzipSync } from 'fflate';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { findProgram, MANIFEST, ROOT } from '../../scripts/tools.mjs';
-import { launchBrowser, PATIENCE, temporaryFolder, Workbench } from '../vscode/workbench';
+import { temporaryFolder } from '../support/folders';
+import { launchBrowser, PATIENCE, Workbench } from '../vscode/workbench';
 
 /* Sigstep as a newcomer gets it. Nothing here uses this checkout's node_modules or dist. */
 
@@ -65,7 +66,6 @@ beforeAll(() => {
     'Test',
   ]);
 });
-afterAll(() => fs.rmSync(scratch, { recursive: true, force: true }));
 
 test('npm test passes in a fresh clone, and leaves it unchanged', () => {
   const { folder, output } = testedClone();

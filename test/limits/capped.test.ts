@@ -2,7 +2,8 @@
 import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { check, run } from '../check/support';
-import { folderWith, SIGSTEP } from '../support/command-line';
+import { SIGSTEP } from '../support/command-line';
+import { temporaryFolder } from '../support/folders';
 import { ENDLESS_OUTPUT, CAPPED_HEAP, type Excess, filesOf, INPUT_EXCESSES, RUN_EXCESSES } from './excesses';
 
 const TIME_LIMIT_MS = 120_000;
@@ -11,7 +12,7 @@ const TIME_LIMIT_MS = 120_000;
 function linesFrom(command: string, excesses: Excess[], heap = CAPPED_HEAP) {
   const names = excesses.map(({ name }) => `${name}.sigstep`);
   const { stdout, stderr, signal } = spawnSync(process.execPath, [heap, SIGSTEP, command, '--json', ...names], {
-    cwd: folderWith(filesOf(excesses)),
+    cwd: temporaryFolder(filesOf(excesses)),
     encoding: 'utf8',
     maxBuffer: 1 << 28,
     timeout: TIME_LIMIT_MS,

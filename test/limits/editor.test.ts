@@ -1,8 +1,9 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { LONGEST_SCHEDULE } from '../../core/schedule/schedule-text';
 import { MAX_SEARCHED_SCENARIOS } from '../../server/features/navigation';
-import { atEntry, fixture, scratch } from '../debugger/fixtures';
+import { atEntry, fixture } from '../debugger/fixtures';
 import { Client } from '../server/client';
+import { temporaryFile } from '../support/folders';
 import { scenarioOf } from './excesses';
 
 test('the debugger refuses what is past its limits, and goes on', async () => {
@@ -16,7 +17,7 @@ test('the debugger refuses what is past its limits, and goes on', async () => {
 });
 
 test('the debugger shows a stack that has overflowed', async () => {
-  const editor = await atEntry(scratch().write('deep.sigstep', scenarioOf('call main')), 'fault');
+  const editor = await atEntry(temporaryFile('deep.sigstep', scenarioOf('call main')), 'fault');
   expect(await editor.move('continue')).toMatchObject({ reason: 'exception' });
   const { totalFrames } = await editor.ask('stackTrace', { threadId: 1, startFrame: 9999 });
   expect(totalFrames).toBe(10_000);

@@ -6,9 +6,9 @@ import { bareProgram } from '../../core/scenario/bare-program';
 import { Run } from '../../core/schedule/run';
 import { nodeFiles } from '../../host/node-files';
 import { normalizePath } from '../../host/paths';
+import { temporaryFolder } from '../support/folders';
 import { Caller, SCRATCH } from './caller';
 import { tinyElf } from './tiny-elf';
-import { temporaryFolder } from '../support/toolchains';
 
 const folder = normalizePath(temporaryFolder());
 const library = tinyElf('x86-64');

@@ -4,8 +4,9 @@ import { expect, test } from 'vitest';
 import { linux } from '../../core/kernels/linux';
 import { openProgram } from '../../core/kernels/linux/program';
 import { nodeFiles } from '../../host/node-files';
+import { temporaryFolder } from '../support/folders';
 import { finish, startText } from './support';
-import { COMPILERS, temporaryFolder, type Toolchain } from '../support/toolchains';
+import { COMPILERS, type Toolchain } from '../support/toolchains';
 
 const folder = temporaryFolder();
 

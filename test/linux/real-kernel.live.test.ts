@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { temporaryFolder } from '../support/folders';
 import { runProgram } from './support';
-import { compile, runNatively, temporaryFolder, type Toolchain } from '../support/toolchains';
+import { compile, runNatively, type Toolchain } from '../support/toolchains';
 
 const folder = temporaryFolder();
 

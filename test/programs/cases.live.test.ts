@@ -4,8 +4,8 @@ import { describe, expect, test } from 'vitest';
 import { checkFile, runFile } from '../../core/check';
 import { lintScenario } from '../../core/scenario/lint';
 import { nodeFiles, PACKAGE_ROOT } from '../../host/node-files';
-import { temporaryFolder } from '../support/toolchains';
 import { sigstep } from '../support/command-line';
+import { temporaryFolder } from '../support/folders';
 import { buildCase, CASES, ptraceHarness } from './cases';
 
 const folder = temporaryFolder();

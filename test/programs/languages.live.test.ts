@@ -6,8 +6,8 @@ import { checkFile, runFile } from '../../core/check';
 import { loadScenario } from '../../core/scenario/load';
 import { startDebugAdapter } from '../../debug-adapter';
 import { nodeFiles } from '../../host/node-files';
-import { temporaryFolder } from '../support/toolchains';
 import { Editor } from '../support/debug-client';
+import { temporaryFolder } from '../support/folders';
 
 const folder = temporaryFolder();
 const files = nodeFiles();

@@ -1,11 +1,10 @@
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import fc from 'fast-check';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { evaluate } from '../../core/scenario/evaluate';
 import { type ExpressionContext, Unavailable } from '../../core/scenario/expression';
 import { parseExpression } from '../../core/scenario/parse-expression';
+import { temporaryFolder } from '../support/folders';
 
 const VARIABLES: Record<string, bigint> = {
   a: 0n,
@@ -48,8 +47,7 @@ test('expressions mean what gcc makes of them', () => {
       throw error;
     }
   });
-  const folder = mkdtempSync(`${tmpdir()}/sigstep-`);
-  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const folder = temporaryFolder();
   const input = `#include <stdio.h>
     ${Object.entries(VARIABLES)
       .map(([name, value]) => `#define ${name} (${value}L)`)

@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { temporaryFolder } from '../support/toolchains';
 import { lintScenario } from '../../core/scenario/lint';
+import { temporaryFolder } from '../support/folders';
 import { loadFile, memoryFiles } from '../support/scenario';
 import { marked } from './support';
 

@@ -1,11 +1,10 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { PassThrough, type Readable, type Writable } from 'node:stream';
 import * as lsp from 'vscode-languageserver/node';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { URI } from 'vscode-uri';
 import { startLanguageServer } from '../../server';
+import { temporaryFolder, writeIn } from '../support/folders';
 
 const CAPABILITIES: lsp.ClientCapabilities = {
   textDocument: {
@@ -20,7 +19,7 @@ const CURSOR = '‸';
 
 /** An editor with a temporary folder for its workspace. Files go by their names in that folder. */
 export class Client {
-  readonly folder = mkdtempSync(join(tmpdir(), 'sigstep #'));
+  readonly folder = join(temporaryFolder({ 'work #1/.keep': '' }), 'work #1');
   readonly connection: lsp.MessageConnection;
   readonly texts = new Map<string, string>();
   readonly published = new Map<string, lsp.PublishDiagnosticsParams>();
@@ -60,7 +59,6 @@ export class Client {
     this.toServer.end();
     await this.ended;
     this.connection.dispose();
-    rmSync(this.folder, { recursive: true });
   }
 
   uri(name: string): string {
@@ -69,8 +67,7 @@ export class Client {
 
   save(files: Record<string, string | Uint8Array>): void {
     for (const [name, content] of Object.entries(files)) {
-      mkdirSync(dirname(join(this.folder, name)), { recursive: true });
-      writeFileSync(join(this.folder, name), content);
+      writeIn(this.folder, name, content);
       this.texts.set(this.uri(name), content.toString());
     }
   }

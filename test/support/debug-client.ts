@@ -1,8 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
-import os from 'node:os';
-import path from 'node:path';
 import { PassThrough } from 'node:stream';
 import { ProtocolClient } from '@vscode/debugadapter-testsupport/lib/protocolClient';
 
@@ -125,19 +123,4 @@ export function lineOf(file, text) {
   const index = lines.findIndex((line) => line.includes(text) && !/^\s*(#|\/\/)/.test(line));
   if (index < 0) throw new Error(`${file} has no line with ${text}`);
   return index + 1;
-}
-
-/** A fresh folder for scenarios, and the way to remove it. */
-export function scratchFolder() {
-  const folder = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'sigstep-debug-')));
-  return {
-    folder,
-    write(name, text) {
-      const file = path.join(folder, name);
-      fs.mkdirSync(path.dirname(file), { recursive: true });
-      fs.writeFileSync(file, text);
-      return file;
-    },
-    remove: () => fs.rmSync(folder, { recursive: true, force: true }),
-  };
 }

@@ -1,18 +1,9 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { constants, tmpdir } from 'node:os';
+import { constants } from 'node:os';
 import { join } from 'node:path';
-import { afterAll } from 'vitest';
 
 export const COMPILERS = { 'x86-64': 'gcc', arm64: 'aarch64-linux-gnu-gcc', musl: 'musl-gcc' };
 export type Toolchain = keyof typeof COMPILERS;
-
-/** Removed when the test file ends. */
-export function temporaryFolder() {
-  const folder = mkdtempSync(join(tmpdir(), 'sigstep-'));
-  afterAll(() => rmSync(folder, { recursive: true }));
-  return folder;
-}
 
 export function compile(toolchain: Toolchain, program: string, output: string, ...flags: string[]) {
   const source = join(__dirname, '../linux/programs', `${program}.c`);

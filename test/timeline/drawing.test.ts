@@ -5,7 +5,8 @@ import { create } from 'xmlbuilder2';
 import { draw } from '../../core/timeline/drawing';
 import { Layout, LEFT, MARKER_OFFSET, Viewport } from '../../core/timeline/layout';
 import { timelineSvg } from '../../core/timeline/svg';
-import { folderWith, ROOT, sigstep } from '../support/command-line';
+import { ROOT, sigstep } from '../support/command-line';
+import { temporaryFolder } from '../support/folders';
 import { exampleTimeline, storm, timelineOf } from './support';
 
 test('at any zoom, a click on a step or on an event finds it', async () => {
@@ -56,7 +57,7 @@ test("users' text stays text in the SVG", async () => {
 
 test('run --svg draws the run that it reports, and writes over no scenario', () => {
   const race = fs.readFileSync(`${ROOT}/extension/templates/race-arm64.sigstep`);
-  const folder = folderWith({ 'race.sigstep': race });
+  const folder = temporaryFolder({ 'race.sigstep': race });
   const picture = (...flags) => {
     const { status } = sigstep(['run', 'race.sigstep', '--svg', 'out/run.svg', ...flags], folder);
     return [status, /<desc>(\w+)/.exec(fs.readFileSync(`${folder}/out/run.svg`, 'utf8'))[1]];

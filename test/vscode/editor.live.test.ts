@@ -3,24 +3,24 @@ import path from 'node:path';
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { packageExtension, ROOT } from '../../scripts/tools.mjs';
 import { compile } from '../programs/cases';
+import { temporaryFile, temporaryFolder, writeIn } from '../support/folders';
 import { storm } from '../timeline/support';
-import { eventually, PATIENCE, startVsCode, temporaryFolder, Workbench } from './workbench';
+import { eventually, PATIENCE, startVsCode, Workbench } from './workbench';
 
 /* What a user does, in a real VS Code with the packaged extension. One file, so that one VS Code runs at a time. */
 
-const scratch = temporaryFolder();
 let vsix;
-beforeAll(() => void (vsix = packageExtension(scratch)));
-afterAll(() => fs.rmSync(scratch, { recursive: true, force: true }));
+beforeAll(() => void (vsix = packageExtension(temporaryFolder())));
 
 const shipped = (name) => fs.readFileSync(path.join(ROOT, name), 'utf8');
 const RACE = shipped('extension/templates/race-x86-64.sigstep');
 const MARKUP = '<img src=x onerror=alert(1)> [a](command:x)';
 
-function folderWith(name, files) {
-  const folder = path.join(scratch, name);
+/** The name shows in the screenshots. */
+function workspace(name, files) {
+  const folder = temporaryFile(name);
   fs.mkdirSync(folder);
-  for (const [file, text] of Object.entries(files)) fs.writeFileSync(path.join(folder, file), text);
+  for (const [file, text] of Object.entries(files)) writeIn(folder, file, text);
   return folder;
 }
 
@@ -31,7 +31,7 @@ describe('in a trusted folder', { retry: 2 }, () => {
   let window: Workbench;
 
   beforeAll(async () => {
-    folder = folderWith('signals', {
+    folder = workspace('signals', {
       'deferred-arm64.sigstep': shipped('examples/fex/arm64/deferred.sigstep'),
       'deferred-x86-64.sigstep': shipped('examples/fex/x86-64/deferred.sigstep'),
       'transfer.sigstep': RACE,
@@ -306,7 +306,7 @@ describe('in a trusted folder', { retry: 2 }, () => {
   });
 
   test('the extension-host suite passes', async () => {
-    const empty = folderWith('suite', {});
+    const empty = workspace('suite', {});
     const installed = fs.readdirSync(code.extensions).find((name) => name.startsWith('sigstep.'));
     const extensionDevelopmentPath = path.join(code.extensions, installed);
     // VS Code gives a file the API of the extension that it lies in.
@@ -331,7 +331,7 @@ test('in Restricted Mode a scenario can be edited, and nothing offers to run it'
   onTestFinished(() => code.stop());
   const window = new Workbench(await code.newPage());
   const { page } = window;
-  await window.load(code.urlOf(folderWith('untrusted', { 'typo.sigstep': RACE.replace('at audit', 'at audti') })));
+  await window.load(code.urlOf(workspace('untrusted', { 'typo.sigstep': RACE.replace('at audit', 'at audti') })));
   await page.locator('.statusbar', { hasText: 'Restricted Mode' }).waitFor();
   await window.open('typo.sigstep');
   await page.locator('.monaco-editor .squiggly-error').waitFor();

@@ -1,10 +1,9 @@
-import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
 import { chromium, type Page } from 'playwright-core';
 import { expect } from 'vitest';
 import { folderUrl, startCodeServer } from '../../scripts/code-server.mjs';
 import { findProgram, ROOT } from '../../scripts/tools.mjs';
+import { temporaryFolder } from '../support/folders';
 
 /** Every wait is for a condition. This only bounds it, on a machine that may be busy. */
 export const PATIENCE = 60_000;
@@ -43,10 +42,6 @@ export function launchBrowser() {
   return chromium.launch({ executablePath, args });
 }
 
-export function temporaryFolder() {
-  return fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'sigstep-')));
-}
-
 /** A real VS Code with a fresh profile, into which `vsix` has been installed. */
 export async function startVsCode(vsix, { asksForTrust = false } = {}) {
   const profile = temporaryFolder();
@@ -60,7 +55,6 @@ export async function startVsCode(vsix, { asksForTrust = false } = {}) {
     async stop() {
       await browser.close();
       await server.stop();
-      fs.rmSync(profile, { recursive: true, force: true, maxRetries: 3 });
     },
   };
 }

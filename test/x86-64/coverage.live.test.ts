@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { temporaryFolder } from '../support/toolchains';
 import { x86_64 } from '../../core/cpu/x86-64';
+import { temporaryFolder } from '../support/folders';
 import { certainException } from './forms';
 
 const folder = temporaryFolder();

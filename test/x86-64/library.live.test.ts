@@ -1,9 +1,9 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { temporaryFolder } from '../support/toolchains';
 import { itemsOf } from '../../core/machine/trace';
 import { Run } from '../../core/schedule/run';
+import { temporaryFolder } from '../support/folders';
 import { loadText, memoryFiles } from '../support/scenario';
 
 const folder = temporaryFolder();
