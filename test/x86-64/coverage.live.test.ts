@@ -27,7 +27,7 @@ function missingFrom(path: string): string[] {
 
 /** Libraries use these only once CPUID, or `rdssp`, has said that they are there. */
 const OPTIONAL =
-  /^(xbegin|xend|xabort|xtest|xgetbv|xsavec?|xrstor|rdpkru|wrpkru|movbe|lzcnt|incsspq|rstorssp|saveprevssp|sha\w+)$/;
+  /^(xbegin|xend|xabort|xtest|xgetbv|xsavec?|xrstor|rdpkru|wrpkru|movbe|incsspq|rstorssp|saveprevssp|sha\w+)$/;
 
 test.each([
   'libc.a',

@@ -13,7 +13,7 @@ export function certainException(bytes: Uint8Array): string | undefined {
 }
 
 /** These depend on the machine, so they have tests of their own. */
-const MACHINE_SPECIFIC = /^(Cpuid|Rdtsc|Syscall|Int_imm8|Tzcnt|Lzcnt|Rdssp|Reservednop|Mov_\w+_Sreg|Push[wq]_[FG]S)/;
+const MACHINE_SPECIFIC = /^(Cpuid|Rdtsc|Syscall|Int_imm8|Rdssp|Reservednop|Mov_\w+_Sreg|Push[wq]_[FG]S)/;
 
 /** Every form that Sigstep runs, and that can be compared with a processor. */
 export function comparedForms(): string[] {

@@ -74,9 +74,15 @@ test('syscall saves the return address and the flags', () => {
   expect([trap?.kind, read('rcx'), read('r11'), read('pc')]).toEqual(['system-call', 0x1002n, 0x603n, 0x1002n]);
 });
 
-test('tzcnt is bsf, as CPUID implies, and lzcnt is refused rather than run as bsr', () => {
-  expect(run('f3 0f bc c3', { rax: 7n, rbx: 0n }).read('rax')).toBe(7n);
-  expect(run('f3 0f bd c3', { rbx: 0x10n }).trap?.kind).toBe('unimplemented');
+test.each([
+  ['tzcntw', '66 f3 0f bc c3', 0x7_0010n],
+  ['tzcntl', 'f3 0f bc c3', 32n],
+  ['tzcntq', 'f3 48 0f bc c3', 64n],
+  ['lzcntw', '66 f3 0f bd c3', 0x7_0010n],
+  ['lzcntl', 'f3 0f bd c3', 32n],
+  ['lzcntq', 'f3 48 0f bd c3', 64n],
+])('%s of zero gives its width and a carry, unlike a bit scan', (_, code, result) => {
+  expect(['rax', 'cf', 'zf'].map(run(code, { rax: 0x7_0007n, rbx: 0n }).read)).toEqual([result, 1n, 0n]);
 });
 
 test('rdssp does nothing, which tells an unwinder that there is no shadow stack', () => {

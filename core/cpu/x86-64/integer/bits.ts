@@ -34,8 +34,14 @@ function bitScan(find: (b: X86Builder, value: Value) => Value): Lifter {
   };
 }
 
-const scanForward = bitScan((b, value) => b.unary('trailingZeros', value));
-const scanReverse = bitScan((b, value) => b.xor(b.unary('leadingZeros', value), 63n));
+function countZeros(count: (b: X86Builder, value: Value, bits: bigint) => Value): Lifter {
+  return (b) => {
+    const value = b.read(1);
+    const result = count(b, value, BigInt(b.bits()));
+    b.write(0, result);
+    b.set(FLAGS, b.or(b.equal(value, 0n), b.select(result, 0n, Flag.Zero)));
+  };
+}
 
 const CASTAGNOLI_POLYNOMIAL = 0x82f63b78;
 
@@ -56,11 +62,12 @@ export const BITS: Lifters = {
   bts: bitTest((b, value, mask) => b.or(value, mask)),
   btr: bitTest((b, value, mask) => b.and(value, b.not(mask))),
   btc: bitTest((b, value, mask) => b.xor(value, mask)),
-  bsf: scanForward,
-  bsr: scanReverse,
-  // Without BMI1 a processor ignores the prefix that makes this, and compilers rely on it. Nothing relies on the same of
-  // `lzcnt`, whose result would differ from `bsr`'s for nearly every input, so that is left unimplemented.
-  tzcnt: scanForward,
+  bsf: bitScan((b, value) => b.unary('trailingZeros', value)),
+  bsr: bitScan((b, value) => b.xor(b.unary('leadingZeros', value), 63n)),
+  // A Nehalem would run these as `bsf` and `bsr`. Code that CPUID guards never tells the two apart, and code built for a
+  // newer processor needs the newer meaning.
+  tzcnt: countZeros((b, value, bits) => b.select(value, b.unary('trailingZeros', value), bits)),
+  lzcnt: countZeros((b, value, bits) => b.sub(b.unary('leadingZeros', value), 64n - bits)),
   popcnt(b) {
     const value = b.read(1);
     b.write(0, b.unary('countOnes', value));
