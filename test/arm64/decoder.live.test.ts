@@ -75,5 +75,6 @@ test("a word that is called undefined raises SIGILL on qemu's fullest processor"
 test('few words that objdump does not know are called unimplemented, outside SVE and SME', () => {
   const unknown = listing.filter(({ word, text }) => !text && ![0, 2].includes((word >> 25) & 15));
   const share = unknown.filter(({ word }) => classify(word) === 'unimplemented').length / unknown.length;
-  expect(share).toBeLessThan(0.15);
+  // About half of them are instructions that are newer than objdump.
+  expect(share).toBeLessThan(0.1);
 });
