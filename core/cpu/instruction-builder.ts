@@ -19,6 +19,8 @@ import type {
 /** A value, or a constant. A `Value` is itself a number, so constants are bigints. */
 export type Operand = Value | bigint;
 
+const NEXT: Flow = { kind: 'next' };
+
 /** Writes down one instruction's micro-ops. Stores and register writes wait for the end, which makes faults precise. */
 export class InstructionBuilder {
   private readonly ops: MicroOp[] = [];
@@ -26,7 +28,7 @@ export class InstructionBuilder {
   /** Lists, since an instruction touches few slots and most are lifted while this code is still cold. */
   private readonly reads: SlotWrite[] = [];
   private writes: SlotWrite[] = [];
-  private flow: Flow = { kind: 'next' };
+  private flow = NEXT;
 
   constructor(
     readonly address: Address,
@@ -176,8 +178,8 @@ export class InstructionBuilder {
   }
 
   build(): LiftedInstruction {
-    const { address, length, ops, stores, flow } = this;
-    return { address, length, ops, stores, writes: this.writes.slice(), flow };
+    const { address, length, ops, stores, writes, flow } = this;
+    return { address, length, ops, stores, writes, flow };
   }
 
   private emit(op: MicroOp): Value {

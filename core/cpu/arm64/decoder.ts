@@ -23,12 +23,17 @@ export function matches(form: Form, word: number): boolean {
   if ((word ^ form.opcode) & form.mask) return false;
   let tests = testsByForm.get(form);
   if (!tests) testsByForm.set(form, (tests = form.operands.flatMap(({ syntax }) => syntax.flatMap(validityTests))));
-  return tests.every((passes) => passes(word));
+  for (let index = 0; index < tests.length; index++) if (!tests[index](word)) return false;
+  return true;
 }
 
 /** The instruction that a word encodes. */
 export function decode(word: number): Form | undefined {
-  return candidates(word).find((form) => form.lift && matches(form, word));
+  const forms = candidates(word);
+  for (let index = 0; index < forms.length; index++) {
+    if (forms[index].lift && matches(forms[index], word)) return forms[index];
+  }
+  return undefined;
 }
 
 /** The name that a disassembler gives to a word: its alias, if it has one. */

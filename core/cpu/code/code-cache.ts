@@ -6,7 +6,7 @@ import type { Tlb } from '../../memory/tlb';
 import type { Address } from '../../support/architecture';
 import type { InstructionSet } from '../instruction-set';
 import { Opcode } from '../interpreter/bytecode';
-import { encodeInstruction, encodeJump } from '../interpreter/encoder';
+import { Encoder } from '../interpreter/encoder';
 import { CodeHeap } from './code-heap';
 import { CodePage } from './code-page';
 import { DIRECTORY_BYTES, Header, INTERRUPT } from './context';
@@ -96,31 +96,34 @@ export class CodeCache {
   /** Decodes up to a jump, the page's end, or code that is decoded already. */
   private decodeRun(space: PagedSpace, page: CodePage, start: number): MemoryFault | undefined {
     const frame = space.frameToRead(page.address / PAGE_SIZE);
-    const words: number[] = [];
-    const records = new Map<number, number>();
+    const encoder = new Encoder(page, this.heap);
+    const { words } = encoder;
+    const starts: number[] = [];
+    const records: number[] = [];
     let within = start;
     let end = start;
     let runsOn = true;
     while (runsOn && within < PAGE_SIZE && page.recordAt(within) === 0) {
-      if (records.size === MAX_RUN_INSTRUCTIONS || words.length > MAX_RUN_WORDS) break;
+      if (records.length === MAX_RUN_INSTRUCTIONS || words.length > MAX_RUN_WORDS) break;
       const fetched = Math.min(within + this.instructionSet.maxInstructionLength, PAGE_SIZE);
       const bytes = this.arena.bytes.slice(frame.offset + within, frame.offset + fetched);
       const instruction = this.instructionSet.lift(bytes, page.address + within);
       if (instruction === 'truncated') break;
-      records.set(within, words.length * 4);
-      words.push(...this.header(instruction.address));
-      encodeInstruction(instruction, page, this.heap, words);
+      starts.push(within);
+      records.push(words.length * 4);
+      this.addHeader(words, instruction.address);
+      encoder.encode(instruction);
       within += instruction.length;
       // Bytes that are no instruction have no true length, so any of those fetched may have decided it.
       const raises = alwaysRaises(instruction);
       end = raises ? fetched : within;
       runsOn = instruction.flow.kind === 'next' && !raises;
     }
-    if (records.size === 0) return this.decodeAcross(space, page, start);
-    if (runsOn) words.push(...encodeJump(page.address + within, page, this.heap));
+    if (records.length === 0) return this.decodeAcross(space, page, start);
+    if (runsOn) encoder.jump(page.address + within);
     const offset = this.heap.install(words);
-    records.forEach((position, place) => records.set(place, offset + position));
-    page.add({ start, end, records }, frame);
+    for (let index = 0; index < records.length; index++) records[index] += offset;
+    page.add({ start, end, starts, records }, frame);
     return undefined;
   }
 
@@ -137,20 +140,19 @@ export class CodeCache {
     const length = alwaysRaises(instruction) ? maxInstructionLength : instruction.length;
     next.addContinuation(Math.max(within + length - PAGE_SIZE, 0), space.frameToRead(nextAddress / PAGE_SIZE));
     page.continuations.set(within, next.directory);
-    const record = this.heap.install([
-      ...this.header(address),
-      ...[Opcode.requirePage, next.directory, this.heap.constant(BigInt(nextAddress)), 0],
-      ...encodeInstruction(instruction, page, this.heap),
-      ...encodeJump(address + instruction.length, page, this.heap),
-    ]);
-    const run = { start: within, end: PAGE_SIZE, records: new Map([[within, record]]) };
+    const encoder = new Encoder(page, this.heap);
+    this.addHeader(encoder.words, address);
+    encoder.emit(Opcode.requirePage, next.directory, this.heap.address(nextAddress), 0);
+    encoder.encode(instruction);
+    encoder.jump(address + instruction.length);
+    const run = { start: within, end: PAGE_SIZE, starts: [within], records: [this.heap.install(encoder.words)] };
     page.add(run, space.frameToRead(page.address / PAGE_SIZE));
     return undefined;
   }
 
-  private header(address: Address): number[] {
+  private addHeader(words: number[], address: Address): void {
     const stops = INTERRUPT | this.stopSets.bitsAt(address);
-    return [Opcode.instruction, stops, address | 0, Math.floor(address / 2 ** 32), 0, 0];
+    words.push(Opcode.instruction, stops, address | 0, Math.floor(address / 2 ** 32), 0, 0);
   }
 
   private markStop(address: Address, bit: number, isStop: boolean): void {

@@ -1,4 +1,5 @@
 import type { Arena } from '../../memory/arena';
+import type { Address } from '../../support/architecture';
 import type { Linker } from '../interpreter/encoder';
 import type { Helper } from '../micro-ops';
 import { Context } from './context';
@@ -16,7 +17,7 @@ export class CodeHeap implements Linker {
   private end = 0;
   private nextConstant = 0;
   private constantsEnd = 0;
-  private readonly constants = new Map<bigint, number>();
+  private readonly constants = new Map<bigint | Address, number>();
   private readonly helperNumbers = new Map<Helper, number>();
   private helpers: Helper[] = [];
 
@@ -32,7 +33,7 @@ export class CodeHeap implements Linker {
     return offset;
   }
 
-  /** The bytes are not cleared. `length` is a multiple of 8. */
+  /** Gives zeroed bytes. `length` is a multiple of 8. */
   allocate(length: number): number {
     if (length > CHUNK_BYTES) throw new RangeError('A run of instructions has too many micro-ops');
     if (this.next + length > this.end) {
@@ -44,16 +45,11 @@ export class CodeHeap implements Linker {
   }
 
   constant(value: bigint): number {
-    let offset = this.constants.get(value);
-    if (offset !== undefined) return offset;
-    if (this.nextConstant === this.constantsEnd) {
-      this.nextConstant = this.allocate(CONSTANT_BLOCK_BYTES);
-      this.constantsEnd = this.nextConstant + CONSTANT_BLOCK_BYTES;
-    }
-    this.constants.set(value, (offset = this.nextConstant));
-    this.nextConstant += 8;
-    this.arena.quads[offset >> 3] = value;
-    return offset;
+    return this.constants.get(value) ?? this.addConstant(value, value);
+  }
+
+  address(value: Address): number {
+    return this.constants.get(value) ?? this.addConstant(value, BigInt(value));
   }
 
   helperNumber(helper: Helper): number {
@@ -72,9 +68,22 @@ export class CodeHeap implements Linker {
   };
 
   clear(): void {
+    for (const chunk of this.chunks.slice(0, this.chunksUsed)) this.arena.bytes.fill(0, chunk, chunk + CHUNK_BYTES);
     this.chunksUsed = this.next = this.end = this.nextConstant = this.constantsEnd = 0;
     this.constants.clear();
     this.helperNumbers.clear();
     this.helpers = [];
+  }
+
+  private addConstant(key: bigint | Address, value: bigint): number {
+    if (this.nextConstant === this.constantsEnd) {
+      this.nextConstant = this.allocate(CONSTANT_BLOCK_BYTES);
+      this.constantsEnd = this.nextConstant + CONSTANT_BLOCK_BYTES;
+    }
+    const offset = this.nextConstant;
+    this.nextConstant += 8;
+    this.constants.set(key, offset);
+    this.arena.quads[offset >> 3] = value;
+    return offset;
   }
 }

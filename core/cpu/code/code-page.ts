@@ -2,15 +2,16 @@ import { PAGE_SIZE } from '../../memory/address-space';
 import type { Arena } from '../../memory/arena';
 import type { Frame } from '../../memory/frames';
 import type { Address } from '../../support/architecture';
-import { CELL_BITS, DIRECTORY_BYTES } from './context';
+import { CELL_BITS } from './context';
 
 /** Instructions whose bytecode runs from one into the next. Runs reach each other only through the directory. */
 export interface Run {
   /** The bytes of the page that decided it. */
   readonly start: number;
   readonly end: number;
-  /** By place in the page. */
-  readonly records: ReadonlyMap<number, number>;
+  /** Each instruction's place in the page, and its record. */
+  readonly starts: readonly number[];
+  readonly records: readonly number[];
 }
 
 /**
@@ -31,9 +32,7 @@ export class CodePage {
     private readonly arena: Arena,
     readonly address: Address,
     readonly directory: number,
-  ) {
-    arena.bytes.fill(0, directory, directory + DIRECTORY_BYTES);
-  }
+  ) {}
 
   /** The record of the instruction at this place in the page, or 0. */
   recordAt(within: number): number {
@@ -58,7 +57,8 @@ export class CodePage {
   add(run: Run, frame: Frame): void {
     if (this.recordAt(run.start) !== 0) this.runs = this.runs.filter(({ start }) => start !== run.start);
     this.runs.push(run);
-    run.records.forEach((record, within) => (this.arena.words[this.cellOf(within)] = record));
+    const { starts, records } = run;
+    for (let index = 0; index < starts.length; index++) this.arena.words[this.cellOf(starts[index])] = records[index];
     this.remember(frame, run.start, run.end);
   }
 
@@ -71,12 +71,12 @@ export class CodePage {
   /** Makes the page match by forgetting the runs that differ. It cannot if the page before relies on what differs. */
   adapt(frame: Frame, forget: (record: number) => void): boolean {
     if (!this.agrees(frame, 0, this.continuedBytes)) return false;
-    this.runs = this.runs.filter(({ start, end, records }) => {
+    this.runs = this.runs.filter(({ start, end, starts, records }) => {
       if (this.agrees(frame, start, end)) return true;
-      records.forEach((record, within) => {
+      starts.forEach((within, index) => {
         this.arena.words[this.cellOf(within)] = 0;
         this.continuations.delete(within);
-        forget(record);
+        forget(records[index]);
       });
       return false;
     });

@@ -37,10 +37,13 @@ export function operandOfFlow(flow: Flow): Value | undefined {
 }
 
 export function alwaysRaises({ ops }: LiftedInstruction): boolean {
-  return ops.some((op) => {
-    const condition = op.op === 'raiseIf' ? ops[op.condition] : undefined;
-    return condition?.op === 'constant' && condition.value !== 0n;
-  });
+  for (let index = 0; index < ops.length; index++) {
+    const op = ops[index];
+    if (op.op !== 'raiseIf') continue;
+    const condition = ops[op.condition];
+    if (condition.op === 'constant' && condition.value !== 0n) return true;
+  }
+  return false;
 }
 
 /** Whether a micro-op can end its instruction, and so must run even if nothing reads its value. */

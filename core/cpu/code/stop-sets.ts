@@ -25,6 +25,7 @@ export class StopSets {
 
   /** The bits of the known sets that hold this address. */
   bitsAt(address: Address): number {
+    if (this.bits.size === 0) return 0;
     let found = 0;
     this.bits.forEach((bit, stops) => (found |= stops.has(address) ? bit : 0));
     return found;

@@ -3,7 +3,7 @@ import type { CodeHeap } from '../code/code-heap';
 import { Context, fixed, MAX_LAZY_OPERANDS } from '../code/context';
 import { InstructionBuilder } from '../instruction-builder';
 import { Opcode } from '../interpreter/bytecode';
-import { encodeInstruction } from '../interpreter/encoder';
+import { Encoder } from '../interpreter/encoder';
 import type { Value } from '../micro-ops';
 import type { Scope } from './scope';
 import { hasAllFlags, type Node } from './values';
@@ -43,7 +43,10 @@ export class LazyFlags {
       made.set(node, rebuild(b, node, inputs));
     }
     b.set(this.slot, made.get(steps.at(-1)!)!);
-    const words = [...encodeInstruction(b.build(), NOWHERE, this.heap), Opcode.endRecipe, 0, 0, 0];
+    const encoder = new Encoder(NOWHERE, this.heap);
+    encoder.encode(b.build());
+    encoder.emit(Opcode.endRecipe, 0, 0, 0);
+    const { words } = encoder;
     const key = words.join();
     let recipe = this.recipes.get(key);
     if (recipe === undefined) this.recipes.set(key, (recipe = this.heap.install(words)));

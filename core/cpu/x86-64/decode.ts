@@ -8,24 +8,27 @@ export const MAX_INSTRUCTION_LENGTH = 15;
 
 export type DecodeFailure = 'invalid' | 'too-long' | 'truncated';
 
-/** Lends iced's instruction to `use`, and frees it afterwards: it lives in WebAssembly memory. */
+/** It lives in WebAssembly memory, so one is used for all. */
+let decoded: Iced.Instruction | undefined;
+
+/** Lends iced's instruction to `use`, which must not keep it. */
 export function withIcedInstruction<T>(
   bytes: Uint8Array,
   address: Address,
-  use: (instruction: Iced.Instruction) => T,
+  use: (instruction: Iced.Instruction, form: Form) => T,
 ): T | DecodeFailure {
-  const { Decoder, DecoderError, DecoderOptions } = iced();
+  const library = iced();
   // A view of a small array makes V8 move it off its heap, which costs as much as the decoding.
   const fetched = bytes.length > MAX_INSTRUCTION_LENGTH ? bytes.slice(0, MAX_INSTRUCTION_LENGTH) : bytes;
-  const decoder = new Decoder(64, fetched, DecoderOptions.None);
-  decoder.ip = BigInt(address);
-  const instruction = decoder.decode();
+  const decoder = new library.Decoder(64, fetched, library.DecoderOptions.None);
   try {
-    if (!instruction.isInvalid) return use(instruction);
-    if (instruction.length === MAX_INSTRUCTION_LENGTH) return 'too-long';
-    return decoder.lastError === DecoderError.NoMoreBytes ? 'truncated' : 'invalid';
+    decoder.ip = BigInt(address);
+    decoder.decodeOut((decoded ??= new library.Instruction()));
+    const form = formOf(decoded);
+    if (form.isValid) return use(decoded, form);
+    if (decoded.length === MAX_INSTRUCTION_LENGTH) return 'too-long';
+    return decoder.lastError === library.DecoderError.NoMoreBytes ? 'truncated' : 'invalid';
   } finally {
-    instruction.free();
     decoder.free();
   }
 }
@@ -34,18 +37,48 @@ export function decode(bytes: Uint8Array, address: Address): Instruction | Decod
   return withIcedInstruction(bytes, address, describe);
 }
 
-function describe(instruction: Iced.Instruction): Instruction {
-  const { Code, Mnemonic } = iced();
+/** What all the instructions of one form share. Each question to iced is a call into WebAssembly, so these are kept. */
+interface Form {
+  readonly name: string;
+  readonly mnemonic: string;
+  readonly operandCount: number;
+  readonly isValid: boolean;
+  readonly isString: boolean;
+  readonly usesStack: boolean;
+  readonly privileged: boolean;
+}
+
+const forms = new Map<Iced.Code, Form>();
+
+function formOf(instruction: Iced.Instruction): Form {
+  const { code } = instruction;
+  let form = forms.get(code);
+  if (!form) {
+    form = {
+      name: iced().Code[code],
+      mnemonic: iced().Mnemonic[instruction.mnemonic].toLowerCase(),
+      operandCount: instruction.opCount,
+      isValid: !instruction.isInvalid,
+      isString: instruction.isStringInstruction,
+      usesStack: instruction.isStackInstruction,
+      privileged: instruction.isPrivileged,
+    };
+    forms.set(code, form);
+  }
+  return form;
+}
+
+function describe(instruction: Iced.Instruction, form: Form): Instruction {
   const operands: InstructionOperand[] = [];
-  for (let index = 0, count = instruction.opCount; index < count; index++) operands.push(operandOf(instruction, index));
+  for (let index = 0; index < form.operandCount; index++) operands.push(operandOf(instruction, index));
   return {
-    mnemonic: Mnemonic[instruction.mnemonic].toLowerCase(),
-    form: Code[instruction.code],
+    mnemonic: form.mnemonic,
+    form: form.name,
     length: instruction.length,
     operands,
-    repeat: instruction.isStringInstruction ? repeatOf(instruction) : undefined,
-    stackChange: instruction.stackPointerIncrement,
-    privileged: instruction.isPrivileged,
+    repeat: form.isString ? repeatOf(instruction) : undefined,
+    stackChange: form.usesStack ? instruction.stackPointerIncrement : 0,
+    privileged: form.privileged,
   };
 }
 
@@ -90,7 +123,7 @@ function memoryOperand(instruction: Iced.Instruction): InstructionOperand {
     segment: segmentOf(instruction),
     base: base?.slot,
     index,
-    scale: instruction.memoryIndexScale,
+    scale: index ? instruction.memoryIndexScale : 1,
     displacement: instruction.memoryDisplacement,
     addressBits: short ? 32 : 64,
   };
