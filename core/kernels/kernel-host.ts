@@ -66,6 +66,11 @@ export interface KernelHost {
    * first, unless the schedule says otherwise. The checker tries each.
    */
   offerRecipients(candidates: readonly Thread[], token: number): void;
+  /**
+   * Reads guest memory for a question about this thread, such as `Kernel.isPending`. It is like `peek`, but the search
+   * learns that the answer depends on these bytes, and so tries another thread's writes to them at every place.
+   */
+  glance(thread: Thread, address: Address, length: number): Uint8Array;
   /** The running thread gives up the processor, so switching away is no preemption. */
   yield(): void;
   output(stream: 'stdout' | 'stderr', bytes: Uint8Array): void;

@@ -115,7 +115,7 @@ export interface Kernel {
   /** Moves the clock on, and fires the timers that come due. */
   passTime?(nanoseconds: bigint): void;
 
-  /* These only read it. */
+  /* These only read it, and read guest memory with `KernelHost.glance`. */
 
   activity(thread: Thread): Activity;
   /** The signal that a fault raises, so that `count(fault, SIG)` can tell faults apart. */
@@ -133,7 +133,7 @@ export interface Kernel {
   readonly view: KernelView;
 }
 
-/** The kernel's state in its own terms, for people. It reads guest memory with `peek` alone. */
+/** The kernel's state in its own terms, for people. It reads guest memory with `peek` or `glance`. */
 export interface KernelView {
   /** The Signals scope: mask, pending queues, actions, handlers in progress. */
   signals(thread: Thread): Inspection[];

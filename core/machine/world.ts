@@ -41,6 +41,7 @@ export class World implements KernelHost {
   onEvent: ((event: MachineEvent) => void) | undefined;
   /** When set, it takes the output in place of the journal. */
   onOutput: ((output: Output) => void) | undefined;
+  onGlance: ((thread: Thread, address: Address, length: number) => void) | undefined;
 
   constructor(
     readonly scenario: Scenario,
@@ -122,6 +123,12 @@ export class World implements KernelHost {
 
   offerRecipients(candidates: readonly Thread[], token: number): void {
     this.standing.offers = [...this.standing.offers, { candidates: candidates.map(({ id }) => id), token }];
+  }
+
+  glance(thread: Thread, address: Address, length: number): Uint8Array {
+    const bytes = thread.process.space.peek(address, length);
+    this.onGlance?.(thread, address, bytes.length);
+    return bytes;
   }
 
   yield(): void {

@@ -47,6 +47,11 @@ export class Walker implements AccessObserver {
     this.deadBytes = new DeadBytes(machine, () => machine.memory.observe(this));
     this.endReadsRegisters = finalConditions(scenario).some((condition) => dependsOnThread(scenario, condition));
     machine.memory.observe(this);
+    machine.world.onGlance = ({ id, process: { space } }, address, size) => {
+      if (id === machine.current.id) return void this.access(space, address, size, false, true);
+      this.deadBytes.access(space, address, size, false);
+      this.sharing.access(space, address, size, false, threadSet(id));
+    };
     machine.referee.listener = {
       byThread: {
         memory: (space, address, size) => void this.access(space, address, size, false, true),

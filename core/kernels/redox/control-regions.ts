@@ -1,3 +1,4 @@
+import { fromLittleEndian } from '../../image/byte-reader';
 import type { AddressSpace } from '../../memory/address-space';
 import type { Address } from '../../support/architecture';
 import { Signal } from '../common/posix-signals';
@@ -31,18 +32,18 @@ export class ControlRegions {
     private readonly load: (address: Address, size: number) => bigint,
   ) {}
 
-  /** For the kernel's own accesses, which the checker must see. */
+  /** For the kernel's own accesses. */
   static of({ host }: System, { entry, process }: Context): ControlRegions | undefined {
     const { space } = host.process(process);
     return entry && new ControlRegions(space, entry, (address, size) => space.readUint(address, size));
   }
 
   /** For questions that are no part of the run. */
-  static peek({ host }: System, context: Context | undefined): ControlRegions | undefined {
+  static glance({ host }: System, context: Context | undefined): ControlRegions | undefined {
     if (!context?.entry) return undefined;
-    const { space } = host.process(context.process);
-    return new ControlRegions(space, context.entry, (address, size) =>
-      space.peek(address, size).reduceRight((value, byte) => (value << 8n) | BigInt(byte), 0n),
+    const thread = host.thread(context.id);
+    return new ControlRegions(thread.process.space, context.entry, (address, size) =>
+      fromLittleEndian(host.glance(thread, address, size)),
     );
   }
 

@@ -19,15 +19,17 @@ export interface Vector {
   readonly routine: Address;
 }
 
-/** `read` is the guest's view of memory, for a step. `peek` is for questions about the state. */
-type Sight = 'read' | 'peek';
+/** `read` is the guest's view of memory, for a step. `glance` is for questions about the state. */
+type Sight = 'read' | 'glance';
 
 /** The channel's entry in CHNTAB, unless it gives no level. */
-export function vectorOf(fork: Fork, { process }: Thread, channel: number, sight: Sight): Vector | undefined {
-  if (!fork.tables) return undefined;
+export function vectorOf(monitor: Monitor, thread: Thread, channel: number, sight: Sight): Vector | undefined {
+  const { tables } = forkOf(monitor, thread);
+  if (!tables) return undefined;
+  const address = tables.chntab + WORD * channel;
   let bytes: Uint8Array;
   try {
-    bytes = process.space[sight](fork.tables.chntab + WORD * channel, WORD);
+    bytes = sight === 'read' ? thread.process.space.read(address, WORD) : monitor.host.glance(thread, address, WORD);
   } catch (error) {
     if (error instanceof MemoryFault) return undefined;
     throw error;
@@ -46,11 +48,12 @@ export function obstacleTo(fork: Fork, level: number): string | undefined {
 }
 
 /** The interrupt to take now: the fork's own fault, or else the lowest channel of the highest level. */
-export function nextInterrupt(fork: Fork, thread: Thread, sight: Sight): Vector | undefined {
+export function nextInterrupt(monitor: Monitor, thread: Thread, sight: Sight): Vector | undefined {
+  const fork = forkOf(monitor, thread);
   if (fork.waiting === 0n || !fork.enabled) return undefined;
   let best: Vector | undefined;
   for (const channel of channelsIn(fork.waiting)) {
-    const vector = vectorOf(fork, thread, channel, sight);
+    const vector = vectorOf(monitor, thread, channel, sight);
     if (!vector || obstacleTo(fork, vector.level)) continue;
     if (channel === fork.raised) return vector;
     if (!best || vector.level < best.level) best = vector;
@@ -75,7 +78,7 @@ function request(monitor: Monitor, thread: Thread, channel: number, cause: strin
   const fork = forkOf(monitor, thread);
   const signal = signalOf(channel);
   const isActive = (fork.active & maskOf(channel)) !== 0n;
-  const vector = isActive ? vectorOf(fork, thread, channel, 'read') : undefined;
+  const vector = isActive ? vectorOf(monitor, thread, channel, 'read') : undefined;
   const unready = `channel ${channel} ${isActive ? 'has no level in CHNTAB' : 'is not active'}`;
   const obstacle = vector ? obstacleTo(fork, vector.level) : unready;
 

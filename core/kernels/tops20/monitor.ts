@@ -39,7 +39,7 @@ export class Tops20Monitor implements Kernel, Monitor {
   }
 
   step(thread: Thread): void {
-    const vector = nextInterrupt(forkOf(this, thread), thread, 'read');
+    const vector = nextInterrupt(this, thread, 'read');
     if (vector) takeInterrupt(this, thread, vector);
     else continueJsys(this, thread);
   }
@@ -71,7 +71,7 @@ export class Tops20Monitor implements Kernel, Monitor {
 
   activity(thread: Thread): Activity {
     const fork = forkOf(this, thread);
-    if (nextInterrupt(fork, thread, 'peek')) return 'kernel';
+    if (nextInterrupt(this, thread, 'glance')) return 'kernel';
     if (!fork.context) return 'user';
     return awaitedBy(this, thread) ? 'blocked' : 'kernel';
   }
@@ -86,12 +86,12 @@ export class Tops20Monitor implements Kernel, Monitor {
 
   isBlocked(thread: Thread, signal: number): boolean {
     const fork = forkOf(this, thread);
-    const vector = this.isPreparedFor(thread, signal) ? vectorOf(fork, thread, signal, 'peek') : undefined;
+    const vector = this.isPreparedFor(thread, signal) ? vectorOf(this, thread, signal, 'glance') : undefined;
     return vector !== undefined && obstacleTo(fork, vector.level) !== undefined;
   }
 
   isPreparedFor(thread: Thread, signal: number): boolean {
     const fork = forkOf(this, thread);
-    return (fork.active & maskOf(signal)) !== 0n && vectorOf(fork, thread, signal, 'peek') !== undefined;
+    return (fork.active & maskOf(signal)) !== 0n && vectorOf(this, thread, signal, 'glance') !== undefined;
   }
 }

@@ -77,7 +77,7 @@ export class MonitorView implements KernelView {
 
   kernelFrames(thread: Thread): string[] {
     const fork = forkOf(this.monitor, thread);
-    const vector = nextInterrupt(fork, thread, 'peek');
+    const vector = nextInterrupt(this.monitor, thread, 'glance');
     const frames = vector ? [`interrupt on channel ${vector.channel}`] : [];
     return fork.context?.jsys ? [...frames, `${fork.context.jsys}%`] : frames;
   }
@@ -109,7 +109,7 @@ export class MonitorView implements KernelView {
 
   private describeVector(thread: Thread, channel: number): string {
     const fork = forkOf(this.monitor, thread);
-    const vector = vectorOf(fork, thread, channel, 'peek');
+    const vector = vectorOf(this.monitor, thread, channel, 'glance');
     if (!vector) return 'no level in CHNTAB';
     const obstacle = obstacleTo(fork, vector.level);
     return `level ${vector.level}, to ${describeAddress(thread.process.modules, vector.routine)}${obstacle ? `; ${obstacle}` : ''}`;
