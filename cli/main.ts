@@ -93,9 +93,10 @@ program
   .description('serve the Language Server Protocol on standard input and output')
   .option('--stdio', 'accepted because editors pass it')
   .option('--clientProcessId <pid>', 'exit when this process does')
-  .action(async () =>
-    process.exit(await (await import('../server')).startLanguageServer(process.stdin, process.stdout)),
-  );
+  .action(async ({ clientProcessId }: { clientProcessId?: string }) => {
+    const { startLanguageServer } = await import('../server');
+    process.exit(await startLanguageServer(process.stdin, process.stdout, Number(clientProcessId) || undefined));
+  });
 
 // A reader that has seen enough, such as `head`, is no error of ours.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

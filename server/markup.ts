@@ -1,11 +1,11 @@
-import { type MarkupContent, MarkupKind } from 'vscode-languageserver';
+import { MarkupKind } from 'vscode-languageserver';
 
 /** `markdown` is ours. `text` and `code` may be anyone's, and are never taken as markup. */
 export type Paragraph = { readonly markdown: string } | { readonly text: string } | { readonly code: string };
 
-export function render(paragraphs: readonly Paragraph[], kind: MarkupKind): MarkupContent {
+export function render(paragraphs: readonly Paragraph[], kind: MarkupKind): string {
   const plain = (paragraph: Paragraph): string => Object.values(paragraph)[0];
-  return { kind, value: paragraphs.map(kind === MarkupKind.Markdown ? toMarkdown : plain).join('\n\n') };
+  return paragraphs.map(kind === MarkupKind.Markdown ? toMarkdown : plain).join('\n\n');
 }
 
 function toMarkdown(paragraph: Paragraph): string {

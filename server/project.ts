@@ -1,15 +1,14 @@
 import type * as lsp from 'vscode-languageserver';
-import type { TextDocument } from 'vscode-languageserver-textdocument';
-import { URI } from 'vscode-uri';
+import { TextDocument } from 'vscode-languageserver-textdocument';
 import { review } from '../core/scenario/lint';
 import { isAssemblyPath } from '../core/scenario/sources';
 import { scenariosUnder } from '../core/scenario/users';
 import type { Diagnostic, Span } from '../core/support/diagnostic';
 import type { Files } from '../core/support/files';
 import { overlayFiles } from '../host/overlay-files';
-import { normalizePath } from '../host/paths';
 import { Dependencies } from './dependencies';
 import { toRange } from './spans';
+import { fileUri, pathOf } from './uris';
 import { View } from './view';
 
 const WORKSPACE_DEPTH = 12;
@@ -22,11 +21,22 @@ export interface Check {
   readonly dependencies: Dependencies;
 }
 
+export interface DocumentChange {
+  readonly textDocument: lsp.OptionalVersionedTextDocumentIdentifier;
+  readonly edits: lsp.TextEdit[];
+}
+
+/** What reading a text hides from the features, and an edit must keep. */
+export interface TextForm {
+  readonly lineEnd: string;
+  readonly startsWithMark: boolean;
+}
+
 /** The open documents, and what is known of each until something that it rests on changes. */
 export class Project {
   /** The disk, with the open documents laid over it. */
   readonly files: Files;
-  folders: string[] = [];
+  private folders: string[] = [];
   private readonly documents = new Map<string, TextDocument>();
   private readonly checks = new Map<string, Check>();
   private workspaceList?: { readonly paths: string[]; readonly time: number };
@@ -45,14 +55,8 @@ export class Project {
     return [...this.documents.keys()];
   }
 
-  /** A document that is no file, such as an untitled one, gets a made-up path in a folder that does not exist. */
-  pathOf(uri: string): string {
-    const parsed = URI.parse(uri);
-    return parsed.scheme === 'file' ? normalizePath(parsed.fsPath) : `/unsaved/documents/${encodeURIComponent(uri)}`;
-  }
-
   uriOf(path: string): string {
-    return this.documents.get(path)?.uri ?? URI.file(path).toString();
+    return this.documents.get(path)?.uri ?? fileUri(path);
   }
 
   locationOf(span: Span): lsp.Location {
@@ -63,15 +67,44 @@ export class Project {
     return this.documents.get(path)?.version;
   }
 
-  /** Takes note of a document's new text, or of its closing. */
-  update(uri: string, document: TextDocument | undefined): void {
-    const path = this.pathOf(uri);
-    const opensOrCloses = !document || !this.documents.has(path);
-    if (document) this.documents.set(path, document);
-    else this.documents.delete(path);
-    this.checks.delete(path);
-    // A new document may be the user that a part was missing.
-    this.forget(({ dependencies, view }) => dependencies.has(path) || (opensOrCloses && !view.analysis?.scenario));
+  formOf(path: string): TextForm {
+    const open = this.documents.get(path)?.getText();
+    const text = open ?? new TextDecoder().decode(this.files.read(path)).replaceAll('\0', '');
+    return { lineEnd: /\r\n?|\n/.exec(text)?.[0] ?? '\n', startsWithMark: open?.startsWith('\ufeff') ?? false };
+  }
+
+  changeOf(path: string, edits: lsp.TextEdit[]): DocumentChange {
+    return { textDocument: { uri: this.uriOf(path), version: this.versionOf(path) ?? null }, edits };
+  }
+
+  open({ uri, languageId, version, text }: lsp.TextDocumentItem): void {
+    const path = pathOf(uri);
+    this.documents.set(path, TextDocument.create(uri, languageId, version, text));
+    this.openedOrClosed(path);
+  }
+
+  change(path: string, changes: readonly lsp.TextDocumentContentChangeEvent[], version: number): void {
+    const document = this.documents.get(path);
+    if (!document) return;
+    // The library's table of lines goes wrong on a range that runs past the last.
+    const within = (position: lsp.Position): lsp.Position => document.positionAt(document.offsetAt(position));
+    for (const change of changes) {
+      const range = 'range' in change &&
+        change.range && { start: within(change.range.start), end: within(change.range.end) };
+      TextDocument.update(document, [range ? { range, text: change.text } : { text: change.text }], version);
+    }
+    TextDocument.update(document, [], version);
+    this.forget(({ dependencies, view }) => view.path === path || dependencies.has(path));
+  }
+
+  close(path: string): void {
+    if (this.documents.delete(path)) this.openedOrClosed(path);
+  }
+
+  changeFolders(added: readonly string[], removed: readonly string[]): void {
+    this.folders = [...this.folders.filter((folder) => !removed.includes(folder)), ...added];
+    this.workspaceList = undefined;
+    this.checks.clear();
   }
 
   /** Says whether any check is now out of date. */
@@ -101,6 +134,11 @@ export class Project {
       this.workspaceList = { paths, time: Date.now() };
     }
     return [...new Set([...this.openPaths.filter((path) => !isAssemblyPath(path)), ...this.workspaceList.paths])];
+  }
+
+  private openedOrClosed(path: string): void {
+    // A new document may be the user that a part was missing.
+    this.forget(({ dependencies, view }) => view.path === path || dependencies.has(path) || !view.analysis?.scenario);
   }
 
   private forget(isStale: (check: Check) => boolean): boolean {

@@ -1,6 +1,7 @@
-import type { Connection } from 'vscode-languageserver';
+import type * as lsp from 'vscode-languageserver';
 import { startOf } from '../core/scenario/reporter';
 import type { Diagnostic } from '../core/support/diagnostic';
+import type { Capabilities } from './capabilities';
 import { diagnosticsFor, toProtocolDiagnostic } from './features/diagnostics';
 import type { Project } from './project';
 import { keyOf } from './spans';
@@ -22,8 +23,9 @@ export class Publisher {
   private readonly poll = setInterval(() => this.lookAtDisk(), DISK_POLL_MS).unref();
 
   constructor(
-    private readonly connection: Connection,
+    private readonly connection: lsp.Connection,
     private readonly project: Project,
+    private readonly client: Capabilities,
   ) {}
 
   edited(path: string): void {
@@ -41,7 +43,7 @@ export class Publisher {
     clearInterval(this.poll);
   }
 
-  private schedule(): void {
+  schedule(): void {
     clearTimeout(this.timer);
     this.timer = setTimeout(() => this.work(), SETTLE_MS);
   }
@@ -91,18 +93,22 @@ export class Publisher {
     }
     for (const [file, found] of byFile) {
       if (waiting.has(file) || (waiting.size > 0 && file !== checked)) continue;
-      const diagnostics = [...found.values()].map((diagnostic) => toProtocolDiagnostic(diagnostic, project));
+      const diagnostics = [...found.values()].map((diagnostic) =>
+        this.client.diagnostic(toProtocolDiagnostic(diagnostic, project)),
+      );
       const json = JSON.stringify(diagnostics);
       const earlier = published.get(file);
       const version = project.versionOf(file);
       const uri = version === undefined && earlier ? earlier.uri : project.uriOf(file);
-      if (file === checked || json !== earlier?.json) this.send(uri, version, diagnostics);
+      // A client may spell the address of a file that it opens otherwise than we did, and take them for two files.
+      if (earlier && earlier.uri !== uri) this.send(earlier.uri, undefined, []);
+      if (file === checked || uri !== earlier?.uri || json !== earlier.json) this.send(uri, version, diagnostics);
       if (diagnostics.length > 0 || version !== undefined) published.set(file, { uri, json });
       else published.delete(file);
     }
   }
 
-  private send(uri: string, version: number | undefined, diagnostics: ReturnType<typeof toProtocolDiagnostic>[]): void {
+  private send(uri: string, version: number | undefined, diagnostics: lsp.Diagnostic[]): void {
     const sending = async (): Promise<void> => this.connection.sendDiagnostics({ uri, version, diagnostics });
     // It fails only when the client has gone.
     sending().catch(() => this.stop());

@@ -53,6 +53,13 @@ export class Source {
     );
   }
 
+  /** Whether a line holds a comment and nothing else. */
+  isComment(line: number): boolean {
+    const words = this.assembly.get(line)?.words;
+    if (!words) return /^\s*(?:#|\/\/)/.test(this.lines[line - 1]);
+    return words.length > 0 && words.every(({ kind }) => kind === 'comment');
+  }
+
   /** The paths in quotes. */
   links(): Link[] {
     const included = [...this.assembly.values()].flatMap(({ words }) =>

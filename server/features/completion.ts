@@ -12,11 +12,11 @@ import { continuationsOf } from '../../core/scenario/syntax/parse';
 import type { Token } from '../../core/scenario/syntax/tree';
 import type { Position } from '../../core/support/diagnostic';
 import { type AssemblyLine, scanAssembly } from '../assembly-lines';
+import { libraryComment } from '../comments';
 import { EVENTS, explain } from '../glossary';
 import { MAX_SCANNED_LINE_LENGTH } from '../source';
 import { spanOnLine, toRange } from '../spans';
 import type { View } from '../view';
-import { libraryComment } from './hover';
 
 /** A longer list is narrowed to what has been typed, and the client asks again as more is. */
 const MAX_ITEMS = 3000;

@@ -1,8 +1,8 @@
 import { basename } from 'pathe';
 import * as lsp from 'vscode-languageserver';
 import type { Diagnostic, Span } from '../../core/support/diagnostic';
-import type { Check, Project } from '../project';
-import { comparePositions, fromPosition, toRange } from '../spans';
+import type { Check, DocumentChange, Project } from '../project';
+import { comparePositions, toRange } from '../spans';
 import type { View } from '../view';
 
 /** A check's diagnostics, and for each other file with errors, one more on the line that leads to that file. */
@@ -55,18 +55,21 @@ export function toProtocolDiagnostic(
   };
 }
 
+export interface Fix extends Omit<lsp.CodeAction, 'edit'> {
+  readonly change: DocumentChange;
+}
+
 /** Offers each diagnostic's suggestions in place of its text. */
-export function quickFixes({ view, diagnostics }: Check, range: lsp.Range, project: Project): lsp.CodeAction[] {
-  const [from, to] = [fromPosition(range.start), fromPosition(range.end)];
+export function quickFixes({ diagnostics }: Check, { file, start, end }: Span, project: Project): Fix[] {
   const isInRange = ({ span }: Diagnostic): boolean =>
-    span.file === view.path && comparePositions(span.start, to) <= 0 && comparePositions(from, span.end) <= 0;
+    span.file === file && comparePositions(span.start, end) <= 0 && comparePositions(start, span.end) <= 0;
   return diagnostics.filter(isInRange).flatMap((diagnostic) =>
     (diagnostic.suggestions ?? []).map((newText, index) => ({
       title: newText.trim() === '' ? (newText ? 'Change to a space' : 'Remove it') : `Change to ${newText}`,
       kind: lsp.CodeActionKind.QuickFix,
       diagnostics: [toProtocolDiagnostic(diagnostic, project)],
       isPreferred: index === 0,
-      edit: { changes: { [project.uriOf(view.path)]: [{ range: toRange(diagnostic.span), newText }] } },
+      change: project.changeOf(file, [{ range: toRange(diagnostic.span), newText }]),
     })),
   );
 }

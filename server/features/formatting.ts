@@ -1,26 +1,41 @@
 import type { FormattingOptions, TextEdit } from 'vscode-languageserver';
 import type { Token } from '../../core/scenario/syntax/tree';
 import { type AssemblyLine, closesBlock, headOf, opensBlock } from '../assembly-lines';
+import type { TextForm } from '../project';
 import type { Source } from '../source';
 import { spanOnLine, toRange } from '../spans';
 
 const MAX_INDENT = 16;
 
 /**
- * Changes spacing and the case of keywords. It never adds or removes a line, since locations and schedules may name
+ * Changes spacing and the case of keywords. It never moves text to another line, since locations and schedules may name
  * lines, and it leaves alone a line that it cannot parse.
  */
-export function formattingEdits(source: Source, { insertSpaces, tabSize }: FormattingOptions): TextEdit[] {
+export function formattingEdits(source: Source, options: FormattingOptions, form: TextForm): TextEdit[] {
+  const {
+    insertSpaces,
+    tabSize,
+    trimTrailingWhitespace = true,
+    insertFinalNewline = true,
+    trimFinalNewlines,
+  } = options;
   const indent = insertSpaces ? ' '.repeat(Math.min(Math.max(tabSize, 1), MAX_INDENT)) : '\t';
   const formatted = new Map([...statementLines(source), ...assemblyLines(source, indent)]);
   for (const { span } of source.tree?.diagnostics ?? []) formatted.delete(span.start.line);
 
-  return source.lines.flatMap((text, index) => {
-    const isLast = index === source.lines.length - 1;
-    const line = text.trim() === '' ? '' : (formatted.get(index + 1) ?? text);
-    const newText = isLast && line !== '' ? `${line}\n` : line;
-    return newText === text ? [] : { range: toRange(spanOnLine(source.path, index + 1, 0, text.length)), newText };
+  const { lines, path } = source;
+  const kept = trimFinalNewlines ? lines.findLastIndex((text) => text.trim() !== '') + 1 : lines.length;
+  const edits = lines.slice(0, kept).flatMap((text, index) => {
+    // The mark is read as a space, which must be neither trimmed nor written back.
+    if (index === 0 && form.startsWithMark) return [];
+    let newText = text.trim() === '' ? '' : (formatted.get(index + 1) ?? text);
+    if (!trimTrailingWhitespace) newText = newText.trimEnd() + text.slice(text.trimEnd().length);
+    if (insertFinalNewline && index === lines.length - 1 && newText !== '') newText += form.lineEnd;
+    return newText === text ? [] : { range: toRange(spanOnLine(path, index + 1, 0, text.length)), newText };
   });
+  if (lines.slice(kept).join('\n') === '') return edits;
+  const end = { line: lines.length - 1, character: lines[lines.length - 1].length };
+  return [...edits, { range: { start: { line: kept, character: 0 }, end }, newText: '' }];
 }
 
 function statementLines({ tokens }: Source): Map<number, string> {

@@ -1,22 +1,19 @@
 import { basename } from 'pathe';
 import type { AssembledInstruction } from '../../core/assembler/assembly';
 import { instructionSetOf } from '../../core/cpu/instruction-sets';
-import { libraryPath } from '../../core/scenario/libraries';
 import { findKernel } from '../../core/scenario/platform';
 import type { Token } from '../../core/scenario/syntax/tree';
 import { hex } from '../../core/support/architecture';
 import type { Position, Span } from '../../core/support/diagnostic';
-import { type AssemblyWord, headOf } from '../assembly-lines';
+import type { AssemblyWord } from '../assembly-lines';
+import { commentOn, libraryComment } from '../comments';
 import { definitionsOf, type Entity, entityAt, wordAt } from '../entities';
 import { EVENTS, explain } from '../glossary';
 import type { Paragraph } from '../markup';
-import type { Source } from '../source';
 import { touches } from '../spans';
 import type { View } from '../view';
 
 const MAX_LISTED_LINES = 40;
-/** These may stand between a routine and its comment. */
-const ATTRIBUTE = /^\.(?:globa?l|weak|hidden|type|p2align|b?align)$/;
 
 export function hoverAt(view: View, position: Position): { span: Span; paragraphs: Paragraph[] } | undefined {
   const word = wordAt(view.source, position);
@@ -164,41 +161,4 @@ function covers(outer: Span, inner: Span): boolean {
 
 function textOf(text: string | undefined): Paragraph[] {
   return text ? [{ text }] : [];
-}
-
-export function libraryComment(view: View, name: string): string | undefined {
-  const { architecture } = view.source;
-  const lines = architecture ? view.sourceOf(libraryPath(view.files, name, architecture)).lines : [];
-  const end = lines.findIndex((line) => !/^\s*(?:#|\/\/)/.test(line));
-  return uncommented(lines.slice(0, Math.max(end, 0)));
-}
-
-/** The comment lines right above a line, or else the comment at its end. */
-function commentOn(source: Source, line: number): string | undefined {
-  const above: string[] = [];
-  for (let number = line - 1; number >= 1 && above.length < MAX_LISTED_LINES; number--) {
-    const text = source.lines[number - 1];
-    const code = source.assembly.get(number);
-    if (code && above.length === 0 && ATTRIBUTE.test(headOf(code) ?? '')) continue;
-    const isComment = code
-      ? code.words.length > 0 && code.words.every(({ kind }) => kind === 'comment')
-      : /^\s*(?:#|\/\/)/.test(text);
-    if (!isComment) break;
-    above.unshift(text);
-  }
-  const trailing =
-    source.assembly.get(line)?.words.find(({ kind }) => kind === 'comment') ??
-    source.tokens.find(({ role, span }) => role === 'comment' && span.start.line === line);
-  return uncommented(above) ?? (trailing && uncommented([trailing.text]));
-}
-
-function uncommented(lines: readonly string[]): string | undefined {
-  const bare = lines.map((line) =>
-    line
-      .trim()
-      .replace(/\*\/$/, '')
-      .replace(/^(?:#+|\/\/+|\/?\*+)/, '')
-      .trim(),
-  );
-  return bare.join('\n').trim() || undefined;
 }

@@ -1,22 +1,20 @@
 import * as lsp from 'vscode-languageserver';
-import { analyze } from '../../core/scenario/analysis';
-import { isShipped, libraryPath } from '../../core/scenario/libraries';
-import { takesIn } from '../../core/scenario/lint';
+import { libraryPath } from '../../core/scenario/libraries';
 import { startOf } from '../../core/scenario/reporter';
-import { scenariosNear, usersOf } from '../../core/scenario/users';
 import type { Position, Span } from '../../core/support/diagnostic';
-import { definitionsOf, type Entity, entityAt, type Occurrence, occurrencesOf, wordAt } from '../entities';
-import type { Project } from '../project';
-import { itemAt, keyOf, spanOnLine, toRange } from '../spans';
-import { View } from '../view';
-
-export const MAX_SEARCHED_SCENARIOS = 200;
+import { definitionsOf, entityAt, occurrencesOf, wordAt } from '../entities';
+import type { Link } from '../source';
+import { itemAt, spanOnLine, toRange } from '../spans';
+import type { View } from '../view';
 
 export function definitionAt(view: View, position: Position): Span[] {
   const link = itemAt(linksOf(view), position);
   if (link) {
     const line = /^\s*:\s*(\d+)/.exec(view.source.lines[position.line - 1].slice(link.span.end.column - 1))?.[1];
-    return [line ? spanOnLine(link.target, Math.max(1, Number(line)), 0, 0) : startOf(link.target)];
+    if (!line) return [startOf(link.target)];
+    return [
+      spanOnLine(link.target, Math.min(Math.max(1, Number(line)), view.sourceOf(link.target).lines.length), 0, 0),
+    ];
   }
   const entity = entityAt(view, view.source, position)?.entity;
   if (!entity) return numericLabelAt(view, position);
@@ -25,7 +23,7 @@ export function definitionAt(view: View, position: Position): Span[] {
 }
 
 /** The files that this one names, if they exist. */
-export function linksOf({ source, files }: View): { span: Span; target: string }[] {
+export function linksOf({ source, files }: View): Link[] {
   const { architecture } = source;
   const libraries = source.tokens.flatMap(({ role, text, span }) =>
     role === 'library' && architecture ? { span, target: libraryPath(files, text.toLowerCase(), architecture) } : [],
@@ -59,50 +57,4 @@ export function highlightsAt(view: View, position: Position): lsp.DocumentHighli
     range: toRange(span),
     kind: isDefinition ? lsp.DocumentHighlightKind.Write : lsp.DocumentHighlightKind.Read,
   }));
-}
-
-export interface Usage {
-  readonly occurrences: readonly Occurrence[];
-  /** Each scenario in which the entity has a part. */
-  readonly views: readonly View[];
-  readonly complete: boolean;
-}
-
-/** Follows an entity into every scenario that shares a file in which it is named. */
-export function usageOf(entity: Entity, view: View, project: Project): Usage {
-  const { files } = project;
-  const found = new Map<string, Occurrence>();
-  const views = new Map([[view.analysis?.file ?? view.path, view]]);
-  const toSearch = new Map<string, Span>();
-  const collect = (from: View, named: Entity): void => {
-    for (const occurrence of occurrencesOf(from, named)) {
-      const { span } = occurrence;
-      if (!found.has(keyOf(span))) found.set(keyOf(span), occurrence);
-      if (!toSearch.has(span.file)) toSearch.set(span.file, span);
-    }
-  };
-  collect(view, entity);
-
-  const workspace = project.scenarios();
-  for (const [file, span] of toSearch) {
-    const near = isShipped(files, file) ? [] : scenariosNear(file, files);
-    for (const user of usersOf(file, [...new Set([...workspace, ...near])], files)) {
-      if (views.has(user)) continue;
-      if (views.size >= MAX_SEARCHED_SCENARIOS)
-        return { occurrences: [...found.values()], views: [...views.values()], complete: false };
-      const analysis = analyze(user, files, { mayBePart: true });
-      if (!takesIn(analysis, file)) continue;
-      const other = new View(user, files, analysis);
-      views.set(user, other);
-      const same = entityAt(other, other.sourceOf(file), span.start)?.entity;
-      if (same) collect(other, same);
-    }
-  }
-  return { occurrences: [...found.values()], views: [...views.values()], complete: true };
-}
-
-export function referencesAt(view: View, position: Position, includeDefinitions: boolean, project: Project): Span[] {
-  const entity = entityAt(view, view.source, position)?.entity;
-  const occurrences = entity ? usageOf(entity, view, project).occurrences : [];
-  return occurrences.filter(({ isDefinition }) => includeDefinitions || !isDefinition).map(({ span }) => span);
 }

@@ -1,4 +1,4 @@
-import { type DocumentSymbol, type FoldingRange, FoldingRangeKind, SymbolKind } from 'vscode-languageserver';
+import { type DocumentSymbol, type FoldingRange, FoldingRangeKind, Range, SymbolKind } from 'vscode-languageserver';
 import type { Token } from '../../core/scenario/syntax/tree';
 import { abbreviate } from '../../core/scenario/wording';
 import type { Span } from '../../core/support/diagnostic';
@@ -58,13 +58,8 @@ function assemblyOutline(lines: readonly AssemblyLine[]): DocumentSymbol[] {
   let open: DocumentSymbol | undefined;
   let kindIsSettled = true;
   let macroDepth = 0;
-  const start = (name: string, kind: SymbolKind, span: Span): DocumentSymbol => {
-    const symbol = {
-      name,
-      kind,
-      range: toRange({ ...span, start: { ...span.start, column: 1 } }),
-      selectionRange: toRange(span),
-    };
+  const start = (name: string, kind: SymbolKind, span: Span, line?: AssemblyLine): DocumentSymbol => {
+    const symbol = { name, kind, range: line ? rangeOf(line) : toRange(span), selectionRange: toRange(span) };
     symbols.push(symbol);
     return symbol;
   };
@@ -72,21 +67,26 @@ function assemblyOutline(lines: readonly AssemblyLine[]): DocumentSymbol[] {
   for (const line of lines) {
     const head = headOf(line);
     for (const { kind, text, span } of macroDepth > 0 ? [] : line.words) {
-      if (kind === 'constant') start(text, SymbolKind.Constant, span);
-      else if (kind === 'macro') [open, kindIsSettled] = [start(text, SymbolKind.Method, span), true];
+      if (kind === 'constant') start(text, SymbolKind.Constant, span, line);
+      else if (kind === 'macro') [open, kindIsSettled] = [start(text, SymbolKind.Method, span, line), true];
       else if (kind === 'label' && !/^(?:\d|\.L)/.test(text))
         [open, kindIsSettled] = [start(text, SymbolKind.Function, span), false];
     }
     if (head === '.macro') macroDepth++;
     const isContent = head !== undefined && (macroDepth > 0 || !head.startsWith('.') || DATA_DIRECTIVE.test(head));
     if (open && isContent) {
-      open.range.end = { line: line.number - 1, character: line.text.length };
+      open.range.end = rangeOf(line).end;
       if (!kindIsSettled && head.startsWith('.')) open.kind = SymbolKind.Variable;
       kindIsSettled = true;
     }
     if (head === '.endm' && macroDepth > 0 && --macroDepth === 0) open = undefined;
   }
   return symbols;
+}
+
+/** Without the space at either end. */
+function rangeOf({ number, text }: AssemblyLine): Range {
+  return Range.create(number - 1, text.length - text.trimStart().length, number - 1, text.trimEnd().length);
 }
 
 export function foldingRangesOf(source: Source): FoldingRange[] {
@@ -113,12 +113,10 @@ export function foldingRangesOf(source: Source): FoldingRange[] {
     .sort((a, b) => a.startLine - b.startLine);
 }
 
-function commentRuns({ lines, assembly }: Source): FoldingRange[] {
+function commentRuns(source: Source): FoldingRange[] {
   const runs: FoldingRange[] = [];
-  lines.forEach((text, index) => {
-    const words = assembly.get(index + 1)?.words;
-    if (!(words ? words.length > 0 && words.every(({ kind }) => kind === 'comment') : /^\s*(?:#|\/\/)/.test(text)))
-      return;
+  source.lines.forEach((_, index) => {
+    if (!source.isComment(index + 1)) return;
     const last = runs.at(-1);
     if (last?.endLine === index - 1) last.endLine = index;
     else runs.push({ startLine: index, endLine: index, kind: FoldingRangeKind.Comment });

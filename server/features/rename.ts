@@ -10,10 +10,10 @@ import type { Files } from '../../core/support/files';
 import { readText } from '../../core/support/text';
 import { overlayFiles } from '../../host/overlay-files';
 import { definitionsOf, type Entity, entityAt } from '../entities';
-import type { Project } from '../project';
+import type { DocumentChange, Project } from '../project';
 import { comparePositions, toRange } from '../spans';
 import type { View } from '../view';
-import { MAX_SEARCHED_SCENARIOS, usageOf } from './navigation';
+import { MAX_SEARCHED_SCENARIOS, usageOf } from './references';
 
 const WHOLE_NAME = new RegExp(`^${NAME.source}$`, 'u');
 
@@ -30,14 +30,9 @@ export function renameTarget(view: View, position: Position): { entity: Entity; 
   return target;
 }
 
-export function rename(
-  view: View,
-  position: Position,
-  newName: string,
-  project: Project,
-): lsp.WorkspaceEdit | undefined {
+export function rename(view: View, position: Position, newName: string, project: Project): DocumentChange[] {
   const entity = renameTarget(view, position)?.entity;
-  if (!entity) return undefined;
+  if (!entity) throw new InputError('There is no name here');
   if (!WHOLE_NAME.test(newName))
     throw new InputError(`"${newName}" is not a name: use letters, digits and underscores`);
 
@@ -55,9 +50,9 @@ export function rename(
   for (const { analysis } of views) {
     if (analysis) refuseChangeOfMeaning(analysis, analyze(analysis.file, renamed, { mayBePart: analysis.isPart }));
   }
-  const changes: Record<string, lsp.TextEdit[]> = {};
-  for (const span of spans) (changes[project.uriOf(span.file)] ??= []).push({ range: toRange(span), newText: newName });
-  return { changes };
+  const edits = new Map<string, lsp.TextEdit[]>(spans.map(({ file }) => [file, []]));
+  for (const span of spans) edits.get(span.file)?.push({ range: toRange(span), newText: newName });
+  return [...edits].map(([file, ofFile]) => project.changeOf(file, ofFile));
 }
 
 function refuseShipped(name: string, spans: readonly Span[], files: Files): void {

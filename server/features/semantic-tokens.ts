@@ -1,4 +1,4 @@
-import { type SemanticTokens, SemanticTokensBuilder } from 'vscode-languageserver';
+import { type SemanticTokens, SemanticTokensBuilder, type SemanticTokensLegend } from 'vscode-languageserver';
 import type { Role } from '../../core/scenario/syntax/tree';
 import type { Span } from '../../core/support/diagnostic';
 import { type Entity, entityOfToken, entityOfWord } from '../entities';
@@ -11,9 +11,7 @@ const TYPES = [
   'parameter',
 ] as const;
 type TokenType = (typeof TYPES)[number];
-
-export const LEGEND = { tokenTypes: [...TYPES], tokenModifiers: ['declaration', 'readonly'] };
-const [DECLARATION, READONLY] = [1, 2];
+const MODIFIERS = ['declaration', 'readonly'];
 
 const ROLE_TYPES: Partial<Record<Role, TokenType>> = {
   keyword: 'keyword',
@@ -33,11 +31,19 @@ const ENTITY_TYPES = { macro: 'macro', watch: 'property', event: 'event', thread
 
 interface Colour {
   readonly type: TokenType;
-  readonly modifiers?: number;
+  readonly isReadonly?: boolean;
+}
+
+/** Those of our types and modifiers that the client knows. */
+export function legendFor(known: Partial<SemanticTokensLegend> | undefined): SemanticTokensLegend {
+  return {
+    tokenTypes: TYPES.filter((type) => known?.tokenTypes?.includes(type) ?? true),
+    tokenModifiers: MODIFIERS.filter((modifier) => known?.tokenModifiers?.includes(modifier) ?? true),
+  };
 }
 
 /** All of a statement, for editors without the grammar. In assembly, only the names, which a grammar cannot tell apart. */
-export function semanticTokensOf(view: View): SemanticTokens {
+export function semanticTokensOf(view: View, { tokenTypes, tokenModifiers }: SemanticTokensLegend): SemanticTokens {
   const { source } = view;
   const found: { span: Span; colour: Colour; declares?: boolean }[] = [];
   for (const token of source.tokens) {
@@ -52,11 +58,14 @@ export function semanticTokensOf(view: View): SemanticTokens {
     }
   }
 
+  const bit = (modifier: string): number =>
+    tokenModifiers.includes(modifier) ? 1 << tokenModifiers.indexOf(modifier) : 0;
   const builder = new SemanticTokensBuilder();
   for (const { span, colour, declares } of found.sort((a, b) => comparePositions(a.span.start, b.span.start))) {
     const { start, end } = span;
-    const modifiers = (colour.modifiers ?? 0) | (declares ? DECLARATION : 0);
-    builder.push(start.line - 1, start.column - 1, end.column - start.column, TYPES.indexOf(colour.type), modifiers);
+    const modifiers = (colour.isReadonly ? bit('readonly') : 0) | (declares ? bit('declaration') : 0);
+    const type = tokenTypes.indexOf(colour.type);
+    if (type >= 0) builder.push(start.line - 1, start.column - 1, end.column - start.column, type, modifiers);
   }
   return { data: builder.build().data };
 }
@@ -68,5 +77,5 @@ function colourOf({ names }: View, entity: Entity | undefined): Colour | undefin
   if (symbol) return { type: symbol.kind === 'code' ? 'function' : 'variable' };
   const meaning = names?.meaningOf(entity.name, entity.name);
   if (meaning?.kind === 'signal') return { type: 'enumMember' };
-  return meaning && { type: 'variable', modifiers: READONLY };
+  return meaning && { type: 'variable', isReadonly: true };
 }

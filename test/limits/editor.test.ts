@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { LONGEST_SCHEDULE } from '../../core/schedule/schedule-text';
-import { MAX_SEARCHED_SCENARIOS } from '../../server/features/navigation';
+import { MAX_SEARCHED_SCENARIOS } from '../../server/features/references';
 import { atEntry, fixture } from '../debugger/fixtures';
 import { Client } from '../server/client';
 import { temporaryFile } from '../support/folders';

@@ -10,6 +10,7 @@ const CAPABILITIES: lsp.ClientCapabilities = {
   textDocument: {
     hover: { contentFormat: ['markdown'] },
     documentSymbol: { hierarchicalDocumentSymbolSupport: true },
+    publishDiagnostics: { relatedInformation: true },
     rename: { prepareSupport: true },
   },
 };
@@ -23,6 +24,8 @@ export class Client {
   readonly connection: lsp.MessageConnection;
   readonly texts = new Map<string, string>();
   readonly published = new Map<string, lsp.PublishDiagnosticsParams>();
+  /** What the server has said it can do. */
+  offer: lsp.ServerCapabilities;
   private readonly versions = new Map<string, number>();
   private waiters: (() => void)[] = [];
 
@@ -48,11 +51,11 @@ export class Client {
     return new Client(fromServer, toServer, startLanguageServer(toServer, fromServer));
   }
 
-  async initialize(params: Partial<lsp.InitializeParams> = {}): Promise<lsp.InitializeResult> {
+  async initialize(params: Partial<lsp.InitializeParams> = {}): Promise<void> {
     const defaults = { processId: null, rootUri: this.uri(''), capabilities: CAPABILITIES };
     const result = await this.connection.sendRequest<lsp.InitializeResult>('initialize', { ...defaults, ...params });
+    this.offer = result.capabilities;
     await this.connection.sendNotification('initialized', {});
-    return result;
   }
 
   async dispose(): Promise<void> {
@@ -86,13 +89,13 @@ export class Client {
     return { textDocument: { uri }, position: this.document(uri).positionAt(marked.indexOf(CURSOR)) };
   }
 
-  change(name: string, change: lsp.TextDocumentContentChangeEvent): void {
+  change(name: string, ...contentChanges: lsp.TextDocumentContentChangeEvent[]): void {
     const uri = this.uri(name);
     const version = this.versions.get(uri)! + 1;
     this.versions.set(uri, version);
     void this.connection.sendNotification('textDocument/didChange', {
       textDocument: { uri, version },
-      contentChanges: [change],
+      contentChanges,
     });
   }
 

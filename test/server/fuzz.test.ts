@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { type DocumentSymbol, LSPErrorCodes, type Position, type TextEdit } from 'vscode-languageserver';
+import { type DocumentSymbol, LSPErrorCodes, type Position, Range, type TextEdit } from 'vscode-languageserver';
 import { loadScenario } from '../../core/scenario/load';
 import { readText } from '../../core/support/text';
 import { PACKAGE_ROOT } from '../../host/node-files';
@@ -12,7 +12,7 @@ import { client } from './fixture';
 
 const X86_EXAMPLE = readText(memoryFiles(), `${PACKAGE_ROOT}/examples/fex/x86-64/deferred.sigstep`);
 const METHODS =
-  'completion hover definition references documentHighlight documentLink foldingRange semanticTokens/full codeAction'.split(
+  'completion hover definition references documentHighlight documentLink foldingRange documentSymbol formatting codeAction'.split(
     ' ',
   );
 
@@ -33,6 +33,27 @@ function meaningOf(text: string): string | undefined {
 }
 
 const isInOrder = (a: Position, b: Position) => (a.line - b.line || a.character - b.character) <= 0;
+
+/** Each range in an answer that is about this text must run forward, and lie within it. */
+function expectWithin(lines: string[], uri: string, answer): void {
+  if (typeof answer !== 'object' || !answer || (answer.uri ?? uri) !== uri) return;
+  const isWithin = ({ line, character }) => character >= 0 && character <= lines[line]?.length;
+  if (!answer.start) return Object.values(answer).forEach((part) => expectWithin(lines, uri, part));
+  if (!isWithin(answer.start) || !isWithin(answer.end) || !isInOrder(answer.start, answer.end))
+    expect.fail(`${JSON.stringify(answer)} is no range of the text`);
+}
+
+/** They may neither overlap nor run past a line's end. */
+function tokenRanges(data: number[]): Range[] {
+  const ranges: Range[] = [];
+  for (let [index, line, column] = [0, 0, 0]; index < data.length; index += 5) {
+    [line, column] = [line + data[index], (data[index] ? 0 : column) + data[index + 1]];
+    const range = Range.create(line, column, line, column + data[index + 2]);
+    expect(isInOrder(ranges.at(-1)?.end ?? range.start, range.start)).toBe(true);
+    ranges.push(range);
+  }
+  return ranges;
+}
 
 function expectWellFormed(symbols: DocumentSymbol[]): void {
   for (const { name, range, selectionRange, children = [] } of symbols) {
@@ -60,8 +81,11 @@ test('every request is answered on any text, and formatting keeps its meaning', 
         newName: 'renamed',
       };
 
-      expect(JSON.stringify(await client.diagnostics('a.sigstep'))).not.toContain('Sigstep failed');
-      await Promise.all(METHODS.map((method) => client.request(method, params)));
+      const diagnostics = await client.diagnostics('a.sigstep');
+      expect(JSON.stringify(diagnostics)).not.toContain('Sigstep failed');
+      const answers = await Promise.all(METHODS.map((method) => client.request(method, params)));
+      const { data } = await client.request('semanticTokens/full', params);
+      expectWithin(text.split(/\r\n?|\n/), textDocument.uri, [diagnostics, answers, tokenRanges(data)]);
       await client
         .request('rename', params)
         .catch((error) => expect(error).toMatchObject({ code: LSPErrorCodes.RequestFailed }));

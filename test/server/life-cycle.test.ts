@@ -1,15 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import { PassThrough } from 'node:stream';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { ErrorCodes, LSPErrorCodes } from 'vscode-languageserver';
 import { startLanguageServer } from '../../server';
-import { Client } from './client';
-
-function connect(): Client {
-  const client = Client.connect();
-  onTestFinished(() => client.dispose());
-  return client;
-}
+import { connect, initialized } from './connect';
 
 const frame = (body: string) => `Content-Length: ${Buffer.byteLength(body)}\r\n\r\n${body}`;
 const message = (fields: object) => frame(JSON.stringify({ jsonrpc: '2.0', ...fields }));
@@ -75,22 +69,63 @@ test('a request that is cancelled while it waits is refused, and the next is ser
   ]);
 });
 
-test('gives a client of few capabilities only what it can take', async () => {
+test('drops a notification that comes before initialize, but for exit', async () => {
+  const textDocument = { uri: 'untitled:a', languageId: 'sigstep', version: 1, text: 'watch w = 1' };
+  const open = message({ method: 'textDocument/didOpen', params: { textDocument } });
+  const outline = message({ id: 1, method: 'textDocument/documentSymbol', params: { textDocument } });
+  expect((await replay(open, INITIALIZE, outline)).replies).toMatchObject([{ id: 0 }, { id: 1, result: [] }]);
   const client = connect();
-  const { capabilities } = await client.initialize({ capabilities: {} });
-  expect(capabilities).toMatchObject({ renameProvider: true, codeActionProvider: false });
-  const params = client.type('a.sigstep', 'wat‸ch w = 1');
-  expect(await client.request('hover', params)).toMatchObject({ contents: { kind: 'plaintext' } });
-  expect(await client.request('documentSymbol', params)).toMatchObject([
-    { name: 'w', location: { uri: params.textDocument.uri } },
-  ]);
+  await client.connection.sendNotification('exit');
+  expect(await client.ended).toBe(1);
 });
 
-test('answers for a position past the end, and for a document that is not open', async () => {
-  const client = connect();
-  await client.initialize();
-  client.save({ 'saved.sigstep': 'watch w = 1' });
-  const params = { textDocument: { uri: client.uri('saved.sigstep') }, position: { line: 99, character: 99 } };
-  expect(await client.request('hover', params)).toBeNull();
-  expect(await client.request('documentSymbol', params)).toHaveLength(1);
+test('an initialize that is refused can be sent again', async () => {
+  const { replies } = await replay(message({ id: 1, method: 'initialize', params: {} }), INITIALIZE);
+  expect(replies).toMatchObject([{ error: { code: ErrorCodes.InvalidParams } }, { result: { capabilities: {} } }]);
+});
+
+test('answers a shutdown that exit follows at once, even with null for its parameters', async () => {
+  const shutdown = message({ id: 1, method: 'shutdown', params: null });
+  const { status, replies } = await replay(INITIALIZE, shutdown, message({ method: 'exit' }));
+  expect(status).toBe(0);
+  expect(replies).toMatchObject([{ id: 0 }, { id: 1, result: null }]);
+});
+
+test.each([
+  ['null', null],
+  ['[]', null],
+  ['{"id":7}', 7],
+  ['{"id":"a","method":1}', 'a'],
+  ['{"id":null,"method":"shutdown"}', null],
+])('%s is an invalid request', async (body, id) => {
+  expect((await replay(frame(body))).replies).toMatchObject([{ id, error: { code: ErrorCodes.InvalidRequest } }]);
+});
+
+test('ignores a $/ notification that it cannot use, and refuses such a request', async () => {
+  const { replies } = await replay(
+    INITIALIZE,
+    message({ method: '$/cancelRequest' }),
+    message({ method: '$/unheardOf' }),
+    message({ id: 'é', method: '$/unheardOf' }),
+  );
+  expect(replies).toMatchObject([{ id: 0 }, { id: 'é', error: { code: ErrorCodes.MethodNotFound } }]);
+});
+
+test.each(['utf-8', 'utf8'])('takes a Content-Type of %s', async (charset) => {
+  const { replies } = await replay(`Content-Type: application/vscode-jsonrpc; charset=${charset}\r\n${INITIALIZE}`);
+  expect(replies).toMatchObject([{ result: { capabilities: {} } }]);
+});
+
+test.each([
+  ['hover', { position: { line: 0.5, character: 0 } }],
+  ['hover', { position: { line: 0, character: -1 } }],
+  ['references', {}],
+  ['rename', {}],
+  ['formatting', {}],
+  ['codeAction', {}],
+])('%s with %j has invalid parameters', async (method, more) => {
+  const client = await initialized();
+  await expect(client.request(method, { ...client.type('a.sigstep', 'watch ‸w = 1'), ...more })).rejects.toMatchObject({
+    code: ErrorCodes.InvalidParams,
+  });
 });

@@ -68,6 +68,11 @@ test.each([
   expect(placesOf(await client.request('definition', at(place)))).toEqual([expected]);
 });
 
+test('a line past the end of a named file leads to its last', async () => {
+  const params = client.type('b.sigstep', 'assert 1 at "co‸de.s":99999999999');
+  expect(placesOf(await client.request('definition', params))).toEqual(['code.s:9:1']);
+});
+
 test('references reach other users and macros that are never used', async () => {
   const references = await client.request<Location[]>('references', {
     ...at('hel‸per: ', 'code.s'),
@@ -111,6 +116,7 @@ describe('rename', () => {
 
   test.each([
     ['fex_in‸it', 'start', 'belongs to a shipped library'],
+    ['ass‸ert', 'other', 'no name here'],
     ['bl hel‸per', 'two words', 'is not a name'],
     ['bl hel‸per', 'depth', 'already in use'],
     ['bl hel‸per', 'SIGINT', 'already in use'],

@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
 import type { DocumentSymbol, FoldingRange, SemanticTokens, TextEdit } from 'vscode-languageserver';
-import { LEGEND } from '../../server/features/semantic-tokens';
 import { BASE } from '../scenario/support';
 import { client } from './fixture';
 
@@ -18,6 +17,16 @@ test('the outline survives a half-typed file', async () => {
   ]);
 });
 
+test("a symbol's range has no space at either end", async () => {
+  const text = 'asm {\n  .equ N, 1  \n  .macro m\n  .endm \n  top: nop // why  \n}';
+  const [{ children }] = await ask<DocumentSymbol[]>('documentSymbol', text);
+  expect(children.map(({ range }) => client.textIn(client.uri('a.sigstep'), range))).toEqual([
+    '.equ N, 1',
+    '.macro m\n  .endm',
+    'top: nop // why',
+  ]);
+});
+
 test('folds blocks, macros, routines and comments', async () => {
   const ranges = await ask<FoldingRange[]>('foldingRange', `${BASE}# one\n# two`);
   expect(ranges.map(({ startLine, endLine }) => `${startLine + 1}-${endLine + 1}`)).toEqual([
@@ -32,12 +41,11 @@ test('folds blocks, macros, routines and comments', async () => {
 test('semantic tokens tell names apart', async () => {
   const text = `${BASE}watch w = flag + LIMIT\nassert w == count(fault, SIGINT) at work`;
   const { data } = await ask<SemanticTokens>('semanticTokens/full', text);
+  const { tokenTypes } = client.offer.semanticTokensProvider.legend;
   const tokens: string[] = [];
   for (let [index, line, column] = [0, 0, 0]; index < data.length; index += 5) {
     [line, column] = [line + data[index], (data[index] ? 0 : column) + data[index + 1]];
-    tokens.push(
-      `${text.split('\n')[line].slice(column, column + data[index + 2])}:${LEGEND.tokenTypes[data[index + 3]]}`,
-    );
+    tokens.push(`${text.split('\n')[line].slice(column, column + data[index + 2])}:${tokenTypes[data[index + 3]]}`);
   }
   expect(tokens.join(' ')).toContain('main:function work:function bump:macro flag:variable');
   expect(tokens.slice(-11).join(' ')).toBe(
@@ -63,4 +71,17 @@ test.each([
 ])('formats %j', async (text, formatted) => {
   const edits = await ask<TextEdit[]>('formatting', text, { options: { tabSize: 2, insertSpaces: true } });
   expect(client.edited(client.uri('a.sigstep'), edits)).toBe(`${formatted}\n`);
+});
+
+test.each([
+  ['ARCH arm64\r\nUSE fex', {}, 'arch arm64\r\nuse fex\r\n'],
+  ['ARCH arm64\rUSE fex', {}, 'arch arm64\ruse fex\r'],
+  ['\ufeffarch arm64\nUSE fex\n', {}, '\ufeffarch arm64\nuse fex\n'],
+  ['USE fex', { insertFinalNewline: false }, 'use fex'],
+  ['USE fex  \n \n', { trimTrailingWhitespace: false }, 'use fex  \n \n'],
+  ['USE fex\n\n \n', {}, 'use fex\n\n\n'],
+  ['USE fex\n\n \n', { trimFinalNewlines: true }, 'use fex\n'],
+])('formats %j with %j', async (text, more, formatted) => {
+  const edits = await ask<TextEdit[]>('formatting', text, { options: { tabSize: 2, insertSpaces: true, ...more } });
+  expect(client.edited(client.uri('a.sigstep'), edits)).toBe(formatted);
 });
