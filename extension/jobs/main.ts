@@ -4,8 +4,9 @@ import { nodeControls } from '../../host/controls';
 import { nodeFiles } from '../../host/node-files';
 import { JOBS } from './jobs';
 import type { FromJob, JobName, ToJob } from './messages';
+import { endWith } from './watchdog';
 
-/* The entry point of the process that does one job. */
+/* The entry point of the process that does one job. Its argument is the id of the process that wants it done. */
 
 const PROGRESS_INTERVAL_MS = 100;
 
@@ -42,4 +43,4 @@ process.on('message', (message: ToJob) => {
   if (message.kind === 'stop') stop.abort();
   else void perform(message.name, message.request).then(post);
 });
-process.on('disconnect', () => process.exit());
+endWith(Number(process.argv[2]));

@@ -1,5 +1,4 @@
 import { fork } from 'node:child_process';
-import fs from 'node:fs';
 import * as vscode from 'vscode';
 import { AS_NODE, bundle } from '../bundles';
 import { uriOf } from '../files';
@@ -25,7 +24,7 @@ export function perform<Name extends JobName>(
   request: JobRequest<Name>,
   { token, onProgress }: JobOptions = {},
 ): Promise<Performed<Name>> {
-  const child = fork(bundle('job'), {
+  const child = fork(bundle('job'), [String(process.pid)], {
     // Reports give paths from here, which is how VS Code resolves the links in its output.
     cwd: vscode.workspace.getWorkspaceFolder(uriOf(request.path))?.uri.fsPath,
     env: { ...process.env, ...AS_NODE },
@@ -56,13 +55,5 @@ export function perform<Name extends JobName>(
     cancellation?.dispose();
     clearTimeout(deadline);
     child.kill('SIGKILL');
-  });
-}
-
-/** Whether any of these files has been written or removed since `time`. A date in the future proves nothing. */
-export function changedSince(paths: readonly string[], time: number): boolean {
-  return paths.some((path) => {
-    const written = fs.statSync(path, { throwIfNoEntry: false })?.mtimeMs;
-    return written === undefined || (Math.floor(written) > time && Math.floor(written) <= Date.now());
   });
 }

@@ -1,10 +1,11 @@
 import { basename, dirname } from 'node:path';
 import * as vscode from 'vscode';
 import type { Report } from '../../core/check';
+import { changedSince } from '../changes';
 import { setContext } from '../commands';
 import { pathOf, uriOf } from '../files';
 import type { JobResult } from '../jobs/messages';
-import { changedSince, perform, type Performed } from '../jobs/perform';
+import { perform, type Performed } from '../jobs/perform';
 import { type Landing, landingsOf, type Mark, marksOf } from './marks';
 
 /** The result of one check, laid over the sources. */

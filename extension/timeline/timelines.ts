@@ -2,10 +2,11 @@ import * as vscode from 'vscode';
 import type { Timeline } from '../../core/timeline/timeline';
 import type { CustomEvents } from '../../debug-adapter/protocol';
 import { normalizePath } from '../../host/paths';
+import { changedSince } from '../changes';
 import { messageOf, setContext, showError } from '../commands';
 import { debugSchedule } from '../debug/launching';
 import { activeSession, DEBUG_TYPE, request } from '../debug/session';
-import { changedSince, perform } from '../jobs/perform';
+import { perform } from '../jobs/perform';
 
 /** A run may never end. The picture goes this far at first, and further when the debugger does. */
 const FIRST_STEPS = 20_000_000;
