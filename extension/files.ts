@@ -19,6 +19,10 @@ export function locationOf({ file, line }: { readonly file: string; readonly lin
   return new vscode.Location(uriOf(file), new vscode.Position(line - 1, 0));
 }
 
+export function isLibrary(uri: vscode.Uri): boolean {
+  return isShipped(nodeFiles(), pathOf(uri));
+}
+
 export function isAssemblySource({ languageId, fileName }: vscode.TextDocument): boolean {
   return languageId === 'sigstep' || isAssemblyPath(fileName);
 }
@@ -30,7 +34,7 @@ let latest: string | undefined;
  * Stepping opens libraries and C sources, and from those it is the scenario that was used last.
  */
 export async function chooseScenario(given?: vscode.Uri): Promise<string> {
-  const uri = given instanceof vscode.Uri && !isShipped(nodeFiles(), pathOf(given)) ? given : scenarioInView();
+  const uri = given instanceof vscode.Uri && !isLibrary(given) ? given : scenarioInView();
   if (!uri) throw new Error('Open a .sigstep scenario first. "Sigstep: Open Example" has some to start from.');
   const saved = uri.scheme === 'untitled' ? await vscode.workspace.save(uri) : uri;
   if (!saved) throw new vscode.CancellationError();
@@ -50,7 +54,7 @@ function scenarioInView(): vscode.Uri | undefined {
   const files = nodeFiles();
   const document = vscode.window.activeTextEditor?.document;
   const path = document && pathOf(document.uri);
-  if (path && document.languageId === 'sigstep' && !isShipped(files, path)) return document.uri;
+  if (document?.languageId === 'sigstep' && !isLibrary(document.uri)) return document.uri;
   const users = path && isAssemblyPath(path) ? usersOf(path, scenariosNear(path, files), files) : [];
   const chosen = users.find((user) => user === latest) ?? users.at(0) ?? latest;
   return chosen === undefined ? undefined : uriOf(chosen);

@@ -10,7 +10,7 @@ import { RaceMaps } from './race-map/race-maps';
 import { Reporter } from './reporter';
 import { registerRunning } from './running';
 import { registerStarters } from './starters';
-import { ScenarioTests } from './testing';
+import { registerTesting } from './testing';
 import { Timelines } from './timeline/timelines';
 import { TimelineView } from './timeline/view';
 
@@ -44,7 +44,7 @@ function runningFeatures(): vscode.Disposable[] {
     reporter,
     new TimelineView(timelines),
     new Lenses(maps),
-    new ScenarioTests(),
+    ...registerTesting(),
     registerInspection(),
     ...registerLaunching(),
     ...registerTimeTravel(timelines),

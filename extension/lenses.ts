@@ -1,7 +1,5 @@
 import * as vscode from 'vscode';
-import { isShipped } from '../core/scenario/libraries';
-import { nodeFiles } from '../host/node-files';
-import { pathOf } from './files';
+import { isLibrary, pathOf } from './files';
 import { outlineOf } from './outline';
 import { lineArgument } from './race-map/hover';
 import { summaryOf } from './race-map/marks';
@@ -23,7 +21,7 @@ export class Lenses implements vscode.CodeLensProvider, vscode.Disposable {
   }
 
   provideCodeLenses(document: vscode.TextDocument): vscode.CodeLens[] {
-    const isScenario = document.languageId === 'sigstep' && !isShipped(nodeFiles(), pathOf(document.uri));
+    const isScenario = document.languageId === 'sigstep' && !isLibrary(document.uri);
     return [...(isScenario ? this.scenarioLenses(document) : []), ...this.failureLenses(document)];
   }
 

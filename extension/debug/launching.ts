@@ -1,12 +1,10 @@
 import * as vscode from 'vscode';
-import { isShipped } from '../../core/scenario/libraries';
 import type { LaunchArguments } from '../../debug-adapter/protocol';
-import { nodeFiles } from '../../host/node-files';
 import { nativePath, normalizePath } from '../../host/paths';
 import { AS_NODE, bundle } from '../bundles';
 import { command } from '../commands';
-import { chooseScenario, pathOf, uriOf } from '../files';
-import { DEBUG_TYPE } from './session';
+import { chooseScenario, isLibrary, pathOf, uriOf } from '../files';
+import { activeSession, DEBUG_TYPE } from './session';
 
 type Configuration = vscode.DebugConfiguration & Partial<LaunchArguments>;
 
@@ -35,8 +33,8 @@ export async function startDebugging(launch: LaunchArguments, options?: vscode.D
 
 /** Debugs one schedule with its timeline in view, in place of any scenario that is being debugged. */
 export async function debugSchedule(launch: LaunchArguments): Promise<void> {
-  const active = vscode.debug.activeDebugSession;
-  if (active?.type === DEBUG_TYPE) await vscode.debug.stopDebugging(active);
+  const active = activeSession();
+  if (active) await vscode.debug.stopDebugging(active);
   const configuration = { ...launch, internalConsoleOptions: 'neverOpen' };
   if (await startDebugging(configuration)) await vscode.commands.executeCommand('sigstep.showTimeline', true);
 }
@@ -69,7 +67,7 @@ async function locateScenario(
   const uri = scenario.startsWith('file://')
     ? vscode.Uri.parse(scenario)
     : uriOf(normalizePath(scenario, folder && pathOf(folder.uri)));
-  if (!isShipped(nodeFiles(), pathOf(uri))) await chooseScenario(uri);
+  if (!isLibrary(uri)) await chooseScenario(uri);
   // Problems lists the errors of open documents alone. A file that cannot be opened is the adapter's to report.
   await vscode.workspace.openTextDocument(uri).then(undefined, () => undefined);
   return { ...given, scenario: uri.fsPath };
