@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { checkFiles } from '../../host/check-files';
 import { nodeFiles } from '../../host/node-files';
 import { expandPaths, isRunnable } from '../inputs';
-import { jsonLine } from '../json-report';
+import { printJsonLine } from '../json-report';
 import type { TimedReport } from '../junit';
 import { openForWriting } from '../outputs';
 import { ProgressBar } from '../progress-bar';
@@ -44,9 +44,8 @@ export async function check(
     onResult: ({ report }, seconds) => {
       bar.hide();
       results.push({ report: { ...report, events: [] }, seconds });
-      console.log(
-        json ? jsonLine(report) : verdictLines(report, report.verdict !== 'pass' || paths.length === 1).join('\n'),
-      );
+      if (json) printJsonLine(report);
+      else console.log(verdictLines(report, report.verdict !== 'pass' || paths.length === 1).join('\n'));
     },
   });
   bar.hide();

@@ -2,7 +2,7 @@ import { emptyReport } from '../../core/check/report';
 import { lintScenario } from '../../core/scenario/lint';
 import { nodeFiles } from '../../host/node-files';
 import { expandPaths } from '../inputs';
-import { jsonLine } from '../json-report';
+import { printJsonLine } from '../json-report';
 import { statusOf } from '../status';
 import { diagnosticLine } from '../text-report';
 
@@ -15,7 +15,8 @@ export function lint(given: string[], { json }: { readonly json?: boolean }): nu
       diagnostics.some(({ severity }) => severity === 'error') ? 'invalid' : 'pass',
       diagnostics,
     );
-    for (const line of json ? [jsonLine(report)] : report.diagnostics.map(diagnosticLine)) console.log(line);
+    if (json) printJsonLine(report);
+    else for (const diagnostic of report.diagnostics) console.log(diagnosticLine(diagnostic));
     return report.verdict;
   });
   return statusOf(verdicts);

@@ -12,7 +12,7 @@ import { timelineSvg } from '../../core/timeline/svg';
 import { nodeControls } from '../../host/controls';
 import { nodeFiles } from '../../host/node-files';
 import { normalizePath } from '../../host/paths';
-import { jsonLine } from '../json-report';
+import { printJsonLine } from '../json-report';
 import { openForWriting } from '../outputs';
 import { EXIT_STATUS, interruption } from '../status';
 import { traceLines, verdictLines } from '../text-report';
@@ -26,7 +26,8 @@ export interface RunFlags {
 export async function run(file: string, { schedule, json, svg }: RunFlags): Promise<number> {
   const controls = nodeControls(interruption());
   const report = await runFile(normalizePath(file), nodeFiles(), { ...controls, schedule });
-  console.log(json ? jsonLine(report) : [...traceLines(report), ...verdictLines(report, false)].join('\n'));
+  if (json) printJsonLine(report);
+  else console.log([...traceLines(report), ...verdictLines(report, false)].join('\n'));
   if (svg !== undefined && report.verdict !== 'invalid') {
     const picture = await pictureOf(report, schedule, controls);
     fs.writeFileSync(openForWriting('--svg', svg), picture);
