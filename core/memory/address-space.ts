@@ -43,8 +43,8 @@ export interface AddressSpace {
   unmap(start: Address, length: number): void;
   /** False, with nothing changed, if part of the range is unmapped. */
   protect(start: Address, length: number, protection: number): boolean;
-  /** In address order. */
-  mappings(): readonly Mapping[];
+  /** In address order. With a range, those that overlap it, cut to it. */
+  mappings(range?: AddressRange): readonly Mapping[];
   mappingAt(address: Address): Mapping | undefined;
   /** The highest free range of this length that ends at or below `limit`. */
   findFree(length: number, limit: Address): Address | undefined;

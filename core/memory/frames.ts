@@ -39,8 +39,10 @@ export class FramePool {
     if (this.bytesInUse + PAGE_SIZE > this.limit) {
       throw new OutOfGuestMemory(`The guest needs more memory than the limit of ${this.limit / MEBIBYTE} MiB`);
     }
-    const frame = this.free.pop() ?? new Frame(this.arena.reserve(PAGE_SIZE));
-    this.arena.bytes.copyWithin(frame.offset, source.offset, source.offset + PAGE_SIZE);
+    const used = this.free.pop();
+    const frame = used ?? new Frame(this.arena.reserve(PAGE_SIZE));
+    if (used || source !== ZERO_FRAME)
+      this.arena.bytes.copyWithin(frame.offset, source.offset, source.offset + PAGE_SIZE);
     this.bytesInUse += PAGE_SIZE;
     frame.references = 1;
     return frame;

@@ -3,6 +3,9 @@ import { Hasher } from '../support/hasher';
 import { type Mapping, PAGE_SIZE } from './address-space';
 import type { PageTable } from './page-table';
 
+/** So many can be a call's arguments. */
+const FEW_AREAS = 1000;
+
 /** A mapping, with the table of its pages if it is shared. Never changed, so that layouts can share it. */
 export class Area implements Mapping {
   readonly shared: boolean;
@@ -44,12 +47,21 @@ export class Area implements Mapping {
   }
 }
 
+/** No gap between `start` and `end` has room for `size` bytes, and `start` is not inside a gap. */
+interface Crowded extends AddressRange {
+  readonly size: number;
+}
+
 /** One space's mappings, in order, with like neighbours joined. A change makes a new layout. */
 export class Layout {
   static readonly EMPTY = new Layout([]);
   private cachedDigest: number[] | undefined;
 
-  private constructor(readonly areas: readonly Area[]) {}
+  /** `crowded` is what the last search learned, so that the next need not pass the same mappings again. */
+  private constructor(
+    readonly areas: readonly Area[],
+    private crowded?: Crowded,
+  ) {}
 
   get digest(): readonly number[] {
     if (this.cachedDigest) return this.cachedDigest;
@@ -101,7 +113,14 @@ export class Layout {
     for (const area of touched) {
       if (area.end > end) append(area.start >= end ? area : area.resized(end, area.end));
     }
-    return new Layout(areas.slice(0, first).concat(joined, areas.slice(last + 1)));
+    const { crowded } = this;
+    const isFilled = replacements.reduce((sum, area) => sum + area.end - area.start, 0) === end - start;
+    const staysCrowded = crowded && (isFilled || end <= crowded.start || start >= crowded.end);
+    const changed =
+      joined.length <= FEW_AREAS
+        ? areas.toSpliced(first, touched.length, ...joined)
+        : areas.slice(0, first).concat(joined, areas.slice(last + 1));
+    return new Layout(changed, staysCrowded ? crowded : undefined);
   }
 
   /** A range outside which this layout and the other are the same. It may be empty. */
@@ -124,12 +143,15 @@ export class Layout {
 
   findFree(length: number, limit: Address): Address | undefined {
     const size = Math.ceil(length / PAGE_SIZE) * PAGE_SIZE;
-    let end = limit - (limit % PAGE_SIZE);
+    const top = limit - (limit % PAGE_SIZE);
+    const { crowded } = this;
+    let end = crowded?.end === top && size >= crowded.size ? crowded.start : top;
     for (let index = Math.min(this.firstEndingAfter(end), this.areas.length - 1); index >= 0; index--) {
       const area = this.areas[index];
       if (end - area.end >= size) break;
       end = Math.min(end, area.start);
     }
+    this.crowded = { start: end, end: top, size };
     return end >= size ? end - size : undefined;
   }
 

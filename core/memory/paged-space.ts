@@ -1,6 +1,6 @@
-import { type Address, hex } from '../support/architecture';
+import { type Address, type AddressRange, hex } from '../support/architecture';
 import { type Access, type AddressSpace, type Mapping, MemoryFault, PAGE_SIZE, Protection } from './address-space';
-import type { Frame } from './frames';
+import { type Frame, ZERO_FRAME } from './frames';
 import { Area, Layout } from './layout';
 import type { AccessObserver } from './memory';
 import type { PageStore } from './page-store';
@@ -63,8 +63,8 @@ export class PagedSpace implements AddressSpace {
     return true;
   }
 
-  mappings(): readonly Mapping[] {
-    return this.layout.areas;
+  mappings(range?: AddressRange): readonly Mapping[] {
+    return range ? this.layout.within(range.start, range.end) : this.layout.areas;
   }
 
   mappingAt(address: Address): Mapping | undefined {
@@ -110,7 +110,13 @@ export class PagedSpace implements AddressSpace {
 
   poke(address: Address, bytes: Uint8Array): boolean {
     if (this.layout.mappedLength(address, bytes.length) < bytes.length) return false;
-    this.copyIn(address, bytes, bytes.length);
+    // An image's zeros are left untouched, so that they cost no memory, and no time at each fork.
+    for (let done = 0; done < bytes.length;) {
+      const page = Math.floor((address + done) / PAGE_SIZE);
+      const part = bytes.subarray(done, (page + 1) * PAGE_SIZE - address);
+      if (this.frameToRead(page) !== ZERO_FRAME || !isZero(part)) this.copyIn(address + done, part, part.length);
+      done += part.length;
+    }
     return true;
   }
 
@@ -195,6 +201,11 @@ export class PagedSpace implements AddressSpace {
 function isRange(start: Address, length: number): boolean {
   const aligned = start % PAGE_SIZE === 0 && length % PAGE_SIZE === 0;
   return aligned && start >= 0 && length >= 0 && start + length <= ADDRESS_LIMIT;
+}
+
+function isZero(bytes: Uint8Array): boolean {
+  for (let index = 0; index < bytes.length; index++) if (bytes[index] !== 0) return false;
+  return true;
 }
 
 /** An address just below 2^64 has been rounded up to it. */

@@ -95,3 +95,26 @@ test('wild addresses and lengths fault or are refused', () => {
   snapshot.release();
   expect(() => memory.restore(snapshot)).toThrow('released');
 });
+
+test('zeros that a loader pokes cost nothing, unless they replace something', () => {
+  const { memory, space } = setUp();
+  const image = new Uint8Array(3 * PAGE_SIZE);
+  image[2 * PAGE_SIZE - 1] = 9;
+  space.poke(START + 1, image);
+  expect([memory.bytesInUse, space.readUint(START + 2 * PAGE_SIZE, 1)]).toEqual([PAGE_SIZE, 9n]);
+  space.poke(START + 1, image.fill(0));
+  expect(space.readUint(START + 2 * PAGE_SIZE, 1)).toBe(0n);
+});
+
+test('a search for room finds gaps that an earlier search passed over, or that have opened since', () => {
+  const { space } = setUp(0);
+  const page = (index: number) => START + index * PAGE_SIZE;
+  space.map(page(6), 2 * PAGE_SIZE, 3);
+  space.map(page(9), PAGE_SIZE, 3);
+  expect(space.findFree(2 * PAGE_SIZE, page(10))).toBe(page(4));
+  expect(space.findFree(PAGE_SIZE, page(10))).toBe(page(8));
+  expect(space.findFree(2 * PAGE_SIZE, page(10))).toBe(page(4));
+  space.unmap(page(7), PAGE_SIZE);
+  expect(space.findFree(2 * PAGE_SIZE, page(10))).toBe(page(7));
+  expect(space.findFree(2 * PAGE_SIZE, page(12))).toBe(page(10));
+});

@@ -22,10 +22,8 @@ function fits({ system }: Call, start: Address, length: number): boolean {
 }
 
 /** The mappings that overlap a range, cut to it. */
-function mappingsIn({ space }: Call, start: Address, length: number): Mapping[] {
-  const end = start + length;
-  const overlapping = space.mappings().filter((mapping) => mapping.start < end && mapping.end > start);
-  return overlapping.map((one) => ({ ...one, start: Math.max(one.start, start), end: Math.min(one.end, end) }));
+function mappingsIn({ space }: Call, start: Address, length: number): readonly Mapping[] {
+  return space.mappings({ start, end: start + length });
 }
 
 function isFree(call: Call, start: Address, length: number): boolean {

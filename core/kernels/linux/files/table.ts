@@ -37,15 +37,17 @@ export function freeDescriptor(process: TaskGroup, from = 0): number {
 
 /** Call `closeUnusedFiles` afterwards, if this replaces or removes one. */
 export function setDescriptor(process: TaskGroup, number: number, descriptor: Descriptor | undefined): void {
-  const length = Math.max(process.descriptors.length, number + 1);
-  const table = Array.from({ length }, (_, index) => (index === number ? descriptor : process.descriptors[index]));
+  const table = [...process.descriptors];
+  while (table.length < number) table.push(undefined);
+  table[number] = descriptor;
   process.descriptors = Object.freeze(trim(table));
 }
 
 /** Fails unless the process can open this many more files. */
 export function requireRoom(system: System, process: TaskGroup, count: number): void {
   for (let taken = 0, from = 0; taken < count; taken++) from = freeDescriptor(process, from) + 1;
-  if (system.state.files.filter(Boolean).length + count > MAX_OPEN_FILES) fail('ENFILE');
+  const { files } = system.state;
+  if (files.length + count > MAX_OPEN_FILES && files.filter(Boolean).length + count > MAX_OPEN_FILES) fail('ENFILE');
 }
 
 /** Gives the file a descriptor. `O_CLOEXEC` in its flags goes to the descriptor. */
@@ -63,9 +65,19 @@ export function closeDescriptors(
   process: TaskGroup,
   matches: (descriptor: Descriptor, number: number) => boolean,
 ): void {
-  const kept = process.descriptors.map((one, number) => (one && matches(one, number) ? undefined : one));
+  const before = process.descriptors;
+  const kept = [...before];
+  const released: number[] = [];
+  kept.forEach((one, number) => {
+    if (!one || !matches(one, number)) return;
+    kept[number] = undefined;
+    released.push(number);
+  });
   process.descriptors = Object.freeze(trim(kept));
-  closeUnusedFiles(system);
+  // After a fork, a relative most often has the same file under the same number, which saves a look at every table.
+  const isHeld = (number: number): boolean =>
+    system.state.processes.some(({ descriptors }) => descriptors[number]?.file === before[number]!.file);
+  if (!released.every(isHeld)) closeUnusedFiles(system);
 }
 
 /** Closes the files that no descriptor names and no sleeper holds, and frees the pipes that no file has an end of. */
