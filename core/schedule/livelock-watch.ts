@@ -96,11 +96,14 @@ export class LivelockWatch {
     const words = thread.registers.words.slice();
     const anchor = new Set([thread.registers.pc]);
     const state = machine.hash().key();
+    const threadsMade = machine.world.threads.length;
     const soFar = this.nextLook / 2;
     const budget = Math.max(Math.min(soFar, CHEAP_LOOK), Math.floor(soFar * LOOK_SHARE));
     const end = machine.steps + budget;
     let visits = Math.max(LEAST_VISITS, budget / STEPS_A_VISIT);
     while (machine.steps < end && visits > 0 && run.advance(end - machine.steps, anchor) !== 'ended') {
+      // Ids are never used again, so no later state can be this one.
+      if (machine.world.threads.length > threadsMade) return false;
       if (machine.current !== thread || !anchor.has(thread.registers.pc)) continue;
       visits--;
       if (words.every((word, index) => word === thread.registers.words[index]) && machine.hash().key() === state)
