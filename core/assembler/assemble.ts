@@ -1,6 +1,6 @@
 import { createSymbolTable } from '../image/symbol-table';
 import type { Architecture } from '../support/architecture';
-import type { Diagnostic } from '../support/diagnostic';
+import { type Diagnostic, inReadingOrder } from '../support/diagnostic';
 import { arm64Target } from './arm64';
 import type { Assembly, AssemblyRequest, SourceUnit } from './assembly';
 import { layOut } from './layout';
@@ -37,6 +37,7 @@ function assembleWithout(request: AssemblyRequest, notPredefined: ReadonlySet<st
   const reader = new Reader(workspace);
   let linked: Linked = { segments: [], symbols: [], constants: new Map(), code: [] };
   let unit = units[0];
+  let refused = false;
   try {
     for (unit of units) reader.read(unit);
     // A forward reference was taken for a predefined constant, so the source must be read again.
@@ -47,6 +48,7 @@ function assembleWithout(request: AssemblyRequest, notPredefined: ReadonlySet<st
     linked = { ...writeImage(workspace, layout), ...resolveSymbols(workspace), code: placeCode(workspace) };
   } catch (error) {
     if (!(error instanceof LimitError)) throw error;
+    refused = true;
     workspace.problems.all.push(refusal(workspace, unit, error));
   }
   const { segments, symbols, constants, threadLocals, code } = linked;
@@ -61,7 +63,8 @@ function assembleWithout(request: AssemblyRequest, notPredefined: ReadonlySet<st
       lines: new AssemblyLines(code),
       unwind: reader.callFrames.table(),
     },
-    diagnostics: inSourceOrder(workspace.problems.all),
+    diagnostics: inReadingOrder(workspace.problems.all),
+    refused,
     constants,
     threadLocals,
     includes: [...workspace.includes],
@@ -78,12 +81,4 @@ function refusal({ site }: Workspace, unit: SourceUnit, { message }: LimitError)
   if (site) return { severity: 'error', message, span: wholeSpan(site), related: macroUses(site) };
   const start = { line: unit.firstLine, column: 1 };
   return { severity: 'error', message, span: { file: unit.file, start, end: start } };
-}
-
-function inSourceOrder(diagnostics: readonly Diagnostic[]): Diagnostic[] {
-  const files = [...new Set(diagnostics.map(({ span }) => span.file))];
-  return diagnostics.toSorted(
-    ({ span: a }, { span: b }) =>
-      files.indexOf(a.file) - files.indexOf(b.file) || a.start.line - b.start.line || a.start.column - b.start.column,
-  );
 }

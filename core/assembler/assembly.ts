@@ -46,6 +46,8 @@ export interface AssembledInstruction {
 export interface Assembly {
   readonly image: Image;
   readonly diagnostics: readonly Diagnostic[];
+  /** It passed a limit, and has no image or symbols. */
+  readonly refused: boolean;
   /** The final values of `.equ` and `.set` symbols that are plain numbers. */
   readonly constants: ReadonlyMap<string, bigint>;
   /** Each thread's initial thread-local block, if there is one, and its offset from the thread pointer. */

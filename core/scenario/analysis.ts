@@ -1,6 +1,6 @@
 import type { SourceUnit } from '../assembler/assembly';
 import type { Architecture } from '../support/architecture';
-import type { Diagnostic, Span } from '../support/diagnostic';
+import { type Diagnostic, inReadingOrder, type Span } from '../support/diagnostic';
 import type { Files } from '../support/files';
 import { SourceReader } from '../support/text';
 import { checkClaims, checkRepetition, checkThreads } from './check/statements';
@@ -67,8 +67,9 @@ export function analyze(file: string, files: Files, options: AnalysisOptions = {
   // With a source missing, most names would be unknown, and those errors would bury the one that matters.
   const hasAllCode = program ? statementsOf(trees, 'asm-block', 'asm-file').length === 0 : assembled?.complete;
   let scenario: Scenario | undefined;
-  if (choice && names && architecture && sources.complete && hasAllCode) {
-    for (const diagnostic of assembly?.diagnostics ?? []) reporter.add(diagnostic);
+  const isWhole = sources.complete && hasAllCode;
+  if (isWhole) for (const diagnostic of assembly?.diagnostics ?? []) reporter.add(diagnostic);
+  if (choice && names && architecture && isWhole && !assembly?.refused) {
     const claims = checkClaims(names, reporter);
     const code: Scenario['code'] | undefined = assembly
       ? { kind: 'assembly', assembly, image: assembly.image, threads: checkThreads(names, startOf(file), reporter) }
@@ -106,10 +107,15 @@ export function analyze(file: string, files: Files, options: AnalysisOptions = {
 function looksLikePart(trees: readonly SyntaxTree[], names: Names | undefined): boolean {
   const statements = trees.at(-1)?.statements ?? [];
   const asksForRun = statements.some(({ kind }) => /^(?:title|program|thread|signal|expect)/.test(kind));
-  const hasMain = names?.findSymbol('main') !== undefined || statements.some((each) => defines(each, /^[ \t]*main:/m));
   const offers = (each: Statement): boolean =>
     /^(?:watch|event|region)$/.test(each.kind) || defines(each, /\.(?:macro|globa?l)\s/i);
-  return !asksForRun && !hasMain && statements.some(offers);
+  return !asksForRun && !hasMain(trees, names) && statements.some(offers);
+}
+
+/** The text counts too, since an assembly with errors may have lost its labels. */
+export function hasMain(trees: readonly SyntaxTree[], names: Names | undefined): boolean {
+  const statements = trees.at(-1)?.statements ?? [];
+  return names?.findSymbol('main') !== undefined || statements.some((each) => defines(each, /^[ \t]*main:/m));
 }
 
 function defines(statement: Statement, pattern: RegExp): boolean {
@@ -143,12 +149,4 @@ function checkCanRun(
   } else if (scenario?.code.kind === 'assembly' && scenario.code.threads.length === 0 && !attempted.has('thread')) {
     reporter.error(place, 'There is no `main` label to start at. Define one, or add `thread NAME at SYMBOL`');
   }
-}
-
-export function inReadingOrder(diagnostics: readonly Diagnostic[]): Diagnostic[] {
-  const files = [...new Set(diagnostics.map(({ span }) => span.file))];
-  return diagnostics.toSorted(
-    ({ span: a }, { span: b }) =>
-      files.indexOf(a.file) - files.indexOf(b.file) || a.start.line - b.start.line || a.start.column - b.start.column,
-  );
 }

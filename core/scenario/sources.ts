@@ -90,7 +90,7 @@ export class SourceGatherer {
     if (known) return known;
     if (this.words > MAX_TOKENS)
       throw new InputError(`The scenario's files have more than the limit of ${MAX_TOKENS} words`);
-    const tree = parseScenario(path, this.reader.read(path));
+    const tree = parseScenario(path, this.reader.read(path), this.words);
     this.words += tree.tokens.length;
     this.parsed.set(path, tree);
     return tree;

@@ -25,5 +25,14 @@ export function formatDiagnostic({ span, severity, message }: Diagnostic): strin
   return `${span.file}:${span.start.line}:${span.start.column}: ${severity}: ${message}`;
 }
 
+/** By file, in the order that files first appear, and then by place. */
+export function inReadingOrder(diagnostics: readonly Diagnostic[]): Diagnostic[] {
+  const files = [...new Set(diagnostics.map(({ span }) => span.file))];
+  return diagnostics.toSorted(
+    ({ span: a }, { span: b }) =>
+      files.indexOf(a.file) - files.indexOf(b.file) || a.start.line - b.start.line || a.start.column - b.start.column,
+  );
+}
+
 /** The user's input is at fault, and the message is written for them. */
 export class InputError extends Error {}

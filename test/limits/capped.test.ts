@@ -4,7 +4,15 @@ import { expect, test } from 'vitest';
 import { check, run } from '../check/support';
 import { SIGSTEP } from '../support/command-line';
 import { temporaryFolder } from '../support/folders';
-import { ENDLESS_OUTPUT, CAPPED_HEAP, type Excess, filesOf, INPUT_EXCESSES, RUN_EXCESSES } from './excesses';
+import {
+  ENDLESS_OUTPUT,
+  CAPPED_HEAP,
+  type Excess,
+  filesOf,
+  INPUT_EXCESSES,
+  RUN_EXCESSES,
+  scenarioOf,
+} from './excesses';
 
 const TIME_LIMIT_MS = 120_000;
 
@@ -26,6 +34,23 @@ test('input past each limit is refused', { timeout: TIME_LIMIT_MS }, () => {
   const lines = linesFrom('lint', INPUT_EXCESSES);
   const missed = INPUT_EXCESSES.filter(({ refusal }, index) => !lines[index].includes(refusal));
   expect(missed.map(({ name }) => name)).toEqual([]);
+});
+
+test('an assembly that is refused draws no errors about the labels that it lost', () => {
+  const text = scenarioOf('.rept 1 << 40; .endr; later:', 'assert 1 at later');
+  const [line] = linesFrom('lint', [{ name: 'refused', text, refusal: '' }]);
+  expect(JSON.parse(line).diagnostics).toMatchObject([{ message: expect.stringContaining('200,000 statements') }]);
+});
+
+test('a report that is printed in many pieces is whole', () => {
+  const text = scenarioOf(
+    `mov $1000, %ebx; turn: mov $SYS_write, %eax; mov $1, %edi; mov $words, %esi; mov $23, %edx; syscall
+     dec %ebx; jnz turn; xor %eax, %eax; ret; words: .ascii "😀😀😀😀😀\\"\\0\\n"`,
+    'event turned at turn',
+  );
+  const { events, output } = JSON.parse(linesFrom('run', [{ name: 'long', text, refusal: '' }])[0]);
+  expect(output).toBe('😀😀😀😀😀"\0\n'.repeat(1000));
+  expect(events.filter(({ source }) => source?.file === 'long.sigstep')).toHaveLength(1000);
 });
 
 test.each(RUN_EXCESSES)('a run meets its limit: $name', { timeout: TIME_LIMIT_MS }, (excess) => {

@@ -1,8 +1,8 @@
 import { basename } from 'pathe';
 import { ARCHITECTURES } from '../../support/architecture';
-import type { Diagnostic } from '../../support/diagnostic';
+import { type Diagnostic, inReadingOrder } from '../../support/diagnostic';
 import type { Files } from '../../support/files';
-import { type Analysis, analyze, inReadingOrder } from '../analysis';
+import { type Analysis, analyze, hasMain } from '../analysis';
 import { isShipped } from '../libraries';
 import { startOf } from '../reporter';
 import { isAssemblyPath } from '../sources';
@@ -62,7 +62,7 @@ function reviewAlone(path: string, files: Files): Review & { analysis: Analysis 
 /** It has somewhere to start, and says what to do from there. */
 function isSelfContained({ trees, names }: Analysis): boolean {
   const own = trees.slice(-1);
-  const hasStart = statementsOf(trees, 'program', 'thread').length > 0 || names?.findSymbol('main') !== undefined;
+  const hasStart = statementsOf(trees, 'program', 'thread').length > 0 || hasMain(trees, names);
   return (
     own.length === 0 ||
     (hasStart &&

@@ -17,8 +17,6 @@ import { labelsInTables, unreachableSignals } from './unreachable';
 
 /** In a comment, this says that the line is as its author means it. */
 export const SILENCER = 'lint-ok';
-/** Larger code is not searched for mistakes of flow. */
-export const MAX_LINTED_INSTRUCTIONS = 200_000;
 
 const RULES = [unbalancedRegions, storesBelowStack, handlersForUncatchable, unreachableSignals];
 
@@ -28,10 +26,7 @@ export function fieldWarnings(analysis: Analysis, files: Files): Diagnostic[] {
   if (!scenario) return [];
   const lineOf = sourceLines(files);
   const subject = subjectOf(scenario, lineOf);
-  const warnings = [
-    ...(subject ? RULES.flatMap((rule) => [...rule(subject)]) : []),
-    ...expectsNothing(analysis, files),
-  ];
+  const warnings = [...RULES.flatMap((rule) => [...rule(subject)]), ...expectsNothing(analysis, files)];
 
   const byPlace = new Map<string, Diagnostic>();
   for (const warning of warnings) {
@@ -43,14 +38,13 @@ export function fieldWarnings(analysis: Analysis, files: Files): Diagnostic[] {
   return [...byPlace.values()].slice(0, MAX_DIAGNOSTICS);
 }
 
-function subjectOf(scenario: Scenario, lineOf: (span: Span) => string): Subject | undefined {
+function subjectOf(scenario: Scenario, lineOf: (span: Span) => string): Subject {
   const code = new LiftedCode(scenario.code.image);
   if (scenario.code.kind === 'program') {
     const main = code.image.symbols.find('main');
     return { scenario, code, entries: main ? [main.address] : [] };
   }
   const { assembly, threads } = scenario.code;
-  if (assembly.instructions.length > MAX_LINTED_INSTRUCTIONS) return undefined;
   const entries = threads.flatMap(({ entry }) => addressesOf(entry, code));
   const flow = new Flow(code, assembly, scenario, [...entries, ...labelsInTables(assembly, lineOf)]);
   return { scenario, code, assembly, flow, entries };

@@ -64,7 +64,8 @@ class ExpressionParser {
       if (!operator || level === undefined || level < loosest) return left;
       reader.take(operator, 'operator');
       const right = this.nested(() => this.binary(level + 1));
-      left = { kind: 'binary', operator, left, right, ...reader.since(from) };
+      const { text, span } = reader.since(from);
+      left = { kind: 'binary', operator, left, right, text, span };
     }
   }
 
@@ -92,7 +93,10 @@ class ExpressionParser {
     if (reader.peek(/\(/y)) return this.enclosed('(', ')');
 
     const value = acceptNumber(reader);
-    if (value !== undefined) return { kind: 'number', value: BigInt.asIntN(64, value), ...reader.since(from) };
+    if (value !== undefined) {
+      const { text, span } = reader.since(from);
+      return { kind: 'number', value: BigInt.asIntN(64, value), text, span };
+    }
 
     const register = reader.accept(REGISTER, 'register');
     if (register) return { kind: 'register', name: register.text.slice(1).toLowerCase(), ...reader.since(from) };

@@ -52,12 +52,14 @@ export class LineReader {
   /** All that was read from `from` on. */
   since(from: number): Word {
     const to = Math.max(from, this.consumed);
+    const last = this.tokens.at(-1);
+    if (last?.span.start.column === from + 1) return { text: last.text, span: last.span };
     return { text: this.text.slice(from, to), span: this.span(from, to) };
   }
 
   peek(pattern: RegExp): string | undefined {
     pattern.lastIndex = this.offset;
-    return pattern.exec(this.text)?.[0];
+    return pattern.test(this.text) ? this.text.slice(this.offset, pattern.lastIndex) : undefined;
   }
 
   /** Notes that a token of this role could come here. */

@@ -23,6 +23,7 @@ export function acceptNumber(reader: LineReader): bigint | undefined {
 }
 
 function numberValue(text: string): bigint | undefined {
+  if (/^[1-9]\d*$/.test(text)) return BigInt(text);
   if (text.startsWith("'")) {
     const character = text[1] === '\\' ? (ESCAPES.get(text[2]) ?? '\0') : text[1];
     return BigInt(character.charCodeAt(0));

@@ -12,9 +12,12 @@ const BLOCK_END = /^\s*\}\s*(?:$|#|\/\/)/;
 const UNINDENTED_STATEMENT = new RegExp(`^(?:${STATEMENT_KEYWORDS.join('|')})\\s+[^\\s:=]`, 'i');
 const LOOKS_LIKE_ASSEMBLY = /^\s*(?:[\w.$]+:|\.[a-z])/i;
 
-/** Never throws: a line with a mistake becomes a `broken` statement and a diagnostic. `text` has `\n` line ends. */
-export function parseScenario(file: string, text: string): SyntaxTree {
-  return new FileParser(file, text.split('\n')).parse();
+/**
+ * Never throws: a line with a mistake becomes a `broken` statement and a diagnostic. `text` has `\n` line ends.
+ * `earlierTokens` are those of the scenario's other files, which count towards the limit.
+ */
+export function parseScenario(file: string, text: string, earlierTokens = 0): SyntaxTree {
+  return new FileParser(file, text.split('\n'), earlierTokens).parse();
 }
 
 /** What could follow this start of a line, and the tokens that it has so far. */
@@ -38,6 +41,7 @@ class FileParser {
   constructor(
     private readonly file: string,
     private readonly lines: readonly string[],
+    private readonly earlierTokens: number,
   ) {}
 
   parse(): SyntaxTree {
@@ -59,7 +63,8 @@ class FileParser {
 
   private excess(text: string): string | undefined {
     if (text.length > MAX_LINE_LENGTH) return `This line is longer than the limit of ${MAX_LINE_LENGTH} characters`;
-    if (this.tokens.length > MAX_TOKENS) return `The statements have more than the limit of ${MAX_TOKENS} words`;
+    if (this.earlierTokens + this.tokens.length > MAX_TOKENS)
+      return `The statements have more than the limit of ${MAX_TOKENS} words`;
     return this.diagnostics.length >= MAX_SYNTAX_ERRORS ? `There are ${MAX_SYNTAX_ERRORS} errors already` : undefined;
   }
 
