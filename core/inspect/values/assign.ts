@@ -1,7 +1,7 @@
 import type { Type } from '../../image/dwarf/types';
 import { InputError } from '../../support/diagnostic';
 import { bitsOf, type Datum } from './datum';
-import { floatBits, floatFormat } from './floats';
+import { floatFormat, parseFloatBits } from './floats';
 import { ESCAPES } from './value-text';
 
 const NAMED_INTEGERS = new Map([
@@ -9,12 +9,6 @@ const NAMED_INTEGERS = new Map([
   ['false', 0n],
   ['NULL', 0n],
   ['nullptr', 0n],
-]);
-
-const NAMED_REALS = new Map([
-  ['inf', Infinity],
-  ['-inf', -Infinity],
-  ['nan', NaN],
 ]);
 
 export function isScalar(type: Type): boolean {
@@ -27,15 +21,18 @@ export function assign(datum: Datum, text: string): void {
   const literal = text.trim();
   const format =
     type.kind === 'float' && floatFormat(type.size, type.extended, storage.frame.instructionSet.architecture);
-  const value = format ? parseReal(literal) : type.kind === 'float' ? undefined : parseScalar(literal, type);
+  const value = format
+    ? parseFloatBits(format, literal)
+    : type.kind === 'float'
+      ? undefined
+      : parseScalar(literal, type);
   if (value === undefined) throw new InputError(`'${literal}' is not a value of type ${type.name()}.`);
-  if (format) return storage.write(format.bits, floatBits(format, Number(value)));
+  if (format) return storage.write(format.bits, value);
   const bits = bitsOf(datum);
-  const integer = BigInt(value);
-  if (BigInt.asUintN(bits, integer) !== integer && BigInt.asIntN(bits, integer) !== integer) {
+  if (BigInt.asUintN(bits, value) !== value && BigInt.asIntN(bits, value) !== value) {
     throw new InputError(`${literal} does not fit in ${bits} bits.`);
   }
-  storage.write(bits, integer);
+  storage.write(bits, value);
 }
 
 /** A C integer literal, with or without a sign. */
@@ -60,9 +57,4 @@ function parseCharacter(text: string): bigint | undefined {
   const [, backslash, letter] = /^'(\\?)(.)'$/u.exec(text) ?? [];
   const character = backslash ? ([...ESCAPES].find(([, escape]) => escape === letter)?.[0] ?? letter) : letter;
   return character === undefined ? undefined : BigInt(character.codePointAt(0) ?? 0);
-}
-
-function parseReal(text: string): number | undefined {
-  const [, digits] = /^([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)[fl]?$/i.exec(text) ?? [];
-  return digits === undefined ? NAMED_REALS.get(text.toLowerCase()) : Number(digits);
 }
