@@ -1,6 +1,7 @@
 import { type AddressSpace, PAGE_SIZE } from '../memory/address-space';
 import type { AccessObserver } from '../memory/memory';
 import type { Address } from '../support/architecture';
+import { BYTES_SHOWN } from './format';
 
 export type DataAccess = 'read' | 'write' | 'readWrite';
 
@@ -13,7 +14,7 @@ export interface DataRange {
 
 export interface SeenAccess {
   readonly write: boolean;
-  /** What the range held before the step. */
+  /** A sample of what the range held before the step. */
   readonly before: Uint8Array;
 }
 
@@ -36,11 +37,16 @@ export class AccessWatcher<Target extends DataRange & { readonly access: DataAcc
       if (target.access === (write ? 'read' : 'write') || !overlaps(target, space, address, size)) continue;
       touched = true;
       const earlier = this.seen.get(target);
-      const before = earlier?.before ?? space.peek(target.address, target.size).slice();
+      const before = earlier?.before ?? sampleOf(space, target);
       this.seen.set(target, { write: write || !!earlier?.write, before });
     }
     return touched && this.mode === 'halt';
   }
+}
+
+/** Enough of a range's bytes to describe it, however long it is. */
+export function sampleOf(space: AddressSpace, { address, size }: DataRange): Uint8Array {
+  return space.peek(address, Math.min(size, BYTES_SHOWN + 1));
 }
 
 function overlaps(range: DataRange, space: AddressSpace, address: Address, size: number): boolean {

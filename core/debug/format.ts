@@ -1,16 +1,13 @@
+import { fromLittleEndian } from '../image/byte-reader';
 import { Protection } from '../memory/address-space';
 import { hex } from '../support/architecture';
 
 /** Past this, a number is more likely an address or a bit set than a count. */
 const LARGEST_DECIMAL = 0xffffn;
+export const BYTES_SHOWN = 16;
 
 export function formatInteger(value: bigint): string {
   return value > LARGEST_DECIMAL || value < -LARGEST_DECIMAL ? hex(value) : String(value);
-}
-
-/** Little-endian and unsigned. */
-export function integerOf(bytes: Uint8Array): bigint {
-  return bytes.reduceRight((value, byte) => (value << 8n) | BigInt(byte), 0n);
 }
 
 export function bytesOf(value: bigint, size: number): Uint8Array {
@@ -23,8 +20,9 @@ export function hexBytes(bytes: Uint8Array): string {
 
 /** As one integer if they can be, and else as the first few bytes. */
 export function formatBytes(bytes: Uint8Array): string {
-  if ([1, 2, 4, 8].includes(bytes.length)) return formatInteger(BigInt.asIntN(bytes.length * 8, integerOf(bytes)));
-  return `[${hexBytes(bytes.subarray(0, 16))}${bytes.length > 16 ? ' …' : ''}]`;
+  if ([1, 2, 4, 8].includes(bytes.length))
+    return formatInteger(BigInt.asIntN(bytes.length * 8, fromLittleEndian(bytes)));
+  return `[${hexBytes(bytes.subarray(0, BYTES_SHOWN))}${bytes.length > BYTES_SHOWN ? ' …' : ''}]`;
 }
 
 export function formatProtection(protection: number): string {

@@ -7,7 +7,7 @@ import type { Machine } from '../machine/machine';
 import { itemsOf, type MachineEvent } from '../machine/trace';
 import { Unavailable } from '../scenario/expression';
 import { type Address, hex } from '../support/architecture';
-import { AccessWatcher, type SeenAccess } from './access-watcher';
+import { AccessWatcher, sampleOf, type SeenAccess } from './access-watcher';
 import type { Breakpoint, Breakpoints } from './breakpoints';
 import { codeMapOf } from './code-map';
 import type { Condition } from './conditions';
@@ -16,7 +16,7 @@ import { formatBytes } from './format';
 import { lastOf, type Stop } from './stop';
 import { type DataTarget, locate } from './targets';
 
-export type Logger = (text: string, breakpoint: Breakpoint) => void;
+export type Logger = (text: string) => void;
 
 /**
  * Runs forward and says where the run would stop. Whether it stops at a step depends on that step alone, so searching
@@ -185,7 +185,7 @@ export class StopDetector {
     if (!this.holds(breakpoint.condition, thread, notes)) return false;
     if (breakpoint.hitCondition && !breakpoint.hitCondition(this.counts.add(breakpoint.id))) return false;
     if (!breakpoint.message) return true;
-    log?.(breakpoint.message(this.machine, thread), breakpoint);
+    log?.(breakpoint.message(this.machine, thread));
     return false;
   }
 
@@ -222,11 +222,12 @@ export class StopDetector {
     return Math.max(...levels) || undefined;
   }
 
-  private describeAccess({ name, address, size, space }: DataTarget, { write, before }: SeenAccess): string {
+  private describeAccess(target: DataTarget, { write, before }: SeenAccess): string {
+    const { name, address, space } = target;
     const where = name === hex(address) ? name : `${name} (${hex(address)})`;
     if (!write) return `${where} was read: it is ${formatBytes(before)}.`;
     const owner = this.machine.threads.find(({ process }) => process.space.id === space && !process.ending);
-    const after = owner ? formatBytes(owner.process.space.peek(address, size)) : 'gone';
+    const after = owner ? formatBytes(sampleOf(owner.process.space, target)) : 'gone';
     return `${where} was written: it was ${formatBytes(before)} and is ${after}.`;
   }
 }
