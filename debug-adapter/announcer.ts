@@ -22,19 +22,23 @@ export class Announcer {
   private readonly decoders = { stdout: new TextDecoder(), stderr: new TextDecoder() };
   private outputsShown = 0;
   private readonly warningsShown = new Set<string>();
-  private threadsShown = new Set<number>();
+  private threadsShown: ReadonlySet<number>;
   private futureShown = 0;
+  /** The first revision that this run's events carry. */
+  private readonly firstRevision: number;
 
   constructor(
     private readonly client: Client,
     private readonly target: Debugger,
-    /** The first revision that this run's events carry. */
-    private readonly firstRevision: number,
+    /** That of the run that a restart replaces. */
+    previous?: Announcer,
   ) {
+    this.threadsShown = previous?.threadsShown ?? new Set();
+    this.firstRevision = previous ? previous.revision + 1 : 0;
     this.machine = target.machine;
   }
 
-  get revision(): number {
+  private get revision(): number {
     return this.firstRevision + this.target.history.revision;
   }
 
@@ -81,6 +85,10 @@ export class Announcer {
       revision: this.revision,
     };
     this.client.event('sigstep/position', position);
+  }
+
+  continued(): void {
+    this.client.event('continued', { threadId: this.target.stop.thread, allThreadsContinued: true });
   }
 
   stopped(stop: Stop): void {

@@ -10,6 +10,7 @@ export class BreakpointTable {
   readonly breakpoints: Breakpoints;
   private readonly told = new Map<number, string>();
   private reviewed: readonly unknown[] = [];
+  private isIgnored = false;
 
   constructor(private readonly client: Client) {
     this.breakpoints = new Breakpoints(client.paths.isSameSource);
@@ -25,6 +26,13 @@ export class BreakpointTable {
       this.told.set(breakpoint.id, JSON.stringify(status));
       return status;
     });
+  }
+
+  /** Takes up a new run. With `noDebug`, that stops at no breakpoint. */
+  adopt(machine: Machine, noDebug: boolean): void {
+    this.isIgnored = noDebug;
+    this.reviewed = [];
+    this.review(machine);
   }
 
   /** Tells the client of those that newly loaded code has changed. */
@@ -45,6 +53,7 @@ export class BreakpointTable {
     machine: Machine | undefined,
   ): DebugProtocol.Breakpoint {
     if (problem) return { id, verified: false, reason: 'failed', message: problem };
+    if (this.isIgnored) return { id, verified: false, reason: 'failed', message: 'This run is without debugging.' };
     if (!machine) return { id, verified: false, reason: 'pending', message: 'No scenario has been launched yet.' };
     const { line, problem: message } = locate(target, machine, this.breakpoints.isSameSource);
     if (message)

@@ -3,29 +3,35 @@ import type { Arguments } from './arguments';
 import type { Connection } from './connection';
 import { SourcePaths } from './source-paths';
 
+const FEATURES = ['InvalidatedEvent', 'MemoryEvent', 'MemoryReferences', 'ProgressReporting', 'VariableType'] as const;
+type Feature = (typeof FEATURES)[number];
+
 /** The editor at the other end: how it counts and names things, and what it understands. */
 export class Client {
   readonly paths = new SourcePaths();
-  /** What it said of itself in `initialize`. */
-  private description: Arguments | undefined;
+  /** The editors that are built on VS Code say so too. */
+  isVsCode = false;
+  /** What it claimed in `initialize`. */
+  private features: readonly Feature[] | undefined;
   private firstLine = 1;
   private firstColumn = 1;
 
   constructor(private readonly connection: Pick<Connection, 'event'>) {}
 
   get isKnown(): boolean {
-    return this.description !== undefined;
+    return this.features !== undefined;
   }
 
   describe(description: Arguments): void {
     this.firstLine = Number(description.flag('linesStartAt1', true));
     this.firstColumn = Number(description.flag('columnsStartAt1', true));
     this.paths.usesUris = description.optionalText('pathFormat') === 'uri';
-    this.description = description;
+    this.isVsCode = description.optionalText('clientID') === 'vscode';
+    this.features = FEATURES.filter((feature) => description.flag(`supports${feature}`));
   }
 
-  supports(feature: 'InvalidatedEvent' | 'MemoryEvent' | 'ProgressReporting' | 'VariableType'): boolean {
-    return this.description?.flag(`supports${feature}`) ?? false;
+  supports(feature: Feature): boolean {
+    return this.features?.includes(feature) ?? false;
   }
 
   event(name: string, body?: object): void {

@@ -1,3 +1,6 @@
+import { Unavailable } from '../core/scenario/expression';
+import { InputError } from '../core/support/diagnostic';
+
 /** Why a request fails. Clients may act on `id`, so an id keeps its meaning. */
 export class Refusal extends Error {
   constructor(
@@ -51,4 +54,13 @@ export const refusals = {
   noEvent: (name: string, events: readonly string[]) =>
     new Refusal(1309, `There is no event named ${name}. This scenario has ${events.join(', ')}.`),
   usage: (usage: string) => new Refusal(1310, `Usage: ${usage}`),
+  readTooLong: (limit: number) => new Refusal(1311, `One request can read at most ${limit >> 20} MiB.`),
+  foreignSource: () => new Refusal(1312, 'No code of this scenario comes from that file.'),
 } satisfies Record<string, (...details: never[]) => Refusal>;
+
+export function refusalFor(error: unknown): Refusal {
+  if (error instanceof Refusal) return error;
+  if (error instanceof InputError || error instanceof Unavailable) return refusals.input(error.message);
+  console.error(error);
+  return refusals.internal(error);
+}

@@ -7,6 +7,7 @@ import { evaluationRequests } from './requests/evaluation';
 import { lifecycleRequests } from './requests/lifecycle';
 import { memoryRequests } from './requests/memory';
 import { motionRequests } from './requests/motion';
+import { sourceRequests } from './requests/sources';
 import { stackRequests } from './requests/stack';
 import { variableRequests } from './requests/variables';
 import { type Handler, Session } from './session';
@@ -17,6 +18,7 @@ const HANDLERS = new Map<string, Handler>(
     ...breakpointRequests,
     ...motionRequests,
     ...stackRequests,
+    ...sourceRequests,
     ...variableRequests,
     ...evaluationRequests,
     ...memoryRequests,
@@ -41,7 +43,8 @@ export function startDebugAdapter(input: NodeJS.ReadableStream, output: NodeJS.W
       session.halt();
       input.pause();
       // Whoever waits may exit at once, so what has been written must have left.
-      setImmediate(() => (output.writable ? output.write('', () => resolve()) : resolve()));
+      const flush = (): unknown => (output.writable ? output.write('', () => resolve()) : resolve());
+      void connection.answered().then(() => setImmediate(flush));
     };
     const session: Session = new Session(new Client(connection), nodeFiles(), close);
 

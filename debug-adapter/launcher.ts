@@ -10,9 +10,9 @@ import { nodeControls } from '../host/controls';
 import type { Arguments } from './arguments';
 import type { Client } from './client';
 import { refusals } from './errors';
+import { withProgress } from './progress';
 import { inSlices } from './slicer';
 
-export const SEARCH_PROGRESS_ID = 'search';
 const ERRORS_IN_MESSAGE = 10;
 
 export interface Launched {
@@ -21,8 +21,17 @@ export interface Launched {
   readonly noDebug: boolean;
 }
 
+/** The request that a launch serves. */
+export interface LaunchRequest {
+  readonly client: Client;
+  readonly files: Files;
+  readonly seq: number;
+  readonly signal: AbortSignal;
+}
+
 /** Makes a run from a launch configuration, or throws why it cannot. */
-export async function launch(args: Arguments, client: Client, files: Files, signal: AbortSignal): Promise<Launched> {
+export async function launch(args: Arguments, request: LaunchRequest): Promise<Launched> {
+  const { client, files, seq, signal } = request;
   const given = args.optionalText('scenario');
   if (!given) throw refusals.noScenario();
   const path = client.paths.fromClient(given);
@@ -33,9 +42,11 @@ export async function launch(args: Arguments, client: Client, files: Files, sign
   let schedule = args.optionalText('schedule')?.trim() || undefined;
 
   const scenario = load(path, client, files);
-  if (schedule) await inSlices(verifySchedule(scenario, files, schedule), signal);
-  else if (scenario.expectations.some(({ kind }) => kind === 'failure')) {
-    schedule = await search(scenario, client, files, signal);
+  if (schedule) {
+    const trial = verifySchedule(scenario, files, schedule);
+    await withProgress(client, seq, 'Trying the schedule', () => inSlices(trial, signal));
+  } else if (scenario.expectations.some(({ kind }) => kind === 'failure')) {
+    schedule = await withProgress(client, seq, 'Searching for the failing schedule', () => search(scenario, request));
   }
   const run = new Run(scenario, files, { schedule });
   client.paths.setMappings(mappings, dirname(path));
@@ -52,26 +63,13 @@ function load(path: string, client: Client, files: Files): Scenario {
   throw refusals.invalidScenario(errors.slice(0, ERRORS_IN_MESSAGE), errors.length - ERRORS_IN_MESSAGE);
 }
 
-async function search(
-  scenario: Scenario,
-  client: Client,
-  files: Files,
-  signal: AbortSignal,
-): Promise<string | undefined> {
-  const showsProgress = client.supports('ProgressReporting');
-  const progress = { progressId: SEARCH_PROGRESS_ID };
-  if (showsProgress)
-    client.event('progressStart', { ...progress, title: 'Searching for the failing schedule', cancellable: true });
-  try {
-    const schedule = await findFailingSchedule(scenario, files, nodeControls(signal));
-    if (signal.aborted) throw refusals.cancelled();
-    client.say(
-      schedule
-        ? `Replaying the failing schedule: ${schedule}`
-        : 'The search found no failing schedule, so this is the default one.',
-    );
-    return schedule;
-  } finally {
-    if (showsProgress) client.event('progressEnd', progress);
-  }
+async function search(scenario: Scenario, { client, files, signal }: LaunchRequest): Promise<string | undefined> {
+  const schedule = await findFailingSchedule(scenario, files, nodeControls(signal));
+  if (signal.aborted) throw refusals.cancelled();
+  client.say(
+    schedule
+      ? `Replaying the failing schedule: ${schedule}`
+      : 'The search found no failing schedule, so this is the default one.',
+  );
+  return schedule;
 }

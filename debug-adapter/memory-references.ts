@@ -4,29 +4,42 @@ import type { Arguments } from './arguments';
 import { refusals } from './errors';
 import type { Session } from './session';
 
-/* A reference is an address in the process of the last stop. In another process, `@` and a thread's id follow it. */
+/*
+ * A reference is an address in the first process. In another process, `@` and a thread's id follow it. Clients keep
+ * references from stop to stop, so none depends on where the run stands.
+ */
 
 const REFERENCE = /^(0x[0-9a-f]{1,16}|\d{1,20})(?:@([1-9]\d{0,8}))?$/i;
-/** Far above all that can be mapped, and low enough for exact sums. */
-const FARTHEST = 2 ** 52;
+/** Far from all that can be mapped, and near enough for exact sums. */
+const FARTHEST = 2n ** 52n;
 
-export function referenceTo(session: Session, { machine, thread }: Viewpoint, address: Address): string {
-  const usual = machine.threads[session.stopped.stop.thread - 1].process;
-  return thread.process === usual ? hex(address) : `${hex(address)}@${thread.id}`;
+/** Where a reference and its `offset` argument lead. */
+export interface Referent {
+  readonly offset: number;
+  /** As the client counts: below zero or past 2^53, if it asked for that. */
+  readonly exact: bigint;
+  /** The same, wherever anything can be mapped. */
+  readonly address: Address;
+  readonly thread: number;
 }
 
-/** Adds the `offset` argument. */
-export function parseReference(args: Arguments, name: string): { address: Address; thread?: number } {
+export function referenceTo({ machine, thread }: Viewpoint, address: Address): string {
+  return thread.process === machine.threads[0].process ? hex(address) : `${hex(address)}@${thread.id}`;
+}
+
+export function parseReference(args: Arguments, name: string): Referent {
   const text = args.text(name);
-  const [, digits, thread] = REFERENCE.exec(text) ?? [];
+  const [, digits, thread = '1'] = REFERENCE.exec(text) ?? [];
   if (!digits) throw refusals.badReference(text);
-  const address = Math.min(Number(digits), FARTHEST) + (args.optionalInteger('offset', -(2 ** 48), 2 ** 48) ?? 0);
-  return { address, thread: thread ? Number(thread) : undefined };
+  const offset = args.optionalInteger('offset', Number.MIN_SAFE_INTEGER) ?? 0;
+  const exact = BigInt(digits) + BigInt(offset);
+  const address = Number(exact > FARTHEST ? FARTHEST : exact < -FARTHEST ? -FARTHEST : exact);
+  return { offset, exact, address, thread: Number(thread) };
 }
 
-export function resolveReference(session: Session, args: Arguments): { view: Viewpoint; address: Address } {
-  const { machine, stop } = session.stopped;
-  const { address, thread = stop.thread } = parseReference(args, 'memoryReference');
-  if (thread > machine.threads.length) throw refusals.noThread(thread);
-  return { view: new Viewpoint(machine, machine.threads[thread - 1]), address };
+export function resolveReference(session: Session, args: Arguments): Referent & { view: Viewpoint } {
+  const { machine } = session.stopped;
+  const referent = parseReference(args, 'memoryReference');
+  if (referent.thread > machine.threads.length) throw refusals.noThread(referent.thread);
+  return { ...referent, view: new Viewpoint(machine, machine.threads[referent.thread - 1]) };
 }

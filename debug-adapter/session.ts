@@ -1,21 +1,19 @@
-import { Breakpoints } from '../core/debug/breakpoints';
-import { Debugger } from '../core/debug/debugger';
+import type { Debugger } from '../core/debug/debugger';
 import type { Row } from '../core/debug/row';
 import type { Stop } from '../core/debug/stop';
-import { Viewpoint } from '../core/debug/viewpoint';
-import type { Work } from '../core/support/work';
+import { GlobalViewpoint, type Viewpoint } from '../core/debug/viewpoint';
 import type { Machine } from '../core/machine/machine';
 import type { ThreadRecord } from '../core/machine/tasks';
 import type { Files } from '../core/support/files';
-import { Announcer } from './announcer';
+import type { Work } from '../core/support/work';
 import type { Arguments } from './arguments';
 import { BreakpointTable } from './breakpoint-table';
 import type { Client } from './client';
-import { refusalFor } from './connection';
+import { Debuggee } from './debuggee';
 import { refusals } from './errors';
-import type { Launched } from './launcher';
+import { launch, type Launched } from './launcher';
 import { References } from './references';
-import { inSlices, Slicer } from './slicer';
+import { SlowRequests } from './slow-requests';
 
 /** Serves one request. */
 export type Handler = (session: Session, args: Arguments, seq: number) => unknown;
@@ -25,28 +23,29 @@ export interface Container extends Pick<Row, 'children' | 'indexed'> {
   readonly view: Viewpoint;
 }
 
-interface Debuggee {
-  readonly target: Debugger;
-  readonly announcer: Announcer;
-  readonly stopOnEntry: boolean;
-  /** `ready` waits for the client to finish setting breakpoints. */
-  phase: 'ready' | 'running' | 'stopped' | 'ended';
-}
+/**
+ * Breakpoints are best asked for after the launch, when they can be verified at once. A client may also wait to be
+ * asked before it launches, and then has to wait this long.
+ */
+const LAUNCH_WAIT_MS = 100;
 
-/** One client's state: its breakpoints, its run, and whether that is moving. */
+/** One client's state: its breakpoints, its run, and what it has been shown of that. */
 export class Session {
   readonly table: BreakpointTable;
+  readonly slowRequests = new SlowRequests();
   readonly frames = new References<Viewpoint>('frame');
   readonly containers = new References<Container>('variable');
-  /** The launch or restart under way. */
-  launching: { readonly seq: number; readonly controller: AbortController } | undefined;
+  /** The offsets that the client has read at this stop, for each memory reference. */
+  readonly memoryShown = new Map<string, { start: number; end: number }>();
+  /** That of the current run. */
   configuration: Arguments | undefined;
   private debuggee: Debuggee | undefined;
-  private slicer: Slicer<Stop> | undefined;
-  /** The other requests that are still being served, by their `seq`. */
-  private readonly underWay = new Map<number, AbortController>();
+  /** The `seq` of the latest launch or restart. */
+  private launchRequest = -1;
+  private invitation: NodeJS.Timeout | undefined;
   private isInvited = false;
   private isConfigured = false;
+  private isContinuing = false;
 
   constructor(
     readonly client: Client,
@@ -62,23 +61,25 @@ export class Session {
   }
 
   get threads(): ThreadRecord[] {
-    return this.debuggee?.announcer.threads ?? [];
+    return this.debuggee && this.debuggee.phase !== 'ended' ? this.debuggee.announcer.threads : [];
+  }
+
+  get isLaunching(): boolean {
+    return this.slowRequests.has(this.launchRequest);
   }
 
   get isRunning(): boolean {
     return this.debuggee?.phase === 'running';
   }
 
-  /** The debugger, which must be at rest. */
-  get stopped(): Debugger {
-    const { phase, target } = this.launched;
-    if (phase === 'stopped') return target;
-    throw phase === 'running' ? refusals.running() : phase === 'ready' ? refusals.notStarted() : refusals.ended();
-  }
-
-  get launched(): Readonly<Debuggee> {
+  get launched(): Debuggee {
     if (!this.debuggee) throw refusals.notLaunched();
     return this.debuggee;
+  }
+
+  /** The debugger, which must be at rest. */
+  get stopped(): Debugger {
+    return this.launched.stopped;
   }
 
   /** The thread that `threadId` names, or else that of the last stop. */
@@ -89,11 +90,11 @@ export class Session {
     return machine.threads[id - 1];
   }
 
-  /** The frame that `frameId` names, or else the top one of the last stop. */
+  /** The frame that `frameId` names, or else the global scope of the last stop's thread. */
   viewOf(args: Arguments): Viewpoint {
     const { machine, stop } = this.stopped;
     if (args.has('frameId')) return this.frames.get(args.integer('frameId'));
-    return new Viewpoint(machine, machine.threads[stop.thread - 1]);
+    return new GlobalViewpoint(machine, machine.threads[stop.thread - 1]);
   }
 
   containerOf(args: Arguments): Container {
@@ -101,71 +102,60 @@ export class Session {
     return this.containers.get(args.integer('variablesReference'));
   }
 
-  /** Asks the client for its breakpoints. */
-  invite(): void {
-    if (!this.isInvited) this.client.event('initialized');
-    this.isInvited = true;
+  initialized(): void {
+    this.invitation = setTimeout(() => !this.isLaunching && this.invite(), LAUNCH_WAIT_MS);
   }
 
   configured(): void {
     this.isConfigured = true;
-    const { debuggee } = this;
-    if (debuggee?.phase === 'ready') this.move(debuggee.target.begin(debuggee.stopOnEntry));
+    this.debuggee?.begin();
   }
 
-  /** Takes on a new run, in place of any other. */
-  adopt({ run, stopOnEntry, noDebug }: Launched): void {
-    const { client, table } = this;
-    const previous = this.debuggee;
-    if (previous?.phase === 'stopped') this.announceMove();
-    this.halt();
-    const breakpoints = noDebug ? new Breakpoints() : table.breakpoints;
-    if (noDebug) breakpoints.replaceFilters([]);
-    const target = new Debugger(run, breakpoints, (text) => {
-      announcer.output();
-      client.say(text);
-    });
-    const announcer = new Announcer(client, target, previous ? previous.announcer.revision + 1 : 0);
-    this.debuggee = { target, announcer, stopOnEntry: stopOnEntry && !noDebug, phase: 'ready' };
-    table.review(target.machine);
-    if (this.isConfigured) this.configured();
+  /** Makes a new run, in place of any other. If that fails, the other stays as it is. */
+  async launch(configuration: Arguments, seq: number): Promise<void> {
+    const { slowRequests, debuggee } = this;
+    slowRequests.cancel(this.launchRequest);
+    this.launchRequest = seq;
+    const load = (): Promise<Launched> =>
+      slowRequests.serve(seq, (signal) =>
+        launch(configuration, { client: this.client, files: this.files, seq, signal }),
+      );
+    // If the old run came to its end meanwhile, the client would close the session.
+    this.adopt(await (debuggee ? debuggee.holdStill(load) : load()));
+    this.configuration = configuration;
+    this.invite();
   }
 
-  /** Starts the run moving. The client hears of the stop after the response to the current request. */
+  continue(): void {
+    if (this.isRunning && this.isContinuing) return;
+    this.move(this.stopped.continue());
+    this.isContinuing = true;
+  }
+
   move(work: Work<Stop>): void {
-    const { debuggee } = this;
-    if (!debuggee) throw refusals.notLaunched();
-    debuggee.phase = 'running';
-    this.frames.clear();
-    this.containers.clear();
-    this.slicer = new Slicer(work, {
-      breathe: () => debuggee.announcer.output(),
-      done: (stop) => this.arrive(debuggee, stop ?? debuggee.target.here('pause')),
-      failed: (error) => {
-        this.client.say(refusalFor(error).message, 'important');
-        this.terminate();
-      },
-    });
+    this.forgetStop();
+    this.isContinuing = false;
+    this.launched.move(work);
   }
 
   /** As `move`, for a request that the client does not know to be a move. */
   moveUnasked(work: Work<Stop>): void {
-    this.announceMove();
+    this.launched.announcer.continued();
     this.move(work);
-  }
-
-  pause(): void {
-    if (this.launched.phase === 'running') this.slicer?.interrupt();
   }
 
   /** A value has been set, so any other may read differently. */
   noteEdit(): void {
-    const { announcer } = this.launched;
-    announcer.output();
+    const { client, launched } = this;
+    launched.announcer.output();
     setImmediate(() => {
-      announcer.position();
-      if (this.client.supports('InvalidatedEvent'))
-        this.client.event('invalidated', { areas: ['stacks', 'variables'] });
+      if (launched.phase !== 'stopped') return;
+      launched.announcer.position();
+      if (client.supports('InvalidatedEvent')) client.event('invalidated', { areas: ['stacks', 'variables'] });
+      if (!client.supports('MemoryEvent')) return;
+      for (const [memoryReference, { start, end }] of this.memoryShown) {
+        client.event('memory', { memoryReference, offset: start, count: end - start });
+      }
     });
   }
 
@@ -175,52 +165,33 @@ export class Session {
     if (!hasSaidSo) setImmediate(() => this.client.event('terminated'));
   }
 
-  /** Serves a request that may take long, and so can be cancelled. */
-  async serveSlowly<Result>(seq: number, work: Work<Result>): Promise<Result> {
-    const controller = new AbortController();
-    this.underWay.set(seq, controller);
-    try {
-      return await inSlices(work, controller.signal);
-    } finally {
-      this.underWay.delete(seq);
-    }
-  }
-
-  cancel(seq: number): void {
-    if (seq === this.launching?.seq) this.cancelLaunch();
-    this.underWay.get(seq)?.abort();
-  }
-
-  cancelLaunch(): void {
-    this.launching?.controller.abort();
-    this.launching = undefined;
-  }
-
+  /** Leaves nothing under way. */
   halt(): void {
-    this.cancelLaunch();
-    for (const controller of this.underWay.values()) controller.abort();
-    this.slicer?.abandon();
+    clearTimeout(this.invitation);
+    this.slowRequests.cancelAll();
+    this.debuggee?.end();
+    this.forgetStop();
+  }
+
+  private adopt(launched: Launched): void {
+    const { client, table, debuggee: previous } = this;
+    if (previous?.phase === 'stopped') previous.announcer.continued();
+    this.halt();
+    this.debuggee = new Debuggee(client, table, this.files, launched, previous);
+    this.isContinuing = true;
+    table.adopt(this.debuggee.target.machine, launched.noDebug);
+    if (this.isConfigured) this.debuggee.begin();
+  }
+
+  /** Asks the client for its breakpoints. */
+  private invite(): void {
+    if (!this.isInvited) this.client.event('initialized');
+    this.isInvited = true;
+  }
+
+  private forgetStop(): void {
     this.frames.clear();
     this.containers.clear();
-    if (this.debuggee) this.debuggee.phase = 'ended';
-  }
-
-  private announceMove(): void {
-    this.client.event('continued', { threadId: this.stopped.stop.thread, allThreadsContinued: true });
-  }
-
-  private arrive(debuggee: Debuggee, stop: Stop): void {
-    const { target, announcer } = debuggee;
-    const { outcome } = target.machine;
-    target.stop = stop;
-    announcer.output();
-    if (stop.reason === 'ended' && outcome) {
-      debuggee.phase = 'ended';
-      announcer.ended(outcome);
-    } else {
-      debuggee.phase = 'stopped';
-      this.table.review(target.machine);
-      announcer.stopped(stop);
-    }
+    this.memoryShown.clear();
   }
 }

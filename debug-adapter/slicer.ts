@@ -15,13 +15,13 @@ export interface Listener<Result> {
 /** Does work in slices of time, so that requests are served meanwhile. The first comes after the current response. */
 export class Slicer<Result> {
   private interrupted = false;
-  private timer: NodeJS.Immediate;
+  private timer: NodeJS.Immediate | undefined;
 
   constructor(
     private readonly work: Work<Result>,
     private readonly listener: Listener<Result>,
   ) {
-    this.timer = setImmediate(() => this.slice());
+    this.resume();
   }
 
   /** Ends the work at the next point where that is safe. */
@@ -29,9 +29,14 @@ export class Slicer<Result> {
     this.interrupted = true;
   }
 
-  /** Ends it at once, and tells nobody. */
-  abandon(): void {
+  /** Does no more of it until `resume`, which need never come. */
+  suspend(): void {
     clearImmediate(this.timer);
+    this.timer = undefined;
+  }
+
+  resume(): void {
+    this.timer ??= setImmediate(() => this.slice());
   }
 
   private slice(): void {
@@ -55,7 +60,7 @@ export function inSlices<Result>(work: Work<Result>, signal: AbortSignal): Promi
   return new Promise((resolve, reject) => {
     const slicer = new Slicer(work, { breathe() {}, done: (result) => resolve(result as Result), failed: reject });
     signal.addEventListener('abort', () => {
-      slicer.abandon();
+      slicer.suspend();
       reject(refusals.cancelled());
     });
   });

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { URI } from 'vscode-uri';
+import { cached } from '../core/image/lazy';
 import { nativePath, normalizePath } from '../host/paths';
 
 const DRIVE = /^[a-z]:\//i;
@@ -21,9 +22,10 @@ export class SourcePaths {
   }
 
   fromClient(text: string, base?: string): string {
-    if (!/^file:\/\//i.test(text)) return normalizePath(text, base);
-    const uri = URI.parse(text);
-    return normalizePath(uri.authority ? `//${uri.authority}${uri.path}` : uri.path.replace(/^\/(?=[a-z]:)/i, ''));
+    if (!/^file:\//i.test(text)) return normalizePath(text, base);
+    const { authority, path: file } = URI.parse(text);
+    const isLocal = /^(localhost)?$/i.test(authority);
+    return normalizePath(isLocal ? file.replace(/^\/(?=[a-z]:)/i, '') : `//${authority}${file}`);
   }
 
   toClient(file: string): string {
@@ -53,12 +55,9 @@ export class SourcePaths {
 
   /** The same for every way to a file: through links, or in another letter case where that makes no difference. */
   identityOf(file: string): string {
-    let identity = this.identities.get(file);
-    if (identity === undefined) {
-      identity = fs.existsSync(file) ? fs.realpathSync.native(file) : folded(file);
-      this.identities.set(file, identity);
-    }
-    return identity;
+    return cached(this.identities, file, () =>
+      folded(path.isAbsolute(file) && fs.existsSync(file) ? withSlashes(fs.realpathSync.native(file)) : file),
+    );
   }
 }
 

@@ -1,7 +1,7 @@
 import type { Disassembler } from '../cpu/instruction-set';
 import type { SourceLine } from '../image/image';
 import { sourceName } from '../image/source-names';
-import { sourceAt, symbolAt } from '../machine/symbols';
+import { describeAddress, sourceAt, symbolAt } from '../machine/symbols';
 import type { Address } from '../support/architecture';
 import type { Viewpoint } from './viewpoint';
 
@@ -30,6 +30,17 @@ export function disassemble(
     next += lister.lengthOf(listed[listed.length - 1]);
   }
   return listed.slice(Math.max(skip, 0), Math.max(skip, 0) + count);
+}
+
+/** Follows each address that lies in a symbol with its name, as in `bl #0x400040 <twice>`. */
+export function namingAddresses({ thread }: Viewpoint, decode: Disassembler): Disassembler {
+  const { modules } = thread.process;
+  const named = (number: string): string =>
+    symbolAt(modules, Number(number)) ? `${number} <${describeAddress(modules, Number(number))}>` : number;
+  return (...args) => {
+    const instruction = decode(...args);
+    return instruction && { ...instruction, text: instruction.text.replace(/(?<!-)\b0x[0-9a-f]{1,12}\b/gi, named) };
+  };
 }
 
 class Lister {

@@ -28,16 +28,20 @@ export interface Located {
   readonly problem?: string;
 }
 
-/** Looks in the libraries that the program is going to load, too. */
-export function locate(target: Target, machine: Machine, isSameSource: SourceMatcher): Located {
+/** With the libraries that the program is going to load. */
+export function imagesOf(machine: Machine): Image[] {
   const { code } = machine.scenario;
-  const images = [
+  return [
     ...new Set([
       code.image,
       ...(code.kind === 'program' ? code.libraries : []),
       ...machine.threads.flatMap(({ process }) => process.modules.map(({ image }) => image)),
     ]),
   ];
+}
+
+export function locate(target: Target, machine: Machine, isSameSource: SourceMatcher): Located {
+  const images = imagesOf(machine);
   if (target.kind === 'line') {
     const [found] = images.flatMap((image) => findLine(image, target, isSameSource));
     return found ? { line: found.line } : { problem: 'No code of this scenario comes from this line or a later one.' };

@@ -22,6 +22,7 @@ export function hasMemory({ id, ending }: Process): boolean {
 export class Viewpoint implements ExpressionContext {
   /** Watches are about the thread, whichever frame is chosen. */
   readonly threadContext: ExpressionContext;
+  protected readonly prefersGlobals: boolean = false;
 
   constructor(
     readonly machine: Machine,
@@ -70,7 +71,7 @@ export class Viewpoint implements ExpressionContext {
     const { code, watches } = this.machine.scenario;
     if (code.kind !== 'program' || watches.some(({ name }) => name === path)) return undefined;
     try {
-      return lookUp(this.frame, path);
+      return lookUp(this.frame, path, this.prefersGlobals);
     } catch (error) {
       throw error instanceof InputError ? new Unavailable(error.message) : error;
     }
@@ -119,4 +120,9 @@ export class Viewpoint implements ExpressionContext {
   writable(address: Address): boolean {
     return this.threadContext.writable(address);
   }
+}
+
+/** For where no frame has been chosen. A local of the innermost one is found only if no global has its name. */
+export class GlobalViewpoint extends Viewpoint {
+  protected override readonly prefersGlobals = true;
 }

@@ -36,6 +36,13 @@ export function locals(frame: Frame): Variable[] {
   return variables.reverse();
 }
 
+/** Nothing without debug information. */
+export function parameters(frame: Frame): Variable[] | undefined {
+  const scope = hasVariables(frame) ? FrameScope.of(frame) : undefined;
+  const entries = scope && localEntries(scope).filter(({ tag }) => tag === Tag.FormalParameter);
+  return scope && entries?.map((entry) => variableOf(entry.name ?? '', scope.datum(entry)));
+}
+
 /** The globals, statics and thread-locals of the frame's compilation unit. `lookUp` finds those of the others too. */
 export function globals(frame: Frame): Variable[] {
   const scope = FrameScope.of(frame);
@@ -52,9 +59,10 @@ export function globals(frame: Frame): Variable[] {
  * Follows a C path such as `p->next.count` or `table[i]`. Undefined if the text is no path, or starts with a name that
  * is no variable. Throws an `InputError` if it goes wrong after that.
  */
-export function lookUp(frame: Frame, text: string): Variable | undefined {
+export function lookUp(frame: Frame, text: string, prefersGlobals = false): Variable | undefined {
   const path = parsePath(text);
-  const datum = path && followPath(path, (name) => findVariable(frame, name));
+  const [first, second] = prefersGlobals ? [findGlobal, findLocal] : [findLocal, findGlobal];
+  const datum = path && followPath(path, (name) => first(frame, name) ?? second(frame, name));
   return datum && variableOf(text.trim(), datum, text.trim());
 }
 
@@ -69,11 +77,21 @@ export function isSigned(image: Image, symbol: ImageSymbol): boolean | undefined
   });
 }
 
-function findVariable(frame: Frame, name: string): Datum | undefined {
+function entryNamed(entries: readonly Entry[], name: string): Entry | undefined {
+  return entries.findLast((entry) => entry.name === name || qualifiedName(entry) === name);
+}
+
+function findLocal(frame: Frame, name: string): Datum | undefined {
+  const scope = FrameScope.of(frame);
+  const found = scope && entryNamed(localEntries(scope), name);
+  return found && scope.datum(found);
+}
+
+/** The frame's own compilation unit comes first. */
+function findGlobal(frame: Frame, name: string): Datum | undefined {
   const own = FrameScope.of(frame);
   const unit = own?.debug.unitAt(own.address);
-  const near = own && unit && [...own.debug.globalsOf(unit), ...localEntries(own)];
-  const found = near?.findLast((entry) => entry.name === name || qualifiedName(entry) === name);
+  const found = own && unit && entryNamed(own.debug.globalsOf(unit), name);
   if (own && found) return own.datum(found);
   for (const module of frame.thread.process.modules) {
     const scope = FrameScope.of(frame, module);

@@ -8,7 +8,7 @@ import { evaluateTyped, orElse } from '../../core/debug/typed-expression';
 import type { Viewpoint } from '../../core/debug/viewpoint';
 import { hex, toAddress } from '../../core/support/architecture';
 import type { Arguments } from '../arguments';
-import { refusals } from '../errors';
+import { Refusal, refusals } from '../errors';
 import { parseReference } from '../memory-references';
 import { childNamed } from '../rows';
 import type { Handler, Session } from '../session';
@@ -16,30 +16,49 @@ import type { Handler, Session } from '../session';
 const ACCESS_TYPES: DataAccess[] = ['write', 'read', 'readWrite'];
 const DATA_ID = /^(\d{1,9}):(\d{1,15}):([1-9]\d{0,14}):(.*)$/s;
 
+/** A breakpoint that can lie nowhere is refused alone, and the others are set. */
 function replace(session: Session, group: string, items: Arguments[], targetOf: (item: Arguments) => Target): object {
-  const requests = items.map((item): BreakpointRequest => ({
-    target: targetOf(item),
-    condition: item.optionalText('condition'),
-    hitCondition: item.optionalText('hitCondition'),
-    logMessage: item.optionalText('logMessage'),
-  }));
-  return { breakpoints: session.table.replace(group, requests, session.machine) };
+  const requests = items.map((item): BreakpointRequest | Refusal => {
+    try {
+      return {
+        target: targetOf(item),
+        condition: item.optionalText('condition'),
+        hitCondition: item.optionalText('hitCondition'),
+        logMessage: item.optionalText('logMessage'),
+      };
+    } catch (error) {
+      if (error instanceof Refusal) return error;
+      throw error;
+    }
+  });
+  const sound = requests.flatMap((request) => (request instanceof Refusal ? [] : request));
+  const statuses = session.table.replace(group, sound, session.machine).values();
+  return {
+    breakpoints: requests.map((request) =>
+      request instanceof Refusal ? failed(request.message) : statuses.next().value,
+    ),
+  };
 }
 
-function dataOf(session: Session, args: Arguments): { view: Viewpoint; row: Row } {
+function failed(message: string): DebugProtocol.Breakpoint {
+  return { verified: false, reason: 'failed', message };
+}
+
+/** The row that a `dataBreakpointInfo` request is about, or why there is none. */
+function dataOf(session: Session, args: Arguments): { view: Viewpoint; row: Row | string } {
   const name = args.text('name');
-  const reference = args.optionalInteger('variablesReference');
-  if (reference) {
-    const container = session.containers.get(reference);
+  if (args.optionalInteger('variablesReference')) {
+    const container = session.containerOf(args);
     return { view: container.view, row: childNamed(container, name) };
   }
   const view = session.viewOf(args);
   const read = (): Row => {
     if (!args.flag('asAddress')) return describe(view, name);
-    const address = toAddress(evaluateTyped(name, view));
+    // In an expression, a leading zero would mean octal.
+    const address = toAddress(evaluateTyped(name.replace(/^0+(?=\d+$)/, ''), view));
     return { name: hex(address), value: '', address, size: 1 };
   };
-  return { view, row: orElse(read, () => ({ name, value: '' })) };
+  return { view, row: orElse<Row | string>(read, (reason) => reason) };
 }
 
 export const breakpointRequests: Record<string, Handler> = {
@@ -65,6 +84,7 @@ export const breakpointRequests: Record<string, Handler> = {
 
   dataBreakpointInfo(session, args): DebugProtocol.DataBreakpointInfoResponse['body'] {
     const { view, row } = dataOf(session, args);
+    if (typeof row === 'string') return { dataId: null, description: row };
     const size = args.optionalInteger('bytes', 1, 2 ** 48) ?? row.size;
     if (row.address === undefined || row.address >= 2 ** 48 || !size) {
       return { dataId: null, description: `${row.name} is not kept in memory.` };
@@ -94,6 +114,6 @@ export const breakpointRequests: Record<string, Handler> = {
         .list('filterOptions')
         .map((item) => ({ name: item.text('filterId'), condition: item.optionalText('condition') })),
     ]);
-    return { breakpoints: problems.map((message) => ({ verified: !message, message })) };
+    return { breakpoints: problems.map((message) => (message ? failed(message) : { verified: true })) };
   },
 };

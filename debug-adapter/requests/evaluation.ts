@@ -29,7 +29,7 @@ export const evaluationRequests: Record<string, Handler> = {
     const view = session.viewOf(args);
     const reply = context === 'repl' ? runCommand(session, view, text) : undefined;
     if (typeof reply === 'string') return plain(reply);
-    if (reply) return session.serveSlowly(seq, reply).then(plain);
+    if (reply) return session.slowRequests.serveWork(seq, reply).then(plain);
 
     const row = context === 'hover' ? describeFully(view, text) : describe(view, text);
     const { value, ...rest } = present(session, view, row, args);
@@ -44,10 +44,11 @@ export const evaluationRequests: Record<string, Handler> = {
     const typed = line.slice(0, Math.max(0, client.fromColumn(args.integer('column')) - 1));
     const { length, completions } = complete(session.viewOf(args), typed);
     const commands = COMMAND_NAMES.filter((name) => name.startsWith(typed.trimStart()));
-    // With no `start`, an item replaces the `length` characters before the cursor in every client.
+    // VS Code finds the word by `length` alone. It takes `start` to count from zero, and would hide every item.
+    const start = client.isVsCode ? undefined : client.toColumn(typed.length - length + 1);
     const targets = [
-      ...commands.map((label) => ({ label, type: 'keyword' as const, length })),
-      ...completions.map(({ label, kind }) => ({ label, type: ITEM_TYPES[kind], detail: kind, length })),
+      ...commands.map((label) => ({ label, type: 'keyword' as const, start, length })),
+      ...completions.map(({ label, kind }) => ({ label, type: ITEM_TYPES[kind], detail: kind, start, length })),
     ];
     return { targets };
   },

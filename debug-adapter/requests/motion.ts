@@ -11,7 +11,7 @@ function stepRequest(session: Session, args: Arguments, kind: StepRequest['kind'
   const thread = session.threadOf(args);
   if (thread.exited && thread.id !== session.stopped.stop.thread) throw refusals.threadEnded(thread.name);
   const byInstruction = args.optionalText('granularity') === 'instruction';
-  return { kind, thread, byInstruction, alone: args.flag('singleThread') };
+  return { kind, thread, byInstruction };
 }
 
 const forward =
@@ -26,11 +26,11 @@ const backward =
 
 export const motionRequests: Record<string, Handler> = {
   continue(session) {
-    if (!session.isRunning) session.move(session.stopped.continue());
+    session.continue();
     return { allThreadsContinued: true };
   },
   reverseContinue: (session) => session.move(session.stopped.reverseContinue()),
-  pause: (session) => session.pause(),
+  pause: (session) => session.launched.pause(),
 
   next: forward('over'),
   stepIn: forward('into'),
@@ -56,7 +56,7 @@ export const motionRequests: Record<string, Handler> = {
 
   async 'sigstep/schedule'(session, _args, seq): Promise<CustomRequests['sigstep/schedule']['body']> {
     const { history, machine } = session.launched.target;
-    const schedule = await session.serveSlowly(seq, history.scheduleText());
+    const schedule = await session.slowRequests.serveWork(seq, history.scheduleText());
     return { scenario: session.client.paths.toClient(machine.scenario.file), schedule };
   },
 };

@@ -1,21 +1,14 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { tellEvent, tellOutcome } from '../../core/debug/narration';
 import { Viewpoint } from '../../core/debug/viewpoint';
+import { isElfImage } from '../../core/image/elf';
 import type { SourceLine } from '../../core/image/image';
-import type { Frame } from '../../core/inspect/frame';
 import { THREAD_RETURN } from '../../core/machine/layout';
-import type { Machine } from '../../core/machine/machine';
+import type { Arguments } from '../arguments';
 import { refusals } from '../errors';
+import { frameName } from '../frame-names';
 import { referenceTo } from '../memory-references';
 import type { Handler, Session } from '../session';
-
-function nameOf({ scenario }: Machine, { kind, name, label, signal }: Frame): string {
-  if (kind === 'signal')
-    return signal === undefined ? '<signal frame>' : `<signal frame: ${scenario.signalNames.name(signal)}>`;
-  if (kind === 'kernel') return `${name} [kernel]`;
-  if (kind === 'inline') return `${name} [${scenario.code.kind === 'assembly' ? 'macro' : 'inlined'}]`;
-  return label ? `${name} (${label})` : name;
-}
 
 /** A thread that has ended is on no line of code, so it is shown on the `expect` line that it failed. */
 function violatedLine({ machine: { outcome }, frame }: Viewpoint): SourceLine | undefined {
@@ -23,19 +16,32 @@ function violatedLine({ machine: { outcome }, frame }: Viewpoint): SourceLine | 
   return span && { file: span.file, ...span.start };
 }
 
-function stackFrame(session: Session, view: Viewpoint): DebugProtocol.StackFrame {
+function columnOf({ client, launched }: Session, { frame }: Viewpoint, { file, line, column }: SourceLine): number {
+  if (!column) return 1;
+  const isCompiled = frame.source && frame.module && isElfImage(frame.module.image);
+  return isCompiled ? launched.columns.fromBytes(client.paths.locate(file), line, column) : column;
+}
+
+/** `isCurrent` says that the thread's next instruction is this frame's. */
+function stackFrame(
+  session: Session,
+  view: Viewpoint,
+  format: Arguments,
+  isCurrent: boolean,
+): DebugProtocol.StackFrame {
   const { client } = session;
   const { frame } = view;
-  const { kind } = frame;
   const source = frame.source ?? violatedLine(view);
+  // Editors pass over a subtle frame when they choose the line to show.
+  const isSubtle = frame.kind === 'kernel' || (frame.kind === 'signal' && !isCurrent);
   return {
     id: session.frames.add(view),
-    name: nameOf(view.machine, frame),
+    name: frameName(view, format),
     source: source && client.paths.sourceOf(source.file),
     line: source ? client.toLine(source.line) : 0,
-    column: source ? client.toColumn(source.column || 1) : 0,
-    instructionPointerReference: referenceTo(session, view, frame.pc),
-    presentationHint: kind === 'signal' || kind === 'kernel' ? 'subtle' : undefined,
+    column: source ? client.toColumn(columnOf(session, view, source)) : 0,
+    instructionPointerReference: referenceTo(view, frame.pc),
+    presentationHint: isSubtle ? 'subtle' : undefined,
   };
 }
 
@@ -50,11 +56,16 @@ export const stackRequests: Record<string, Handler> = {
     const start = args.optionalInteger('startFrame') ?? 0;
     const end = start + (args.optionalInteger('levels') || Infinity);
     const stackFrames: DebugProtocol.StackFrame[] = [];
+    const format = args.object('format');
     let index = 0;
+    let isCurrent = true;
     for (const frame of target.framesOf(thread)) {
       // Without a total, the client asks until it gets fewer than it wanted, so a deep stack is never unwound whole.
       if (index === end) return { stackFrames };
-      if (index++ >= start) stackFrames.push(stackFrame(session, new Viewpoint(target.machine, thread, frame)));
+      if (index++ >= start) {
+        stackFrames.push(stackFrame(session, new Viewpoint(target.machine, thread, frame), format, isCurrent));
+      }
+      isCurrent &&= frame.kind === 'kernel';
     }
     return { stackFrames, totalFrames: index };
   },
@@ -67,9 +78,5 @@ export const stackRequests: Record<string, Handler> = {
       return { exceptionId: stop.event.name, description: tellEvent(machine, stop.event), breakMode: 'always' };
     if (stop.reason !== 'failure' || !outcome) throw refusals.noException();
     return { exceptionId: 'failure', description: tellOutcome(machine, outcome), breakMode: 'always' };
-  },
-
-  source() {
-    throw refusals.noSource();
   },
 };

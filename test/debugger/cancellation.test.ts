@@ -2,19 +2,14 @@ import { once } from 'node:events';
 import { expect, test } from 'vitest';
 import { SIGSTEP } from '../support/command-line';
 import { Editor } from '../support/debug-client';
-import { temporaryFile } from '../support/folders';
-import { atEntry, connect, fixture } from './fixtures';
+import { atEntry, connect, distantLaunch, fixture } from './fixtures';
 
 const scenario = fixture('endless');
-/** It fits, but only after days. */
-const schedule = 'v1:send=SIGURG:main@main/main/add#999999999999';
-const distant = () =>
-  temporaryFile('distant.sigstep', 'arch arm64\nasm {\nmain: add x0, x0, #1\nb main\n}\nlimit steps 9000000000000');
 
 test('a launch that is still trying its schedule can be cancelled, and another made', async () => {
   const editor = connect();
   await editor.ask('initialize');
-  const launch = expect(editor.ask('launch', { scenario: distant(), schedule })).rejects.toThrow('cancelled');
+  const launch = expect(editor.ask('launch', distantLaunch())).rejects.toThrow('cancelled');
   expect(await editor.ask('threads')).toEqual({ threads: [] });
   await editor.ask('cancel', { requestId: 2 });
   await launch;
@@ -27,7 +22,7 @@ test.each([
 ])('the process ends when its client %s during a launch', async (_, leave) => {
   const editor = Editor.spawn(SIGSTEP);
   await editor.ask('initialize');
-  editor.ask('launch', { scenario: distant(), schedule }).catch(() => {});
+  editor.ask('launch', distantLaunch()).catch(() => {});
   await editor.ask('threads');
   await leave(editor);
   expect(await editor.gone).toBe(0);

@@ -3,9 +3,19 @@ import path from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 import { startDebugAdapter } from '../../debug-adapter';
 import { Editor } from '../support/debug-client';
+import { temporaryFile } from '../support/folders';
 
 export const fixture = (name) => path.join(__dirname, 'scenarios', `${name}.sigstep`);
 export const example = (name) => path.join(__dirname, '../../examples', `${name}.sigstep`);
+
+/** A launch whose schedule fits, but only after days. */
+export const distantLaunch = () => ({
+  scenario: temporaryFile(
+    'distant.sigstep',
+    'arch arm64\nasm {\nmain: add x0, x0, #1\nb main\n}\nlimit steps 9000000000000',
+  ),
+  schedule: 'v1:send=SIGURG:main@main/main/add#999999999999',
+});
 
 /** An editor that hangs up when the test ends. */
 export function connect() {

@@ -24,8 +24,8 @@ export class Editor extends ProtocolClient {
   }
 
   /** Talks to `sigstep dap` in a process of its own. */
-  static spawn(commandLine) {
-    const child = spawn(process.execPath, [commandLine, 'dap'], { stdio: ['pipe', 'pipe', 'inherit'] });
+  static spawn(commandLine, cwd = undefined) {
+    const child = spawn(process.execPath, [commandLine, 'dap'], { cwd, stdio: ['pipe', 'pipe', 'inherit'] });
     child.stdin.on('error', () => {});
     const status = once(child, 'exit').then(([code]) => code);
     return Object.assign(new Editor(child.stdout, child.stdin, status), { pid: child.pid });
@@ -51,7 +51,8 @@ export class Editor extends ProtocolClient {
   /** Launches, lets `configure` set breakpoints, and waits for the first stop. */
   async launch(configuration, configure = undefined, abilities = {}) {
     const invited = once(this, 'initialized');
-    await this.ask('initialize', { adapterID: 'sigstep', supportsVariableType: true, ...abilities });
+    const usual = { supportsVariableType: true, supportsVariablePaging: true, supportsMemoryReferences: true };
+    await this.ask('initialize', { adapterID: 'sigstep', ...usual, ...abilities });
     await this.ask('launch', configuration);
     await invited;
     await configure?.(this);

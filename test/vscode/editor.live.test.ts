@@ -97,6 +97,7 @@ describe('in a trusted folder', { retry: 2 }, () => {
     await window.command('Sigstep: Go to Event');
     await window.pick('handled SIGUSR1');
     await eventually(() => window.stack()).toMatch(/^Stack Frame <signal frame/);
+    await window.stoppedAt(architecture === 'arm64' ? 'blr x1' : 'call *%rsi');
     // One click, since this handler is one instruction long and a second would pass it.
     await window.toolbar('Step Into');
     await eventually(topFrame).toMatch(/^on_usr1/);
