@@ -10,13 +10,13 @@ const MOST_RETURNS = 64;
 /** Loops are looked for only this long after a decision, since most stretches merge or end sooner. */
 const LOOP_DELAY = { alone: 512, inCompany: 32 };
 
-/** Past this spacing a run is more likely endless than long. */
-const SUSPECT_SPACING = 1 << 23;
-
-/** A single step costs as much as a thousand compiled ones, so a lone thread is watched only briefly at first. */
-function longestLoopSought(spacing: number, mayWait: boolean): number {
+/**
+ * A single step costs as much as a thousand compiled ones. A run that may be waiting, or is about to use up its budget,
+ * is worth watching for as long again as it has taken; any other for a small part of that.
+ */
+function longestLoopSought(spacing: number, isSuspect: boolean): number {
   const root = Math.sqrt(spacing);
-  return mayWait || spacing > SUSPECT_SPACING ? 2 * root + spacing / 1024 : Math.min(2 * root, 64 + root / 8);
+  return isSuspect ? 2 * root + spacing / 1024 : Math.min(2 * root, 64 + root / 8 + spacing / 16384);
 }
 
 /**
@@ -44,7 +44,8 @@ export class Stretch {
     this.spacing = Math.max(LEAST_SPACING, 2 ** Math.floor(Math.log2(distance + 1)));
     const mayWait = walker.hasCompany || walker.trail.spinning;
     if (digest && (walker.trail.spinning || distance >= LOOP_DELAY[mayWait ? 'inCompany' : 'alone'])) {
-      this.watchUntil = this.start + longestLoopSought(this.spacing, mayWait);
+      const isLate = this.start + 4 * this.spacing > stepLimit;
+      this.watchUntil = this.start + longestLoopSought(this.spacing, mayWait || isLate);
       this.startWords = machine.current.registers.words.slice();
     }
   }
