@@ -59,7 +59,8 @@ export async function checkScenario(scenario: Scenario, files: Files, options: C
   const doubts = shortfalls.length > 0 ? shortfalls : reasonsToDoubt(scenario, found);
   const exhaustive = !stoppedEarly && doubts.length === 0;
   const landings = mergeLandings(found.landings);
-  const verdict = played?.failure?.expected ? judgeExpectedFailure(found.gaps) : judge(scenario, played, doubts);
+  // Only the failing run's own gaps count: which others were met depends on how far the workers had got.
+  const verdict = played?.failure?.expected ? judgeExpectedFailure(machine.warnings) : judge(scenario, played, doubts);
   const report: Report = {
     ...emptyReport(scenario.file, verdict.verdict, []),
     title: scenario.title,

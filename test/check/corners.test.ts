@@ -49,6 +49,15 @@ test('a failure that is expected does not pass where a system call was missing',
   expect(tellVerdict(debugged.machine, debugged.machine.outcome)).toMatch(/^incomplete after .*io_setup/);
 });
 
+test('but a call that is missing in some other schedule does not count against it', async () => {
+  const code = `main: catch SIGUSR1, handler\n b work\nwork: set first, 1\n nop\n ret
+handler: load x0, first\n cbnz x0, 1f\n sys io_setup\n ret\n1: udf #0`;
+  const { verdict, failure } = await check(
+    scenario(code, 'signal SIGUSR1 anywhere during work', 'expect failure crash'),
+  );
+  expect([verdict, failure.kind]).toEqual(['pass', 'crash']);
+});
+
 test('an instruction that a handler jumped away from counts when it is reached again', async () => {
   const code = `main: catch SIGUSR1, handler\n mov x19, sp
 again: adr x0, moment\n mov x1, #0\n sys nanosleep\nwoken: ret

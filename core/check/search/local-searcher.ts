@@ -16,6 +16,7 @@ export class LocalSearcher implements Searcher {
   private readonly walker: Walker;
   private readonly limits: Limits;
   private readonly start: MachineSnapshot;
+  private readonly gapsAtStart: readonly string[];
   private root: Position;
   private explorer: Explorer | undefined;
   private horizon: Rank | undefined;
@@ -28,6 +29,7 @@ export class LocalSearcher implements Searcher {
     this.machine.world.onOutput = () => {};
     this.walker = new Walker(this.machine, EMPTY_TRAIL);
     this.start = this.machine.snapshot();
+    this.gapsAtStart = this.machine.warnings;
     this.root = this.walker.save();
     this.walker.onFirstFork = () => this.moveRoot();
   }
@@ -58,6 +60,8 @@ export class LocalSearcher implements Searcher {
     machine.referee.listener = machine.world.onEvent = machine.world.onOutput = undefined;
     machine.world.journal.keepsEvents = true;
     machine.restore(this.start);
+    machine.world.gaps.clear();
+    for (const gap of this.gapsAtStart) machine.world.gaps.add(gap);
     return machine;
   }
 
