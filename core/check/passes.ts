@@ -37,7 +37,7 @@ export async function searchAll(
   };
 
   for (;;) {
-    const result = await searcher.pass({ ...bound, conflicts, wanted, all, share: { index: 0, count: 1 } }, supervise);
+    const result = await searcher.pass({ ...bound, conflicts, wanted, all }, supervise);
     total = total ? accumulate(total, result) : result;
     if (result.abandoned || (total.wanted && !all)) return total;
 

@@ -1,36 +1,50 @@
 import { Worker } from 'node:worker_threads';
 import { PACKAGE_ROOT } from '../node-files';
-import type { FromWorker, Job, JobTypes, ToWorker } from './messages';
+import type { FromWorker, Job, JobTypes, Order } from './messages';
 
-/** A worker thread, started when first needed, and again if it has died. */
+type Kinds = JobTypes[Job['kind']];
+
+interface Pending {
+  onProgress(progress: Kinds['progress']): void;
+  resolve(result: Kinds['result']): void;
+  reject(error: Error): void;
+}
+
+/** A worker thread, started when first needed, and again if it has died. It does its jobs in order. */
 export class CheckWorker {
   private thread: Worker | undefined;
+  private readonly pending: Pending[] = [];
 
   perform<J extends Job>(
     job: J,
     onProgress: (progress: JobTypes[J['kind']]['progress']) => void,
   ): Promise<JobTypes[J['kind']]['result']> {
-    const thread = (this.thread ??= new Worker(`${PACKAGE_ROOT}/dist/worker.js`));
     return new Promise((resolve, reject) => {
-      const onMessage = (message: FromWorker): void => {
-        if (message.kind === 'progress') return onProgress(message.progress);
-        thread.off('message', onMessage).off('error', onError);
-        resolve(message.result);
-      };
-      const onError = (error: Error): void => {
-        this.thread = undefined;
-        reject(error);
-      };
-      thread.on('message', onMessage).once('error', onError).postMessage(job);
+      (this.thread ??= this.start()).postMessage(job);
+      this.pending.push({ onProgress, resolve, reject });
     });
   }
 
-  tell(message: Exclude<ToWorker, Job>): void {
-    this.thread?.postMessage(message);
+  /** The order is about the job that was given last. */
+  tell(order: Order): void {
+    this.thread?.postMessage(order);
   }
 
   async close(): Promise<void> {
     await this.thread?.terminate();
     this.thread = undefined;
+  }
+
+  private start(): Worker {
+    return new Worker(`${PACKAGE_ROOT}/dist/worker.js`)
+      .on('message', (message: FromWorker) => {
+        if (message.kind === 'progress') this.pending[0]?.onProgress(message.progress);
+        else if (message.kind === 'result') this.pending.shift()?.resolve(message.result);
+        else this.pending.shift()?.reject(new Error('It was stopped before it began'));
+      })
+      .once('error', (error: Error) => {
+        this.thread = undefined;
+        for (const { reject } of this.pending.splice(0)) reject(error);
+      });
   }
 }

@@ -1,47 +1,74 @@
+import { setImmediate } from 'node:timers/promises';
 import { parentPort } from 'node:worker_threads';
-import { checkFile } from '../../core/check';
+import { type Check, checkFile } from '../../core/check';
 import { LocalSearcher } from '../../core/check/search/local-searcher';
+import type { PassResult, Rank } from '../../core/check/search/pass';
 import { Supervision } from '../../core/check/supervision';
 import { loadScenario } from '../../core/scenario/load';
 import { nodeControls } from '../controls';
 import { nodeFiles } from '../node-files';
 import { fingerprintOf } from './fingerprint';
-import type { FromWorker, Job, JobTypes, ToWorker } from './messages';
+import type { CheckJob, FromWorker, Job, Order, PassJob } from './messages';
 
 /* The entry point of a worker thread. */
 
+/** What has been ordered for one job, which may not have begun yet. */
+interface Orders {
+  readonly stop: AbortController;
+  horizon?: Rank;
+}
+
 const files = nodeFiles();
-let stop = new AbortController();
-let searching: { readonly path: string; readonly searcher: LocalSearcher } | undefined;
+let queue = Promise.resolve();
+let latest: Orders | undefined;
+let searching: { readonly path: string; readonly fingerprint: string; readonly searcher: LocalSearcher } | undefined;
 
 function post(message: FromWorker): void {
   parentPort?.postMessage(message);
 }
 
-async function perform(job: Job): Promise<JobTypes[Job['kind']]['result']> {
-  stop = new AbortController();
-  const controls = nodeControls(stop.signal);
-  if (job.kind === 'check') {
-    const onProgress = ({ schedules }: { schedules: number }): void =>
-      post({ kind: 'progress', progress: { schedules } });
-    return checkFile(job.path, files, { ...controls, all: job.all, onProgress });
+function check({ path, all }: CheckJob, { stop }: Orders): Promise<Check> {
+  const onProgress = ({ schedules }: { schedules: number }): void =>
+    post({ kind: 'progress', progress: { schedules } });
+  return checkFile(path, files, { ...nodeControls(stop.signal), all, onProgress });
+}
+
+function searcherFor({ path, fingerprint }: PassJob): LocalSearcher {
+  if (searching?.path !== path || searching.fingerprint !== fingerprint) {
+    const { scenario } = loadScenario(path, files);
+    if (!scenario || fingerprintOf(scenario) !== fingerprint)
+      throw new Error(`${path} changed while it was being checked`);
+    searching = { path, fingerprint, searcher: new LocalSearcher(scenario, files) };
   }
-  if (searching?.path !== job.path) {
-    const { scenario } = loadScenario(job.path, files);
-    if (!scenario || fingerprintOf(scenario) !== job.fingerprint)
-      throw new Error(`${job.path} changed while it was being checked`);
-    searching = { path: job.path, searcher: new LocalSearcher(scenario, files) };
-  }
-  const supervision = new Supervision(controls);
-  return searching.searcher.pass(job.request, async (progress) => {
+  return searching.searcher;
+}
+
+function pass(job: PassJob, orders: Orders): Promise<PassResult> {
+  const { signal } = orders.stop;
+  const searcher = searcherFor(job);
+  const supervision = new Supervision(nodeControls(signal));
+  return searcher.pass(job.request, async (progress) => {
     post({ kind: 'progress', progress });
     const reason = await supervision.reasonToStop();
-    return stop.signal.aborted ? String(stop.signal.reason) : reason;
+    if (orders.horizon) searcher.stopAfter(orders.horizon);
+    return signal.aborted ? String(signal.reason) : reason;
   });
 }
 
-parentPort?.on('message', (message: ToWorker) => {
-  if (message.kind === 'stop') stop.abort(message.reason);
-  else if (message.kind === 'stop-after') searching?.searcher.stopAfter(message.rank);
-  else void perform(message).then((result) => post({ kind: 'result', result }));
+async function perform(job: Job, orders: Orders): Promise<void> {
+  // Lets orders that are on their way come in: the pass may be over already.
+  await setImmediate();
+  if (job.kind === 'pass' && orders.stop.signal.aborted) return post({ kind: 'skipped' });
+  post({ kind: 'result', result: await (job.kind === 'check' ? check(job, orders) : pass(job, orders)) });
+}
+
+parentPort?.on('message', (message: Job | Order) => {
+  if (message.kind === 'stop') {
+    latest?.stop.abort(message.reason);
+  } else if (message.kind === 'stop-after') {
+    if (latest) latest.horizon = message.rank;
+  } else {
+    const orders = (latest = { stop: new AbortController() });
+    queue = queue.then(() => perform(message, orders));
+  }
 });

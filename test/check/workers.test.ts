@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
-import { afterAll, expect, test } from 'vitest';
+import { afterAll, expect, test, vi } from 'vitest';
 import { checkFile } from '../../core/check';
+import { newDeal } from '../../core/check/search/dealer';
 import { nodeFiles } from '../../host/node-files';
 import { normalizePath } from '../../host/paths';
 import { CheckWorker } from '../../host/workers/check-worker';
@@ -12,6 +13,17 @@ import { scenario } from './support';
 
 const workers = [new CheckWorker(), new CheckWorker()];
 afterAll(() => Promise.all(workers.map((worker) => worker.close())));
+
+/** Left to itself, the first searcher would finish a small scenario before a worker had started. */
+const DEALT_IN_ADVANCE = {
+  millisecondsAlone: 0,
+  dealFor(searchers) {
+    const deal = newDeal(searchers);
+    for (let entry = 0; entry < deal.owners.length; entry++) deal.owners[entry] = 1 + (entry % searchers);
+    deal.takers.fill(1);
+    return deal;
+  },
+};
 
 test('the verdict, the failure and the arrivals do not depend on the number of workers', async () => {
   const files = nodeFiles();
@@ -29,10 +41,44 @@ test('the verdict, the failure and the arrivals do not depend on the number of w
       return { verdict, reason, failure, arrivals, events };
     };
     const alone = await result();
-    expect(await result((loaded) => new ParallelSearcher(loaded, files, workers, 0))).toEqual(alone);
+    expect(await result((loaded) => new ParallelSearcher(loaded, files, workers, DEALT_IN_ADVANCE))).toEqual(alone);
     seen.add(alone.verdict);
   }
   expect([...seen].sort()).toEqual(['fail', 'pass']);
+});
+
+/** The handler sees `first` odd only between the two stores of the last lap. */
+const LONG_WINDOW = scenario(
+  `main: catch SIGUSR1, handler\n mov x19, #1500\n b work
+work: subs x19, x19, #1\n b.ne work\n set first, 1\n set first, 0\n ret
+handler: load x0, first\n store x0, second\n ret`,
+  'signal SIGUSR1 anywhere during work',
+  'expect second == 0',
+);
+
+test.each([true, false])('a worker that joins late takes over what is left (all: %s)', async (all) => {
+  const files = nodeFiles();
+  const path = normalizePath('a.sigstep', temporaryFolder({ 'a.sigstep': LONG_WINDOW }));
+  const alone = (await checkFile(path, files, { all })).report;
+  let deal;
+  const options = { millisecondsAlone: 0, dealFor: (searchers) => (deal = newDeal(searchers)) };
+  const waitForWorker = () => vi.waitUntil(() => deal.takers[1] === 1, { timeout: 60_000 });
+  const searcherFor = (loaded) => new ParallelSearcher(loaded, files, workers.slice(0, 1), options);
+  const shared = (await checkFile(path, files, { all, searcherFor, keepGoing: waitForWorker })).report;
+  expect([...deal.takers]).toEqual([1, 1]);
+  expect(alone.verdict).toBe('fail');
+  expect({ ...shared, states: 0, schedules: 0 }).toEqual({ ...alone, states: 0, schedules: 0 });
+});
+
+test('a worker that dies before it has taken anything is not missed', async () => {
+  const files = nodeFiles();
+  const path = normalizePath('a.sigstep', temporaryFolder({ 'a.sigstep': LONG_WINDOW }));
+  const alone = (await checkFile(path, files)).report;
+  const searcherFor = (loaded) => {
+    fs.rmSync(path);
+    return new ParallelSearcher(loaded, files, workers, { millisecondsAlone: 0 });
+  };
+  expect((await checkFile(path, files, { searcherFor })).report).toEqual(alone);
 });
 
 test.each([
@@ -48,7 +94,7 @@ test.each([
   const path = normalizePath('a.sigstep', folder);
   const searcherFor = (loaded) => {
     change(path);
-    return new ParallelSearcher(loaded, files, workers, 0);
+    return new ParallelSearcher(loaded, files, workers, DEALT_IN_ADVANCE);
   };
   expect((await checkFile(path, files, { searcherFor })).report).toMatchObject({
     verdict: 'incomplete',

@@ -1,27 +1,63 @@
 import { Hasher } from '../../support/hasher';
-import type { PassRequest } from './pass';
+
+const BUCKETS = 1 << 21;
+const BATCHES = 1 << 16;
+
+/** Who has taken what in one pass, in memory that its searchers share. An owner is a searcher's index plus one. */
+export interface Deal {
+  /** By a hash of the registers. */
+  readonly owners: Uint16Array;
+  readonly batchOwners: Uint16Array;
+  /** By index: set before that searcher owns anything. The pass is whole only with the results of all these. */
+  readonly takers: Uint16Array;
+}
+
+export interface Share {
+  readonly deal: Deal;
+  readonly index: number;
+}
+
+export function newDeal(searchers: number): Deal {
+  const shared = (length: number): Uint16Array => new Uint16Array(new SharedArrayBuffer(2 * length));
+  return { owners: shared(BUCKETS), batchOwners: shared(BATCHES), takers: shared(searchers) };
+}
+
+export function hasTaken({ deal, index }: Share): boolean {
+  return Atomics.load(deal.takers, index) !== 0;
+}
 
 /**
- * Deals the departures from the plain runs among searchers. The deal goes by the registers, which equal states have in
- * common, so no departure falls between two searchers that merge differently.
+ * Every searcher walks all the plain runs, and the departures from a state go to the first that comes to it. So one can
+ * join late, and none waits while there is work. States are known by their registers, which equal states have in common,
+ * so that no departure falls between two searchers that merge differently.
  */
 export class Dealer {
-  private readonly owners = new Map<number, number>();
-  private isSingleFile = true;
+  private statesInSingleFile: number | undefined = 0;
 
-  constructor(private readonly share: PassRequest['share']) {}
+  constructor(private readonly share: Share) {}
 
   /** The plain runs have forked, and from here on searchers may meet states in different orders. */
   noteFork(): void {
-    this.isSingleFile = false;
+    this.statesInSingleFile = undefined;
   }
 
   isOurs(registers: Int32Array): boolean {
-    const { index, count } = this.share;
-    if (count === 1) return true;
-    const key = new Hasher().words(registers).digest()[0] >>> 2;
-    // Neighbouring landings often merge, so while all searchers meet them in one order they go out in growing batches.
-    if (this.isSingleFile && !this.owners.has(key)) this.owners.set(key, Math.floor(2 * Math.sqrt(this.owners.size)));
-    return (this.owners.get(key) ?? key) % count === index;
+    const { deal, index } = this.share;
+    const self = index + 1;
+    // Neighbouring landings often merge, so while all meet them in one order they go out in growing batches.
+    const heir =
+      this.statesInSingleFile === undefined
+        ? self
+        : this.settle(deal.batchOwners, Math.floor(2 * Math.sqrt(this.statesInSingleFile++)), self);
+    return this.settle(deal.owners, new Hasher().words(registers).digest()[0], heir) === self;
+  }
+
+  /** The owner of an entry, which is `heir` if it had none. */
+  private settle(owners: Uint16Array, key: number, heir: number): number {
+    const entry = key & (owners.length - 1);
+    const owner = Atomics.load(owners, entry);
+    if (owner !== 0) return owner;
+    Atomics.store(this.share.deal.takers, heir - 1, 1);
+    return Atomics.compareExchange(owners, entry, 0, heir) || heir;
   }
 }

@@ -6,7 +6,7 @@ import { Dealer } from './dealer';
 import { Findings, routeOf, splice } from './findings';
 import type { Node, Witness } from './graph';
 import { isLivelock, shareWitnesses, showLivelock } from './laps';
-import { type Option, optionsAt } from './options';
+import { departs, type Option, optionsAt } from './options';
 import { compareRanks, type PassRequest, type Rank } from './pass';
 import { StateTable } from './state-table';
 import { Stretch } from './stretch';
@@ -31,7 +31,7 @@ export class Explorer {
   horizon: Rank | undefined;
 
   private readonly unfinished: Node[] = [];
-  private readonly dealer: Dealer;
+  private readonly dealer: Dealer | undefined;
   private readonly witnesses: Witness[] = [];
   private top: Node | undefined;
   /** The machine is still in the state of the top node. */
@@ -47,7 +47,7 @@ export class Explorer {
     private readonly request: PassRequest,
   ) {
     this.findings = new Findings(machine, request);
-    this.dealer = new Dealer(request.share);
+    this.dealer = request.share && new Dealer(request.share);
     machine.world.onEvent = (event) => {
       const inFlight = this.findings.follow(walker.trail.inFlight, event);
       if (inFlight !== walker.trail.inFlight) walker.trail = { ...walker.trail, inFlight };
@@ -89,28 +89,28 @@ export class Explorer {
   private tryNextOption(node: Node): void {
     const { machine, walker } = this;
     const index = node.nextOption++;
-    const { choice, cost } = node.options[index];
-    if (!this.isAtTop && node.position) walker.restore(node.position);
-    this.isAtTop = false;
+    const option = node.options[index];
+    const { choice, cost } = option;
+    const isOurs = !(node.isTaken && departs(option));
+    if (isOurs) {
+      if (!this.isAtTop && node.position) walker.restore(node.position);
+      this.isAtTop = false;
+    }
     if (node.nextOption === node.options.length) {
       node.position?.machine.release();
       node.position = undefined;
     }
     node.landing = undefined;
+    if (choice?.kind === 'signal') node.escapes = true;
+    if (!isOurs) return;
     if (!choice) {
       this.stretch = new Stretch(machine, walker, this.limits.steps, node.digest);
       return;
     }
 
     const { trail, step } = node;
-    const departs = cost !== undefined || choice.kind === 'signal';
     const rank = append(append(trail.rank, step), index);
-    if (choice.kind === 'signal') node.escapes = true;
-    if (!departs && trail.departure === undefined) this.dealer.noteFork();
-    if (departs && trail.departure === undefined && !this.dealer.isOurs(machine.current.registers.words)) {
-      this.isAtTop = true;
-      return;
-    }
+    if (!departs(option) && trail.departure === undefined) this.dealer?.noteFork();
     if (
       this.horizon &&
       trail.departure === undefined &&
@@ -127,7 +127,7 @@ export class Explorer {
       decisions: append(trail.decisions, { step, decision: choice }),
       rank,
       since: step,
-      departure: trail.departure ?? (departs ? step : undefined),
+      departure: trail.departure ?? (departs(option) ? step : undefined),
     };
     if (choice.kind === 'signal') {
       node.landing = this.findings.landingOf(choice.line, walker.trail);
@@ -204,6 +204,9 @@ export class Explorer {
       return this.abandon(`The search reached ${this.limits.states} states; "limit states" raises that budget`);
     }
     const index = unfinished.length;
+    const isDealt = this.dealer && walker.trail.departure === undefined && options.some(departs);
+    const isTaken = Boolean(isDealt && !this.dealer.isOurs(machine.current.registers.words));
+    const ours = isTaken ? options.filter((option) => !departs(option)) : options;
     this.top = {
       digest,
       index,
@@ -214,7 +217,8 @@ export class Explorer {
       trail: walker.trail,
       options,
       nextOption: 0,
-      position: options.length > 1 ? walker.save() : undefined,
+      isTaken,
+      position: ours.length > 1 ? walker.save() : undefined,
       landing: undefined,
       waiting: walker.hasCompany ? machine.otherRunnableThreads().map(({ id }) => id) : NO_THREADS,
       expectant: machine.timers().length > 0 || machine.referee.lines.firstIn('open') !== undefined,

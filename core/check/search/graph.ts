@@ -19,6 +19,8 @@ export interface Node {
   readonly trail: Trail;
   readonly options: readonly Option[];
   nextOption: number;
+  /** Another searcher tries the options that depart from here. */
+  readonly isTaken: boolean;
   /** Kept only while there are options left to try from it. */
   position: Position | undefined;
   /** Where the option being tried lands its signal. */

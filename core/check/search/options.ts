@@ -11,6 +11,11 @@ export interface Option {
 const CARRY_ON: Option = {};
 const JUST_CARRY_ON: readonly Option[] = [CARRY_ON];
 
+/** Whether it sets a run apart from the plain ones: those with no signal, preemption or early timer. */
+export function departs({ choice, cost }: Option): boolean {
+  return cost !== undefined || choice?.kind === 'signal';
+}
+
 /** Whether every boundary offers a choice, whatever the current thread does. */
 export function branchesEverywhere(machine: Machine, trail: Trail): boolean {
   const { lines } = machine.referee;

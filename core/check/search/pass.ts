@@ -4,6 +4,7 @@ import type { Route } from '../../schedule/transcribe';
 import type { FailureKind } from '../../scenario/scenario';
 import type { Address } from '../../support/architecture';
 import type { Conflicts, Footprint } from './conflicts';
+import type { Share } from './dealer';
 
 /* One pass tries every schedule within fixed bounds. Requests and results are plain, so that they can cross to a worker. */
 
@@ -16,8 +17,8 @@ export interface PassRequest {
   readonly wanted?: FailureKind;
   /** Go on past it. */
   readonly all: boolean;
-  /** Try one part in `count` of the schedules. */
-  readonly share: { readonly index: number; readonly count: number };
+  /** Leave the schedules that other searchers have taken. */
+  readonly share?: Share;
 }
 
 /** A schedule's place in the order of the search: the step and rank of each option taken but the last. */
