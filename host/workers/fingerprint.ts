@@ -1,15 +1,15 @@
-import { createHash } from 'node:crypto';
 import type { Scenario } from '../../core/scenario/scenario';
+import { Hasher } from '../../core/support/hasher';
 
 /** Each worker reads the scenario for itself, and shares of two versions of it would add up to neither. */
 export function fingerprintOf(scenario: Scenario): string {
   const { code, signals, assertions, invariants, expectations, events, watches, limits, kernelOptions } = scenario;
   const start = code.kind === 'program' ? code.arguments : code.threads;
   const statements = [start, signals, assertions, invariants, expectations, events, watches, limits, kernelOptions];
-  const hash = createHash('sha256');
-  hash.update(JSON.stringify(statements, (_, value: unknown) => (typeof value === 'bigint' ? String(value) : value)));
+  const hasher = new Hasher();
+  hasher.text(JSON.stringify(statements, (_, value: unknown) => (typeof value === 'bigint' ? String(value) : value)));
   for (const { segments } of code.kind === 'program' ? [code.image, ...code.libraries] : [code.image]) {
-    for (const { bytes } of segments) hash.update(bytes);
+    for (const { bytes } of segments) hasher.words(bytes);
   }
-  return hash.digest('hex');
+  return hasher.digest().join();
 }
