@@ -12,7 +12,7 @@ function glossary(entries: Record<string, string | [usage: string, meaning: stri
   return new Map(Object.entries(entries).map(([word, entry]) => [word, entryOf(entry)]));
 }
 
-export const STATEMENTS = glossary({
+const STATEMENTS = glossary({
   title: ['title "TEXT"', 'Names the scenario in reports.'],
   arch: ['arch arm64 | x86-64', 'The processor. A `program` tells its own.'],
   kernel: [
@@ -65,7 +65,7 @@ export const STATEMENTS = glossary({
 });
 
 /** Keyed by the word, or by the statement's keyword and the word where that makes a difference. */
-export const WORDS = glossary({
+const WORDS = glossary({
   at: ['at SYMBOL[+BYTES] | "FILE":LINE', 'The moment before a thread executes this instruction.'],
   to: [
     'to THREAD | to process',
@@ -104,7 +104,7 @@ export const WORDS = glossary({
   siginfo: ['siginfo[COUNT]', 'Shows COUNT `siginfo` records at this address. In an expression, the watch is COUNT.'],
 });
 
-export const FAILURES = glossary({
+const FAILURES = glossary({
   assertion: 'An `assert`, `always` or `expect` is false.',
   deadlock: 'No thread can run, and nothing can wake one.',
   livelock: 'The run comes back to the same state for ever, though every runnable thread gets its turn.',
@@ -112,7 +112,7 @@ export const FAILURES = glossary({
   exit: 'The first process exits with a status other than 0.',
 } satisfies Record<FailureKind, string>);
 
-export const FUNCTIONS = glossary({
+const FUNCTIONS = glossary({
   count: ['count(EVENT[, SIG])', 'How often the event has happened so far, in all threads.'],
   pending: ['pending(SIG)', '1 if the signal waits in the kernel for this thread, else 0.'],
   blocked: ['blocked(SIG)', '1 if this thread has the signal masked, else 0.'],

@@ -10,25 +10,25 @@ import { foldingRangesOf, outlineOf } from './features/outline';
 import { referencesAt } from './features/references';
 import { rename, renameTarget } from './features/rename';
 import { semanticTokensOf } from './features/semantic-tokens';
+import { type Pause, pauseFor, refuseIfCancelled } from './pause';
 import type { Project } from './project';
 import { fromPosition, toRange } from './spans';
 import { pathOf } from './uris';
 import type { View } from './view';
 
-type Handler<Params, Result> = (params: Params, token: lsp.CancellationToken) => Result;
+type Handler<Params, Result> = (params: Params, token: lsp.CancellationToken) => Promise<Result>;
 
 export function answerRequests(connection: lsp.Connection, project: Project, client: Capabilities): void {
   /** A request about one document, which need not be open. */
   const about =
     <Params extends { textDocument: lsp.TextDocumentIdentifier }, Result>(
-      answer: (view: View, params: Params) => Result,
+      answer: (view: View, params: Params, pause: Pause) => Result | Promise<Result>,
     ): Handler<Params, Result> =>
-    (params, token) => {
-      if (token.isCancellationRequested)
-        throw new lsp.ResponseError(lsp.LSPErrorCodes.RequestCancelled, 'The request was cancelled');
+    async (params, token) => {
+      refuseIfCancelled(token);
       demand('textDocument', lsp.TextDocumentIdentifier.is(params?.textDocument ?? {}));
       try {
-        return answer(project.check(pathOf(params.textDocument.uri)).view, params);
+        return await answer(project.check(pathOf(params.textDocument.uri)).view, params, pauseFor(token));
       } catch (error) {
         throw error instanceof InputError
           ? new lsp.ResponseError(lsp.LSPErrorCodes.RequestFailed, error.message)
@@ -37,9 +37,9 @@ export function answerRequests(connection: lsp.Connection, project: Project, cli
     };
   /** A request about a place in one. */
   const at = <Params extends lsp.TextDocumentPositionParams, Result>(
-    answer: (view: View, position: Position, params: Params) => Result,
+    answer: (view: View, position: Position, params: Params, pause: Pause) => Result | Promise<Result>,
   ): Handler<Params, Result> =>
-    about((view, params: Params) => answer(view, placeIn(view, params.position, 'position'), params));
+    about((view, params: Params, pause) => answer(view, placeIn(view, params.position, 'position'), params, pause));
 
   connection.onCompletion(at((view, position) => client.completions(completionsAt(view, position))));
   connection.onHover(
@@ -50,9 +50,12 @@ export function answerRequests(connection: lsp.Connection, project: Project, cli
   );
   connection.onDefinition(at((view, position) => definitionAt(view, position).map((span) => project.locationOf(span))));
   connection.onReferences(
-    at((view, position, { context }) => {
+    at(async (view, position, { context }, pause) => {
       demand('context', typeof context?.includeDeclaration === 'boolean');
-      return referencesAt(view, position, context.includeDeclaration, project).map((span) => project.locationOf(span));
+      const occurrences = await referencesAt(view, position, project, pause);
+      return occurrences
+        .filter(({ isDefinition }) => context.includeDeclaration || !isDefinition)
+        .map(({ span }) => project.locationOf(span));
     }),
   );
   connection.onDocumentHighlight(at((view, position) => highlightsAt(view, position)));
@@ -66,9 +69,9 @@ export function answerRequests(connection: lsp.Connection, project: Project, cli
     }),
   );
   connection.onRenameRequest(
-    at((view, position, { newName }) => {
+    at(async (view, position, { newName }, pause) => {
       demand('newName', typeof newName === 'string');
-      return client.edit(rename(view, position, newName, project));
+      return client.edit(await rename(view, position, newName, project, pause));
     }),
   );
   connection.onDocumentSymbol(

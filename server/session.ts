@@ -13,8 +13,8 @@ import {
 import { Reader, Writer } from './wire';
 
 const PARENT_POLL_MS = 1000;
-/** After its input ends, the server answers what it has already read, and leaves once it has been idle this long. */
-const DRAIN_MS = 100;
+/** How long the requests that came before the end of the input may still take. */
+const LAST_REQUESTS_MS = 3000;
 /** How long the last answers may wait for a client that no longer reads. */
 const FLUSH_MS = 1000;
 
@@ -29,31 +29,23 @@ export interface Session {
 /** A connection that holds its client to the protocol's life cycle, and notices every way in which it can leave. */
 export function openSession(input: Readable, output: Writable, clientProcessId?: number): Session {
   const writer = new Writer(output);
+  const reader = new Reader(input, writer);
   let phase: Phase = 'new';
-  let drain: NodeJS.Timeout | undefined;
   let parents = [clientProcessId];
 
   let end!: () => void;
   const parentPoll = setInterval(() => parents.some(hasGone) && end(), PARENT_POLL_MS);
   const ended = new Promise<void>((resolve) => (end = resolve)).then(async () => {
     clearInterval(parentPoll);
-    clearTimeout(drain);
     const status = phase === 'shut down' ? 0 : 1;
-    // The answer to a request that came just before `exit` is not yet with the writer.
-    await sleep(0);
     await Promise.race([writer.flushed, sleep(FLUSH_MS, undefined, { ref: false })]);
     return status;
   });
-  const endWhenIdle = (): void => {
-    clearTimeout(drain);
-    drain = setTimeout(end, DRAIN_MS);
-  };
-  input.on('end', endWhenIdle).on('close', endWhenIdle);
+  void reader.closed.then(() => setTimeout(end, LAST_REQUESTS_MS).unref());
   output.on('error', end);
 
   const messageStrategy: MessageStrategy = {
     handleMessage(message, next) {
-      if (drain) setImmediate(endWhenIdle);
       if (Message.isNotification(message))
         return phase === 'running' || message.method === 'exit' ? next(message) : undefined;
       if (!Message.isRequest(message)) return next(message);
@@ -65,7 +57,8 @@ export function openSession(input: Readable, output: Writable, clientProcessId?:
     },
   };
   const connection = createConnection(
-    (logger) => createProtocolConnection(new Reader(input, writer), writer, logger, { messageStrategy }),
+    // One message at a time, so that no edit lands in the middle of a rename. A cancellation jumps the queue.
+    (logger) => createProtocolConnection(reader, writer, logger, { messageStrategy, maxParallelism: 1 }),
     {
       shutdownReceived: false,
       initialize: ({ processId }) => (parents = [clientProcessId, processId ?? undefined]),

@@ -7,7 +7,7 @@ import { type AssemblyLine, scanAssembly } from './assembly-lines';
 
 /** Past these, a line or a file is left to the diagnostics, so that no request takes long. */
 export const MAX_SCANNED_LINE_LENGTH = 10_000;
-export const MAX_SCANNED_LINES = 200_000;
+const MAX_SCANNED_LINES = 200_000;
 
 export interface Link {
   readonly span: Span;

@@ -53,9 +53,9 @@ export function completionsAt(view: View, { line, column }: Position): Completio
 }
 
 function lastWord(text: string, withHyphens: boolean): string {
-  let start = text.length;
-  while (start > 0 && (NAME_CHARACTER.test(text[start - 1]) || (withHyphens && text[start - 1] === '-'))) start--;
-  return text.slice(start);
+  const characters = [...text];
+  const before = characters.findLastIndex((each) => !NAME_CHARACTER.test(each) && !(withHyphens && each === '-'));
+  return characters.slice(before + 1).join('');
 }
 
 function itemsOf(labels: Iterable<string>, kind: Kind, detail?: string): CompletionItem[] {

@@ -4,6 +4,7 @@ import { takesIn } from '../../core/scenario/lint';
 import { scenariosNear, usersOf } from '../../core/scenario/users';
 import type { Position, Span } from '../../core/support/diagnostic';
 import { type Entity, entityAt, type Occurrence, occurrencesOf } from '../entities';
+import type { Pause } from '../pause';
 import type { Project } from '../project';
 import { keyOf } from '../spans';
 import { View } from '../view';
@@ -18,7 +19,7 @@ export interface Usage {
 }
 
 /** Follows an entity into every scenario that shares a file in which it is named. */
-export function usageOf(entity: Entity, view: View, project: Project): Usage {
+export async function usageOf(entity: Entity, view: View, project: Project, pause: Pause): Promise<Usage> {
   const { files } = project;
   const found = new Map<string, Occurrence>();
   const views = new Map([[view.analysis?.file ?? view.path, view]]);
@@ -39,6 +40,7 @@ export function usageOf(entity: Entity, view: View, project: Project): Usage {
       if (views.has(user)) continue;
       if (views.size >= MAX_SEARCHED_SCENARIOS)
         return { occurrences: [...found.values()], views: [...views.values()], complete: false };
+      await pause();
       const analysis = analyze(user, files, { mayBePart: true });
       if (!takesIn(analysis, file)) continue;
       const other = new View(user, files, analysis);
@@ -50,8 +52,12 @@ export function usageOf(entity: Entity, view: View, project: Project): Usage {
   return { occurrences: [...found.values()], views: [...views.values()], complete: true };
 }
 
-export function referencesAt(view: View, position: Position, includeDefinitions: boolean, project: Project): Span[] {
+export async function referencesAt(
+  view: View,
+  position: Position,
+  project: Project,
+  pause: Pause,
+): Promise<readonly Occurrence[]> {
   const entity = entityAt(view, view.source, position)?.entity;
-  const occurrences = entity ? usageOf(entity, view, project).occurrences : [];
-  return occurrences.filter(({ isDefinition }) => includeDefinitions || !isDefinition).map(({ span }) => span);
+  return entity ? (await usageOf(entity, view, project, pause)).occurrences : [];
 }

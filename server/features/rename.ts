@@ -10,6 +10,7 @@ import type { Files } from '../../core/support/files';
 import { readText } from '../../core/support/text';
 import { overlayFiles } from '../../host/overlay-files';
 import { definitionsOf, type Entity, entityAt } from '../entities';
+import type { Pause } from '../pause';
 import type { DocumentChange, Project } from '../project';
 import { comparePositions, toRange } from '../spans';
 import type { View } from '../view';
@@ -30,13 +31,19 @@ export function renameTarget(view: View, position: Position): { entity: Entity; 
   return target;
 }
 
-export function rename(view: View, position: Position, newName: string, project: Project): DocumentChange[] {
+export async function rename(
+  view: View,
+  position: Position,
+  newName: string,
+  project: Project,
+  pause: Pause,
+): Promise<DocumentChange[]> {
   const entity = renameTarget(view, position)?.entity;
   if (!entity) throw new InputError('There is no name here');
   if (!WHOLE_NAME.test(newName))
     throw new InputError(`"${newName}" is not a name: use letters, digits and underscores`);
 
-  const { occurrences, views, complete } = usageOf(entity, view, project);
+  const { occurrences, views, complete } = await usageOf(entity, view, project, pause);
   if (!complete)
     throw new InputError(
       `More than ${MAX_SEARCHED_SCENARIOS} scenarios share ${entity.name}, which is the limit for a rename`,
@@ -48,6 +55,7 @@ export function rename(view: View, position: Position, newName: string, project:
 
   const renamed = withReplacements(project.files, spans, entity.name, newName);
   for (const { analysis } of views) {
+    await pause();
     if (analysis) refuseChangeOfMeaning(analysis, analyze(analysis.file, renamed, { mayBePart: analysis.isPart }));
   }
   const edits = new Map<string, lsp.TextEdit[]>(spans.map(({ file }) => [file, []]));

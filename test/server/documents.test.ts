@@ -102,3 +102,17 @@ test('takes the workspace from rootPath, if that is all it is given', async () =
   client.type('p/q/part.sigstep', PART);
   expect(knowsUser(await client.diagnostics('p/q/part.sigstep'))).toBe(true);
 });
+
+test('an edit waits for the rename that was asked before it', async () => {
+  const client = await initialized({ capabilities: { workspace: { workspaceEdit: { documentChanges: true } } } });
+  const text = 'arch arm64\nasm "shared.s"\nassert 1 at helper';
+  client.save({ 'shared.s': 'main: ret\nhelper: ret\n' });
+  for (let index = 0; index < 10; index++) client.save({ [`${index}.sigstep`]: text });
+  const params = client.type('a.sigstep', `${text}‸`);
+  const renamed = client.request('rename', { ...params, newName: 'other' });
+  client.type('a.sigstep', `\n${text}`);
+  expect((await renamed).documentChanges).toContainEqual({
+    textDocument: { ...params.textDocument, version: 1 },
+    edits: [{ range: Range.create(2, 12, 2, 18), newText: 'other' }],
+  });
+});
