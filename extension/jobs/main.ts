@@ -14,7 +14,8 @@ const stop = new AbortController();
 let reportedAt = 0;
 
 function post(message: FromJob): void {
-  process.send?.(message);
+  // A message that cannot be sent has nobody left to want it.
+  process.send?.(message, (error: Error | null) => error && process.kill(process.pid, 'SIGKILL'));
 }
 
 function onProgress({ schedules, states, preemptions }: CheckProgress): void {
