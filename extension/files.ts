@@ -1,7 +1,7 @@
+import fs from 'node:fs';
 import * as vscode from 'vscode';
 import { isShipped } from '../core/scenario/libraries';
 import { isAssemblyPath } from '../core/scenario/sources';
-import { scenariosNear, usersOf } from '../core/scenario/users';
 import { nodeFiles } from '../host/node-files';
 import { nativePath, normalizePath } from '../host/paths';
 
@@ -15,8 +15,15 @@ export function uriOf(path: string): vscode.Uri {
   return vscode.Uri.file(nativePath(path));
 }
 
-export function locationOf({ file, line }: { readonly file: string; readonly line: number }): vscode.Location {
-  return new vscode.Location(uriOf(file), new vscode.Position(line - 1, 0));
+/** Debug information can name line 0, or a file that is not on this machine, and those have none. */
+export function locationOf(source?: { readonly file: string; readonly line: number }): vscode.Location | undefined {
+  if (!source || source.line < 1 || !fs.existsSync(source.file)) return undefined;
+  return new vscode.Location(uriOf(source.file), lineStart(source.line));
+}
+
+/** For a line that counts from 1, as in reports. */
+export function lineStart(line: number): vscode.Range {
+  return new vscode.Range(line - 1, 0, line - 1, 0);
 }
 
 export function isLibrary(uri: vscode.Uri): boolean {
@@ -25,37 +32,4 @@ export function isLibrary(uri: vscode.Uri): boolean {
 
 export function isAssemblySource({ languageId, fileName }: vscode.TextDocument): boolean {
   return languageId === 'sigstep' || isAssemblyPath(fileName);
-}
-
-let latest: string | undefined;
-
-/**
- * The path of the scenario that a command is meant for, with the edits to it and to what it may take in saved.
- * Stepping opens libraries and C sources, and from those it is the scenario that was used last.
- */
-export async function chooseScenario(given?: vscode.Uri): Promise<string> {
-  const uri = given instanceof vscode.Uri && !isLibrary(given) ? given : scenarioInView();
-  if (!uri) throw new Error('Open a .sigstep scenario first. "Sigstep: Open Example" has some to start from.');
-  const saved = uri.scheme === 'untitled' ? await vscode.workspace.save(uri) : uri;
-  if (!saved) throw new vscode.CancellationError();
-  if (saved.scheme !== 'file') throw new Error('Only a scenario that is saved on disk can be run.');
-  await saveSources();
-  return (latest = pathOf(saved));
-}
-
-export async function saveSources(): Promise<void> {
-  for (const document of vscode.workspace.textDocuments) {
-    if (!document.isDirty || document.uri.scheme !== 'file' || !isAssemblySource(document)) continue;
-    if (!(await document.save())) throw new Error(`${document.fileName} could not be saved, so nothing was run.`);
-  }
-}
-
-function scenarioInView(): vscode.Uri | undefined {
-  const files = nodeFiles();
-  const document = vscode.window.activeTextEditor?.document;
-  const path = document && pathOf(document.uri);
-  if (document?.languageId === 'sigstep' && !isLibrary(document.uri)) return document.uri;
-  const users = path && isAssemblyPath(path) ? usersOf(path, scenariosNear(path, files), files) : [];
-  const chosen = users.find((user) => user === latest) ?? users.at(0) ?? latest;
-  return chosen === undefined ? undefined : uriOf(chosen);
 }

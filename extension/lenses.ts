@@ -1,9 +1,10 @@
 import * as vscode from 'vscode';
-import { isLibrary, pathOf } from './files';
+import { isLibrary, lineStart, pathOf } from './files';
 import { outlineOf } from './outline';
 import { lineArgument } from './race-map/hover';
 import { summaryOf } from './race-map/marks';
-import type { RaceMap, RaceMaps } from './race-map/race-maps';
+import type { RaceMap } from './race-map/race-map';
+import type { RaceMaps } from './race-map/race-maps';
 import { headlineOf } from './reporter';
 
 /** The links above a scenario, above its windows, and above the lines where a signal fails. */
@@ -63,5 +64,5 @@ function resultLens(line: number, { isStale, report }: RaceMap, text: string): v
 function lens(line: number, text: string, command: string, ...args: unknown[]): vscode.CodeLens {
   // The space after an icon is trimmed away unless something stands before it.
   const title = text.replace(/^(\$\(\S+\)) /, '$1\u200b ');
-  return new vscode.CodeLens(new vscode.Range(line - 1, 0, line - 1, 0), { title, command, arguments: args });
+  return new vscode.CodeLens(lineStart(line), { title, command, arguments: args });
 }

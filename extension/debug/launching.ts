@@ -3,7 +3,8 @@ import type { LaunchArguments } from '../../debug-adapter/protocol';
 import { nativePath, normalizePath } from '../../host/paths';
 import { AS_NODE, bundle } from '../bundles';
 import { command } from '../commands';
-import { chooseScenario, isLibrary, pathOf, uriOf } from '../files';
+import { isLibrary, pathOf, uriOf } from '../files';
+import { chooseScenario } from '../scenario-choice';
 import { activeSession, DEBUG_TYPE } from './session';
 
 type Configuration = vscode.DebugConfiguration & Partial<LaunchArguments>;

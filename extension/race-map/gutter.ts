@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import { PACKAGE_ROOT } from '../../host/node-files';
 import { setContext } from '../commands';
-import { uriOf } from '../files';
+import { lineStart, uriOf } from '../files';
 import { type Fate, FATES } from './marks';
 import type { RaceMaps } from './race-maps';
 
@@ -17,7 +17,7 @@ export function paintGutters(maps: RaceMaps): vscode.Disposable[] {
         const lines = marks.filter(({ landings }) => look === (maps.current?.isStale ? 'stale' : landings[0].fate));
         editor.setDecorations(
           decoration,
-          lines.map(({ line }) => new vscode.Range(line - 1, 0, line - 1, 0)),
+          lines.map(({ line }) => lineStart(line)),
         );
       }
     }

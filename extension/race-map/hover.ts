@@ -3,7 +3,7 @@ import { messageOf } from '../commands';
 import { uriOf } from '../files';
 import { commandLink, escapeMarkdown } from '../text';
 import { type Fate, FATE_WORDS, type Landing, type Mark } from './marks';
-import type { RaceMap } from './race-maps';
+import type { RaceMap } from './race-map';
 
 const MOST_PLACES_LISTED = 8;
 

@@ -6,7 +6,8 @@ import { inert } from '../text';
 import { paintGutters } from './gutter';
 import { explainMark, type LineArgument, placeOf } from './hover';
 import type { Landing } from './marks';
-import type { RaceMap, RaceMaps } from './race-maps';
+import type { RaceMap } from './race-map';
+import type { RaceMaps } from './race-maps';
 
 export function registerRaceMaps(maps: RaceMaps): vscode.Disposable[] {
   const provideHover = async (

@@ -1,16 +1,16 @@
-import fs from 'node:fs';
 import { availableParallelism } from 'node:os';
 import * as vscode from 'vscode';
 import type { Report } from '../../core/check';
 import { command, messageOf } from '../commands';
-import { debugSchedule, startDebugging } from '../debug/launching';
-import { DEBUG_TYPE } from '../debug/session';
-import { locationOf, pathOf, saveSources } from '../files';
+import { debugSchedule } from '../debug/launching';
+import { pathOf } from '../files';
 import { perform } from '../jobs/perform';
+import { saveSources } from '../scenario-choice';
+import { debugToEnd } from './debugging';
+import { messagesOf, scheduleIn } from './messages';
 import { TestTree } from './tree';
 
 const MOST_AT_ONCE = 4;
-const SCHEDULE_HEADING = '\n\nschedule: ';
 
 /** Scenarios in the Testing view. To run one is to check every schedule of it. */
 export function registerTesting(): vscode.Disposable[] {
@@ -30,11 +30,9 @@ export function registerTesting(): vscode.Disposable[] {
   return [controller, tree, command('debugTestFailure', debugFailure)];
 }
 
-/** VS Code passes a copy of the message, perhaps from an earlier window, so its text is all there is to go by. */
 function debugFailure({ test, message }: { test?: vscode.TestItem; message: vscode.TestMessage }): Promise<void> {
   if (!test?.uri) throw new Error('That scenario is no longer in the workspace.');
-  const schedule = String(message.message).split(SCHEDULE_HEADING).at(-1);
-  return debugSchedule({ scenario: pathOf(test.uri), schedule });
+  return debugSchedule({ scenario: pathOf(test.uri), schedule: scheduleIn(message) });
 }
 
 async function runAll(
@@ -77,47 +75,5 @@ async function check(
     if (error instanceof vscode.CancellationError) run.skipped(item);
     else run.errored(item, new vscode.TestMessage(messageOf(error)));
     return undefined;
-  }
-}
-
-function messagesOf({ verdict, failure, reason, diagnostics }: Report, item: vscode.TestItem): vscode.TestMessage[] {
-  const at = (source: { file: string; line: number } | undefined, text: string): vscode.TestMessage => {
-    const message = new vscode.TestMessage(text);
-    const isHere = source && source.line > 0 && fs.existsSync(source.file);
-    message.location = isHere ? locationOf(source) : new vscode.Location(item.uri!, item.range!);
-    return message;
-  };
-  const messages = diagnostics.filter(({ severity }) => severity === 'error').map((error) => at(error, error.message));
-  if (reason) messages.push(at(undefined, `${verdict}: ${reason}`));
-  if (!failure) return messages;
-
-  const { kind, message: violation, story, schedule, source } = failure;
-  const steps = story.map((sentence, index) => `${index + 1}. ${sentence}`);
-  const message = at(source, `${kind}: ${violation}\n\n${steps.join('\n')}${SCHEDULE_HEADING}${schedule}`);
-  message.contextValue = 'sigstep.failure';
-  return [message, ...messages];
-}
-
-/** Debugs the schedule that fails, or else the default one. */
-async function debugToEnd(
-  testRun: vscode.TestRun,
-  { file, failure }: Report,
-  token: vscode.CancellationToken,
-): Promise<void> {
-  const { debug } = vscode;
-  const listeners: vscode.Disposable[] = [];
-  let session: vscode.DebugSession | undefined;
-  const ended = new Promise<void>((resolve) => {
-    listeners.push(
-      debug.onDidStartDebugSession((started) => started.type === DEBUG_TYPE && (session ??= started)),
-      debug.onDidTerminateDebugSession((terminated) => terminated === session && resolve()),
-      // For a test's session, VS Code's Stop button only cancels the test run.
-      token.onCancellationRequested(() => session && debug.stopDebugging(session)),
-    );
-  });
-  try {
-    if (await startDebugging({ scenario: file, schedule: failure?.schedule }, { testRun })) await ended;
-  } finally {
-    vscode.Disposable.from(...listeners).dispose();
   }
 }

@@ -1,10 +1,11 @@
 import fs from 'node:fs';
 import { basename, dirname } from 'pathe';
 import * as vscode from 'vscode';
+import { isScenarioPath } from '../../core/scenario/sources';
 import { InputError } from '../../core/support/diagnostic';
 import { readText } from '../../core/support/text';
 import { nodeFiles } from '../../host/node-files';
-import { pathOf } from '../files';
+import { lineStart, pathOf } from '../files';
 import { type Outline, outlineOf } from '../outline';
 import { inert } from '../text';
 
@@ -19,8 +20,10 @@ export class TestTree implements vscode.Disposable {
   constructor(private readonly controller: vscode.TestController) {
     const watcher = vscode.workspace.createFileSystemWatcher(SCENARIOS);
     controller.resolveHandler = controller.refreshHandler = () => this.discover();
+    vscode.workspace.textDocuments.forEach((document) => this.addOpened(document));
     this.listeners = [
       watcher,
+      vscode.workspace.onDidOpenTextDocument((document) => this.addOpened(document)),
       ...[watcher.onDidCreate, watcher.onDidChange, watcher.onDidDelete].map((event) =>
         event((uri) => this.update(uri)),
       ),
@@ -37,7 +40,8 @@ export class TestTree implements vscode.Disposable {
 
   /** The scenarios that a request is for. */
   async scenariosOf({ include, exclude }: vscode.TestRunRequest): Promise<vscode.TestItem[]> {
-    if (this.items.size === 0) await this.discover();
+    // Until the view is opened, the tree has only the files that were opened or written.
+    if (!include) await this.discover();
     const leavesOf = (item: vscode.TestItem): vscode.TestItem[] => {
       if (exclude?.includes(item)) return [];
       return item.range ? [item] : unskipped(item.children).flatMap(leavesOf);
@@ -51,12 +55,17 @@ export class TestTree implements vscode.Disposable {
     for (const uri of [...known, ...found]) this.update(uri);
   }
 
+  /** Gives an editor its button in the gutter, with no search of the workspace. */
+  private addOpened({ uri }: vscode.TextDocument): void {
+    if (uri.scheme === 'file' && isScenarioPath(uri.path) && !this.items.has(uri.toString())) this.update(uri);
+  }
+
   private update(uri: vscode.Uri): void {
     const outline = vscode.workspace.getWorkspaceFolder(uri) && !uri.path.includes('/node_modules/') && read(uri);
     if (!outline || outline.head === undefined) return this.remove(this.items.get(uri.toString()));
     const item = this.itemFor(uri);
     item.description = outline.title && inert(outline.title);
-    item.range = new vscode.Range(outline.head - 1, 0, outline.head - 1, 0);
+    item.range = lineStart(outline.head);
     this.controller.invalidateTestResults(item);
   }
 

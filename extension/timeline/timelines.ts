@@ -3,7 +3,7 @@ import type { Timeline } from '../../core/timeline/timeline';
 import type { CustomEvents } from '../../debug-adapter/protocol';
 import { normalizePath } from '../../host/paths';
 import { changedSince } from '../changes';
-import { messageOf, setContext, showError } from '../commands';
+import { setContext, showError } from '../commands';
 import { debugSchedule } from '../debug/launching';
 import { activeSession, DEBUG_TYPE, request } from '../debug/session';
 import { perform } from '../jobs/perform';
@@ -144,7 +144,7 @@ export class Timelines implements vscode.Disposable {
       const [settled] = await Promise.allSettled([(this.recording ??= recordOf(subject, this.cancellation.token))]);
       if (subject !== this.subject) continue;
       if (settled.status === 'fulfilled') return settled.value;
-      throw new Error(messageOf(settled.reason));
+      throw settled.reason;
     }
   }
 }

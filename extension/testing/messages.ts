@@ -1,0 +1,30 @@
+import * as vscode from 'vscode';
+import type { Report } from '../../core/check';
+import { locationOf } from '../files';
+
+const SCHEDULE_HEADING = '\n\nschedule: ';
+
+export function messagesOf(
+  { verdict, failure, reason, diagnostics }: Report,
+  item: vscode.TestItem,
+): vscode.TestMessage[] {
+  const at = (source: { file: string; line: number } | undefined, text: string): vscode.TestMessage => {
+    const message = new vscode.TestMessage(text);
+    message.location = locationOf(source) ?? new vscode.Location(item.uri!, item.range!);
+    return message;
+  };
+  const messages = diagnostics.filter(({ severity }) => severity === 'error').map((error) => at(error, error.message));
+  if (reason) messages.push(at(undefined, `${verdict}: ${reason}`));
+  if (!failure) return messages;
+
+  const { kind, message: violation, story, schedule, source } = failure;
+  const steps = story.map((sentence, index) => `${index + 1}. ${sentence}`);
+  const message = at(source, `${kind}: ${violation}\n\n${steps.join('\n')}${SCHEDULE_HEADING}${schedule}`);
+  message.contextValue = 'sigstep.failure';
+  return [message, ...messages];
+}
+
+/** VS Code passes a copy of the message, perhaps from an earlier window, so its text is all there is to go by. */
+export function scheduleIn({ message }: vscode.TestMessage): string | undefined {
+  return String(message).split(SCHEDULE_HEADING).at(-1);
+}
