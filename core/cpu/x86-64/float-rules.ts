@@ -8,7 +8,7 @@ export const EXCEPTIONS = 0x3f;
 export const OPERAND_EXCEPTIONS = FloatFlag.Invalid | FloatFlag.SubnormalOperand | FloatFlag.DivideByZero;
 
 /** By the two bits of a rounding control. */
-export const ROUNDINGS: readonly Rounding[] = ['nearestEven', 'down', 'up', 'towardZero'];
+export const ROUNDINGS = ['nearestEven', 'down', 'up', 'towardZero'] as const satisfies Rounding[];
 
 /** The default NaN. */
 export function indefinite(format: Format): bigint {

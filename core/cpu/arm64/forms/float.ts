@@ -3,13 +3,13 @@ import * as shortcuts from '../../float/shortcuts';
 import type { InstructionBuilder } from '../../instruction-builder';
 import { exactly, integer, unsigned } from '../field';
 import { type Form, type FormOperand, ignored, instruction } from '../form';
-import { eachHalf, type LaneFunction, type LaneTarget, type VectorLift } from '../lanes/compute';
+import { eachHalf, type LaneTarget, type VectorLift } from '../lanes/compute';
 import * as float from '../lanes/float';
 import { FLOAT_ZERO, floatImmediate } from '../operands/float';
 import { CONDITION, type General, RA, RD, RM, RM_31, RN, WIDTHS, X } from '../operands/general';
 import { immediate } from '../operands/immediates';
 import { element, everyLane, type Lanes, scalar, scalarShape, type Vector } from '../operands/vector';
-import { FPCR_SLOT, FPSR_SLOT, NZCV_SLOT } from '../slots';
+import { NZCV_SLOT } from '../slots';
 import { FLAGS_IMMEDIATE } from './arithmetic';
 
 const { eachFloat, negated } = float;
@@ -29,50 +29,11 @@ const PRECISIONS = ([32, 64] as const).map((bits, code): Precision => {
   return { bits, type: code << 22, Fd, Fn, Fm, Fa };
 });
 
-const ROUNDING_MODE = 3n << 22n;
-const INEXACT = 1n << 4n;
-
-/** Tries a shortcut before the general way. The float's width is that of the first source, unless it is given. */
-function withShortcut(make: shortcuts.ShortcutMaker, general: VectorLift, width?: shortcuts.Width): VectorLift {
-  return (b, destination, ...sources) => {
-    const operands = sources.map((source) => source.get()[0]);
-    const { result, applies, mayBeInexact } = make(b, width ?? (sources[0].bits as shortcuts.Width), ...operands);
-    const settings = b.or(b.and(b.get(FPCR_SLOT), ROUNDING_MODE), b.and(b.get(FPSR_SLOT), INEXACT));
-    b.finishWithIf(mayBeInexact ? b.and(applies, b.equal(settings, INEXACT)) : applies, () =>
-      destination.set([result]),
-    );
-    general(b, destination, ...sources);
-  };
-}
-
-function fusedShortcut(negatesProduct: boolean, negatesAddend: boolean): shortcuts.ShortcutMaker {
-  return (b, width, n, m, a) => {
-    const sign = 1n << BigInt(width - 1);
-    return shortcuts.fused(b, width, negatesProduct ? b.xor(n, sign) : n, m, negatesAddend ? b.xor(a, sign) : a);
-  };
-}
-
-const SHORTCUTS: Partial<Record<string, shortcuts.ShortcutMaker>> = {
-  fadd: shortcuts.sum,
-  fsub: shortcuts.difference,
-  fmul: shortcuts.product,
-  fdiv: shortcuts.quotient,
-  fmadd: fusedShortcut(false, false),
-  fmsub: fusedShortcut(true, false),
-  fnmadd: fusedShortcut(true, true),
-  fnmsub: fusedShortcut(false, true),
-};
-
-function scalarLift(mnemonic: string, compute: LaneFunction): VectorLift {
-  const shortcut = SHORTCUTS[mnemonic];
-  return shortcut ? withShortcut(shortcut, eachFloat(compute)) : eachFloat(compute);
-}
-
 const ONE_SOURCE: readonly (readonly [string, number, VectorLift])[] = [
   ['fmov', 0, eachHalf((_b, _bits, n) => n)],
   ['fabs', 1, float.absolute],
   ['fneg', 2, float.negate],
-  ['fsqrt', 3, withShortcut(shortcuts.root, eachFloat(float.root))],
+  ['fsqrt', 3, eachFloat(float.root)],
   ['frintn', 8, eachFloat(float.integral('n'))],
   ['frintp', 9, eachFloat(float.integral('p'))],
   ['frintm', 10, eachFloat(float.integral('m'))],
@@ -83,7 +44,7 @@ const ONE_SOURCE: readonly (readonly [string, number, VectorLift])[] = [
 ];
 
 /** In the order of their codes. */
-const TWO_SOURCES: Record<string, LaneFunction> = {
+const TWO_SOURCES: Record<string, float.FloatFunction> = {
   fmul: float.product,
   fdiv: float.quotient,
   fadd: float.sum,
@@ -95,11 +56,11 @@ const TWO_SOURCES: Record<string, LaneFunction> = {
   fnmul: (unit, n, m) => negated(unit, float.product(unit, n, m)),
 };
 
-const THREE_SOURCES: readonly (readonly [string, number, LaneFunction])[] = [
+const THREE_SOURCES: readonly (readonly [string, number, float.FloatFunction])[] = [
   ['fmadd', 0x1f000000, float.multiplyAdd],
   ['fmsub', 0x1f008000, float.multiplySubtract],
-  ['fnmadd', 0x1f200000, (unit, n, m, a) => float.multiplySubtract(unit, n, m, negated(unit, a))],
-  ['fnmsub', 0x1f208000, (unit, n, m, a) => float.multiplyAdd(unit, n, m, negated(unit, a))],
+  ['fnmadd', 0x1f200000, float.fused(true, true)],
+  ['fnmsub', 0x1f208000, float.fused(false, true)],
 ];
 
 function* arithmetic({ bits, type, Fd, Fn, Fm, Fa }: Precision): Iterable<Form> {
@@ -107,10 +68,10 @@ function* arithmetic({ bits, type, Fd, Fn, Fm, Fa }: Precision): Iterable<Form> 
     yield instruction(mnemonic, type | 0x1e204000 | (code << 15), [Fd, Fn], lift);
   }
   for (const [code, [mnemonic, compute]] of Object.entries(TWO_SOURCES).entries()) {
-    yield instruction(mnemonic, type | 0x1e200800 | (code << 12), [Fd, Fn, Fm], scalarLift(mnemonic, compute));
+    yield instruction(mnemonic, type | 0x1e200800 | (code << 12), [Fd, Fn, Fm], eachFloat(compute));
   }
   for (const [mnemonic, opcode, compute] of THREE_SOURCES) {
-    yield instruction(mnemonic, type | opcode, [Fd, Fn, Fm, Fa], scalarLift(mnemonic, compute));
+    yield instruction(mnemonic, type | opcode, [Fd, Fn, Fm, Fa], eachFloat(compute));
   }
   yield instruction('fmov', type | 0x1e201000, [Fd, floatImmediate(unsigned(20, 13), bits)], (_, d, value) =>
     d.set([value]),
@@ -126,7 +87,19 @@ const FLAGS_OF_ORDER: Record<Ordering, bigint> = {
   greater: 0b0010n << 28n,
   unordered: 0b0011n << 28n,
 };
-const COMPARISON = shortcuts.comparison(FLAGS_OF_ORDER);
+const COMPARISON = shortcuts.comparison((order) => FLAGS_OF_ORDER[order]);
+
+/** `fccmp` adds the flags to give where its condition fails, and the condition. */
+function compareIntoFlags(signalling: boolean): float.FloatFunction {
+  return float.withShortcut(
+    (unit, n, m = 0n, otherwise = 0n, holds = 1n) =>
+      holds ? FLAGS_OF_ORDER[compare(unit, unit.format, n, m, signalling)] : otherwise << 28n,
+    (b, widths, n, m, otherwise = b.value(0n), holds = b.value(1n)) => {
+      const shortcut = COMPARISON(b, widths, n, m);
+      return { ...shortcut, result: b.select(holds, shortcut.result, b.shiftLeft(otherwise, 28n)) };
+    },
+  );
+}
 
 function flagsAsLane(b: InstructionBuilder): LaneTarget {
   return { ...scalarShape(32), get: () => [b.get(NZCV_SLOT)], set: ([flags]) => b.set(NZCV_SLOT, flags) };
@@ -135,13 +108,10 @@ function flagsAsLane(b: InstructionBuilder): LaneTarget {
 function* comparisons({ type, Fn, Fm }: Precision): Iterable<Form> {
   for (const suffix of ['', 'e']) {
     const opcode = type | (suffix ? 0x10 : 0);
-    const lift = eachFloat((unit, n, m = 0n, otherwise = 0n, holds = 1n) => {
-      return holds ? FLAGS_OF_ORDER[compare(unit, unit.format, n, m, suffix === 'e')] : otherwise << 28n;
-    });
-    const quick = withShortcut((b, width, n, m = 0n) => COMPARISON(b, width, n, m), lift);
-    yield instruction(`fcmp${suffix}`, opcode | 0x1e202000, [Fn, Fm], (b, n, m) => quick(b, flagsAsLane(b), n, m));
+    const lift = eachFloat(compareIntoFlags(suffix === 'e'));
+    yield instruction(`fcmp${suffix}`, opcode | 0x1e202000, [Fn, Fm], (b, n, m) => lift(b, flagsAsLane(b), n, m));
     yield instruction(`fcmp${suffix}`, opcode | 0x1e202008, [Fn, FLOAT_ZERO, ignored(RM_31)], (b, n) =>
-      quick(b, flagsAsLane(b), n),
+      lift(b, flagsAsLane(b), n),
     );
     yield instruction(`fccmp${suffix}`, opcode | 0x1e200400, [Fn, Fm, FLAGS_IMMEDIATE, CONDITION], (b, n, m, ...rest) =>
       lift(b, flagsAsLane(b), n, m, ...rest.map((value): Lanes => ({ ...scalarShape(8), get: () => [value] }))),
@@ -176,16 +146,19 @@ function* integerConversions({ bits: floatBits, type, Fd, Fn }: Precision): Iter
 
     for (const [isUnsigned, sign] of ['s', 'u'].entries()) {
       for (const [letter, code] of ROUNDING_CODES) {
-        const lift = eachFloat(float.toFixed(!isUnsigned, float.ROUNDINGS[letter]));
-        const opcode = (code | isUnsigned) << 16;
-        const quick = letter === 'z' && !isUnsigned ? withShortcut(shortcuts.toSigned(bits), lift) : lift;
-        yield instruction(`fcvt${letter}${sign}`, whole | opcode, [asLane(Rd), Fn], quick);
-        if (letter === 'z') yield instruction(`fcvtz${sign}`, fixed | opcode, [asLane(Rd), Fn, fraction], lift);
+        const lift = eachFloat(float.toWhole(!isUnsigned, float.ROUNDINGS[letter]));
+        yield instruction(`fcvt${letter}${sign}`, whole | ((code | isUnsigned) << 16), [asLane(Rd), Fn], lift);
       }
-      const lift = eachFloat(float.fromFixed(!isUnsigned));
-      const quick = isUnsigned ? lift : withShortcut(shortcuts.fromSigned(bits), lift, floatBits);
-      yield instruction(`${sign}cvtf`, whole | ((2 | isUnsigned) << 16), [Fd, asLane(Rn)], quick);
-      yield instruction(`${sign}cvtf`, fixed | ((2 | isUnsigned) << 16), [Fd, asLane(Rn), fraction], lift);
+      const [to, from] = [(0b11000 | isUnsigned) << 16, (2 | isUnsigned) << 16];
+      const toFixed = eachFloat(float.toFixed(!isUnsigned, 'towardZero'));
+      yield instruction(`fcvtz${sign}`, fixed | to, [asLane(Rd), Fn, fraction], toFixed);
+      yield instruction(`${sign}cvtf`, whole | from, [Fd, asLane(Rn)], eachFloat(float.fromWhole(!isUnsigned)));
+      yield instruction(
+        `${sign}cvtf`,
+        fixed | from,
+        [Fd, asLane(Rn), fraction],
+        eachFloat(float.fromFixed(!isUnsigned)),
+      );
     }
     if (bits !== floatBits) continue;
     yield instruction('fmov', whole | (6 << 16), [Rd, Fn], (_, d, n) => d.set(n.get()[0]));
@@ -196,12 +169,11 @@ function* integerConversions({ bits: floatBits, type, Fd, Fn }: Precision): Iter
 function* precisionConversions(): Iterable<Form> {
   // prettier-ignore
   const types = [[32, 0], [64, 1], [16, 3]] as const;
-  const lift = eachFloat(float.converted());
+  const lift = eachFloat(float.resized);
   for (const [from, fromType] of types) {
     for (const [to, toType] of types) {
       const opcode = 0x1e224000 | (fromType << 22) | (toType << 15);
-      const quick = from === 16 || to === 16 ? lift : withShortcut(shortcuts.resized, lift);
-      if (from !== to) yield instruction('fcvt', opcode, [scalar(RD, to), scalar(RN, from)], quick);
+      if (from !== to) yield instruction('fcvt', opcode, [scalar(RD, to), scalar(RN, from)], lift);
     }
   }
 }

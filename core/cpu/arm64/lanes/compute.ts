@@ -1,5 +1,6 @@
 import type { InstructionBuilder, Operand } from '../../instruction-builder';
-import type { Helper } from '../../micro-ops';
+import { laneAndAbove, mapLanes } from '../../lanes';
+import type { Helper, Value } from '../../micro-ops';
 import { halfCount, type Lanes, type Shape } from '../operands/vector';
 import { FPCR_SLOT, FPSR_SLOT } from '../slots';
 import { Unit } from './unit';
@@ -112,5 +113,27 @@ export function eachHalf(compute: HalfFunction, { accumulates }: Pick<Traits, 'a
     destination.set(
       sources[0].map((_, index) => compute(b, destination.bits, ...sources.map((halves) => halves[index]))),
     );
+  };
+}
+
+/** Lifts to micro-ops that work on a lane at a time. Source lanes are extended, and the result is cut to width. */
+export function laneByLane(
+  compute: (b: InstructionBuilder, ...lanes: Value[]) => Value,
+  { signed, accumulates }: Omit<Traits, 'status'> = {},
+): VectorLift {
+  return (b, destination, ...given) => {
+    const { count, bits: to } = destination;
+    const from = given[0].bits;
+    const old = accumulates ? [destination.get()] : [];
+    const halves = mapLanes(
+      b,
+      { count, from, to },
+      given.map((source) => source.get()),
+      (lanes, index) => {
+        const extended = lanes.map((lane) => (signed ? b.signExtend(lane, from) : b.zeroExtend(lane, from)));
+        return compute(b, ...extended, ...old.map((vector) => laneAndAbove(b, vector, to, index)));
+      },
+    );
+    destination.set(halves);
   };
 }

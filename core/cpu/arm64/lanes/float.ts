@@ -22,33 +22,78 @@ import {
   toInteger,
   unpack,
 } from '../../float';
+import * as shortcuts from '../../float/shortcuts';
 import { ones, replicate } from '../field';
+import { FPCR_SLOT, FPSR_SLOT } from '../slots';
 import { eachHalf, eachLane, type LaneFunction, type Traits, type VectorLift } from './compute';
 import { formatOf, type Unit } from './unit';
 
 export const FLOAT: Traits = { status: true };
 
-export function eachFloat(compute: LaneFunction): VectorLift {
-  return eachLane(compute, FLOAT);
+/** A lane function that may have a shortcut for the common case. */
+export type FloatFunction = LaneFunction & { readonly shortcut?: shortcuts.ShortcutMaker };
+
+export function withShortcut(compute: LaneFunction, shortcut: shortcuts.ShortcutMaker): FloatFunction {
+  return Object.assign((unit: Unit, ...lanes: bigint[]) => compute(unit, ...lanes), { shortcut });
+}
+
+const ROUNDING_MODE = 3n << 22n;
+const INEXACT = 1n << 4n;
+
+export function eachFloat(compute: FloatFunction, { accumulates }: Pick<Traits, 'accumulates'> = {}): VectorLift {
+  const general = eachLane(compute, { ...FLOAT, accumulates });
+  return (b, destination, ...given) => {
+    const layout = { count: destination.count, from: given[0].bits, to: destination.bits };
+    const sources = (accumulates ? [...given, destination] : given).map((source) => source.get());
+    const shortcut = compute.shortcut && shortcuts.inLanes(b, compute.shortcut, layout, sources);
+    if (shortcut) {
+      const { result, applies, mayBeInexact } = shortcut;
+      const settings = b.or(b.and(b.get(FPCR_SLOT), ROUNDING_MODE), b.and(b.get(FPSR_SLOT), INEXACT));
+      b.finishWithIf(mayBeInexact ? b.and(applies, b.equal(settings, INEXACT)) : applies, () =>
+        destination.set(result),
+      );
+    }
+    general(b, destination, ...given);
+  };
 }
 
 /* These two only touch the sign bit, even of a NaN. */
 export const absolute = eachHalf((b, bits, n) => b.and(n, replicate(ones(bits - 1), bits)));
 export const negate = eachHalf((b, bits, n) => b.xor(n, ~replicate(ones(bits - 1), bits)));
 
-function binary(operation: BinaryOperation): LaneFunction {
-  return (unit, n, m) => operation(unit, unit.format, n, m);
+function binary(operation: BinaryOperation, shortcut: shortcuts.ShortcutMaker): FloatFunction {
+  return withShortcut((unit, n, m) => operation(unit, unit.format, n, m), shortcut);
 }
 
-export const [sum, difference, product, quotient] = [add, subtract, multiply, divide].map(binary);
-export const root: LaneFunction = (unit, n) => squareRoot(unit, unit.format, n);
+export const sum = binary(add, shortcuts.sum);
+export const difference = binary(subtract, shortcuts.difference);
+export const product = binary(multiply, shortcuts.product);
+export const quotient = binary(divide, shortcuts.quotient);
+export const root = withShortcut((unit, n) => squareRoot(unit, unit.format, n), shortcuts.root);
 
 export function negated({ format }: Unit, value: bigint): bigint {
   return value ^ format.signBit;
 }
 
-export const multiplyAdd: LaneFunction = (unit, n, m, addend) => fusedMultiplyAdd(unit, unit.format, addend, n, m);
-export const multiplySubtract: LaneFunction = (unit, n, m, addend) => multiplyAdd(unit, negated(unit, n), m, addend);
+export function fused(negatesProduct: boolean, negatesAddend: boolean): FloatFunction {
+  return withShortcut(
+    (unit, n, m, a) =>
+      fusedMultiplyAdd(
+        unit,
+        unit.format,
+        negatesAddend ? negated(unit, a) : a,
+        negatesProduct ? negated(unit, n) : n,
+        m,
+      ),
+    (b, widths, n, m, a) => {
+      const sign = 1n << BigInt(widths.from - 1);
+      return shortcuts.fused(b, widths, negatesProduct ? b.xor(n, sign) : n, m, negatesAddend ? b.xor(a, sign) : a);
+    },
+  );
+}
+
+export const multiplyAdd = fused(false, false);
+export const multiplySubtract = fused(true, false);
 
 function extreme(wanted: 'greater' | 'less'): LaneFunction {
   return (unit, n, m) => {
@@ -74,13 +119,20 @@ function extremeNumber(wanted: 'greater' | 'less'): LaneFunction {
   };
 }
 
-export const [maximum, minimum] = [extreme('greater'), extreme('less')];
-export const [maximumNumber, minimumNumber] = [extremeNumber('greater'), extremeNumber('less')];
+const [GREATER, LESSER] = [shortcuts.extreme('greater', 'bySign'), shortcuts.extreme('less', 'bySign')];
+export const maximum = withShortcut(extreme('greater'), GREATER);
+export const minimum = withShortcut(extreme('less'), LESSER);
+export const maximumNumber = withShortcut(extremeNumber('greater'), GREATER);
+export const minimumNumber = withShortcut(extremeNumber('less'), LESSER);
 
 /** All ones if the operands are in one of these orders. Only a test for equality is quiet about NaNs. */
-export function comparison(...orders: Ordering[]): LaneFunction {
+export function comparison(...orders: Ordering[]): FloatFunction {
   const signalling = orders.some((order) => order !== 'equal');
-  return (unit, n, m = 0n) => (orders.includes(compare(unit, unit.format, n, m, signalling)) ? -1n : 0n);
+  const maskFor = (order: Ordering): bigint => (orders.includes(order) ? -1n : 0n);
+  return withShortcut(
+    (unit, n, m = 0n) => maskFor(compare(unit, unit.format, n, m, signalling)),
+    shortcuts.comparison(maskFor),
+  );
 }
 
 export function isZeroTimesInfinity(unit: Unit, n: bigint, m: bigint): boolean {
@@ -104,9 +156,12 @@ export const ROUNDINGS = {
 } as const satisfies Record<string, Rounding>;
 
 /** `frintx` and `frinti` round as FPCR says, and `frintx` alone reports that it was inexact. */
-export function integral(letter: keyof typeof ROUNDINGS | 'x' | 'i'): LaneFunction {
+export function integral(letter: keyof typeof ROUNDINGS | 'x' | 'i'): FloatFunction {
   const rounding = letter === 'x' || letter === 'i' ? undefined : ROUNDINGS[letter];
-  return (unit, n) => roundToIntegral(unit, unit.format, n, rounding ?? unit.rounding, letter === 'x');
+  return withShortcut(
+    (unit, n) => roundToIntegral(unit, unit.format, n, rounding ?? unit.rounding, letter === 'x'),
+    shortcuts.toIntegral(rounding ?? 'current', letter === 'x'),
+  );
 }
 
 /** A second source, if there is one, gives the number of fraction bits. So it does for `fromFixed`. */
@@ -118,6 +173,14 @@ export function toFixed(signed: boolean, rounding: Rounding): LaneFunction {
 export function fromFixed(signed: boolean): LaneFunction {
   return (unit, n, fraction = 0n) =>
     fromInteger(unit, formatOf(unit.bits), signed ? BigInt.asIntN(unit.sourceBits, n) : n, Number(fraction));
+}
+
+export function toWhole(signed: boolean, rounding: shortcuts.WholeRounding): FloatFunction {
+  return withShortcut(toFixed(signed, rounding), shortcuts.toInteger(signed, rounding));
+}
+
+export function fromWhole(signed: boolean): FloatFunction {
+  return withShortcut(fromFixed(signed), shortcuts.fromInteger(signed));
 }
 
 /* The alternative half-precision format has no infinity or NaN: its top exponent holds ordinary numbers. */
@@ -160,3 +223,5 @@ export function converted(rounding?: Rounding): LaneFunction {
     return result;
   };
 }
+
+export const resized = withShortcut(converted(), shortcuts.resized);

@@ -51,7 +51,7 @@ function* binary(): Iterable<Form> {
     ['fmla', FIRST, 1, float.multiplyAdd],
     ['fmls', SECOND, 5, float.multiplySubtract],
   ] as const) {
-    const lift = eachLane(compute, { ...FLOAT, accumulates: true });
+    const lift = eachFloat(compute, { accumulates: true });
     yield* same(mnemonic, threeSame(0x19) | choice, VECTORS, lift);
     yield* byElement(mnemonic, indexed(elementCode), ALL, lift);
   }
@@ -123,14 +123,14 @@ function* conversions(): Iterable<Form> {
       ['z', twoRegisters(0x1b) | SECOND],
       ['a', twoRegisters(0x1c) | FIRST],
     ] as const) {
-      yield* unary(`fcvt${letter}${sign}`, opcode | u, ALL, eachFloat(float.toFixed(signed, float.ROUNDINGS[letter])));
+      yield* unary(`fcvt${letter}${sign}`, opcode | u, ALL, eachFloat(float.toWhole(signed, float.ROUNDINGS[letter])));
     }
-    yield* unary(`${sign}cvtf`, twoRegisters(0x1d) | u | FIRST, ALL, eachFloat(float.fromFixed(signed)));
+    yield* unary(`${sign}cvtf`, twoRegisters(0x1d) | u | FIRST, ALL, eachFloat(float.fromWhole(signed)));
   }
 
   for (const { bits, width, scalar, narrow, wide } of arrangements('4h 8h 2s 4s s')) {
     const size = width | (bits === 32 ? 1 << 22 : 0);
-    const [lift, toOdd] = [eachFloat(float.converted()), eachFloat(float.converted('odd'))];
+    const [lift, toOdd] = [eachFloat(float.resized), eachFloat(float.converted('odd'))];
     if (bits === 32)
       yield instruction(`fcvtxn${narrow.suffix}`, twoRegisters(0x16) | U | size, [narrow.Vd, wide.Vn], toOdd);
     if (scalar) continue;

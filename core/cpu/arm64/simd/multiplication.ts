@@ -1,5 +1,5 @@
 import type { Form } from '../form';
-import { eachLane, type LaneFunction, type VectorLift } from '../lanes/compute';
+import { eachLane, laneByLane, type LaneFunction, type VectorLift } from '../lanes/compute';
 import { arrangements, BELOW_64, BYTES, SIGNEDNESSES, U } from './arrangements';
 import { byElement, indexed, mixed, same, threeDifferent, threeSame } from './patterns';
 
@@ -13,7 +13,13 @@ const longByElement = mixed('wide', 'narrow', 'indexed');
 type Accumulation = 1n | -1n | undefined;
 
 function multiply(direction: Accumulation, signed = false): VectorLift {
-  return eachLane((_, n, m, old = 0n) => old + (direction ?? 1n) * n * m, { signed, accumulates: !!direction });
+  return laneByLane(
+    (b, n, m, old) => {
+      const product = b.binary('mul', n, m);
+      return direction ? b.binary(direction > 0n ? 'add' : 'sub', old, product) : product;
+    },
+    { signed, accumulates: !!direction },
+  );
 }
 
 function doubledLong(direction: Accumulation): VectorLift {

@@ -2,7 +2,7 @@ import type { InstructionBuilder, Operand } from '../../instruction-builder';
 import { blend, packEvenLanes } from '../bit-tricks';
 import { exactly, integer, ones, replicate } from '../field';
 import { alias, type Form, type FormOperand, instruction } from '../form';
-import { eachHalf, eachLane, type LaneFunction, type LaneTarget, type VectorLift } from '../lanes/compute';
+import { eachHalf, eachLane, laneByLane, type LaneFunction, type LaneTarget, type VectorLift } from '../lanes/compute';
 import { eachFloat, fromFixed, toFixed } from '../lanes/float';
 import { immediate } from '../operands/immediates';
 import { broadcast, type Lanes } from '../operands/vector';
@@ -88,6 +88,9 @@ function logical(direction: 'left' | 'right', inserts: boolean): ShiftLift {
   };
 }
 
+const arithmeticRight: ShiftLift = (b, d, n, amount) =>
+  laneByLane((_, lane) => b.binary('shiftRightSigned', lane, amount > 63n ? 63n : amount), { signed: true })(b, d, n);
+
 const shiftAndNarrow: ShiftLift = (b, d, n, amount) => {
   const [low, high] = n.get().map((half): Operand => packEvenLanes(b, b.shiftRight(half, amount), d.bits));
   d.set([b.or(low, b.shiftLeft(high, 32n))]);
@@ -99,7 +102,8 @@ function* signedAndUnsigned({ sign, signed, u }: (typeof SIGNEDNESSES)[number]):
   for (const [rounds, r] of ['', 'r'].entries()) {
     const byRegister: LaneFunction = (_, n, m) => shiftRight(n, -BigInt.asIntN(8, m), !!rounds);
     const byImmediate: LaneFunction = (_, n, amount, old = 0n) => old + shiftRight(n, amount, !!rounds);
-    const plain = signed || rounds ? byAmount(eachLane(byImmediate, { signed })) : logical('right', false);
+    const truncating = signed ? arithmeticRight : logical('right', false);
+    const plain = rounds ? byAmount(eachLane(byImmediate, { signed })) : truncating;
     const accumulating = byAmount(eachLane(byImmediate, { signed, accumulates: true }));
     yield* same(`${sign}${r}shl`, threeSame(0x08 + 2 * rounds) | u, VECTORS_AND_D, eachLane(byRegister, { signed }));
     yield* same(
@@ -131,7 +135,8 @@ function* signedAndUnsigned({ sign, signed, u }: (typeof SIGNEDNESSES)[number]):
   yield* right(`${sign}cvtf`, 0x1c, u, FLOAT_VECTORS_AND_SCALARS, byAmount(eachFloat(fromFixed(signed))));
   yield* right(`fcvtz${sign}`, 0x1f, u, FLOAT_VECTORS_AND_SCALARS, byAmount(eachFloat(toFixed(signed, 'towardZero'))));
 
-  const lengthen = byAmount(eachLane(shiftLeft, { signed }));
+  const lengthen: ShiftLift = (b, d, n, amount) =>
+    laneByLane((_, lane) => b.shiftLeft(lane, amount), { signed })(b, d, n);
   for (const shape of BELOW_64) {
     const { Vn, suffix } = shape.narrow;
     const opcode = shiftOpcode(0x14, shape) | u;

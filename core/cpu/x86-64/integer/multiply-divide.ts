@@ -30,23 +30,43 @@ function multiplyAccumulator(b: X86Builder, signed: boolean): void {
   b.write(upperRegister(b.bits()), high);
 }
 
-function wideDivision(signed: boolean): Helper {
-  const narrow = signed ? BigInt.asIntN : BigInt.asUintN;
-  return {
-    name: signed ? 'idiv128' : 'div128',
-    run([high, low, divisorBits]) {
-      const dividend = narrow(128, (high << 64n) | low);
-      const divisor = narrow(64, divisorBits);
-      if (divisor === 0n) return [0n, 0n, 1n];
-      const quotient = dividend / divisor;
-      const overflow = narrow(64, quotient) !== quotient;
-      return [BigInt.asUintN(64, quotient), BigInt.asUintN(64, dividend % divisor), BigInt(overflow)];
-    },
+const WIDE_SIGNED_DIVISION: Helper = {
+  name: 'idiv128',
+  run([high, low, divisorBits]) {
+    const dividend = BigInt.asIntN(128, (high << 64n) | low);
+    const divisor = BigInt.asIntN(64, divisorBits);
+    if (divisor === 0n) return [0n, 0n, 1n];
+    const quotient = dividend / divisor;
+    const overflow = BigInt.asIntN(64, quotient) !== quotient;
+    return [BigInt.asUintN(64, quotient), BigInt.asUintN(64, dividend % divisor), BigInt(overflow)];
+  },
+};
+
+/**
+ * Knuth's long division in 32-bit digits, for a quotient that fits in 64 bits. It is in micro-ops because C libraries
+ * divide this way for each digit that they print or parse.
+ */
+function divideWide(b: X86Builder, high: Value, low: Value, divisor: Value): [quotient: Value, remainder: Value] {
+  const shift = b.unary('leadingZeros', divisor);
+  const scaled = b.shiftLeft(divisor, shift);
+  const [top, bottom] = [b.shiftRight(scaled, 32n), b.zeroExtend(scaled, 32)];
+  const append = (value: Value, digit: Value): Value => b.or(b.shiftLeft(value, 32n), digit);
+  const step = (rest: Value, digit: Value): [Value, Value] => {
+    // A guess from the divisor's top digit is at most 2 too large.
+    const guess = b.binary('divUnsigned', rest, top);
+    const needed = b.binary('mul', guess, bottom);
+    const left = append(b.sub(rest, b.binary('mul', guess, top)), digit);
+    const excess = b.add(b.binary('lessUnsigned', scaled, b.sub(needed, left)), 1n);
+    const quotient = b.sub(guess, b.select(b.binary('lessUnsigned', left, needed), excess, 0n));
+    return [quotient, b.sub(append(rest, digit), b.binary('mul', quotient, scaled))];
   };
+  const upper = b.or(b.shiftLeft(high, shift), b.shiftRight(b.shiftRight(low, 1n), b.xor(shift, 63n)));
+  const lower = b.shiftLeft(low, shift);
+  const [first, rest] = step(upper, b.shiftRight(lower, 32n));
+  const [second, remainder] = step(rest, b.zeroExtend(lower, 32));
+  return [append(first, second), b.shiftRight(remainder, shift)];
 }
 
-const WIDE_UNSIGNED_DIVISION = wideDivision(false);
-const WIDE_SIGNED_DIVISION = wideDivision(true);
 const MOST_NEGATIVE = 1n << 63n;
 
 function divide(b: X86Builder, signed: boolean): void {
@@ -65,14 +85,15 @@ function divide(b: X86Builder, signed: boolean): void {
     return;
   }
 
-  // Nearly every dividend fits in 64 bits, and so needs no helper.
+  // Nearly every dividend fits in 64 bits.
   b.finishIf(
     signed
       ? b.and(b.equal(high, b.binary('shiftRightSigned', low, 63n)), b.notEqual(low, MOST_NEGATIVE))
       : b.equal(high, 0n),
   );
-  const helper = signed ? WIDE_SIGNED_DIVISION : WIDE_UNSIGNED_DIVISION;
-  const [wideQuotient, wideRemainder, overflow] = b.call(helper, [high, low, divisor], 3);
+  const [wideQuotient, wideRemainder, overflow] = signed
+    ? b.call(WIDE_SIGNED_DIVISION, [high, low, divisor], 3)
+    : [...divideWide(b, high, low, divisor), b.equal(b.binary('lessUnsigned', high, divisor), 0n)];
   b.raiseIf(overflow, 'divide');
   b.write(lower, wideQuotient);
   b.write(upper, wideRemainder);

@@ -1,6 +1,7 @@
 import { FloatFlag, type FloatContext, type NanRules } from '../../float';
-import type { Shortcut } from '../../float/shortcuts';
+import { inLanes, type ShortcutMaker } from '../../float/shortcuts';
 import type { Operand } from '../../instruction-builder';
+import type { LaneLayout } from '../../lanes';
 import type { Helper, Value } from '../../micro-ops';
 import type { X86Builder } from '../builder';
 import { EXCEPTIONS, OPERAND_EXCEPTIONS, ROUNDINGS, exceptionsOf, indefinite } from '../float-rules';
@@ -64,7 +65,15 @@ const INEXACT = 1 << 5;
 const INEXACT_SET_AND_MASKED = BigInt(INEXACT | (INEXACT << MASKS_SHIFT));
 
 /** Ends the instruction with the shortcut's result, where MXCSR and the operands allow it. */
-export function tryShortcut(b: X86Builder, shortcut: Shortcut, write: (result: Value) => void): void {
+export function tryShortcut(
+  b: X86Builder,
+  make: ShortcutMaker | undefined,
+  layout: LaneLayout,
+  sources: readonly (readonly Value[])[],
+  write: (result: Value[]) => void,
+): void {
+  const shortcut = make && inLanes(b, make, layout, sources);
+  if (!shortcut) return;
   let { applies } = shortcut;
   if (shortcut.mayBeInexact) {
     const settings = b.and(b.get(MXCSR), INEXACT_SET_AND_MASKED | BigInt(3 << ROUNDING_SHIFT));

@@ -9,13 +9,14 @@ import {
   type Ordering,
 } from '../../float';
 import * as shortcuts from '../../float/shortcuts';
-import type { Value } from '../../micro-ops';
-import { ones, type Lifter, type Lifters, type X86Builder } from '../builder';
+import type { LaneLayout } from '../../lanes';
+import type { Bits, Value } from '../../micro-ops';
+import { ones, type Lifter, type Lifters } from '../builder';
 import { ORDERING_FLAGS, ROUNDINGS, integerIndefinite } from '../float-rules';
 import { FLAGS } from '../slots';
 import { SSE_NANS, floatCall, tryShortcut, type FloatUnit } from './float-unit';
 import { groups, joinLanes, splitLanes, unsigned } from './lane-helper';
-import { combine, laneOf, readVector, withLane, writeVector } from './vector';
+import { combine, laneOf, readVector, type Vector, withLane, writeVector } from './vector';
 
 type LaneOperation = (unit: FloatUnit, format: Format, left: bigint, right: bigint, immediate: number) => bigint;
 type VectorOperation = (
@@ -26,54 +27,69 @@ type VectorOperation = (
   immediate: number,
 ) => bigint[];
 
-const floatWidth = (format: Format): shortcuts.Width => (format === DOUBLE ? 64 : 32);
+/** Gives the shortcut for an instruction with this immediate. */
+type Quick = (immediate: number) => shortcuts.ShortcutMaker;
 
-function scalar(name: string, format: Format, operation: LaneOperation, shortcut?: shortcuts.ShortcutMaker): Lifter {
+function layoutOf({ bits }: Format, count = 128 / bits): LaneLayout {
+  return { count, from: bits as Bits, to: bits as Bits };
+}
+
+function scalar(name: string, format: Format, operation: LaneOperation, quick?: Quick): Lifter {
   const call = floatCall(name, (unit, [left, right, immediate]) => [
     operation(unit, format, left, right, Number(immediate)),
   ]);
   return combine((b, left, right) => {
-    if (shortcut) {
-      tryShortcut(b, shortcut(b, floatWidth(format), left[0], right[0]), (result) =>
-        writeVector(b, 0, format === DOUBLE ? [result] : withLane(b, [left[0]], 32, 0, result)),
-      );
-    }
-    if (format === DOUBLE) return call(b, [left[0], right[0], b.immediate], 1);
-    const [result] = call(b, [laneOf(b, left, 32, 0), laneOf(b, right, 32, 0), b.immediate], 1);
-    return withLane(b, [left[0]], 32, 0, result);
+    const merged = ([result]: Value[]): Vector =>
+      format === DOUBLE ? [result] : withLane(b, [left[0]], 32, 0, result);
+    tryShortcut(b, quick?.(Number(b.immediate)), layoutOf(format, 1), [left, right], (result) =>
+      writeVector(b, 0, merged(result)),
+    );
+    return merged(call(b, [laneOf(b, left, format.bits, 0), laneOf(b, right, format.bits, 0), b.immediate], 1));
   });
 }
 
-function packed(name: string, format: Format, operation: VectorOperation): Lifter {
+function packed(name: string, format: Format, operation: VectorOperation, quick?: Quick): Lifter {
   const type = unsigned(format.bits);
   const call = floatCall(name, (unit, inputs) => {
     const [left, right] = [inputs.slice(0, 2), inputs.slice(2, 4)].map((halves) => splitLanes(halves, type));
     return joinLanes(operation(unit, format, left, right, Number(inputs[4])), format.bits, 2);
   });
-  return combine((b, left, right) => call(b, [...left, ...right, b.immediate], 2));
+  return combine((b, left, right) => {
+    tryShortcut(b, quick?.(Number(b.immediate)), layoutOf(format), [left, right], (result) =>
+      writeVector(b, 0, result),
+    );
+    return call(b, [...left, ...right, b.immediate], 2);
+  });
 }
 
 const FORMATS: Readonly<Record<string, Format>> = { s: SINGLE, d: DOUBLE };
 
-function packedForms(stem: string, operation: VectorOperation, letters = 'sd'): Lifters {
+function packedForms(stem: string, operation: VectorOperation, letters = 'sd', quick?: Quick): Lifters {
   return Object.fromEntries(
-    Array.from(letters, (letter) => [`${stem}p${letter}`, packed(`${stem}p${letter}`, FORMATS[letter], operation)]),
+    Array.from(letters, (letter) => [
+      `${stem}p${letter}`,
+      packed(`${stem}p${letter}`, FORMATS[letter], operation, quick),
+    ]),
   );
 }
 
 /** The packed and the scalar forms. */
-function forms(stem: string, operation: LaneOperation, letters = 'sd', shortcut?: shortcuts.ShortcutMaker): Lifters {
+function forms(stem: string, operation: LaneOperation, letters: string, quick?: Quick): Lifters {
   const inLanes: VectorOperation = (unit, format, left, right, immediate) =>
     left.map((lane, index) => operation(unit, format, lane, right[index], immediate));
   return {
-    ...packedForms(stem, inLanes, letters),
+    ...packedForms(stem, inLanes, letters, quick),
     ...Object.fromEntries(
       Array.from(letters, (letter) => [
         `${stem}s${letter}`,
-        scalar(`${stem}s${letter}`, FORMATS[letter], operation, shortcut),
+        scalar(`${stem}s${letter}`, FORMATS[letter], operation, quick),
       ]),
     ),
   };
+}
+
+function ofRight(make: shortcuts.ShortcutMaker): shortcuts.ShortcutMaker {
+  return (b, widths, _left, right) => make(b, widths, right);
 }
 
 function binary(operation: BinaryOperation): LaneOperation {
@@ -92,10 +108,14 @@ function extreme(wanted: Ordering): LaneOperation {
 /** By the immediate's low two bits. The next bit negates them. */
 const PREDICATES: readonly (readonly Ordering[])[] = [['equal'], ['less'], ['less', 'equal'], ['unordered']];
 
+function maskFor(ordering: Ordering, immediate: number): bigint {
+  return PREDICATES[immediate & 3].includes(ordering) === !(immediate & 4) ? ones(64) : 0n;
+}
+
 const compare: LaneOperation = (unit, format, left, right, immediate) => {
-  const predicate = PREDICATES[immediate & 3];
-  const ordering = unit.run((context) => float.compare(context, format, left, right, predicate.includes('less')));
-  return predicate.includes(ordering) === !(immediate & 4) ? ones(format.bits) : 0n;
+  const signalling = PREDICATES[immediate & 3].includes('less');
+  const ordering = unit.run((context) => float.compare(context, format, left, right, signalling));
+  return maskFor(ordering, immediate) & ones(format.bits);
 };
 
 const round: LaneOperation = (unit, format, _, value, immediate) =>
@@ -138,8 +158,8 @@ function compareIntoFlags(name: string, format: Format, signalling: boolean): Li
   ]);
   return (b) => {
     const operands = [0, 1].map((place) => laneOf(b, [b.readLow(place)], format.bits, 0));
-    const shortcut = shortcuts.comparison(ORDERING_FLAGS)(b, floatWidth(format), ...operands);
-    tryShortcut(b, shortcut, (flags) => b.set(FLAGS, flags));
+    const shortcut = shortcuts.comparison((ordering) => ORDERING_FLAGS[ordering]);
+    tryShortcut(b, shortcut, layoutOf(format, 1), [[operands[0]], [operands[1]]], ([flags]) => b.set(FLAGS, flags));
     b.set(FLAGS, call(b, operands, 1)[0]);
   };
 }
@@ -147,7 +167,7 @@ function compareIntoFlags(name: string, format: Format, signalling: boolean): Li
 /** A format, or the width of a signed integer. */
 type NumberType = Format | 32 | 64;
 
-const widthOf = (type: NumberType): number => (typeof type === 'number' ? type : type.bits);
+const widthOf = (type: NumberType): Bits => (typeof type === 'number' ? type : (type.bits as Bits));
 
 function convertNumber(unit: FloatUnit, from: NumberType, to: NumberType, value: bigint, truncates: boolean): bigint {
   if (typeof from === 'number')
@@ -165,16 +185,10 @@ function convertNumber(unit: FloatUnit, from: NumberType, to: NumberType, value:
   });
 }
 
-function conversionShortcut(
-  b: X86Builder,
-  from: NumberType,
-  to: NumberType,
-  value: Value,
-  truncates: boolean,
-): shortcuts.Shortcut | undefined {
-  if (typeof from === 'number') return shortcuts.fromSigned(from)(b, floatWidth(to as Format), value);
-  if (typeof to !== 'number') return shortcuts.resized(b, floatWidth(from), value);
-  return truncates ? shortcuts.toSigned(to)(b, floatWidth(from), value) : undefined;
+function conversionShortcut(from: NumberType, to: NumberType, truncates: boolean): shortcuts.ShortcutMaker {
+  if (typeof from === 'number') return shortcuts.fromInteger(true);
+  if (typeof to !== 'number') return shortcuts.resized;
+  return shortcuts.toInteger(true, truncates ? 'towardZero' : 'nearestEven');
 }
 
 /** Converts the first `count` lanes. `rest` says what becomes of the other lanes of an XMM register. */
@@ -190,11 +204,11 @@ function conversion(name: string, from: NumberType, to: NumberType, count: numbe
   });
   return (b) => {
     const source = readVector(b, 1);
-    const write = (...result: Value[]): void =>
-      writeVector(b, 0, rest === 'cleared' ? result : withLane(b, [b.readLow(0)], count * widthOf(to), 0, result[0]));
-    const shortcut = count === 1 ? conversionShortcut(b, from, to, source[0], truncates) : undefined;
-    if (shortcut) tryShortcut(b, shortcut, write);
-    write(...call(b, source, 2));
+    const write = ([low, high = b.value(0n)]: Value[]): void =>
+      writeVector(b, 0, rest === 'cleared' ? [low, high] : withLane(b, [b.readLow(0)], count * widthOf(to), 0, low));
+    const layout = { count, from: widthOf(from), to: widthOf(to) };
+    tryShortcut(b, conversionShortcut(from, to, truncates), layout, [source], write);
+    write(call(b, source, 2));
   };
 }
 
@@ -221,20 +235,22 @@ function conversionsOf(letter: string): Lifters {
 }
 
 export const VECTOR_FLOAT: Lifters = {
-  ...forms('add', add, 'sd', shortcuts.sum),
-  ...forms('sub', subtract, 'sd', shortcuts.difference),
-  ...forms('mul', multiply, 'sd', shortcuts.product),
-  ...forms('div', binary(float.divide), 'sd', shortcuts.quotient),
+  ...forms('add', add, 'sd', () => shortcuts.sum),
+  ...forms('sub', subtract, 'sd', () => shortcuts.difference),
+  ...forms('mul', multiply, 'sd', () => shortcuts.product),
+  ...forms('div', binary(float.divide), 'sd', () => shortcuts.quotient),
   ...forms(
     'sqrt',
     binary((context, format, _, value) => float.squareRoot(context, format, value)),
     'sd',
-    (b, width, _, value) => shortcuts.root(b, width, value),
+    () => ofRight(shortcuts.root),
   ),
-  ...forms('min', extreme('less')),
-  ...forms('max', extreme('greater')),
-  ...forms('cmp', compare),
-  ...forms('round', round),
+  ...forms('min', extreme('less'), 'sd', () => shortcuts.extreme('less', 'second')),
+  ...forms('max', extreme('greater'), 'sd', () => shortcuts.extreme('greater', 'second')),
+  ...forms('cmp', compare, 'sd', (immediate) => shortcuts.comparison((ordering) => maskFor(ordering, immediate))),
+  ...forms('round', round, 'sd', (immediate) =>
+    ofRight(shortcuts.toIntegral(immediate & 4 ? 'current' : ROUNDINGS[immediate & 3], !(immediate & 8))),
+  ),
   ...forms(
     'rcp',
     reciprocal((_context, _format, value) => value),

@@ -1,7 +1,7 @@
 import type { Bits, LaneOp, Value } from '../../micro-ops';
 import { ones, type Lifter, type Lifters, type X86Builder } from '../builder';
 import { byLanes, groups, saturate, signed, unsigned, type LaneType } from './lane-helper';
-import { combine, eachHalf, repeated } from './vector';
+import { combine, eachHalf, laneByLane, repeated } from './vector';
 
 const LANE_BITS: Readonly<Record<string, Bits>> = { b: 8, w: 16, d: 32, q: 64 };
 
@@ -106,7 +106,7 @@ export const VECTOR_INTEGER: Lifters = {
   ...family('phsub', 'wd', (bits, name) => horizontal(name, bits, subtract)),
   phaddsw: horizontal('phaddsw', 16, saturating(signed(16), add)),
   phsubsw: horizontal('phsubsw', 16, saturating(signed(16), subtract)),
-  ...family('pmull', 'wd', (bits, name) => eachLane(name, signed(bits), multiply)),
+  ...family('pmull', 'wd', (bits) => laneByLane(bits, (b, left, right) => b.binary('mul', left, right))),
   pmulhw: eachLane('pmulhw', signed(16), (left, right) => (left * right) >> 16n),
   pmulhuw: eachLane('pmulhuw', unsigned(16), (left, right) => (left * right) >> 16n),
   pmulhrsw: eachLane('pmulhrsw', signed(16), (left, right) => (left * right + 0x4000n) >> 15n),

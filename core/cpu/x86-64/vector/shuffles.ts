@@ -1,8 +1,8 @@
 import type { Operand } from '../../instruction-builder';
+import { mapLanes } from '../../lanes';
 import type { Bits } from '../../micro-ops';
 import { ones, type Lifter, type Lifters, type X86Builder } from '../builder';
 import { xmm } from '../slots';
-import { byLanes, unsigned } from './lane-helper';
 import { combine, fromLanes, laneOf, readVector, spread, writeVector, type Vector } from './vector';
 
 function interleave(part: 'low' | 'high', bits: number): Lifter {
@@ -89,8 +89,11 @@ export const SHUFFLES: Lifters = {
   movsldup: combine((b, _, right) => pickFour(b, 32, [right], 0b10_10_00_00)),
   movshdup: combine((b, _, right) => pickFour(b, 32, [right], 0b11_11_01_01)),
   movddup: combine((_b, _, [low]) => [low, low]),
-  pshufb: byLanes('pshufb', unsigned(8), 8, (table, indices) =>
-    indices.map((index) => (index & 0x80n ? 0n : table[Number(index) % table.length])),
+  pshufb: combine((b, table, indices) =>
+    mapLanes(b, { count: 8 * table.length, from: 8, to: 8 }, [indices], ([index]) => {
+      const half = table.length === 1 ? table[0] : b.select(b.and(index, 8n), table[1], table[0]);
+      return b.select(b.and(index, 0x80n), 0n, b.shiftRight(half, b.shiftLeft(index, 3n)));
+    }),
   ),
   palignr: combine((b, left, right) =>
     left.map((_, index) => window(b, [...right, ...left], 8 * index + Number(b.immediate))),

@@ -2,60 +2,89 @@ import type { Helper } from '../../micro-ops';
 import type { Lifter, Lifters } from '../builder';
 import { Flag } from '../context';
 import { FLAGS, RAX, RCX, RDX, xmm } from '../slots';
-import { joinLanes, splitLanes } from './lane-helper';
 import { readVector } from './vector';
 
-/** Says whether position `index` of the text matches. Both strings hold their valid characters alone. */
-type Aggregation = (pattern: bigint[], text: bigint[], index: number, capacity: number) => boolean;
+/** The two operands, and then the mask. glibc's `strspn` and its kin come here, so the work is done without bigints. */
+const HALVES = new BigUint64Array(6);
+/** By bits 0 and 1 of the immediate. */
+const VIEWS = [Uint8Array, Uint16Array, Int8Array, Int16Array].map((View) =>
+  [0, 16, 32].map((offset) => new View(HALVES.buffer, offset, 16 / View.BYTES_PER_ELEMENT)),
+);
 
-/** By bits 2 and 3 of the immediate: equal any, ranges, equal each, equal ordered. */
-const AGGREGATIONS: readonly Aggregation[] = [
-  (pattern, text, index) => pattern.includes(text[index]),
-  (pattern, text, index) =>
-    index < text.length &&
-    pattern.some((upper, place) => place % 2 === 1 && pattern[place - 1] <= text[index] && text[index] <= upper),
-  (pattern, text, index) => pattern[index] === text[index],
-  (pattern, text, index, capacity) =>
-    pattern.every((character, place) => index + place >= capacity || character === text[index + place]),
-];
+interface Text {
+  readonly characters: ArrayLike<number>;
+  /** How many of them are valid. */
+  readonly length: number;
+}
 
-const Control = { Words: 1, Signed: 2, Negate: 16, ValidAlone: 32, MostSignificant: 64 } as const;
+/** Says whether position `index` of the text matches. */
+type Aggregation = (pattern: Text, text: Text, index: number) => boolean;
+
+const equalAny: Aggregation = ({ characters, length }, text, index) => {
+  if (index >= text.length) return false;
+  for (let place = 0; place < length; place++) if (characters[place] === text.characters[index]) return true;
+  return false;
+};
+
+const ranges: Aggregation = ({ characters, length }, text, index) => {
+  if (index >= text.length) return false;
+  const character = text.characters[index];
+  for (let place = 1; place < length; place += 2) {
+    if (characters[place - 1] <= character && character <= characters[place]) return true;
+  }
+  return false;
+};
+
+const equalEach: Aggregation = ({ characters, length }, text, index) =>
+  index < length ? index < text.length && characters[index] === text.characters[index] : index >= text.length;
+
+const equalOrdered: Aggregation = ({ characters, length }, text, index) => {
+  for (let place = 0; place < length && index + place < characters.length; place++) {
+    if (index + place >= text.length || characters[place] !== text.characters[index + place]) return false;
+  }
+  return true;
+};
+
+/** By bits 2 and 3 of the immediate. */
+const AGGREGATIONS = [equalAny, ranges, equalEach, equalOrdered];
+
+const Control = { Negate: 16, ValidAlone: 32, MostSignificant: 64 } as const;
 
 /** Without a length, the string ends at its first zero. */
-function validPart(characters: bigint[], length: bigint | undefined): bigint[] {
-  const end = length === undefined ? characters.indexOf(0n) : Math.abs(Number(BigInt.asIntN(64, length)));
-  return end < 0 ? characters : characters.slice(0, end);
+function textOf(characters: ArrayLike<number>, given: bigint | undefined): Text {
+  let length = 0;
+  if (given !== undefined) length = Math.min(Math.abs(Number(BigInt.asIntN(64, given))), characters.length);
+  else while (length < characters.length && characters[length] !== 0) length++;
+  return { characters, length };
 }
 
 /** Gives the flags, the index, and the two halves of the mask. */
 const COMPARE_STRINGS: Helper = {
   name: 'compareStrings',
-  run([immediate, patternLow, patternHigh, textLow, textHigh, patternLength, textLength]) {
-    const control = Number(immediate);
-    const type = { bits: control & Control.Words ? 16 : 8, signed: (control & Control.Signed) !== 0 };
-    const capacity = 128 / type.bits;
-    const pattern = validPart(splitLanes([patternLow, patternHigh], type), patternLength);
-    const text = validPart(splitLanes([textLow, textHigh], type), textLength);
+  run(inputs) {
+    const control = Number(inputs[0]);
+    for (let half = 0; half < 4; half++) HALVES[half] = inputs[1 + half];
+    const [patternLanes, textLanes, mask] = VIEWS[control & 3];
+    const pattern = textOf(patternLanes, inputs.at(5));
+    const text = textOf(textLanes, inputs.at(6));
+    const capacity = mask.length;
 
     const negated = control & Control.Negate ? (control & Control.ValidAlone ? text.length : capacity) : 0;
     const matches = AGGREGATIONS[(control >> 2) & 3];
-    const hits: boolean[] = [];
-    for (let index = 0; index < capacity; index++)
-      hits.push(matches(pattern, text, index, capacity) !== index < negated);
+    let hits = 0;
+    for (let index = 0; index < capacity; index++) {
+      mask[index] = matches(pattern, text, index) !== index < negated ? -1 : 0;
+      hits |= (mask[index] & 1) << index;
+    }
 
     const high = control & Control.MostSignificant;
-    const index = high ? hits.lastIndexOf(true) : hits.indexOf(true);
+    const index = hits === 0 ? capacity : 31 - Math.clz32(high ? hits : hits & -hits);
     const flags =
-      (index >= 0 ? Flag.Carry : 0n) |
+      (hits !== 0 ? Flag.Carry : 0n) |
       (text.length < capacity ? Flag.Zero : 0n) |
       (pattern.length < capacity ? Flag.Sign : 0n) |
-      (hits[0] ? Flag.Overflow : 0n);
-    const mask = joinLanes(
-      hits.map((hit) => (hit ? -1n : 0n)),
-      high ? type.bits : 1,
-      2,
-    );
-    return [flags, BigInt(index < 0 ? capacity : index), ...mask];
+      (hits & 1 ? Flag.Overflow : 0n);
+    return [flags, BigInt(index), high ? HALVES[4] : BigInt(hits), high ? HALVES[5] : 0n];
   },
 };
 

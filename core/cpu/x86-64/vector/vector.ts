@@ -1,5 +1,6 @@
 import type { Operand } from '../../instruction-builder';
-import type { Value } from '../../micro-ops';
+import { laneAndAbove, mapLanes } from '../../lanes';
+import type { Bits, Value } from '../../micro-ops';
 import { ones, type Lifter, type Place, type X86Builder } from '../builder';
 
 /** 64-bit halves, the low one first: two for an XMM register, and one for anything narrower. */
@@ -48,12 +49,18 @@ export function eachHalf(operation: (b: X86Builder, left: Value, right: Value) =
   return combine((b, left, right) => left.map((half, index) => operation(b, half, right[index])));
 }
 
+/** An instruction that works on each lane apart, in micro-ops. The lanes come with any bits above theirs. */
+export function laneByLane(bits: Bits, operation: (b: X86Builder, left: Value, right: Value) => Value): Lifter {
+  return combine((b, ...sides) => {
+    const layout = { count: (64 * sides[0].length) / bits, from: bits, to: bits };
+    return mapLanes(b, layout, sides, ([left, right]) => operation(b, left, right));
+  });
+}
+
 /** Zero-extended. */
 export function laneOf(b: X86Builder, vector: Vector, bits: number, index: number): Value {
-  const half = vector[Math.floor((index * bits) / 64)];
-  const position = (index * bits) % 64;
-  const shifted = position ? b.shiftRight(half, BigInt(position)) : half;
-  return position + bits === 64 ? shifted : b.and(shifted, ones(bits));
+  const lane = laneAndAbove(b, vector, bits, index);
+  return ((index + 1) * bits) % 64 === 0 ? lane : b.and(lane, ones(bits));
 }
 
 export function withLane(b: X86Builder, vector: Vector, bits: number, index: number, value: Operand): Vector {
