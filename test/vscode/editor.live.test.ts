@@ -15,6 +15,11 @@ beforeAll(() => void (vsix = packageExtension(temporaryFolder())));
 const shipped = (name) => fs.readFileSync(path.join(ROOT, name), 'utf8');
 const RACE = shipped('extension/templates/race-x86-64.sigstep');
 const MARKUP = '<img src=x onerror=alert(1)> [a](command:x)';
+/** Its check outlasts any test. */
+const HUGE = {
+  'huge.sigstep': 'arch arm64\nsignal SIGURG anywhere during main\nasm "huge.s"\nexpect exit 0\n',
+  'huge.s': 'main:\n  mov x1, #7\n1:\n  add x2, x2, #1\n  tbz x2, #22, 1b\n  ret\n',
+};
 
 /** The name shows in the screenshots. */
 function workspace(name, files) {
@@ -24,8 +29,7 @@ function workspace(name, files) {
   return folder;
 }
 
-// The workbench redraws in its own time, and a click can fall between two drawings.
-describe('in a trusted folder', { retry: 2 }, () => {
+describe('in a trusted folder', () => {
   let code;
   let folder;
   let window: Workbench;
@@ -37,8 +41,8 @@ describe('in a trusted folder', { retry: 2 }, () => {
       'transfer.sigstep': RACE,
       'typo.sigstep': RACE.replace('during transfer', 'during transfre'),
       'markup.sigstep': RACE.replace(/title .*/, `title "${MARKUP}"`),
-      'huge.sigstep': `arch arm64\nsignal SIGURG anywhere during main\nasm "huge.s"\nexpect exit 0\n`,
-      'huge.s': 'main:\n  mov x1, #7\n1:\n  add x2, x2, #1\n  tbz x2, #22, 1b\n  ret\n',
+      ...HUGE,
+      'blank.sigstep': '',
       'storm.sigstep': storm(33_334),
       'lost-wakeup.sigstep': shipped('examples/programs/lost-wakeup.sigstep'),
       'lost-wakeup.c': shipped('examples/programs/lost-wakeup.c'),
@@ -112,11 +116,7 @@ describe('in a trusted folder', { retry: 2 }, () => {
     await page.getByRole('button', { name: 'Create the scenario' }).click();
     await window.showing('race.sigstep');
     await window.command('View: Close Editors in Other Groups');
-    await eventually(() => window.lens(/Check$/).count()).toBe(2);
-    await window
-      .lens(/Check$/)
-      .last()
-      .click();
+    await window.check();
     // prettier-ignore
     await eventually(() => window.marks()).toEqual([
       'handled: adr', 'handled: ldr', 'handled: sub', 'handled: str', 'fails: adr', 'fails: fex_enter',
@@ -155,10 +155,7 @@ describe('in a trusted folder', { retry: 2 }, () => {
       'stale',
     ]);
     await window.snap('stale');
-    await window
-      .lens(/Check$/)
-      .last()
-      .click();
+    await window.check();
     await window.lens('17 places: 11 deferred, 6 handled at once').waitFor();
     await eventually(async () => (await window.marks()).join()).toMatch(
       /^handled: fex_enter,(deferred: \w+,){9}handled: ret$/,
@@ -201,10 +198,7 @@ describe('in a trusted folder', { retry: 2 }, () => {
   test('a check that is cancelled marks nothing as safe', async () => {
     const { page } = window;
     await window.open('huge.sigstep');
-    await window
-      .lens(/Check$/)
-      .last()
-      .click();
+    await window.check();
     const progress = page.locator('.notification-toast', { hasText: /Checking huge.sigstep.*schedules/ });
     await progress.getByRole('button', { name: 'Cancel' }).click();
     await window.lens('Incomplete after').waitFor();
@@ -249,10 +243,7 @@ describe('in a trusted folder', { retry: 2 }, () => {
   test('F5 on a failing C program shows its source, the stack through the signal frame, and locals', async () => {
     const { page } = window;
     await window.open('lost-wakeup.sigstep');
-    await window
-      .lens(/Check$/)
-      .last()
-      .click();
+    await window.check();
     await window.showing('lost-wakeup.c');
     await eventually(() => window.marks()).toContain('fails: while');
     fs.utimesSync(path.join(folder, 'lost-wakeup'), new Date(), new Date());
@@ -306,6 +297,59 @@ describe('in a trusted folder', { retry: 2 }, () => {
     await window.stoppedAt('movq savings');
   });
 
+  test('a snippet gives a whole scenario, which holds', async () => {
+    const { page } = window;
+    await window.open('blank.sigstep');
+    await page.keyboard.type('scenario-x');
+    await window.suggest('scenario-x86-64', 'snippets');
+    await window.line('use fex').waitFor();
+    await page.keyboard.type('Typed over');
+    await window.line('title "Typed over"').waitFor();
+    await window.line('mov $SIGUSR1, %edi').waitFor();
+    await window.command('Sigstep: Check Every Schedule');
+    await window.lens('Holds in').waitFor();
+  });
+
+  // Last in this window, since from here on F5 goes by the file.
+  test('launch.json offers configurations and their properties, and F5 runs the one chosen', async () => {
+    const { page } = window;
+    const file = writeIn(folder, '.vscode/launch.json', '{\n  "configurations": [\n    \n  ]\n}\n');
+    await window.open('.vscode/launch.json');
+    for (const key of ['ArrowDown', 'ArrowDown', 'End']) await page.keyboard.press(key);
+    await page.keyboard.type('Sigstep');
+    await window.suggest('Sigstep: Debug a scenario', 'launch-snippets');
+    await window.line('"scenario"').waitFor();
+    for (const key of ['Escape', 'End', 'Enter']) await page.keyboard.press(key);
+    await page.keyboard.type('stop');
+    await window.suggest('stopOnEntry', 'launch-properties');
+    await window.line('"stopOnEntry": false').waitFor();
+    await page.keyboard.type('true');
+    await window.command('File: Save All Files');
+    await eventually(() => JSON.parse(fs.readFileSync(file, 'utf8')).configurations).toEqual([
+      { type: 'sigstep', request: 'launch', name: 'Debug this scenario', stopOnEntry: true, scenario: '${file}' },
+    ]);
+
+    await window.open('transfer.sigstep');
+    await page.keyboard.press('F5');
+    await eventually(() => window.stack()).toMatch(/^Stack Frame main/);
+  });
+
+  test('no process outlives a window that goes during a check and a debug session', async () => {
+    const page = await code.newPage();
+    onTestFinished(() => page.close());
+    const earlier = code.processes();
+    const own = () => [...code.processes()].flatMap(([id, program]) => (earlier.has(id) ? [] : program)).sort();
+    const other = new Workbench(page);
+    await other.load(code.urlOf(workspace('closing', HUGE)));
+    await other.open('huge.sigstep');
+    await other.check();
+    await other.lens('Debug').click();
+    await other.stoppedAt('mov x1');
+    expect(own()).toEqual(['job.js', 'sigstep.js dap', 'sigstep.js lsp']);
+    await page.goto('about:blank');
+    await eventually(own).toEqual([]);
+  });
+
   test('the extension-host suite passes', async () => {
     const empty = workspace('suite', {});
     const installed = fs.readdirSync(code.extensions).find((name) => name.startsWith('sigstep.'));
@@ -327,15 +371,32 @@ describe('in a trusted folder', { retry: 2 }, () => {
   });
 });
 
-test('in Restricted Mode a scenario can be edited, and nothing offers to run it', async () => {
+test('in Restricted Mode a scenario can be edited, and is run only once the folder is trusted', async () => {
   const code = await startVsCode(vsix, { asksForTrust: true });
   onTestFinished(() => code.stop());
   const window = new Workbench(await code.newPage());
   const { page } = window;
-  await window.load(code.urlOf(workspace('untrusted', { 'typo.sigstep': RACE.replace('at audit', 'at audti') })));
+  const files = {
+    'typo.sigstep': RACE.replace('at audit', 'at audti'),
+    'unopened.sigstep': shipped('extension/templates/handler-arm64.sigstep'),
+  };
+  await window.load(code.urlOf(workspace('untrusted', files)));
   await page.locator('.statusbar', { hasText: 'Restricted Mode' }).waitFor();
   await window.open('typo.sigstep');
   await page.locator('.monaco-editor .squiggly-error').waitFor();
   expect(await window.lens(/Check$/).count()).toBe(0);
   expect(await page.locator('.editor-actions .disabled[aria-label^="Check Every Schedule"]').count()).toBe(1);
+
+  await window.command('Workspaces: Manage Workspace Trust');
+  await page
+    .getByRole('button', { name: /^Trust\b/ })
+    .first()
+    .click();
+  await page.locator('.statusbar').getByText('Restricted Mode').waitFor({ state: 'detached' });
+  await window.open('typo.sigstep');
+  await page.locator('.glyph-margin-widgets .testing-run-glyph').waitFor();
+  // The Testing view has not been opened, so only the open scenario is known so far.
+  await window.command('Test: Run All Tests');
+  await eventually(() => window.rows('.test-output-peek-tree')).toMatch(/unopened/);
+  await window.snap('run-all');
 });

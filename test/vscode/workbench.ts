@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import { chromium, type Page } from 'playwright-core';
 import { expect } from 'vitest';
@@ -52,11 +53,26 @@ export async function startVsCode(vsix, { asksForTrust = false } = {}) {
     extensions: path.join(profile, 'extensions'),
     newPage: () => browser.newPage({ viewport: { width: 1280, height: 860 }, colorScheme: 'dark' }),
     urlOf: (folder, payload?) => folderUrl(server.address, folder, payload),
+    processes: () => processesFrom(profile),
     async stop() {
       await browser.close();
       await server.stop();
     },
   };
+}
+
+/** By their ids, the running processes of an extension in this profile, as `sigstep.js lsp`. */
+function processesFrom(profile) {
+  const found = new Map<string, string>();
+  for (const id of fs.readdirSync('/proc').filter((name) => /^\d+$/.test(name))) {
+    try {
+      const [, script, argument] = fs.readFileSync(`/proc/${id}/cmdline`, 'utf8').split('\0');
+      if (script?.startsWith(profile)) found.set(id, `${path.basename(script)} ${argument}`.replace(/ \d+$/, ''));
+    } catch {
+      // It has ended meanwhile.
+    }
+  }
+  return found;
 }
 
 export function eventually(read) {
@@ -111,6 +127,19 @@ export class Workbench {
     await this.page.keyboard.press('Enter');
   }
 
+  /** Takes the completion with this text, and leaves a picture of the list. */
+  async suggest(text, picture) {
+    const row = this.page.locator('.suggest-widget.visible .monaco-list-row', { hasText: text }).first();
+    // The list is filled once, when the server that knows this item may not have started.
+    await eventually(async () => {
+      if (await row.isVisible()) return true;
+      for (const key of ['Escape', 'Control+Space']) await this.page.keyboard.press(key);
+      return appears(row);
+    }).toBe(true);
+    await this.snap(picture);
+    await row.click();
+  }
+
   async expandScope(name) {
     const scope = this.page.locator(`.debug-variables .monaco-list-row[aria-label="Scope ${name}"]`);
     if ((await scope.getAttribute('aria-expanded')) === 'false') await scope.click();
@@ -118,7 +147,8 @@ export class Workbench {
 
   async open(name) {
     await this.pick(path.basename(name), name, 'F1');
-    await this.showing(path.basename(name));
+    // The tab shows before its editor takes keys.
+    await this.page.locator(`.editor-instance .monaco-editor.focused[data-uri$="/${path.basename(name)}"]`).waitFor();
   }
 
   showing(name) {
@@ -132,6 +162,13 @@ export class Workbench {
 
   lens(text) {
     return this.page.locator('.codelens-decoration').getByText(text);
+  }
+
+  /** Clicks Check above the `signal` line. */
+  check() {
+    return this.lens(/Check$/)
+      .nth(1)
+      .click();
   }
 
   /** The middle of a word in a line of code. */
@@ -162,9 +199,14 @@ export class Workbench {
     return hover;
   }
 
-  async clickOn(lineText, word) {
-    const { x, y } = await this.pointAt(lineText, word);
-    await this.page.mouse.click(x, y);
+  /** A lens that comes or goes between the aim and the click moves the lines, so it looks where the cursor went. */
+  clickOn(lineText, word) {
+    return eventually(async () => {
+      const { x, y } = await this.pointAt(lineText, word);
+      await this.page.mouse.click(x, y);
+      await this.page.evaluate(() => new Promise(requestAnimationFrame));
+      return (await this.beside('.editor-instance .monaco-editor.focused .cursors-layer > .cursor')).at(0)?.text ?? '';
+    }).toContain(lineText);
   }
 
   /** For each element that matches, in order, the text of the line of code that it is level with. */
