@@ -3,10 +3,12 @@ import { createRequire } from 'node:module';
 import oniguruma from 'vscode-oniguruma';
 import textmate from 'vscode-textmate';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { checkFile } from '../../core/check';
 import { parseScenario } from '../../core/scenario/syntax/parse';
 import { STATEMENT_KEYWORDS } from '../../core/scenario/syntax/statements';
 import { PACKAGE_ROOT } from '../../host/node-files';
-import { loadText } from '../support/scenario';
+import { filesWith, SCENARIO_PATH } from '../support/scenario';
+import { expandSnippet } from '../support/snippets';
 
 const read = (name: string) => readFileSync(`${PACKAGE_ROOT}/syntaxes/${name}`, 'utf8');
 let grammar: textmate.IGrammar;
@@ -104,18 +106,16 @@ test.each<[string, Record<string, string>]>([
 
 describe('snippets', () => {
   const snippets = Object.values<{ prefix: string; body: string[] }>(JSON.parse(read('snippets.json')));
-  const filledIn = (body: string[]) =>
-    body
-      .join('\n')
-      .replace(/\$\{\d+(?::([^}]*)|\|([^,]*)[^}]*)\}/g, '$1$2')
-      .replaceAll('\\$', '$');
+  const filledIn = (body: string[]) => expandSnippet(body.join('\n'));
 
   test.each(snippets)('$prefix parses', ({ body }) => {
     expect(parseScenario('/a', filledIn(body)).diagnostics).toEqual([]);
   });
 
-  test.each(['arm64', 'x86-64'])('the whole scenario for %s loads', (architecture) => {
+  test.each(['arm64', 'x86-64'])('the whole scenario for %s holds', async (architecture) => {
     const { body } = snippets.find(({ prefix }) => prefix === `scenario-${architecture}`)!;
-    expect(loadText(filledIn(body)).architecture).toBe(architecture);
+    const { report } = await checkFile(SCENARIO_PATH, filesWith(filledIn(body)));
+    expect(report.verdict).toBe('pass');
+    expect(body).toContain(`arch ${architecture}`);
   });
 });
