@@ -1,8 +1,6 @@
 import { once } from 'node:events';
 import { expect, test } from 'vitest';
-import { SIGSTEP } from '../support/command-line';
-import { Editor } from '../support/debug-client';
-import { atEntry, connect, distantLaunch, fixture } from './fixtures';
+import { atEntry, connect, connectToProcess, distantLaunch, fixture } from './fixtures';
 
 const scenario = fixture('endless');
 
@@ -20,7 +18,7 @@ test.each([
   ['disconnects', (editor) => editor.ask('disconnect')],
   ['closes the pipe', (editor) => editor.close()],
 ])('the process ends when its client %s during a launch', async (_, leave) => {
-  const editor = Editor.spawn(SIGSTEP);
+  const editor = connectToProcess();
   await editor.ask('initialize');
   editor.ask('launch', distantLaunch()).catch(() => {});
   await editor.ask('threads');

@@ -2,8 +2,10 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 import { startDebugAdapter } from '../../debug-adapter';
+import { SIGSTEP } from '../support/command-line';
 import { Editor } from '../support/debug-client';
 import { temporaryFile } from '../support/folders';
+import { departuresIn } from './conformance';
 
 export const fixture = (name) => path.join(__dirname, 'scenarios', `${name}.sigstep`);
 export const example = (name) => path.join(__dirname, '../../examples', `${name}.sigstep`);
@@ -17,12 +19,18 @@ export const distantLaunch = () => ({
   schedule: 'v1:send=SIGURG:main@main/main/add#999999999999',
 });
 
-/** An editor that hangs up when the test ends. */
-export function connect() {
-  const editor = Editor.inProcess(startDebugAdapter);
-  onTestFinished(() => editor.close());
+/** When the test ends the editor hangs up, and all that it was sent must fit the protocol. */
+function supervised(editor) {
+  onTestFinished(async () => {
+    await editor.close();
+    expect(departuresIn(editor.received.map((json) => JSON.parse(json)))).toEqual([]);
+  });
   return editor;
 }
+
+export const connect = () => supervised(Editor.inProcess(startDebugAdapter));
+/** To `sigstep dap` in a process of its own. */
+export const connectToProcess = (cwd = undefined) => supervised(Editor.spawn(SIGSTEP, cwd));
 
 /** Stopped before the first instruction, with these filters alone. */
 export async function atEntry(scenario, ...filters) {

@@ -6,7 +6,7 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { SIGSTEP } from '../support/command-line';
 import { Editor } from '../support/debug-client';
 import { temporaryFile } from '../support/folders';
-import { atEntry, connect, distantLaunch, fixture } from './fixtures';
+import { atEntry, connect, connectToProcess, distantLaunch, fixture } from './fixtures';
 
 const scenario = fixture('calls-arm64');
 const endless = fixture('endless');
@@ -139,7 +139,7 @@ describe('restart', () => {
 describe('the end of the process', () => {
   test('a request that a disconnect cuts short still gets its response', async () => {
     const text = `${fs.readFileSync(endless, 'utf8')}signal SIGURG anywhere during main\nexpect failure exit\n`;
-    const editor = Editor.spawn(SIGSTEP);
+    const editor = connectToProcess();
     await editor.ask('initialize');
     const launch = editor.ask('launch', { scenario: temporaryFile('search.sigstep', text) });
     await Promise.all([expect(launch).rejects.toThrow('cancelled'), editor.ask('disconnect')]);

@@ -1,10 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { SIGSTEP } from '../support/command-line';
-import { Editor, lineOf } from '../support/debug-client';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { lineOf } from '../support/debug-client';
 import { temporaryFolder, writeIn } from '../support/folders';
+import { connectToProcess } from './fixtures';
 
 const source = path.join(__dirname, 'programs/ledger.c');
 const folder = temporaryFolder();
@@ -20,8 +20,7 @@ function build(name, compiler, flags, file = source) {
 }
 
 async function launch(name, configure = undefined, options = {}) {
-  const editor = Editor.spawn(SIGSTEP);
-  onTestFinished(() => editor.close());
+  const editor = connectToProcess();
   await editor.launch({ scenario: path.join(folder, `${name}.sigstep`), ...options }, configure);
   return editor;
 }

@@ -1,15 +1,7 @@
 import { once } from 'node:events';
-import { describe, expect, onTestFinished, test } from 'vitest';
-import { SIGSTEP } from '../support/command-line';
-import { Editor } from '../support/debug-client';
+import { describe, expect, test } from 'vitest';
 import { temporaryFile } from '../support/folders';
-import { example, fixture } from './fixtures';
-
-function spawnAdapter() {
-  const editor = Editor.spawn(SIGSTEP);
-  onTestFinished(() => editor.close());
-  return editor;
-}
+import { connectToProcess, example, fixture } from './fixtures';
 
 async function stepInUntil(editor, routine) {
   for (let steps = 0; steps < 200; steps++) {
@@ -25,7 +17,7 @@ describe.each([
   ['x86-64', /^mov.*\(%rax\)$/],
 ])('on %s', (architecture, store) => {
   test('F5 leads from the arrival to the deferred fault, and on into both handlers', async () => {
-    const editor = spawnAdapter();
+    const editor = connectToProcess();
     const why = async () => (await editor.ask('exceptionInfo', { threadId: 1 })).exceptionId;
     const arrival = await editor.launch({ scenario: example(`fex/${architecture}/deferred`) });
     expect([arrival.reason, await why(), await editor.line()]).toEqual(['exception', 'arrived', 'nop']);
@@ -68,7 +60,7 @@ describe.each([
   });
 
   test('the built adapter can disassemble', async () => {
-    const editor = spawnAdapter();
+    const editor = connectToProcess();
     await editor.launch({ scenario: example(`fex/${architecture}/deferred`) });
     const [{ instructionPointerReference: memoryReference }] = await editor.frames();
     const { instructions } = await editor.ask('disassemble', { memoryReference, instructionCount: 1 });
@@ -112,7 +104,7 @@ expect u64[&total] == 2
 `;
 
 test('with expect failure, F5 finds the failing schedule, and Step Back walks to where the signal landed', async () => {
-  const editor = spawnAdapter();
+  const editor = connectToProcess();
   const scenario = temporaryFile('lost.sigstep', `${lostUpdate(1)}expect failure assertion\n`);
   await editor.launch({ scenario });
   const landing = [editor.step, await editor.line()];
@@ -129,7 +121,7 @@ describe('no process outlives its client', () => {
   const endlessSearch = () => temporaryFile('long.sigstep', `${lostUpdate(1e6, 3)}expect failure deadlock\n`);
 
   async function running(scenario) {
-    const editor = spawnAdapter();
+    const editor = connectToProcess();
     await editor.ask('initialize');
     await editor.ask('launch', { scenario });
     await editor.ask('configurationDone');
@@ -138,7 +130,7 @@ describe('no process outlives its client', () => {
   }
 
   async function searching() {
-    const editor = spawnAdapter();
+    const editor = connectToProcess();
     await editor.ask('initialize', { supportsProgressReporting: true });
     const launch = editor.ask('launch', { scenario: endlessSearch() }).catch(({ message }) => message);
     const [{ body }] = await once(editor, 'progressStart');

@@ -1,9 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
-import { SIGSTEP } from '../support/command-line';
-import { Editor } from '../support/debug-client';
+import { expect, test } from 'vitest';
 import { temporaryFolder, writeIn } from '../support/folders';
+import { connectToProcess } from './fixtures';
 
 const FILES = {
   'Race #1.sigstep': 'arch arm64\nuse "Parts/Helper.sigstep"\nasm {\nmain:\n  nop\n  b helper\n}\n',
@@ -17,8 +16,7 @@ function onDrive() {
   const isWindows = process.platform === 'win32';
   for (const [name, text] of Object.entries(FILES))
     writeIn(path.join(cwd, isWindows ? '' : 'C:', 'My Work'), name, text);
-  const editor = Editor.spawn(SIGSTEP, cwd);
-  onTestFinished(() => editor.close());
+  const editor = connectToProcess(cwd);
   return { editor, cwd, folder: `${isWindows ? cwd : 'C:'}\\My Work` };
 }
 

@@ -1,12 +1,10 @@
-import { describe, expect, onTestFinished, test } from 'vitest';
-import { startDebugAdapter } from '../../debug-adapter';
-import { Editor } from '../support/debug-client';
+import { describe, expect, test } from 'vitest';
+import { connect } from '../debugger/fixtures';
 import { ARCHITECTURES, examplePath } from './support';
 
 describe.each(ARCHITECTURES)('%s', (architecture) => {
   async function launch(name, ...filters) {
-    const editor = Editor.inProcess(startDebugAdapter);
-    onTestFinished(() => editor.close());
+    const editor = connect();
     await editor.launch({ scenario: examplePath(architecture, name) }, () => editor.filters(...filters));
     return editor;
   }

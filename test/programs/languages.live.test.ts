@@ -4,9 +4,8 @@ import path from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { checkFile, runFile } from '../../core/check';
 import { loadScenario } from '../../core/scenario/load';
-import { startDebugAdapter } from '../../debug-adapter';
 import { nodeFiles } from '../../host/node-files';
-import { Editor } from '../support/debug-client';
+import { connect } from '../debugger/fixtures';
 import { temporaryFolder } from '../support/folders';
 
 const folder = temporaryFolder();
@@ -33,7 +32,7 @@ async function expectRaceIn(place, file) {
 }
 
 async function stoppedIn(name, scenario) {
-  const editor = Editor.inProcess(startDebugAdapter);
+  const editor = connect();
   await editor.launch({ scenario }, async () => {
     await editor.filters();
     await editor.ask('setFunctionBreakpoints', { breakpoints: [{ name }] });
@@ -81,7 +80,6 @@ describe.each([
       await editor.move('continue');
     }
     expect(places.size).toBe(2);
-    await editor.close();
   });
 });
 
@@ -106,7 +104,6 @@ describe.each(['legacy', 'v0'])('Rust with %s mangling', (mangling) => {
       'queue::main',
     ]);
     expect(await editor.evaluate('DEPTH + 7')).toMatch(/^8\b/);
-    await editor.close();
   });
 
   test("a bare name does not reach into the standard library's", () => {

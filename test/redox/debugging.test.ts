@@ -2,14 +2,13 @@ import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { callStack } from '../../core/inspect/call-stack';
 import { ARCHITECTURES } from '../../core/support/architecture';
-import { startDebugAdapter } from '../../debug-adapter';
+import { connect } from '../debugger/fixtures';
 import { startText } from '../linux/support';
-import { Editor } from '../support/debug-client';
 import { examplePath } from './support';
 
 describe.each(ARCHITECTURES)('%s', (architecture) => {
   test("F5 stops on each signal breakpoint, and shows Redox's own state", async () => {
-    const editor = Editor.inProcess(startDebugAdapter);
+    const editor = connect();
     const why = async () => (await editor.ask('exceptionInfo', { threadId: editor.stop.threadId })).exceptionId;
     const filters = ['arrived', 'deferred', 'delivered', 'handled', 'returned'];
     await editor.launch({ scenario: examplePath(architecture, 'inhibit') }, () => editor.filters(...filters));
@@ -31,7 +30,6 @@ describe.each(ARCHITECTURES)('%s', (architecture) => {
       }
     } while (await editor.move('continue'));
     expect(stops.join(' ')).toBe('arrived delivered handled returned arrived deferred handled returned');
-    await editor.close();
   });
 
   test.each(['redox_resume', 'redox_tail', 'redox_tail_jump'])(

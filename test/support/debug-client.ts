@@ -6,6 +6,8 @@ import { ProtocolClient } from '@vscode/debugadapter-testsupport/lib/protocolCli
 
 /** An editor, as far as an adapter can tell. */
 export class Editor extends ProtocolClient {
+  /** Every message so far, as it came. */
+  readonly received = [];
   /** Every event so far, oldest first. */
   readonly events = [];
   /** The body of the last `stopped` event. */
@@ -34,6 +36,11 @@ export class Editor extends ProtocolClient {
   static inProcess(startDebugAdapter) {
     const [input, output] = [new PassThrough(), new PassThrough()];
     return new Editor(output, input, startDebugAdapter(input, output));
+  }
+
+  override dispatch(json) {
+    this.received.push(json);
+    super.dispatch(json);
   }
 
   override emit(name, event) {
