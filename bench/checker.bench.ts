@@ -1,16 +1,12 @@
 // The search: two signals in a fex region, long windows beside a ptrace harness, workers, and the examples.
 import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
 import { CASES, buildCase, compile, ptraceHarness } from '../test/programs/cases';
+import { temporaryFolder, writeIn } from '../test/support/folders';
 import { measureCommand, megabytes, row, seconds, SIGSTEP } from './measure';
 
-const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'sigstep-bench-'));
-
-function write(name: string, text: string): string {
-  fs.writeFileSync(path.join(folder, name), text);
-  return path.join(folder, name);
-}
+const folder = temporaryFolder();
+const write = (name: string, text: string): string => writeIn(folder, name, text);
 
 const check = (file: string, workers = 1, repeats = 3): ReturnType<typeof measureCommand> =>
   measureCommand(process.execPath, [SIGSTEP, 'check', file, '--workers', String(workers)], repeats);
@@ -119,5 +115,3 @@ row(
   '60 s, 1 GB',
   all.time < 60 && all.memory < 1e9,
 );
-
-fs.rmSync(folder, { recursive: true });

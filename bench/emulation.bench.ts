@@ -3,11 +3,10 @@
  * decoding and compiling, on V8's threads too; the peers' start-up is taken out. Arguments pick rows by name.
  */
 import { execFileSync, spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { EngineOptions } from '../core/cpu/engine';
 import { type Architecture, ARCHITECTURES, hex } from '../core/support/architecture';
+import { temporaryFolder } from '../test/support/folders';
 import { buildWorkload, loadWorkload, SOURCES, TOOLS } from './emulation/workloads';
 import { type Workload, type WorkloadName, WORKLOADS } from './emulation/workloads';
 
@@ -69,18 +68,14 @@ function printRow(cells: readonly string[]): void {
   console.log(cells.map((cell, index) => cell.padEnd(COLUMN_WIDTHS[index])).join(''));
 }
 
-const folder = mkdtempSync(join(tmpdir(), 'sigstep-bench-'));
-try {
-  execFileSync('gcc', ['-O2', '-o', join(folder, 'unicorn'), join(SOURCES, 'unicorn.c'), '-lunicorn']);
-  console.log('Emulation, in millions of instructions a second');
-  const ratios = ['compiled/qemu', 'compiled/Unicorn', 'interpreted/Unicorn'];
-  printRow(['', 'compiled', 'interpreted', 'qemu', 'Unicorn', ...ratios]);
-  for (const name of Object.keys(WORKLOADS) as WorkloadName[]) {
-    for (const architecture of ARCHITECTURES) {
-      if (process.argv.slice(2).every((word) => word === name || word === architecture))
-        measure(folder, name, architecture);
-    }
+const folder = temporaryFolder();
+execFileSync('gcc', ['-O2', '-o', join(folder, 'unicorn'), join(SOURCES, 'unicorn.c'), '-lunicorn']);
+console.log('Emulation, in millions of instructions a second');
+const ratios = ['compiled/qemu', 'compiled/Unicorn', 'interpreted/Unicorn'];
+printRow(['', 'compiled', 'interpreted', 'qemu', 'Unicorn', ...ratios]);
+for (const name of Object.keys(WORKLOADS) as WorkloadName[]) {
+  for (const architecture of ARCHITECTURES) {
+    if (process.argv.slice(2).every((word) => word === name || word === architecture))
+      measure(folder, name, architecture);
   }
-} finally {
-  rmSync(folder, { recursive: true });
 }

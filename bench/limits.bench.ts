@@ -1,9 +1,7 @@
 // How soon each limit refuses under a small heap, and how time and memory grow below the limits.
 import { spawnSync } from 'node:child_process';
-import fs from 'node:fs';
-import os from 'node:os';
-import path from 'node:path';
 import * as limits from '../test/limits/excesses';
+import { temporaryFolder } from '../test/support/folders';
 import { megabytes, row, seconds, SIGSTEP } from './measure';
 
 const { CAPPED_HEAP, filesOf, numbered, scenarioOf } = limits;
@@ -11,14 +9,9 @@ const REFUSAL_SECONDS = 2;
 /** For ten times the input. */
 const MOST_GROWTH = 12;
 
-const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'sigstep-limits-'));
-
 /** Processor time, so that other work on the machine matters less. */
 function measure(command: string, excess: limits.Excess): { time: number; memory: number } {
-  for (const [name, text] of Object.entries(filesOf([excess]))) {
-    fs.mkdirSync(path.dirname(path.join(folder, name)), { recursive: true });
-    fs.writeFileSync(path.join(folder, name), text);
-  }
+  const folder = temporaryFolder(filesOf([excess]));
   const args = ['-f', '%U %S %M', process.execPath, CAPPED_HEAP, SIGSTEP, command, '--json', `${excess.name}.sigstep`];
   const { stdout, stderr } = spawnSync('/usr/bin/time', args, { cwd: folder, encoding: 'utf8', maxBuffer: 1 << 28 });
   if (!stdout.includes(excess.refusal)) throw new Error(`${excess.name}: ${stdout.slice(0, 500)}${stderr}`);
@@ -79,25 +72,21 @@ const GROWTH: [what: string, usual: number, command: string, text: (size: number
   ],
 ];
 
-try {
-  for (const [command, excesses] of [
-    ['lint', limits.INPUT_EXCESSES],
-    ['run', [...limits.RUN_EXCESSES, ...limits.SLOW_RUN_EXCESSES]],
-  ] as const) {
-    for (const excess of excesses) {
-      const { time, memory } = measure(command, excess);
-      const figure = `${seconds(time)}, ${megabytes(memory)}`;
-      row(`${command}: ${excess.name}`, figure, `${REFUSAL_SECONDS} s`, time <= REFUSAL_SECONDS);
-    }
+for (const [command, excesses] of [
+  ['lint', limits.INPUT_EXCESSES],
+  ['run', [...limits.RUN_EXCESSES, ...limits.SLOW_RUN_EXCESSES]],
+] as const) {
+  for (const excess of excesses) {
+    const { time, memory } = measure(command, excess);
+    const figure = `${seconds(time)}, ${megabytes(memory)}`;
+    row(`${command}: ${excess.name}`, figure, `${REFUSAL_SECONDS} s`, time <= REFUSAL_SECONDS);
   }
-  for (const [what, usual, command, text] of GROWTH) {
-    const [small, large] = [usual, 10 * usual].map((size) =>
-      measure(command, { name: what, text: text(size), refusal: '"verdict":"pass"' }),
-    );
-    const [time, memory] = [large.time / small.time, large.memory / small.memory];
-    const figure = `${time.toFixed(1)}x time (${seconds(large.time)}), ${memory.toFixed(1)}x memory`;
-    row(`${usual} ${what}, and ten times as many`, figure, `${MOST_GROWTH}x`, Math.max(time, memory) <= MOST_GROWTH);
-  }
-} finally {
-  fs.rmSync(folder, { recursive: true });
+}
+for (const [what, usual, command, text] of GROWTH) {
+  const [small, large] = [usual, 10 * usual].map((size) =>
+    measure(command, { name: what, text: text(size), refusal: '"verdict":"pass"' }),
+  );
+  const [time, memory] = [large.time / small.time, large.memory / small.memory];
+  const figure = `${time.toFixed(1)}x time (${seconds(large.time)}), ${memory.toFixed(1)}x memory`;
+  row(`${usual} ${what}, and ten times as many`, figure, `${MOST_GROWTH}x`, Math.max(time, memory) <= MOST_GROWTH);
 }
