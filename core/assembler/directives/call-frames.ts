@@ -9,7 +9,7 @@ import { expectFields, fieldError, type Field } from '../source/operands';
 import type { Site } from '../source/statement';
 import { AssemblyError } from '../target';
 import type { Workspace } from '../workspace';
-import type { Directive, Directives } from './directive';
+import { bare, type Directive, type Directives } from './directive';
 
 const Op = {
   Advance4: 0x04,
@@ -96,7 +96,7 @@ export class CallFrames {
       step('REGISTER[, …]', (registers) => registers.flatMap((register) => [op, ...unsigned(register)]));
     return {
       cfi_startproc: (site) => this.start(site),
-      cfi_endproc: () => this.end(),
+      cfi_endproc: bare(() => this.end()),
       cfi_def_cfa: step('REGISTER, OFFSET', ([register, offset], routine) => [
         ...[Op.DefineCfaRegister, ...unsigned(register)],
         ...setCfaOffset(routine, offset),
@@ -127,9 +127,9 @@ export class CallFrames {
       cfi_return_column: (site) => {
         this.routine().returnColumn = this.register(site, expectFields(site, 'REGISTER')[0]);
       },
-      cfi_signal_frame: () => {
+      cfi_signal_frame: bare(() => {
         this.routine().signalFrame = true;
-      },
+      }),
       // These serve exception handling and pointer authentication, neither of which changes a call stack here.
       'cfi_sections cfi_personality cfi_lsda cfi_window_save cfi_negate_ra_state cfi_b_key_frame': () => undefined,
     };

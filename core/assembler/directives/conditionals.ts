@@ -4,7 +4,7 @@ import type { Site } from '../source/statement';
 import { ArgumentReader } from '../source/substitution';
 import { AssemblyError } from '../target';
 import type { Workspace } from '../workspace';
-import type { Directives } from './directive';
+import { bare, type Directives } from './directive';
 
 interface Condition {
   readonly site: Site;
@@ -59,10 +59,10 @@ export class Conditionals {
         this.innermost().hasElse = true;
         expectFields(site, '');
       },
-      'endif endc': () => {
+      'endif endc': bare(() => {
         this.innermost();
         this.open.pop();
-      },
+      }),
     };
   }
 

@@ -7,7 +7,7 @@ import { Scanner } from '../source/scanner';
 import { writtenStatement, type Site, type Statement } from '../source/statement';
 import { AssemblyError } from '../target';
 import type { Workspace } from '../workspace';
-import type { Directive, Directives } from './directive';
+import { bare, type Directive, type Directives } from './directive';
 
 /** They name the source or the processor, or shape a listing or an object file, and change no byte. */
 const WITHOUT_EFFECT =
@@ -61,7 +61,7 @@ export function controlDirectives(workspace: Workspace, input: Input): Directive
       workspace.syntax = 'att';
       if (!/^(?:prefix)?$/.test(site.operands)) throw new AssemblyError('AT&T syntax needs its `%` prefixes', 0);
     },
-    code64: () => undefined,
+    code64: bare(() => undefined),
     'code16 code16gcc code32': refuse('Only 64-bit code is supported'),
   };
 

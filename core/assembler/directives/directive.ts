@@ -1,3 +1,4 @@
+import { expectFields } from '../source/operands';
 import type { Site } from '../source/statement';
 
 /** Carries out one directive. Throws an `AssemblyError`. */
@@ -5,3 +6,11 @@ export type Directive = (site: Site) => void;
 
 /** Keyed by names without their dots; a key may hold several, with spaces between. */
 export type Directives = Record<string, Directive>;
+
+/** A directive that takes no operands. It acts before it complains, so that one mistake draws one error. */
+export function bare(act: () => void): Directive {
+  return (site) => {
+    act();
+    expectFields(site, '');
+  };
+}

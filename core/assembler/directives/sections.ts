@@ -4,7 +4,7 @@ import { expectFields, fieldError, quote, stringText, unquoted, type Field } fro
 import type { Site } from '../source/statement';
 import { AssemblyError } from '../target';
 import type { Workspace } from '../workspace';
-import type { Directive, Directives } from './directive';
+import { bare, type Directive, type Directives } from './directive';
 
 const NEVER_LOADED = /^\.(?:debug|note|comment|gnu|llvm|stab|GCC|eh_frame|gcc_except_table)/;
 
@@ -48,16 +48,16 @@ export function sectionDirectives(workspace: Workspace): Directives {
       output.stack.push({ current: output.current, previous: output.previous });
       enter(site, true);
     },
-    popsection: () => {
+    popsection: bare(() => {
       const saved = output.stack.pop();
       if (!saved) throw new AssemblyError('This has no `.pushsection` before it');
       output.current = saved.current;
       output.previous = saved.previous;
-    },
-    previous: () => {
+    }),
+    previous: bare(() => {
       if (!output.previous) throw new AssemblyError('No other section came before this one');
       output.switchTo(output.previous.section, output.previous.subsection);
-    },
+    }),
   };
 }
 

@@ -5,7 +5,7 @@ import { addressOf, type Place } from '../sections';
 import { expectFields, fieldError, type Field } from '../source/operands';
 import type { Site } from '../source/statement';
 import type { Workspace } from '../workspace';
-import type { Directive, Directives } from './directive';
+import { bare, type Directive, type Directives } from './directive';
 
 const X86_NOP = 0x90n;
 
@@ -107,6 +107,6 @@ export function spaceDirectives(workspace: Workspace): Directives {
     p2align: align(true),
     p2alignw: align(true, 2),
     p2alignl: align(true, 4),
-    ...(architecture === 'arm64' && { 'ltorg pool': () => workspace.pools.flush() }),
+    ...(architecture === 'arm64' && { 'ltorg pool': bare(() => workspace.pools.flush()) }),
   };
 }
