@@ -22,6 +22,11 @@ export const EXCESSES: [name: string, source: string, refusal: string][] = [
     `.eqv f0, 1\n${numbered(60, (index) => `.eqv f${index + 1}, f${index} + f${index}`)}`,
     'expand to',
   ],
+  [
+    'a long chain, asked for often',
+    `${numbered(400, (index) => `s${index} = s${index + 1} + 1`)}\n.rept 50000; .long s0; .endr\ns400 = 1`,
+    'steps to evaluate',
+  ],
   ['a size that depends on itself', 'a: .skip 1 - (b - a); b:', 'do not settle'],
   ['endless mistakes', numbered(50_000, (index) => `bad${index}`), 'too many problems'],
   ['one mistake, endlessly', '.rept 100000; mov %eax; .endr', 'too many problems'],

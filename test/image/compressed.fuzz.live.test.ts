@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { MAX_DEBUG_RECORDS } from '../../core/image/dwarf/sections';
 import { readElf } from '../../core/image/elf';
 import { RECORDED } from '../inspect/builds';
 import { temporaryFile } from '../support/folders';
@@ -37,3 +38,24 @@ test.each(['zlib', 'zlib-gnu', 'zstd'])(
     fc.assert(property, fuzzSettings(200));
   },
 );
+
+test('a small file whose line program has too many rows gives no lines for them', () => {
+  const plain = temporaryFile('plain');
+  execFileSync('gcc', ['-g', '-o', plain, temporaryFile('a.c', 'int main(void) { return 0; }')]);
+  const main = readElf(plain, readFileSync(plain)).symbols.find('main')!.address;
+  const lineOfMain = (rows: number) => {
+    // A DWARF 2 header with one file, then `set_address`, `copy` for each row, `advance_pc` and `end_sequence`.
+    const header = Buffer.from([1, 1, 0, 1, 3, 0, 1, 0, ...Buffer.from('a.c'), 0, 0, 0, 0, 0]);
+    const start = Buffer.from([0, 9, 2, ...new Uint8Array(BigUint64Array.of(BigInt(main)).buffer)]);
+    const front = Buffer.from([0, 0, 0, 0, 2, 0, header.length, 0, 0, 0]);
+    const program = Buffer.concat([front, header, start, Buffer.alloc(rows, 1), Buffer.from([2, 4, 0, 1, 1])]);
+    program.writeUInt32LE(program.length - 4);
+    const packed = temporaryFile('packed');
+    execFileSync('objcopy', [`--update-section=.debug_line=${temporaryFile('lines', program)}`, plain, packed]);
+    execFileSync('objcopy', ['--compress-debug-sections', packed]);
+    return readElf(packed, readFileSync(packed))
+      .lines.at(main)
+      .map(({ line }) => line);
+  };
+  expect([lineOfMain(1000), lineOfMain(MAX_DEBUG_RECORDS + 1)]).toEqual([[1], []]);
+});
