@@ -88,6 +88,16 @@ test('references from an earlier stop are refused, and never reused', async () =
   await expect(editor.frames(9)).rejects.toThrow('no thread 9');
 });
 
+test('references from before a restart are refused', async () => {
+  const editor = await atEntry(scenario);
+  const [{ id: frameId }] = await editor.frames();
+  const variablesReference = await editor.scopeReference('Registers');
+  await editor.move('restart');
+  await editor.scope('Registers');
+  await expect(editor.ask('evaluate', { expression: 'x0', frameId })).rejects.toThrow('earlier stop');
+  await expect(editor.variables(variablesReference)).rejects.toThrow('earlier stop');
+});
+
 test('frames and variables come in pages', async () => {
   const editor = await atEntry(scenario, 'delivered');
   await editor.move('continue');
@@ -114,6 +124,25 @@ test('a client may count from zero and speak in URIs, of a file with an odd name
   expect((await editor.ask('completions', { text: '"😀" twi', column: 8 })).targets).toMatchObject([
     { label: 'twice', length: 3 },
   ]);
+});
+
+test.each([0, 1])('every line and column counts from %i if asked, in UTF-16 code units', async (first) => {
+  const text = 'arch arm64\nasm {\n/*😀é*/ main: mov x1, #7\nret\n}\n';
+  const file = temporaryFile('wide.sigstep', text);
+  const editor = connect();
+  const abilities = { linesStartAt1: first === 1, columnsStartAt1: first === 1 };
+  await editor.launch({ scenario: file, stopOnEntry: true }, undefined, abilities);
+  const [frame] = await editor.frames();
+  const line = first + 2;
+  expect(frame).toMatchObject({ line, column: first + '/*😀é*/ main: '.length });
+  const set = await editor.ask('setBreakpoints', { source: { path: file }, breakpoints: [{ line: line + 1 }] });
+  expect(set.breakpoints).toMatchObject([{ verified: true, line: line + 1 }]);
+  const { values } = await editor.ask('sigstep/inlineValues', { frameId: frame.id, startLine: line, endLine: line });
+  expect(values).toEqual([{ line, text: expect.stringMatching(/^x1 = /) }]);
+
+  fs.writeFileSync(file, text.replace('mov', 'mvo'));
+  await expect(editor.ask('restart')).rejects.toThrow('mvo');
+  expect(editor.events.at(-1).body).toMatchObject({ category: 'stderr', line, column: frame.column });
 });
 
 test('a file is the same through a link', async () => {
