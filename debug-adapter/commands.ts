@@ -11,7 +11,7 @@ import { refusals } from './errors';
 import type { Session } from './session';
 import { sendSignal, signalNamed } from './steering';
 
-export const MAX_DUMP_BYTES = 65_536;
+const MAX_DUMP_BYTES = 65_536;
 const USUAL_DUMP_BYTES = 64;
 const EVENTS_LISTED = 50;
 

@@ -8,8 +8,8 @@ import { refusals } from '../errors';
 import { resolveReference } from '../memory-references';
 import type { Handler } from '../session';
 
-export const MAX_READ_BYTES = 4 << 20;
-export const MAX_LISTED_INSTRUCTIONS = 10_000;
+const MAX_READ_BYTES = 4 << 20;
+const MAX_LISTED_INSTRUCTIONS = 10_000;
 /** Nothing is mapped from here on. */
 const MEMORY_END = 2 ** 48;
 
