@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import { release } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { temporaryFolder } from '../support/folders';
@@ -33,6 +35,19 @@ describe.each(['signals', 'interruption', 'processes', 'threads', 'files', 'time
     });
   },
 );
+
+describe('recent.c', () => {
+  const recorded = { stdout: readFileSync(join(__dirname, 'programs/recent.txt'), 'utf8'), status: 0 };
+
+  test.each(['x86-64', 'arm64'] as const)('behaves on %s as recorded', (toolchain) => {
+    expectSame(build(toolchain, 'recent', '-static'), recorded);
+  });
+
+  test('behaves on the real kernel as recorded', ({ skip }) => {
+    skip(release().localeCompare('6.13', 'en', { numeric: true }) < 0, `Linux ${release()} is older than the model`);
+    expect(runNatively(build('x86-64', 'recent', '-static'))).toEqual(recorded);
+  });
+});
 
 describe('signal frames and faults', () => {
   test("are the real kernel's on x86-64", () => {

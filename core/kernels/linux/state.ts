@@ -39,6 +39,8 @@ export interface Task {
   /** `TIF_SIGPENDING`: it will look for a signal before it runs any user code. No other thread takes a signal. */
   signalled: boolean;
   alternateStack: AlternateStack | undefined;
+  /** The `ss_flags` last set, which frames show as they were given. */
+  alternateStackFlags: number;
   sleep: Sleep | undefined;
   /** A call that a signal has cut short. Whether it restarts depends on the handler, which is not yet known. */
   interrupted: Sleep | undefined;
@@ -52,6 +54,10 @@ export interface Task {
   robustList: Address;
   /** Its affinity, which it can read back. Every interleaving is tried whatever it is. */
   processors: number;
+  /** Like `uptime`, it starts when it is first read. */
+  processorTime: bigint | undefined;
+  /** What its process gets when the parent ends; 0 for none. */
+  parentDeathSignal: number;
   name: string;
 }
 
@@ -64,10 +70,10 @@ export interface TaskGroup {
   /** It runs as a thread of another process of the machine, whose memory it shares until it execs. */
   borrowsMemory: boolean;
   hasExeced: boolean;
-  /** What its parent gets when it ends, and what it gets when its parent ends; 0 for none. */
+  /** What its parent gets when it ends; 0 for none. A parent that has execed since gets `SIGCHLD` instead. */
   exitSignal: number;
-  parentDeathSignal: number;
-  /** The parent's thread whose end sends that signal. */
+  parentHasExeced: boolean;
+  /** The parent's thread whose end sends the parent-death signals. */
   parentThread: number;
   /** By signal number, from 1 at index 0. */
   actions: readonly Action[];
@@ -85,6 +91,8 @@ export interface TaskGroup {
   heap: { readonly start: Address; readonly end: Address };
   /** Where ARM64 handlers return to when their action names no restorer. */
   trampoline: Address;
+  /** The `membarrier` commands that it has registered for. */
+  barriers: number;
   directory: string;
   fileModeMask: number;
   /** By resource number. */
@@ -109,7 +117,6 @@ export type SignalQueue = readonly SignalInfo[];
 export interface AlternateStack {
   readonly base: bigint;
   readonly size: bigint;
-  readonly disarms: boolean;
 }
 
 export interface FaultRecord {
@@ -186,7 +193,7 @@ export interface FutexWaiter {
 export interface ProcessTimer {
   /** A POSIX timer's id, or -1 - `ITIMER_*`. */
   readonly id: number;
-  readonly clock: ClockKind;
+  readonly clock: Clock;
   /** 0 for none. */
   readonly signal: number;
   readonly value: bigint;
@@ -195,12 +202,19 @@ export interface ProcessTimer {
   /** Undefined while it is disarmed. */
   remaining: bigint | undefined;
   interval: bigint;
-  /** Expiries since its signal was queued, and the count that went with the last signal taken. */
+  /**
+   * It is periodic, and keeps its beat but sends nothing: `ITIMER_REAL` until a `SIGALRM` is taken, and a POSIX timer
+   * whose signal was dropped until `SIG_IGN` is lifted.
+   */
+  parked: boolean;
+  /** Expiries since its signal was queued. While it is parked they stop at 1, so that the state can recur. */
   overrun: number;
+  /** The count that went with the last signal taken. */
   lastOverrun: number;
 }
 
-export type ClockKind = 'wall' | 'monotonic' | 'processor';
+/** `processor` is the process's processor time. A number is the id of a thread, and stands for that thread's. */
+export type Clock = 'wall' | 'monotonic' | 'processor' | number;
 
 export interface Descriptor {
   readonly file: number;
@@ -212,16 +226,23 @@ export interface EpollInterest {
   readonly file: number;
   events: number;
   data: bigint;
-  /** Something has happened to the file since it was last reported, which edge triggering waits for. */
+  /** It is on the ready list, and edge triggering reports no others. See `arrangeInterests` for the order. */
   stirred: boolean;
+}
+
+/** A pipe's end has one of the two, and a socket has both until it is shut down. */
+interface StreamEnds {
+  source: number | undefined;
+  sink: number | undefined;
 }
 
 export type FileBody =
   | { readonly kind: 'console'; readonly stream: 'stdin' | 'stdout' | 'stderr' }
   | { readonly kind: 'device'; readonly device: 'null' | 'zero' | 'urandom' }
   | { readonly kind: 'regular'; readonly path: string; position: number }
-  /** A pipe's end has one of the two, and a socket has both until it is shut down. */
-  | { readonly kind: 'pipe' | 'socket'; source: number | undefined; sink: number | undefined }
+  | ({ readonly kind: 'pipe' } & StreamEnds)
+  /** `peer` is the other socket while it is open. `reset` says that it was closed with data unread. */
+  | ({ readonly kind: 'socket'; peer: number | undefined; reset: boolean } & StreamEnds)
   | { readonly kind: 'eventfd'; count: bigint; readonly semaphore: boolean }
   | { readonly kind: 'signalfd'; set: SignalSet }
   | { readonly kind: 'epoll'; interests: EpollInterest[] };

@@ -19,6 +19,10 @@ export const INIT_PID = 1;
 export const OUTSIDE_PID = 99;
 export const FIRST_PID = OUTSIDE_PID + 1;
 
+export function isOutside(pid: number): boolean {
+  return pid === INIT_PID || pid === OUTSIDE_PID;
+}
+
 /** The machine asks about every thread after every call, so this must not be a linear search. */
 export function taskOf({ state: { tasks } }: System, thread: Thread): Task | undefined {
   let [low, high] = [0, tasks.length];

@@ -40,9 +40,11 @@ function describeInfo(info: SignalInfo): string {
     timer: `timer ${low}, value ${second}`,
     child: `child ${low}, status ${second}`,
     queued: `from pid ${low}, value ${second}`,
+    poll: `descriptor ${BigInt.asIntN(32, second)}`,
+    call: `system call ${BigInt.asIntN(32, second)}`,
     sender: low ? `from pid ${low}` : 'from the kernel',
   };
-  return `${codeName(info)}, ${details[layoutOf(info)]}`;
+  return `${codeName(info)}, ${details[layoutOf(info)]}${info.withdrawn ? ', withdrawn' : ''}`;
 }
 
 export class LinuxView implements KernelView {
@@ -86,7 +88,7 @@ export class LinuxView implements KernelView {
     const process = processOf(this.system, task);
     const { files, processes, uptime } = this.system.state;
     const open = process.descriptors.flatMap((one, number) => (one ? [{ number, file: files[one.file]! }] : []));
-    const armed = process.timers.filter(({ remaining }) => remaining !== undefined);
+    const armed = process.timers.filter(({ remaining, parked }) => remaining !== undefined && !parked);
     const mappings = thread.process.ending && thread.process.id !== 1 ? [] : thread.process.space.mappings();
     return [
       { name: 'state', value: this.state(thread, task, process) },

@@ -4,7 +4,7 @@
 #include <limits.h>
 
 // musl has no <linux/futex.h>.
-enum { WAIT, WAKE, FD, CMP_REQUEUE = 4, WAKE_OP, WAIT_BITSET = 9, PRIVATE = 128, REALTIME = 256 };
+enum { WAIT, WAKE, FD, CMP_REQUEUE = 4, WAKE_OP, WAIT_BITSET = 9, WAKE_BITSET, PRIVATE = 128, REALTIME = 256 };
 
 #define NOW (&(struct timespec){0})
 
@@ -51,6 +51,9 @@ static void wait_calls(void) {
   if (!fork()) _exit(3);
   SHOW(syscall(SYS_wait4, -1, BAD_POINTER, 0, NULL));
   SHOW(waitpid(-1, NULL, WNOHANG));
+  if (!syscall(SYS_clone, 0L, 0L, 0L, 0L, 0L)) _exit(0);
+  memset(&info, -1, sizeof info);
+  SHOW(waitid(P_ALL, 0, &info, WEXITED | __WALL) + ((int *)&info)[3]);
 }
 
 static void *fork_and_end(void *unused) {
@@ -208,7 +211,174 @@ static void descriptor_calls(void) {
   SHOW(ioctl(counter, TIOCGWINSZ, bytes));
 }
 
-int main(void) {
+static void killing_a_stopped_child(void) {
+  int status;
+  pid_t child = fork();
+  if (!child) _exit(raise(SIGSTOP));
+  waitid(P_PID, child, &(siginfo_t){0}, WSTOPPED | WNOWAIT);
+  kill(child, SIGKILL);
+  SHOW(waitpid(child, &status, WUNTRACED) == child ? status : -1);
+}
+
+static void *swap_death_signal(void *unused) {
+  int signo;
+  SHOW(prctl(PR_GET_PDEATHSIG, &signo) + signo);
+  prctl(PR_SET_PDEATHSIG, SIGUSR2);
+  return NULL;
+}
+
+static void the_death_signal_is_a_threads(void) {
+  pthread_t thread;
+  int signo;
+  prctl(PR_SET_PDEATHSIG, SIGUSR1);
+  pthread_create(&thread, NULL, swap_death_signal, NULL);
+  pthread_join(thread, NULL);
+  SHOW(prctl(PR_GET_PDEATHSIG, &signo) + signo);
+}
+
+// From <linux/membarrier.h>.
+enum { GLOBAL_EXPEDITED = 2, EXPEDITED = 8, REGISTER_EXPEDITED = 16, SYNC_CORE = 32, REGISTER_SYNC_CORE = 64 };
+
+static void barriers(void) {
+  SHOW(syscall(SYS_membarrier, GLOBAL_EXPEDITED, 0));
+  SHOW(syscall(SYS_membarrier, EXPEDITED, 0));
+  SHOW(syscall(SYS_membarrier, REGISTER_SYNC_CORE, 0) + syscall(SYS_membarrier, SYNC_CORE, 0));
+  SHOW(syscall(SYS_membarrier, EXPEDITED, 0));
+  SHOW(syscall(SYS_membarrier, REGISTER_EXPEDITED, 0));
+  if (!fork()) _exit(-syscall(SYS_membarrier, EXPEDITED, 0));
+  SHOW(status_of(-1));
+}
+
+static int after_exec(void) {
+  char name[16];
+  prctl(PR_GET_NAME, name);
+  SAY("name %s\n", name);
+  SHOW(syscall(SYS_membarrier, EXPEDITED, 0));
+  close(51);
+  SHOW(waitpid(-1, NULL, __WCLONE) > 0);
+  SHOW(pending());
+  return 0;
+}
+
+static void across_an_exec(void) {
+  int ends[2];
+  pipe(ends);
+  block(SIGUSR1), block(SIGCHLD);
+  if (!syscall(SYS_clone, SIGUSR1, 0L, 0L, 0L, 0L)) close(ends[1]), _exit(read(ends[0], ends, 1));
+  dup2(ends[1], 51), close(ends[1]);
+  syscall(SYS_membarrier, REGISTER_EXPEDITED, 0);
+  execl("/proc/self/exe", "corners", "again", NULL);
+}
+
+static void socket_calls(void) {
+  int ends[2];
+  char bytes[8] = {0};
+  block(SIGPIPE);
+  SHOW(syscall(SYS_socketpair, AF_UNIX, SOCK_STREAM, 6, ends));
+  SHOW(syscall(SYS_socketpair, AF_UNIX, SOCK_STREAM | 0x100, 0, ends));
+  for (int round = 0; round < 3; round++) {
+    socketpair(AF_UNIX, SOCK_STREAM, 0, ends);
+    struct pollfd watch = {ends[0], -1};
+    write(ends[0], bytes, 1), write(ends[1], bytes, 2);
+    if (round == 1) shutdown(ends[0], SHUT_WR);
+    SHOW(poll(&watch, 1, 0) + watch.revents);
+    close(ends[1]);
+    SHOW(poll(&watch, 1, 0) + watch.revents);
+    if (round == 2) SHOW(write(ends[0], bytes, 0));
+    for (int i = 0; i < 3; i++) SHOW(read(ends[0], bytes, 8));
+    SHOW(pending());
+  }
+}
+
+static void flooding_a_socket(void) {
+  static char bytes[1 << 20];
+  int ends[2];
+  socketpair(AF_UNIX, SOCK_STREAM, 0, ends);
+  if (!fork()) await_sleep(getppid()), _exit(0);
+  close(ends[1]);
+  SHOW(write(ends[0], bytes, sizeof bytes) > 0);
+}
+
+static void more_futex_calls(void) {
+  static int word;
+  char *readable = pages(1, PROT_READ, MAP_PRIVATE), *closed = pages(1, PROT_NONE, MAP_PRIVATE);
+  SHOW(syscall(SYS_futex, &word, WAKE_BITSET | REALTIME, 1, NULL, NULL, -1));
+  SHOW(syscall(SYS_futex, (char *)&word + 1, WAIT, 0, BAD_POINTER));
+  SHOW(syscall(SYS_futex, &word, WAIT | REALTIME, 0, BAD_POINTER));
+  SHOW(syscall(SYS_futex, closed, WAKE_BITSET, 1, NULL, NULL, 0));
+  SHOW(syscall(SYS_futex, closed, WAIT_BITSET, 1, NULL, NULL, 0));
+  SHOW(syscall(SYS_futex, closed, CMP_REQUEUE, -1, 1L, &word, 0));
+  SHOW(syscall(SYS_futex, readable, WAKE, 1));
+  SHOW(syscall(SYS_futex, pages(1, PROT_READ, MAP_SHARED), WAKE, 1));
+  SHOW(syscall(SYS_futex, &word, WAKE_OP | PRIVATE, 1, 1L, closed, 7 << 28));
+  SHOW(syscall(SYS_get_robust_list, INT_MAX, BAD_POINTER, BAD_POINTER));
+}
+
+static void file_calls(void) {
+  int self = open("/proc/self/exe", O_RDONLY), counter = eventfd(0, EFD_NONBLOCK), ends[2];
+  int outer = epoll_create1(0), inner = epoll_create1(0);
+  uint64_t words[2] = {1, 2};
+  struct stat status, reader, writer;
+  pipe(ends);
+  fstat(self, &status);
+  SHOW(fstat(ends[0], &reader) + fstat(ends[1], &writer) + (reader.st_ino == writer.st_ino));
+  SHOW(lseek(ends[0], 0, 9));
+  SHOW(lseek(counter, 0, 9));
+  SHOW(lseek(self, 1, SEEK_DATA));
+  SHOW(lseek(self, status.st_size - 1, SEEK_HOLE) == status.st_size);
+  SHOW(lseek(self, status.st_size, SEEK_DATA));
+  SHOW(lseek(self, -1, SEEK_HOLE));
+  SHOW(writev(counter, (struct iovec[]){{words, 8}, {words + 1, 8}}, 2));
+  SHOW(read(counter, words, 16) + words[0]);
+  SHOW(readv(counter, &(struct iovec){words, 0}, 1));
+  SHOW(pread(ends[1], words, 1, 0));
+  SHOW(read(open("/dev/null", O_WRONLY | O_RDWR), words, 1));
+  SHOW(write(open("/dev/null", O_WRONLY | O_RDWR), words, 1));
+  SHOW(write(open("/dev/urandom", O_WRONLY), BAD_POINTER, 1));
+  SHOW(~fcntl(open("/dev/null", O_SYNC | O_NOFOLLOW), F_GETFL) & (O_SYNC | O_NOFOLLOW));
+  SHOW(fcntl(ends[0], F_SETFL, O_NOATIME) + fcntl(ends[0], F_GETFL));
+  SHOW(open("/dev/null/", O_RDONLY));
+  SHOW(open("/dev/null/../zero", O_RDONLY));
+  SHOW(open("/dev/null", O_DIRECT));
+  SHOW(open("/dev", O_CREAT, 0));
+  SHOW(open("/proc/self/exe", O_NOFOLLOW));
+  SHOW(lstat("/proc/self/exe", &status) + S_ISLNK(status.st_mode));
+  SHOW(stat("/dev/stdout", &status) + access("/dev/stdout", W_OK));
+  SHOW(syscall(SYS_getrandom, words, 1, 6));
+  epoll_ctl(outer, EPOLL_CTL_ADD, inner, &(struct epoll_event){EPOLLIN});
+  SHOW(epoll_ctl(inner, EPOLL_CTL_DEL, outer, NULL));
+  SHOW(syscall(SYS_pselect6, 0, NULL, NULL, NULL, &(struct timespec){0, -1}, BAD_POINTER));
+  SHOW(setpgid(-1, 0));
+  setrlimit(RLIMIT_NOFILE, &(struct rlimit){0, 0});
+  SHOW(dup(1));
+}
+
+static void ready_lists(void) {
+  int epoll = epoll_create1(0), counters[3], ends[2];
+  uint64_t one = 1;
+  struct epoll_event events[3];
+  for (int i = 0; i < 3; i++) {
+    counters[i] = eventfd(0, 0);
+    epoll_ctl(epoll, EPOLL_CTL_ADD, counters[i], &(struct epoll_event){EPOLLIN, {.u64 = i}});
+  }
+  for (const char *move = "21?0?b?1?ac?02?"; *move; move++) {
+    if (*move >= 'a') read(counters[*move - 'a'], &one, 8);
+    else if (*move != '?') write(counters[*move - '0'], &one, 8);
+    else for (int i = 0, count = epoll_wait(epoll, events, 3, 0); i < count; i++) SAY("%d%c", (int)events[i].data.u64, i + 1 < count ? ' ' : '\n');
+  }
+  epoll = epoll_create1(0);
+  socketpair(AF_UNIX, SOCK_STREAM, 0, ends);
+  epoll_ctl(epoll, EPOLL_CTL_ADD, ends[0], &(struct epoll_event){EPOLLOUT | EPOLLET});
+  SHOW(epoll_wait(epoll, events, 1, 0));
+  SHOW(recv(ends[0], &one, 0, MSG_DONTWAIT));
+  write(ends[1], &one, 1), write(ends[0], &one, 1);
+  SHOW(epoll_wait(epoll, events, 1, 0));
+  read(ends[1], &one, 1);
+  SHOW(epoll_wait(epoll, events, 1, 0));
+}
+
+int main(int count, char **arguments) {
+  if (count > 1) return after_exec();
   PART(signal_calls);
   PART(wait_calls);
   PART(the_parent_is_a_thread);
@@ -218,4 +388,13 @@ int main(void) {
   PART(memory_calls);
   PART(process_calls);
   PART(descriptor_calls);
+  PART(killing_a_stopped_child);
+  PART(the_death_signal_is_a_threads);
+  PART(barriers);
+  PART(across_an_exec);
+  PART(socket_calls);
+  PART(flooding_a_socket);
+  PART(more_futex_calls);
+  PART(file_calls);
+  PART(ready_lists);
 }

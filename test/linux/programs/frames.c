@@ -106,8 +106,25 @@ static void spoiled_frame(void) {
   raise(SIGUSR1);
 }
 
+static char other_stack[65536];
+
+static void disable_saved_stack(int signo, siginfo_t *info, void *context) {
+  ((ucontext_t *)context)->uc_stack.ss_flags = SS_DISABLE;
+}
+
+// The architectures differ in whether the handler's own stack counts as in use when it returns.
+static void edited_alternate_stack(void) {
+  stack_t now;
+  sigaltstack(&(stack_t){.ss_sp = other_stack, .ss_size = sizeof other_stack}, NULL);
+  handle(SIGUSR1, disable_saved_stack, SA_ONSTACK);
+  raise(SIGUSR1);
+  SHOW(sigaltstack(NULL, &now) + now.ss_flags);
+}
+
+
 int main(void) {
   PART(faults);
   PART(edited_registers);
   PART(spoiled_frame);
+  PART(edited_alternate_stack);
 }

@@ -150,6 +150,41 @@ static void bad_arguments(void) {
   SHOW(syscall(SYS_rt_sigqueueinfo, getpid(), 0, &forged));
 }
 
+static void drop_saved_stack(int signo, siginfo_t *info, void *context) {
+  stack_t *saved = &((ucontext_t *)context)->uc_stack;
+  SAY("saved flags %x\n", saved->ss_flags);
+  saved->ss_flags = SS_DISABLE;
+}
+
+static void flags_of_the_alternate_stack(void) {
+  stack_t now;
+  handle(SIGUSR1, drop_saved_stack, 0);
+  unsigned choices[] = {SS_ONSTACK, SS_DISABLE | 1u << 31, SS_ONSTACK | 1u << 31};
+  for (int i = 0; i < 3; i++) {
+    syscall(SYS_sigaltstack, &(stack_t){.ss_sp = spare_stack, .ss_size = 65536, .ss_flags = choices[i]}, NULL);
+    SHOW(sigaltstack(NULL, &now) + now.ss_flags);
+    raise(SIGUSR1);
+    SHOW(sigaltstack(NULL, &now) + now.ss_flags);
+  }
+}
+
+static void forged_details(void) {
+  int cases[][2] = {{SIGUSR1, -60}, {SIGUSR1, -7}, {SIGUSR1, -8}, {SIGUSR1, SI_SIGIO}, {SIGUSR1, SI_TIMER}, {SIGUSR1, 1},
+                    {SIGUSR1, 7}, {SIGUSR1, 0x80}, {SIGIO, 6}, {SIGSYS, 1}, {SIGSYS, 3}, {SIGCHLD, 1}, {SIGCHLD, 7},
+                    {SIGSEGV, 1}, {SIGSEGV, 99}, {SIGBUS, 4}, {SIGTRAP, 1}, {SIGILL, 11}, {SIGFPE, 16}};
+  for (int i = 0; i < sizeof cases / sizeof *cases; i++) {
+    int signo = cases[i][0], info[32] = {0, 1, cases[i][1], 0, 4, 5, 6, 7, 8, 9, 10, 11, 12}, record[32];
+    block(signo);
+    SAY("%d %d: %d,", signo, info[2], syscall(SYS_rt_sigqueueinfo, getpid(), 0, info) ? errno : 0);
+    SAY(" %d,", syscall(SYS_rt_sigqueueinfo, getpid(), signo, info) ? errno : 0);
+    info[12] = 0;
+    syscall(SYS_rt_sigqueueinfo, getpid(), signo, info);
+    read(signalfd(-1, set_of(signo), 0), record, sizeof record);
+    for (int field = 0; field < 26; field++) SAY(" %d", record[field]);
+    SAY("\n");
+  }
+}
+
 int main(void) {
   PART(order_of_delivery);
   PART(flags);
@@ -160,4 +195,6 @@ int main(void) {
   PART(edited_context);
   PART(waiting);
   PART(bad_arguments);
+  PART(flags_of_the_alternate_stack);
+  PART(forged_details);
 }

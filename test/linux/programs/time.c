@@ -1,5 +1,5 @@
 // Clocks, sleeps and timers.
-#include "common.h"
+#include "timers.h"
 
 static volatile int ticks;
 static void tick(int signo, siginfo_t *info, void *context) { ticks++; }
@@ -80,9 +80,51 @@ static void thread_timers(void) {
   pause();
 }
 
+static void an_alarm_repeats_once_taken(void) {
+  struct itimerval now;
+  block(SIGALRM);
+  setitimer(ITIMER_REAL, &(struct itimerval){{100, 0}, {0, 1000}}, NULL);
+  while (!pending()) usleep(1000);
+  SHOW(getitimer(ITIMER_REAL, &now) + now.it_value.tv_sec + now.it_interval.tv_sec);
+  SHOW(take(SIGALRM, 0));
+  SHOW(getitimer(ITIMER_REAL, &now) + (now.it_value.tv_sec > 90));
+  signal(SIGALRM, SIG_IGN), unblock(SIGALRM);
+  setitimer(ITIMER_REAL, &(struct itimerval){{0, 1000}, {0, 1000}}, NULL);
+  usleep(20000);
+  block(SIGALRM), handle(SIGALRM, tick, 0);
+  SHOW(take(SIGALRM, 10000000));
+  kill(getpid(), SIGALRM);
+  SHOW(take(SIGALRM, 0));
+  SHOW(sigwaitinfo(set_of(SIGALRM), NULL));
+}
+
+static void *spin(void *unused) {
+  while (milliseconds(CLOCK_THREAD_CPUTIME_ID) < 100) continue;
+  return NULL;
+}
+
+static void each_thread_has_a_clock(void) {
+  pthread_t thread;
+  long own = milliseconds(CLOCK_THREAD_CPUTIME_ID), all = milliseconds(CLOCK_PROCESS_CPUTIME_ID);
+  block(40), block(41);
+  arm(timer_for(CLOCK_THREAD_CPUTIME_ID, 40), 60000000, 0);
+  arm(timer_for(CLOCK_PROCESS_CPUTIME_ID, 41), 5000000, 0);
+  pthread_create(&thread, NULL, spin, NULL);
+  pthread_join(thread, NULL);
+  SHOW(milliseconds(CLOCK_THREAD_CPUTIME_ID) - own < 60);
+  SHOW(milliseconds(CLOCK_PROCESS_CPUTIME_ID) - all >= 99);
+  SHOW(sigwaitinfo(set_of(41), NULL));
+  SHOW(pending());
+  SHOW(syscall(SYS_clock_gettime, ~getppid() << 3 | 6, &(struct timespec){0}));
+  SHOW(syscall(SYS_clock_nanosleep, ~0 << 3 | 6, 0, &(struct timespec){0, 1}, NULL));
+  SHOW(syscall(SYS_timer_create, 99, BAD_POINTER, NULL));
+}
+
 int main(void) {
   PART(clocks);
   PART(interval_timers);
   PART(posix_timers);
   PART(thread_timers);
+  PART(an_alarm_repeats_once_taken);
+  PART(each_thread_has_a_clock);
 }

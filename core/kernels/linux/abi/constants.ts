@@ -20,7 +20,18 @@ export const SIG = { DFL: 0n, IGN: 1n, BLOCK: 0, UNBLOCK: 1, SETMASK: 2 };
 export const SS = { ONSTACK: 1, DISABLE: 2, AUTODISARM: 0x8000_0000 };
 export const SIGEV = { SIGNAL: 0, NONE: 1, THREAD: 2, THREAD_ID: 4 };
 
-export const SI = { USER: 0, KERNEL: 0x80, QUEUE: -1, TIMER: -2, MESGQ: -3, ASYNCIO: -4, SIGIO: -5, TKILL: -6 };
+export const SI = {
+  USER: 0,
+  KERNEL: 0x80,
+  QUEUE: -1,
+  TIMER: -2,
+  MESGQ: -3,
+  ASYNCIO: -4,
+  SIGIO: -5,
+  TKILL: -6,
+  DETHREAD: -7,
+  ASYNCNL: -60,
+};
 export const SEGV = { MAPERR: 1, ACCERR: 2 };
 export const BUS = { ADRALN: 1, ADRERR: 2, OBJERR: 3 };
 export const ILL = { ILLOPC: 1, ILLOPN: 2, ILLADR: 3, ILLTRP: 4, PRVOPC: 5, PRVREG: 6, COPROC: 7, BADSTK: 8 };
@@ -97,6 +108,9 @@ export const FUTEX = {
   TRYLOCK_PI: 8,
   WAIT_BITSET: 9,
   WAKE_BITSET: 10,
+  WAIT_REQUEUE_PI: 11,
+  CMP_REQUEUE_PI: 12,
+  LOCK_PI2: 13,
   PRIVATE_FLAG: 128,
   WAIT_PRIVATE: 128,
   WAKE_PRIVATE: 129,
@@ -118,8 +132,11 @@ export const O = {
   TRUNC: 0x200,
   APPEND: 0x400,
   NONBLOCK: 0x800,
+  DSYNC: 0x1000,
   ASYNC: 0x2000,
+  NOATIME: 0x4_0000,
   CLOEXEC: 0x8_0000,
+  SYNC: 0x10_1000,
   PATH: 0x20_0000,
 };
 /** The open flags whose bits differ. */
@@ -130,7 +147,7 @@ export const OWN_O = {
 export const F = { DUPFD: 0, GETFD: 1, SETFD: 2, GETFL: 3, SETFL: 4, DUPFD_CLOEXEC: 1030, GETPIPE_SZ: 1032 };
 export const FD = { CLOEXEC: 1 };
 export const AT = { FDCWD: -100, SYMLINK_NOFOLLOW: 0x100, NO_AUTOMOUNT: 0x800, EMPTY_PATH: 0x1000 };
-export const SEEK = { SET: 0, CUR: 1, END: 2 };
+export const SEEK = { SET: 0, CUR: 1, END: 2, DATA: 3, HOLE: 4 };
 export const EFD = { SEMAPHORE: 1, NONBLOCK: O.NONBLOCK, CLOEXEC: O.CLOEXEC };
 export const SFD = { NONBLOCK: O.NONBLOCK, CLOEXEC: O.CLOEXEC };
 export const POLL = {
@@ -142,6 +159,7 @@ export const POLL = {
   NVAL: 0x20,
   RDNORM: 0x40,
   WRNORM: 0x100,
+  WRBAND: 0x200,
   RDHUP: 0x2000,
 };
 export const EPOLL = {
@@ -166,11 +184,26 @@ export const CLOCK = {
   REALTIME_COARSE: 5,
   MONOTONIC_COARSE: 6,
   BOOTTIME: 7,
+  REALTIME_ALARM: 8,
+  BOOTTIME_ALARM: 9,
   TAI: 11,
 };
 export const TIMER = { ABSTIME: 1 };
 export const ITIMER = { REAL: 0, VIRTUAL: 1, PROF: 2 };
-export const RLIMIT = { CPU: 0, FSIZE: 1, DATA: 2, STACK: 3, CORE: 4, NPROC: 6, NOFILE: 7, AS: 9, SIGPENDING: 11 };
+export const RLIMIT = {
+  CPU: 0,
+  FSIZE: 1,
+  DATA: 2,
+  STACK: 3,
+  CORE: 4,
+  NPROC: 6,
+  NOFILE: 7,
+  MEMLOCK: 8,
+  AS: 9,
+  SIGPENDING: 11,
+  NICE: 13,
+  RTPRIO: 14,
+};
 export const ARCH = { SET_GS: 0x1001, SET_FS: 0x1002, GET_FS: 0x1003, GET_GS: 0x1004 };
 export const PR = { SET_PDEATHSIG: 1, GET_PDEATHSIG: 2, SET_NAME: 15, GET_NAME: 16 };
 

@@ -19,6 +19,8 @@ export interface SignalInfo {
   readonly words: readonly bigint[];
   /** The POSIX timer that queued it. A guest can forge `SI_TIMER`, but not this. */
   readonly timer?: number;
+  /** Its timer has since been set again or deleted. It counts as pending, and is dropped as it is taken. */
+  readonly withdrawn?: boolean;
 }
 
 export function signalInfo(signal: number, code: number, ...words: bigint[]): SignalInfo {
@@ -58,12 +60,33 @@ const OWN_CODES = new Map<number, readonly [prefix: string, codes: Record<string
   [Signal.SIGCHLD, ['CLD', CLD]],
 ]);
 
+type Layout = 'sender' | 'queued' | 'timer' | 'fault' | 'child' | 'poll' | 'call';
+
+const LAST_POLL_CODE = 6;
+/** The signals that have codes of their own, from 1 up. Any other signal may carry those of `SIGPOLL`. */
+const OWN_LAYOUTS = new Map<number, readonly [layout: Layout, lastCode: number]>([
+  [Signal.SIGILL, ['fault', 11]],
+  [Signal.SIGFPE, ['fault', 15]],
+  [Signal.SIGSEGV, ['fault', 10]],
+  [Signal.SIGBUS, ['fault', 5]],
+  [Signal.SIGTRAP, ['fault', 6]],
+  [Signal.SIGCHLD, ['child', 6]],
+  [Signal.SIGSYS, ['call', 2]],
+]);
+
 /** The member of the union that is in use. */
-export function layoutOf({ signal, code }: SignalInfo): 'sender' | 'queued' | 'timer' | 'fault' | 'child' {
-  if (code === SI.TIMER) return 'timer';
-  if (code < 0) return 'queued';
-  if (code === SI.USER || code >= SI.KERNEL || !OWN_CODES.has(signal)) return 'sender';
-  return signal === Signal.SIGCHLD ? 'child' : 'fault';
+export function layoutOf({ signal, code }: SignalInfo): Layout {
+  if (code < 0) return code === SI.TIMER ? 'timer' : code === SI.SIGIO ? 'poll' : 'queued';
+  if (code === SI.USER) return 'sender';
+  const own = OWN_LAYOUTS.get(signal);
+  if (own && code <= own[1]) return own[0];
+  return code <= LAST_POLL_CODE ? 'poll' : 'sender';
+}
+
+/** Linux can tell that the code's fields fit in what it keeps. */
+export function hasKnownCode({ signal, code }: SignalInfo): boolean {
+  if (code === SI.KERNEL || code === SI.ASYNCNL) return true;
+  return code >= SI.DETHREAD && code <= (OWN_LAYOUTS.get(signal)?.[1] ?? LAST_POLL_CODE);
 }
 
 /** Such as `SEGV_ACCERR`. */

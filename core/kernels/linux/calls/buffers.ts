@@ -38,6 +38,11 @@ export class Buffers {
     return pieces.some(({ length }) => length < 0) ? fail('EINVAL') : new Buffers(call, pieces);
   }
 
+  /** Each piece that is not empty, by itself. */
+  split(): Buffers[] {
+    return this.pieces.filter(({ length }) => length > 0).map((piece) => new Buffers(this.call, [piece]));
+  }
+
   gather(start: number, length: number): Uint8Array {
     const bytes = new Uint8Array(length);
     this.each(start, length, (piece, offset) => bytes.set(this.call.space.read(piece.address, piece.length), offset));

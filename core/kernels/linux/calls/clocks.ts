@@ -3,8 +3,8 @@ import { CLOCK, TIMER } from '../abi/constants';
 import { fail } from '../abi/errno';
 import { Struct } from '../abi/struct';
 import { CLOCK_TICKS } from '../loading/load';
-import type { ClockKind } from '../state';
-import { MICROSECOND, SECOND, clockKind, decodeTime, encodeTimes, now, timeUntil } from '../time/clocks';
+import type { Clock } from '../state';
+import { MICROSECOND, SECOND, clockWithId, decodeTime, encodeTimes, now, timeUntil } from '../time/clocks';
 import { passTime } from '../time/timers';
 import { type Call, type Result, type SystemCalls, int, pointer, takes } from './call';
 import { RUSAGE_SIZE } from './wait';
@@ -14,7 +14,7 @@ const READING_TIME = 10n * MICROSECOND;
 const TICK = SECOND / BigInt(CLOCK_TICKS);
 const Usage = { Children: -1, Thread: 1 } as const;
 
-function readClock({ system, process }: Call, clock: ClockKind): bigint {
+function readClock({ system, process }: Call, clock: Clock): bigint {
   now(system, process, clock);
   passTime(system, READING_TIME);
   return now(system, process, clock);
@@ -27,10 +27,11 @@ export function requireTimerClock(id: number): void {
 
 function nanosleep(call: Call, id: number, flags: number, request: Address, remainder: Address): Result {
   const { system, process } = call;
-  const clock = clockKind(system, process, id);
+  const clock = clockWithId(system, call.task, id);
   requireTimerClock(id);
   if (id === CLOCK.THREAD_CPUTIME_ID) fail('EOPNOTSUPP');
-  if (clock === 'processor') call.unsupported('a processor-time clock');
+  if (clock === call.task.tid) fail('EINVAL');
+  if (clock === 'processor' || typeof clock === 'number') call.unsupported('a processor-time clock');
   const absolute = (flags & TIMER.ABSTIME) !== 0;
   const timeout = call.timeout(() => {
     const time = decodeTime(call.read(request, 16));
@@ -50,11 +51,11 @@ export const CLOCK_CALLS: SystemCalls = {
   ),
   clock_nanosleep: takes([int, int, pointer, pointer], nanosleep),
   clock_gettime: takes([int, pointer], (call, id, address) => {
-    call.write(address, encodeTimes([readClock(call, clockKind(call.system, call.process, id))]));
+    call.write(address, encodeTimes([readClock(call, clockWithId(call.system, call.task, id))]));
     return 0;
   }),
   clock_getres: takes([int, pointer], (call, id, address) => {
-    clockKind(call.system, call.process, id);
+    clockWithId(call.system, call.task, id);
     if (address) call.write(address, encodeTimes([1n]));
     return 0;
   }),
@@ -74,7 +75,7 @@ export const CLOCK_CALLS: SystemCalls = {
   }),
   getrusage: takes([int, pointer], (call, who, address) => {
     if (who < Usage.Children || who > Usage.Thread) fail('EINVAL');
-    const used = who === Usage.Children ? 0n : readClock(call, 'processor');
+    const used = who === Usage.Children ? 0n : readClock(call, who === Usage.Thread ? call.task.tid : 'processor');
     call.write(address, new Struct(RUSAGE_SIZE).setBytes(0, encodeTimes([used], MICROSECOND).bytes));
     return 0;
   }),

@@ -1,8 +1,9 @@
 import { type AddressSpace, MemoryFault } from '../../../memory/address-space';
 import { type Address, hex, toAddress } from '../../../support/architecture';
-import { LAST_SIGNAL, Signal } from '../../common/posix-signals';
+import { Signal } from '../../common/posix-signals';
 import { CLONE, RLIMIT, allFlags } from '../abi/constants';
 import { fail } from '../abi/errno';
+import { USER_TOP } from '../layout';
 import { MAX_PROCESSES, MAX_THREADS, MAX_THREADS_EVER } from '../limits';
 import { addChildProcess, addTask, tidOf } from '../processes/create';
 import { endProcess, exitThread } from '../processes/exit';
@@ -26,7 +27,6 @@ const ROBUST_LIST_HEAD_SIZE = 24;
 function checkFlags(call: Call, flags: number): void {
   const lacks = (flag: number, needed: number): boolean => (flags & flag) !== 0 && !(flags & needed);
   if (lacks(CLONE.THREAD, CLONE.SIGHAND) || lacks(CLONE.SIGHAND, CLONE.VM)) fail('EINVAL');
-  if ((flags & EXIT_SIGNAL_BITS) > LAST_SIGNAL) fail('EINVAL');
   const unknown = flags & ~(allFlags(CLONE) | EXIT_SIGNAL_BITS);
   if (unknown) call.unsupported(`flags ${hex(unknown >>> 0)}`);
   if (flags & CLONE.THREAD) {
@@ -44,7 +44,8 @@ function checkLimits(call: Call, flags: number): void {
   if (state.tasks.length >= MAX_THREADS) refuse(MAX_THREADS, 'threads at once');
   if (host.threads.length >= MAX_THREADS_EVER) refuse(MAX_THREADS_EVER, 'threads and processes in one run');
   if (!(flags & CLONE.THREAD) && state.processes.length >= MAX_PROCESSES) refuse(MAX_PROCESSES, 'processes at once');
-  if (state.tasks.length >= call.process.resourceLimits[RLIMIT.NPROC].soft) fail('EAGAIN');
+  const zombies = state.processes.filter(({ ended }) => ended).length;
+  if (state.tasks.length + zombies >= call.process.resourceLimits[RLIMIT.NPROC].soft) fail('EAGAIN');
 }
 
 /** Linux lets a bad pointer pass here. */
@@ -62,6 +63,9 @@ function clone(call: Call, { flags, stack, parentTid = 0, childTid = 0, threadPo
   const { convention } = system.host.instructionSet;
   checkFlags(call, flags);
   checkLimits(call, flags);
+  if (flags & CLONE.SETTLS && system.architecture === 'x86-64' && toAddress(threadPointer) >= USER_TOP['x86-64']) {
+    fail('EPERM');
+  }
 
   const caller = threadOf(system, task);
   const registers = caller.registers.clone();
@@ -76,8 +80,12 @@ function clone(call: Call, { flags, stack, parentTid = 0, childTid = 0, threadPo
     mask: task.mask,
     name: task.name,
     processors: task.processors,
+    lastFault: task.lastFault,
   });
-  if (!(flags & CLONE.VM) || flags & CLONE.VFORK) child.alternateStack = task.alternateStack;
+  if (!(flags & CLONE.VM) || flags & CLONE.VFORK) {
+    child.alternateStack = task.alternateStack;
+    child.alternateStackFlags = task.alternateStackFlags;
+  }
   if (!stack) child.handlers = task.handlers;
   if (flags & CLONE.CHILD_CLEARTID) child.clearChildTid = childTid;
   if (flags & CLONE.CHILD_SETTID) storeTid(memory.space, childTid, tid);
@@ -88,7 +96,10 @@ function clone(call: Call, { flags, stack, parentTid = 0, childTid = 0, threadPo
   childProcess.borrowsMemory = (flags & CLONE.VM) !== 0;
   childProcess.exitSignal = flags & CLONE.PARENT ? process.exitSignal : flags & EXIT_SIGNAL_BITS;
   childProcess.parentThread = flags & CLONE.PARENT ? process.parentThread : task.thread;
-  if (flags & CLONE.PARENT) childProcess.parent = process.parent;
+  if (flags & CLONE.PARENT) {
+    childProcess.parent = process.parent;
+    childProcess.parentHasExeced = process.parentHasExeced;
+  }
   if (!(flags & CLONE.VFORK)) return tid;
   task.sleep = {
     call: call.name,
@@ -122,8 +133,9 @@ export const CLONE_CALLS: SystemCalls = {
     return 0;
   }),
   get_robust_list: takes([int, pointer, pointer], (call, tid, head, length) => {
+    const { robustList } = taskWithId(call, tid);
     call.space.writeUint(length, 8, BigInt(ROBUST_LIST_HEAD_SIZE));
-    call.space.writeUint(head, 8, BigInt(taskWithId(call, tid).robustList));
+    call.space.writeUint(head, 8, BigInt(robustList));
     return 0;
   }),
 };

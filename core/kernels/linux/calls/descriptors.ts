@@ -9,11 +9,21 @@ import type { OpenFile } from '../state';
 import { type Call, type Result, type SystemCalls, int, long, pointer, size, takes, uint } from './call';
 
 const CREATION_FLAGS = O.NONBLOCK | O.CLOEXEC;
+const STATUS_FLAGS = O.NONBLOCK | O.APPEND | O.NOATIME;
+const SOCKET_TYPE_BITS = 0xf;
 const AF_UNIX = 1;
 const SOCK_STREAM = 1;
 const Shut = { Read: 0, Write: 1, Both: 2 } as const;
 const CLOSE_RANGE_CLOEXEC = 4;
-const Request = { FIONREAD: 0x541b, FIONBIO: 0x5421, FIONCLEX: 0x5450, FIOCLEX: 0x5451, FIOASYNC: 0x5452 } as const;
+const Request = {
+  TIOCOUTQ: 0x5411,
+  FIONREAD: 0x541b,
+  FIONBIO: 0x5421,
+  FIONCLEX: 0x5450,
+  FIOCLEX: 0x5451,
+  FIOASYNC: 0x5452,
+  FIOQSIZE: 0x5460,
+} as const;
 const TERMINAL_REQUESTS = 0x54;
 
 export function fileOf({ system, process }: Call, descriptor: number): OpenFile {
@@ -31,6 +41,11 @@ function duplicate({ system, process }: Call, from: number, to: number, closeOnE
   table.setDescriptor(process, to, { file, closeOnExec });
   table.closeUnusedFiles(system);
   return to;
+}
+
+function dup(call: Call, from: number): Result {
+  table.descriptorOf(call.process, from);
+  return duplicate(call, from, table.freeDescriptor(call.process), false);
 }
 
 function dup2(call: Call, from: number, to: number): Result {
@@ -74,13 +89,20 @@ function fcntl(call: Call, descriptor: number, command: number, argument: number
       return file.flags;
     case F.SETFL:
       if (argument & (O.ASYNC | OWN_O[call.system.architecture].DIRECT)) call.unsupported('O_ASYNC or O_DIRECT');
-      file.flags = (file.flags & ~(O.NONBLOCK | O.APPEND)) | (argument & (O.NONBLOCK | O.APPEND));
+      file.flags = (file.flags & ~STATUS_FLAGS) | (argument & STATUS_FLAGS);
       return 0;
     case F.GETPIPE_SZ:
       return file.kind === 'pipe' || file.kind === 'console' ? PIPE_CAPACITY : fail('EBADF');
     default:
       return call.unsupported(`command ${command}`);
   }
+}
+
+/** A few requests in the terminals' range mean something to other files too. */
+function isForTerminal(request: number, { kind }: OpenFile): boolean {
+  if (request === Request.TIOCOUTQ) return kind !== 'socket';
+  if (request === Request.FIOQSIZE) return kind !== 'regular';
+  return request >> 8 === TERMINAL_REQUESTS && request !== Request.FIOASYNC;
 }
 
 function ioctl(call: Call, descriptor: number, request: number, argument: Address): Result {
@@ -91,7 +113,7 @@ function ioctl(call: Call, descriptor: number, request: number, argument: Addres
     file.flags = call.read(argument, 4).int(0) ? file.flags | O.NONBLOCK : file.flags & ~O.NONBLOCK;
   } else if (request === Request.FIONREAD) {
     call.writeInt(argument, bytesWaiting(call, file));
-  } else if (request >> 8 === TERMINAL_REQUESTS && request !== Request.FIOASYNC) {
+  } else if (isForTerminal(request, file)) {
     fail('ENOTTY');
   } else {
     call.unsupported(`request ${hex(request)}`, 'ENOTTY');
@@ -109,14 +131,14 @@ function bytesWaiting({ system }: Call, file: OpenFile): number {
 
 function lseek(call: Call, descriptor: number, offset: bigint, whence: number): Result {
   const file = fileOf(call, descriptor);
+  if (whence < SEEK.SET || whence > SEEK.HOLE) fail('EINVAL');
   if (file.kind === 'console' || 'sink' in file) fail('ESPIPE');
   if (file.kind !== 'regular') return 0;
-  const bases = {
-    [SEEK.SET]: 0,
-    [SEEK.CUR]: file.position,
-    [SEEK.END]: call.system.fileSystem.image(file.path)!.bytes.length,
-  };
-  const position = (bases[whence] ?? fail('EINVAL')) + Number(offset);
+  const end = call.system.fileSystem.image(file.path)!.bytes.length;
+  // No file has a hole but the one at its end.
+  if (whence >= SEEK.DATA && (offset < 0n || offset >= end)) fail('ENXIO');
+  const base = whence === SEEK.CUR ? file.position : whence === SEEK.END ? end : 0;
+  const position = whence === SEEK.HOLE ? end : base + Number(offset);
   if (position < 0 || !Number.isSafeInteger(position)) fail('EINVAL');
   return (file.position = position);
 }
@@ -127,8 +149,9 @@ function installPair(call: Call, address: Address, create: (newPipe: () => numbe
   table.requireRoom(system, process, 2);
   const first = table.freeDescriptor(process);
   call.write(address, new Struct(8).setInt(0, first).setInt(4, table.freeDescriptor(process, first + 1)));
-  for (const file of create(() => table.occupy(system.state.pipes, new Uint8Array())))
-    table.install(system, process, file);
+  const files = create(() => table.occupy(system.state.pipes, new Uint8Array()));
+  const ids = files.map((file) => table.descriptorOf(process, table.install(system, process, file)).file);
+  for (const [index, file] of files.entries()) if (file.kind === 'socket') file.peer = ids[1 - index];
   return 0;
 }
 
@@ -144,15 +167,17 @@ function pipe2(call: Call, address: Address, flags: number): Result {
   });
 }
 
-function socketpair(call: Call, family: number, type: number, _protocol: number, address: Address): Result {
+function socketpair(call: Call, family: number, type: number, protocol: number, address: Address): Result {
+  if (type & ~(SOCKET_TYPE_BITS | CREATION_FLAGS)) fail('EINVAL');
   if (family !== AF_UNIX) fail('EAFNOSUPPORT');
+  if (protocol !== 0 && protocol !== AF_UNIX) fail('EPROTONOSUPPORT');
   if ((type & ~CREATION_FLAGS) !== SOCK_STREAM) call.unsupported('a type other than SOCK_STREAM');
   const flags = (type & CREATION_FLAGS) | O.RDWR;
   return installPair(call, address, (newPipe) => {
     const [there, back] = [newPipe(), newPipe()];
     return [
-      { kind: 'socket', source: back, sink: there, flags },
-      { kind: 'socket', source: there, sink: back, flags },
+      { kind: 'socket', source: back, sink: there, peer: undefined, reset: false, flags },
+      { kind: 'socket', source: there, sink: back, peer: undefined, reset: false, flags },
     ];
   });
 }
@@ -189,7 +214,7 @@ function signalfd(call: Call, descriptor: number, address: Address, setSize: num
 export const DESCRIPTOR_CALLS: SystemCalls = {
   close: takes([int], close),
   close_range: takes([uint, uint, uint], closeRange),
-  dup: takes([int], (call, descriptor) => fcntl(call, descriptor, F.DUPFD, 0)),
+  dup: takes([int], dup),
   dup2: takes([int, int], dup2),
   dup3: takes([int, int, int], dup3),
   fcntl: takes([int, int, int], fcntl),

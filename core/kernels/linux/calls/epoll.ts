@@ -3,7 +3,7 @@ import { EPOLL, EPOLL_CTL, O, POLL } from '../abi/constants';
 import { fail } from '../abi/errno';
 import { Struct } from '../abi/struct';
 import { TROUBLE, interestEvents } from '../files/readiness';
-import { descriptorOf, fileAt, install } from '../files/table';
+import { arrangeInterests, descriptorOf, fileAt, install } from '../files/table';
 import type { EpollInterest, FileOf } from '../state';
 import { decodeTime } from '../time/clocks';
 import { type Call, type Result, type SystemCalls, int, pointer, size, takes } from './call';
@@ -41,14 +41,19 @@ function control(call: Call, epollDescriptor: number, operation: number, descrip
   const { file } = descriptorOf(call.process, descriptor);
   const events = event.int(0) | TROUBLE;
   const wanted: EpollInterest = { descriptor, file, events, data: event.unsignedLong(eventSize - 8), stirred: true };
-  if (target.kind === 'epoll') checkNesting(call, descriptorOf(call.process, epollDescriptor).file, target, events);
+  if (target.kind === 'epoll' && operation !== EPOLL_CTL.DEL)
+    checkNesting(call, descriptorOf(call.process, epollDescriptor).file, target, events);
   const index = epoll.interests.findIndex((interest) => interest.descriptor === descriptor && interest.file === file);
   if (operation === EPOLL_CTL.MOD && (events | (epoll.interests[index]?.events ?? 0)) & EPOLL.EXCLUSIVE) fail('EINVAL');
   if (events & EPOLL.EXCLUSIVE && (target.kind === 'epoll' || events & ~EXCLUSIVE_EVENTS)) fail('EINVAL');
+  const keepsPlace = operation === EPOLL_CTL.MOD && index >= 0 && epoll.interests[index].stirred;
   if (operation === EPOLL_CTL.ADD) epoll.interests.push(index < 0 ? wanted : fail('EEXIST'));
   else if (operation !== EPOLL_CTL.MOD && operation !== EPOLL_CTL.DEL) fail('EINVAL');
   else if (index < 0) fail('ENOENT');
-  else epoll.interests.splice(index, 1, ...(operation === EPOLL_CTL.MOD ? [wanted] : []));
+  else if (keepsPlace) epoll.interests[index] = wanted;
+  else epoll.interests = [...epoll.interests.toSpliced(index, 1), ...(operation === EPOLL_CTL.MOD ? [wanted] : [])];
+  wanted.stirred = keepsPlace || interestEvents(call.system, call.task, wanted) !== 0;
+  arrangeInterests(epoll, epoll.interests);
   return 0;
 }
 
@@ -62,7 +67,9 @@ function wait(call: Call, descriptor: number, address: Address, capacity: number
   const epoll = fileAt(system, id);
   if (epoll.kind !== 'epoll') fail('EINVAL');
 
-  const ready = epoll.interests.filter((interest) => interestEvents(system, task, interest)).slice(0, capacity);
+  for (const interest of epoll.interests) interest.stirred = interestEvents(system, task, interest) !== 0;
+  arrangeInterests(epoll, epoll.interests);
+  const ready = epoll.interests.filter(({ stirred }) => stirred).slice(0, capacity);
   if (ready.length === 0 && timeout !== 0n) {
     return call.sleep({ kind: 'files', watches: [{ file: id, events: POLL.IN }] }, 'never', timeout);
   }
@@ -74,12 +81,12 @@ function wait(call: Call, descriptor: number, address: Address, capacity: number
   });
   call.write(address, events);
   for (const interest of ready) {
-    if (interest.events & EPOLL.ET) interest.stirred = false;
+    if (interest.events & (EPOLL.ET | EPOLL.ONESHOT)) interest.stirred = false;
     if (interest.events & EPOLL.ONESHOT) interest.events = 0;
   }
   // Those reported go to the back, so that a small buffer starves none.
   const reported = new Set(ready);
-  epoll.interests = [...epoll.interests.filter((interest) => !reported.has(interest)), ...ready];
+  arrangeInterests(epoll, [...epoll.interests.filter((interest) => !reported.has(interest)), ...ready]);
   return ready.length;
 }
 

@@ -6,7 +6,7 @@ import { closeDescriptors } from '../files/table';
 import { MAX_ARGUMENT_BYTES } from '../limits';
 import { type Invocation, cString } from '../loading/initial-stack';
 import { loadExecutable } from '../loading/load';
-import { bequeathChildren, evictBorrowers, removeThread } from '../processes/exit';
+import { bequeathChildren, childrenOf, evictBorrowers, removeThread } from '../processes/exit';
 import { releaseFutexes } from '../processes/futexes';
 import { forgetHandlers } from '../signals/actions';
 import { discard, recalculate } from '../signals/pending';
@@ -44,12 +44,13 @@ function shedOldProgram({ system, task, process }: Call): void {
   task.tid = process.pid;
   task.alternateStack = task.lastFault = undefined;
   task.handlers = EMPTY;
-  task.name = system.fileSystem.executableName;
 
   process.hasExeced = true;
   process.exitSignal = Signal.SIGCHLD;
+  process.barriers = 0;
+  for (const child of childrenOf(system, process)) child.parentHasExeced = child.exitSignal !== Signal.SIGCHLD;
   process.timers = process.timers.filter(({ id }) => id < 0);
-  discard(system, process, ({ timer }) => timer !== undefined, 'its timer is gone');
+  discard(system, process, ({ timer, withdrawn = false }) => timer !== undefined || withdrawn, 'its timer is gone');
   forgetHandlers(process);
   closeDescriptors(system, process, ({ closeOnExec }) => closeOnExec);
   recalculate(system, task);
@@ -62,6 +63,7 @@ function execve(call: Call, path: Address, argv: Address, envp: Address): Result
   if (node.kind !== 'regular' || !node.executable) fail('EACCES');
   const invocation = readInvocation(call, argv, envp);
 
+  task.name = call.readPath(path).split('/').at(-1)!;
   shedOldProgram(call);
   const thread = threadOf(system, task);
   if (process.borrowsMemory) {

@@ -1,6 +1,8 @@
+import { type Mapping, Protection } from '../../../memory/address-space';
 import { type Address, toAddress } from '../../../support/architecture';
 import { FUTEX } from '../abi/constants';
 import { fail } from '../abi/errno';
+import { isFileBacked } from '../layout';
 import { futexKey, leaveFutexQueue, wakeFutex } from '../processes/futexes';
 import type { Sleep } from '../state';
 import { decodeTime, timeUntil } from '../time/clocks';
@@ -11,15 +13,23 @@ interface Futex {
   readonly key: string;
 }
 
-const LAST_OPERATION = 13;
+/** Those that take `FUTEX_CLOCK_REALTIME`. */
+const DATED_OPERATIONS = [FUTEX.WAIT_BITSET, FUTEX.WAIT_REQUEUE_PI, FUTEX.LOCK_PI2];
+const LAST_WAKE_OPERATION = 4;
 /** `FUTEX_FD`, which Linux has dropped. */
 const DROPPED_OPERATION = 2;
+
+/** Linux refuses a shared futex in memory where nothing could ever change it. */
+function canShare(mapping: Mapping | undefined): boolean {
+  if (!mapping?.protection) return false;
+  return (mapping.protection & Protection.Write) !== 0 || mapping.shared || isFileBacked(mapping);
+}
 
 function futexAt(call: Call, address: Address, operation: number): Futex {
   if (address % 4) fail('EINVAL');
   const isPrivate = (operation & FUTEX.PRIVATE_FLAG) !== 0;
   call.requireUserRange(address, 4);
-  if (!isPrivate && !call.space.mappingAt(address)?.protection) fail('EFAULT');
+  if (!isPrivate && !canShare(call.space.mappingAt(address))) fail('EFAULT');
   return { address, key: futexKey(call.space, address, isPrivate) };
 }
 
@@ -28,7 +38,6 @@ function valueOf(call: Call, { address }: Futex): number {
 }
 
 function wait(call: Call, futex: Futex, expected: number, bits: number, timeout: bigint | undefined): Result {
-  if (bits === 0) fail('EINVAL');
   if (valueOf(call, futex) !== expected) fail('EAGAIN');
   if (timeout === 0n) fail('ETIMEDOUT');
   call.system.state.futexWaiters.push(Object.freeze({ thread: call.task.thread, key: futex.key, bits }));
@@ -48,7 +57,6 @@ function finishWait(call: Call, { wait, timeout }: Sleep): Result {
 
 function requeue(call: Call, from: Futex, to: Futex, wakeCount: number, moveCount: number, expected?: number): Result {
   const { system } = call;
-  if (wakeCount < 0 || moveCount < 0) fail('EINVAL');
   if (expected !== undefined && valueOf(call, from) !== expected) fail('EAGAIN');
   const woken = wakeCount > 0 ? wakeFutex(system, from.key, wakeCount) : 0;
   const { state } = system;
@@ -63,9 +71,11 @@ function wakeWithOperation(call: Call, first: Futex, second: Futex, counts: [num
   const field = (packed << 8) >> 20;
   const operand = packed < 0 ? 1 << field : field;
   const bound = (packed << 20) >> 20;
+  const kind = (packed >> 28) & 7;
+  if (kind > LAST_WAKE_OPERATION) fail('ENOSYS');
   const old = valueOf(call, second);
   const results = [operand, old + operand, old | operand, old & ~operand, old ^ operand];
-  call.writeInt(second.address, results[(packed >> 28) & 7] ?? fail('ENOSYS'));
+  call.writeInt(second.address, results[kind]);
   const comparisons = [old === bound, old !== bound, old < bound, old <= bound, old > bound, old >= bound];
   const wakesSecond = comparisons[(packed >> 24) & 15] ?? fail('ENOSYS');
   return (
@@ -85,22 +95,27 @@ function futex(
   if (call.woken) return finishWait(call, call.woken);
   const command = operation & ~(FUTEX.PRIVATE_FLAG | FUTEX.CLOCK_REALTIME);
   const clock = operation & FUTEX.CLOCK_REALTIME ? 'wall' : 'monotonic';
-  if (command < 0 || command > LAST_OPERATION || command === DROPPED_OPERATION) fail('ENOSYS');
-  if (clock === 'wall' && command < FUTEX.WAIT_BITSET) fail('ENOSYS');
+  const readTimeout = (): bigint => {
+    const time = decodeTime(call.read(toAddress(fourth), 16));
+    return command === FUTEX.WAIT ? time : timeUntil(call.system, call.process, clock, time);
+  };
+  const timeout =
+    fourth && (command === FUTEX.WAIT || command === FUTEX.WAIT_BITSET) ? call.timeout(readTimeout) : undefined;
+  if (command < 0 || command > FUTEX.LOCK_PI2 || command === DROPPED_OPERATION) fail('ENOSYS');
+  if (clock === 'wall' && !DATED_OPERATIONS.includes(command)) fail('ENOSYS');
+  if (last === 0 && (command === FUTEX.WAIT_BITSET || command === FUTEX.WAKE_BITSET)) fail('EINVAL');
+  if ((command === FUTEX.REQUEUE || command === FUTEX.CMP_REQUEUE) && (value < 0 || int(fourth) < 0)) fail('EINVAL');
   const first = futexAt(call, address, operation);
   const second = (): Futex => futexAt(call, other, operation);
-  const time = (): bigint => decodeTime(call.read(toAddress(fourth), 16));
   switch (command) {
     case FUTEX.WAIT:
-      return wait(call, first, value, -1, fourth ? call.timeout(time) : undefined);
-    case FUTEX.WAIT_BITSET: {
-      const left = (): bigint => timeUntil(call.system, call.process, clock, time());
-      return wait(call, first, value, last, fourth ? call.timeout(left) : undefined);
-    }
+      return wait(call, first, value, -1, timeout);
+    case FUTEX.WAIT_BITSET:
+      return wait(call, first, value, last, timeout);
     case FUTEX.WAKE:
       return wakeFutex(call.system, first.key, value);
     case FUTEX.WAKE_BITSET:
-      return wakeFutex(call.system, first.key, value, last || fail('EINVAL'));
+      return wakeFutex(call.system, first.key, value, last);
     case FUTEX.REQUEUE:
       return requeue(call, first, second(), value, int(fourth));
     case FUTEX.CMP_REQUEUE:

@@ -5,11 +5,14 @@ import { Struct } from '../abi/struct';
 import { cString } from '../loading/initial-stack';
 import { MACHINE_NAMES } from '../loading/load';
 import type { Task, TaskGroup } from '../state';
-import { findProcess, findTask } from '../system';
+import { OUTSIDE_PID, findProcess, findTask, isOutside } from '../system';
 import { type Call, type Result, type SystemCall, type SystemCalls, int, pointer, takes } from './call';
 
 const UTSNAME_FIELD_SIZE = 65;
 const RELEASE = '6.13.0';
+
+/** The process that started the guest leads its own group and session. */
+const OUTSIDE = { group: OUTSIDE_PID, session: OUTSIDE_PID } as const;
 
 /** 0 names the caller's own process. */
 export function processWithId({ system, process }: Call, id: number): TaskGroup {
@@ -22,7 +25,7 @@ export function taskWithId({ system, task }: Call, id: number): Task {
 
 function setpgid(call: Call, pid: number, wanted: number): Result {
   const { system, process } = call;
-  if (wanted < 0) fail('EINVAL');
+  if ((wanted || pid) < 0) fail('EINVAL');
   const target = processWithId(call, pid);
   if (pid !== 0 && target.pid !== pid) fail('EINVAL');
   if (target !== process) {
@@ -31,7 +34,9 @@ function setpgid(call: Call, pid: number, wanted: number): Result {
     if (target.hasExeced) fail('EACCES');
   }
   const group = wanted || target.pid;
-  const exists = system.state.processes.some((other) => other.group === group && other.session === process.session);
+  const exists = [OUTSIDE, ...system.state.processes].some(
+    (other) => other.group === group && other.session === process.session,
+  );
   if (target.session === target.pid || (group !== target.pid && !exists)) fail('EPERM');
   target.group = group;
   return 0;
@@ -71,8 +76,8 @@ export const IDENTITY_CALLS: SystemCalls = {
   getppid: takes([], ({ process }) => process.parent),
   gettid: takes([], ({ task }) => task.tid),
   getpgrp: takes([], ({ process }) => process.group),
-  getpgid: takes([int], (call, pid) => processWithId(call, pid).group),
-  getsid: takes([int], (call, pid) => processWithId(call, pid).session),
+  getpgid: takes([int], (call, pid) => (isOutside(pid) ? pid : processWithId(call, pid).group)),
+  getsid: takes([int], (call, pid) => (isOutside(pid) ? pid : processWithId(call, pid).session)),
   setpgid: takes([int, int], setpgid),
   setsid: takes([], setsid),
   uname: takes([pointer], uname),

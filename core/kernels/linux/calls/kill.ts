@@ -2,10 +2,17 @@ import type { Address } from '../../../support/architecture';
 import { LAST_SIGNAL } from '../../common/posix-signals';
 import { SI } from '../abi/constants';
 import { fail } from '../abi/errno';
-import { KERNEL_SIGINFO_SIZE, type SignalInfo, decodeInfo, infoFromProcess } from '../abi/signal-info';
+import {
+  KERNEL_SIGINFO_SIZE,
+  SIGINFO_SIZE,
+  type SignalInfo,
+  decodeInfo,
+  hasKnownCode,
+  infoFromProcess,
+} from '../abi/signal-info';
 import { sendToProcess, sendToThread } from '../signals/send';
 import type { TaskGroup } from '../state';
-import { INIT_PID, OUTSIDE_PID, findProcess, findTask } from '../system';
+import { findProcess, findTask, isOutside } from '../system';
 import { type Call, type Result, type SystemCalls, int, pointer, takes } from './call';
 
 /** Signal 0 only asks whether the target is there. */
@@ -16,7 +23,7 @@ function isReal({ signal }: SignalInfo): boolean {
 
 /** The processes outside the guest are there, but belong to another user. */
 function missing(id: number): never {
-  return fail(id === INIT_PID || id === OUTSIDE_PID ? 'EPERM' : 'ESRCH');
+  return fail(isOutside(id) ? 'EPERM' : 'ESRCH');
 }
 
 /** Any thread's id names its process. */
@@ -48,22 +55,31 @@ function tgkill(call: Call, pid: number | undefined, tid: number, signal: number
   return signalThread(call, pid, tid, infoFromProcess(signal, SI.TKILL, call.process.pid));
 }
 
-/** Only to itself may a thread pass off a signal as the kernel's, or as one from `kill`. */
-function readInfo(call: Call, target: number, signal: number, address: Address): SignalInfo {
+function readInfo(call: Call, signal: number, address: Address): SignalInfo {
   const info = decodeInfo(signal, call.read(address, KERNEL_SIGINFO_SIZE));
-  if ((info.code >= 0 || info.code === SI.TKILL) && target !== call.task.tid) fail('EPERM');
+  if (!hasKnownCode(info) && call.read(address, SIGINFO_SIZE).bytes.subarray(KERNEL_SIGINFO_SIZE).some(Boolean)) {
+    fail('E2BIG');
+  }
   return info;
 }
 
+/** Only to itself may a thread pass off a signal as the kernel's, or as one from `kill`. */
+function requireHonesty({ task }: Call, target: number, { code }: SignalInfo): void {
+  if ((code >= 0 || code === SI.TKILL) && target !== task.tid) fail('EPERM');
+}
+
 function sigqueueinfo(call: Call, id: number, signal: number, address: Address): Result {
-  const info = readInfo(call, id, signal, address);
+  const info = readInfo(call, signal, address);
+  requireHonesty(call, id, info);
   const target = processNamed(call, id);
   return isReal(info) && !sendToProcess(call.system, target, info) ? fail('EAGAIN') : 0;
 }
 
 function tgsigqueueinfo(call: Call, pid: number, tid: number, signal: number, address: Address): Result {
+  const info = readInfo(call, signal, address);
   if (pid <= 0 || tid <= 0) fail('EINVAL');
-  return signalThread(call, pid, tid, readInfo(call, tid, signal, address));
+  requireHonesty(call, tid, info);
+  return signalThread(call, pid, tid, info);
 }
 
 export const KILL_CALLS: SystemCalls = {

@@ -8,7 +8,7 @@ import { Struct } from '../abi/struct';
 import { type FileNode, OWN_EXECUTABLE, tidyPath } from '../files/file-system';
 import { descriptorOf, install } from '../files/table';
 import { cString } from '../loading/initial-stack';
-import { type Call, type Result, type SystemCalls, int, pointer, size, takes } from './call';
+import { type Call, type Result, type SystemCall, type SystemCalls, int, pointer, size, takes } from './call';
 import { fileOf } from './descriptors';
 
 const Mode = {
@@ -16,10 +16,14 @@ const Mode = {
   Device: 0o020666,
   Directory: 0o040555,
   Regular: 0o100555,
+  Link: 0o120777,
   Socket: 0o140777,
   Anonymous: 0o600,
 } as const;
-const KEPT_FLAGS = O.ACCMODE | O.APPEND | O.NONBLOCK | O.CLOEXEC;
+const KEPT_FLAGS = O.ACCMODE | O.APPEND | O.NONBLOCK | O.CLOEXEC | O.SYNC | O.NOATIME | O.ASYNC;
+/** `O_TMPFILE`, without the `O_DIRECTORY` that goes with it. */
+const TEMPORARY_FILE = 0x40_0000;
+const NAME_MAX = 255;
 const STANDARD_STREAMS = ['/dev/stdin', '/dev/stdout', '/dev/stderr'];
 const Access = { Execute: 1, Write: 2, All: 7 } as const;
 const DEVICE_NUMBERS = { null: 0x103, zero: 0x105, urandom: 0x109 } as const;
@@ -38,10 +42,32 @@ interface Status {
 /** No folder can be opened, so a path is never relative to a descriptor. */
 function absolutePath(call: Call, folder: number, address: Address): string {
   const path = call.readPath(address) || fail('ENOENT');
-  if (path.startsWith('/')) return path;
-  if (folder === AT.FDCWD) return `${call.process.directory}/${path}`;
+  if (path.startsWith('/')) return checkFolders(call, path);
+  if (folder === AT.FDCWD) return checkFolders(call, `${call.process.directory}/${path}`);
   descriptorOf(call.process, folder);
   return fail('ENOTDIR');
+}
+
+/** What a slash follows must not be a file. */
+function checkFolders({ system }: Call, path: string): string {
+  const names = path.split('/');
+  if (names.some((name) => name.length > NAME_MAX)) fail('ENAMETOOLONG');
+  for (let count = 2; count < names.length; count++) {
+    if (system.fileSystem.isFile(names.slice(0, count).join('/'))) fail('ENOTDIR');
+  }
+  return path;
+}
+
+/** The descriptor that a path such as `/dev/stdout` stands for. */
+function streamAt(call: Call, path: string): number | undefined {
+  const descriptor = STANDARD_STREAMS.indexOf(tidyPath(path));
+  if (descriptor < 0) return undefined;
+  return call.process.descriptors[descriptor] ? descriptor : fail('ENOENT');
+}
+
+function isLink(call: Call, path: string): boolean {
+  const tidy = tidyPath(path);
+  return STANDARD_STREAMS.includes(tidy) || (tidy === OWN_EXECUTABLE && call.system.fileSystem.isFile(tidy));
 }
 
 export function findNode(call: Call, folder: number, address: Address): FileNode {
@@ -50,7 +76,7 @@ export function findNode(call: Call, folder: number, address: Address): FileNode
 
 /** As through `/proc/self/fd`, which gives a new description of the same file. */
 function reopen(call: Call, descriptor: number, flags: number): Result {
-  const file = call.process.descriptors[descriptor] ? fileOf(call, descriptor) : fail('ENOENT');
+  const file = fileOf(call, descriptor);
   if (!['console', 'pipe', 'device'].includes(file.kind) || (file.flags ^ flags) & O.ACCMODE) fail('EACCES');
   return install(call.system, call.process, { ...file, flags: flags & KEPT_FLAGS });
 }
@@ -58,16 +84,20 @@ function reopen(call: Call, descriptor: number, flags: number): Result {
 function openat(call: Call, folder: number, address: Address, flags: number): Result {
   const { system, process } = call;
   const own = OWN_O[system.architecture];
+  if (flags & O.CREAT && flags & own.DIRECTORY) fail('EINVAL');
   const path = absolutePath(call, folder, address);
-  const stream = STANDARD_STREAMS.indexOf(tidyPath(path));
-  if (stream >= 0) return reopen(call, stream, flags);
+  if (flags & own.NOFOLLOW && isLink(call, path)) fail('ELOOP');
+  const stream = streamAt(call, path);
+  if (stream !== undefined) return reopen(call, stream, flags);
   const node = system.fileSystem.lookup(path) ?? fail(flags & O.CREAT ? 'EROFS' : 'ENOENT');
   const writes = (flags & O.ACCMODE) !== O.RDONLY;
   if (flags & O.CREAT && flags & O.EXCL) fail('EEXIST');
-  if (node.kind === 'directory') fail(writes ? 'EISDIR' : 'EACCES');
+  if (node.kind === 'directory')
+    fail(flags & TEMPORARY_FILE ? 'EROFS' : writes || flags & O.CREAT ? 'EISDIR' : 'EACCES');
   if (flags & own.DIRECTORY) fail('ENOTDIR');
   if (flags & O.PATH) call.unsupported('O_PATH');
-  const kept = (flags & KEPT_FLAGS) | own.LARGEFILE;
+  if (flags & own.DIRECT) return node.kind === 'device' ? fail('EINVAL') : call.unsupported('O_DIRECT');
+  const kept = (flags & (KEPT_FLAGS | own.NOFOLLOW)) | own.LARGEFILE;
   if (node.kind === 'device') return install(system, process, { ...node, flags: kept });
   if (writes || flags & O.TRUNC) fail('EROFS');
   return install(system, process, { kind: 'regular', path, position: 0, flags: kept });
@@ -92,8 +122,16 @@ function statusOfDescriptor(call: Call, descriptor: number): Status {
   if (file.kind === 'regular') return statusOfNode(call.system.fileSystem.lookup(file.path)!);
   if (file.kind === 'device') return statusOfNode(file);
   const inode = 0x1000 + descriptorOf(call.process, descriptor).file;
-  if (file.kind === 'pipe' || file.kind === 'console') return { mode: Mode.Fifo, inode };
+  if (file.kind === 'pipe') return { mode: Mode.Fifo, inode: 0x1_0000 + (file.source ?? file.sink)! };
+  if (file.kind === 'console') return { mode: Mode.Fifo, inode };
   return { mode: file.kind === 'socket' ? Mode.Socket : Mode.Anonymous, inode };
+}
+
+function statusOfPath(call: Call, path: string, flags: number): Status {
+  if (flags & AT.SYMLINK_NOFOLLOW && isLink(call, path)) return { mode: Mode.Link, inode: 2 };
+  const stream = streamAt(call, path);
+  if (stream !== undefined) return statusOfDescriptor(call, stream);
+  return statusOfNode(call.system.fileSystem.lookup(path) ?? fail('ENOENT'));
 }
 
 function writeStatus(call: Call, address: Address, { mode, inode, device = 0, size = 0 }: Status): Result {
@@ -120,7 +158,7 @@ function writeStatus(call: Call, address: Address, { mode, inode, device = 0, si
 function fstatat(call: Call, folder: number, path: Address, address: Address, flags: number): Result {
   if (flags & ~(AT.SYMLINK_NOFOLLOW | AT.NO_AUTOMOUNT | AT.EMPTY_PATH)) fail('EINVAL');
   if (!(flags & AT.EMPTY_PATH) || call.readPath(path))
-    return writeStatus(call, address, statusOfNode(findNode(call, folder, path)));
+    return writeStatus(call, address, statusOfPath(call, absolutePath(call, folder, path), flags));
   return writeStatus(
     call,
     address,
@@ -130,7 +168,8 @@ function fstatat(call: Call, folder: number, path: Address, address: Address, fl
 
 function faccessat(call: Call, folder: number, path: Address, mode: number): Result {
   if (mode & ~Access.All) fail('EINVAL');
-  const isDevice = findNode(call, folder, path).kind === 'device';
+  const isStream = streamAt(call, absolutePath(call, folder, path)) !== undefined;
+  const isDevice = isStream || findNode(call, folder, path).kind === 'device';
   if (mode & Access.Write && !isDevice) fail('EROFS');
   return mode & Access.Execute && isDevice ? fail('EACCES') : 0;
 }
@@ -157,14 +196,15 @@ function chdir(call: Call, path: Address): Result {
   return 0;
 }
 
-const stat = takes([pointer, pointer], (call, path, address) => fstatat(call, AT.FDCWD, path, address, 0));
+const statWith = (flags: number): SystemCall =>
+  takes([pointer, pointer], (call, path, address) => fstatat(call, AT.FDCWD, path, address, flags));
 
 export const PATH_CALLS: SystemCalls = {
   open: takes([pointer, int], (call, path, flags) => openat(call, AT.FDCWD, path, flags)),
   creat: takes([pointer], (call, path) => openat(call, AT.FDCWD, path, O.CREAT | O.WRONLY | O.TRUNC)),
   openat: takes([int, pointer, int], openat),
-  stat,
-  lstat: stat,
+  stat: statWith(0),
+  lstat: statWith(AT.SYMLINK_NOFOLLOW),
   fstat: takes([int, pointer], (call, descriptor, address) =>
     writeStatus(call, address, statusOfDescriptor(call, descriptor)),
   ),

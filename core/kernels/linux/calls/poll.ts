@@ -11,6 +11,7 @@ import { MICROSECOND, MILLISECOND, SECOND, decodeTime, encodeTimes } from '../ti
 import { type Call, type Result, type SystemCalls, int, pointer, size, takes, uint } from './call';
 
 const POLLFD_SIZE = 8;
+const FIRST_TABLE_SIZE = 64;
 /** What makes a descriptor ready in each of `select`'s three sets. */
 const SELECT_EVENTS = [READABLE | TROUBLE, WRITABLE | POLL.ERR, POLL.PRI];
 
@@ -53,6 +54,13 @@ function poll(
   return over ? readyCount : sleepOn(call, watches, restart, timeout);
 }
 
+/** Linux overlooks a closed descriptor beyond the end of its table, whose size depends on all that was ever open. */
+function refuseClosed(call: Call, number: number): never {
+  const mayBeOverlooked = number >= Math.max(FIRST_TABLE_SIZE, 64 * Math.ceil(call.process.descriptors.length / 64));
+  return mayBeOverlooked ? call.unsupported('a closed descriptor far above the open ones', 'EBADF') : fail('EBADF');
+}
+
+/** A descriptor that is closed during the sleep counts as ready. */
 function select(call: Call, limit: number, addresses: readonly Address[], timeout: bigint | undefined): Result {
   if (limit < 0) fail('EINVAL');
   const count = Math.min(limit, MAX_DESCRIPTORS);
@@ -65,9 +73,12 @@ function select(call: Call, limit: number, addresses: readonly Address[], timeou
     for (let number = 0; number < count; number++) {
       const bit = asked[number >> 3] & (1 << (number & 7));
       if (!bit) continue;
-      const watch = { file: (call.process.descriptors[number] ?? fail('EBADF')).file, events: SELECT_EVENTS[set] };
-      watches.push(watch);
-      if (!watchedEvents(call.system, call.task, watch)) continue;
+      const descriptor = call.process.descriptors[number];
+      if (descriptor) {
+        const watch = { file: descriptor.file, events: SELECT_EVENTS[set] };
+        watches.push(watch);
+        if (!watchedEvents(call.system, call.task, watch)) continue;
+      } else if (!call.woken) refuseClosed(call, number);
       answer.bytes[number >> 3] |= bit;
       readyCount++;
     }
@@ -113,11 +124,12 @@ export const POLL_CALLS: SystemCalls = {
   ),
   pselect6: takes(
     [int, pointer, pointer, pointer, pointer, pointer],
-    (call, limit, reads, writes, others, time, extra) =>
-      withTimeout(call, time, 1n, (timeout) => {
-        const maskAndSize = extra ? call.read(extra, 16) : new Struct(16);
+    (call, limit, reads, writes, others, time, extra) => {
+      const maskAndSize = extra ? call.read(extra, 16) : new Struct(16);
+      return withTimeout(call, time, 1n, (timeout) => {
         call.swapMask(toAddress(maskAndSize.long(0)), toAddress(maskAndSize.long(8)));
         return select(call, limit, [reads, writes, others], timeout);
-      }),
+      });
+    },
   ),
 };

@@ -15,11 +15,14 @@ const MEMORY_SIZE = 4 * 2 ** 30;
 const SYSINFO_SIZE = 112;
 /** Every `MEMBARRIER_CMD_*` up to the registration for `PRIVATE_EXPEDITED_SYNC_CORE`. */
 const BARRIER_COMMANDS = 0x7f;
+/** `PRIVATE_EXPEDITED` and its `SYNC_CORE` form. The next bit up from each is the command that registers for it. */
+const PRIVATE_BARRIERS = 0x28;
+const SCHED_RESET_ON_FORK = 0x4000_0000;
 /** `PR_CAPBSET_READ`, `PR_GET_TAGGED_ADDR_CTRL`, `PR_SET_VMA` and `PR_GET_AUXV`, which some kernels lack. */
 const PROBED_OPTIONS = [23, 56, 0x5356_4d41, 0x4155_5856];
 /** `ARCH_CET_STATUS` and `ARCH_SHSTK_STATUS`. */
 const PROBED_ARCH_OPTIONS = [0x3001, 0x5005];
-const UNENFORCED_LIMITS = [RLIMIT.CPU, RLIMIT.DATA, RLIMIT.AS];
+const UNENFORCED_LIMITS = [RLIMIT.CPU, RLIMIT.DATA, RLIMIT.MEMLOCK, RLIMIT.AS];
 
 function prlimit(call: Call, pid: number, resource: number, next: Address, previous: Address): Result {
   const wanted = next ? call.read(next, 16) : undefined;
@@ -39,9 +42,9 @@ function prlimit(call: Call, pid: number, resource: number, next: Address, previ
 }
 
 function prctl(call: Call, option: number, argument: number): Result {
-  const { task, process } = call;
-  if (option === PR.SET_PDEATHSIG) process.parentDeathSignal = argument <= LAST_SIGNAL ? argument : fail('EINVAL');
-  else if (option === PR.GET_PDEATHSIG) call.writeInt(argument, process.parentDeathSignal);
+  const { task } = call;
+  if (option === PR.SET_PDEATHSIG) task.parentDeathSignal = argument <= LAST_SIGNAL ? argument : fail('EINVAL');
+  else if (option === PR.GET_PDEATHSIG) call.writeInt(argument, task.parentDeathSignal);
   else if (option === PR.SET_NAME) {
     const bytes = call.readString(argument, NAME_SIZE) ?? call.space.read(argument, NAME_SIZE);
     task.name = new TextDecoder().decode(bytes.subarray(0, -1));
@@ -80,9 +83,18 @@ function priorityBound(policy: number, realTime: number): Result {
 
 function setScheduling(call: Call, pid: number, policy: number, parameters: Address): Result {
   const priority = call.read(parameters || fail('EINVAL'), 4).int(0);
+  if (policy > 0 && policy & SCHED_RESET_ON_FORK) call.unsupported('SCHED_RESET_ON_FORK');
   if (priorityBound(policy, 1)) fail(priority >= 1 && priority <= 99 ? 'EPERM' : 'EINVAL');
   if (policy !== 0) call.unsupported(`policy ${policy}`);
   return priority === 0 ? answerFor(call, pid, 0) : fail('EINVAL');
+}
+
+/** Memory is sequentially consistent, so every barrier has already had its effect. */
+function membarrier({ process }: Call, command: number, flags: number): Result {
+  if (flags || command & ~BARRIER_COMMANDS || command & (command - 1)) fail('EINVAL');
+  if (command & PRIVATE_BARRIERS & ~process.barriers) fail('EPERM');
+  process.barriers |= (command >> 1) & PRIVATE_BARRIERS;
+  return command === 0 ? BARRIER_COMMANDS : 0;
 }
 
 export const SETTING_CALLS: SystemCalls = {
@@ -132,9 +144,5 @@ export const SETTING_CALLS: SystemCalls = {
     if (node) call.writeInt(node, 0);
     return 0;
   }),
-  // Memory is sequentially consistent, so every barrier has already had its effect.
-  membarrier: takes([int, int], (_, command, flags) => {
-    if (flags || command & ~BARRIER_COMMANDS || command & (command - 1)) fail('EINVAL');
-    return command === 0 ? BARRIER_COMMANDS : 0;
-  }),
+  membarrier: takes([int, int], membarrier),
 };

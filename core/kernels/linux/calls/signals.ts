@@ -6,12 +6,13 @@ import { encodeInfo } from '../abi/signal-info';
 import { Struct } from '../abi/struct';
 import { STACK_T_SIZE } from '../frames/frame-format';
 import { UNBLOCKABLE, actionOf, dispositionOf, setAction } from '../signals/actions';
-import { encodeAlternateStack, isOnAlternateStack, setAlternateStack } from '../signals/alternate-stack';
+import { reportAlternateStack, setAlternateStack } from '../signals/alternate-stack';
 import { raiseBadFrame } from '../signals/deliver';
 import { leaveHandler } from '../signals/handlers';
 import { allPending, dequeue, discard, handOver, setMask } from '../signals/pending';
 import { stackPointerOf } from '../system';
 import { decodeTime } from '../time/clocks';
+import { resumeTimers } from '../time/timers';
 import { type Call, type Result, type SystemCalls, int, pointer, requireSetSize, size, takes } from './call';
 
 function sigaction(call: Call, signal: number, next: Address, previous: Address, setSize: number): Result {
@@ -30,6 +31,8 @@ function sigaction(call: Call, signal: number, next: Address, previous: Address,
     });
     if (dispositionOf(process, signal) === 'ignore') {
       discard(system, process, (info) => info.signal === signal, 'it is now ignored');
+    } else if (handler === SIG.IGN) {
+      resumeTimers(system, process, signal);
     }
   }
   if (previous) call.write(previous, Struct.ofLongs([handler, flags, restorer, mask]));
@@ -61,7 +64,7 @@ function sigpending(call: Call, address: Address, setSize: number): Result {
 function sigaltstack(call: Call, next: Address, previous: Address): Result {
   const { system, task } = call;
   const stackPointer = stackPointerOf(system, task);
-  const before = encodeAlternateStack(task, isOnAlternateStack(task, stackPointer));
+  const before = reportAlternateStack(task, stackPointer);
   const error = next && setAlternateStack(system.architecture, task, call.read(next, STACK_T_SIZE), stackPointer);
   if (error) fail(error);
   if (previous) call.write(previous, before);

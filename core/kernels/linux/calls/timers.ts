@@ -3,18 +3,18 @@ import { LAST_SIGNAL, Signal } from '../../common/posix-signals';
 import { ITIMER, SIGEV, TIMER } from '../abi/constants';
 import { fail } from '../abi/errno';
 import { Struct } from '../abi/struct';
-import { discard } from '../signals/pending';
+import { isAlarm } from '../signals/pending';
 import { hasQueueRoom } from '../signals/send';
 import type { ProcessTimer } from '../state';
 import { findTask } from '../system';
-import { MICROSECOND, SECOND, clockKind, decodeTime, encodeTimes, now } from '../time/clocks';
-import { fire } from '../time/timers';
+import { MICROSECOND, SECOND, clockWithId, decodeTime, encodeTimes, now } from '../time/clocks';
+import { fire, withdrawSignal } from '../time/timers';
 import { type Call, type Result, type SystemCalls, int, pointer, takes, uint } from './call';
 import { requireTimerClock } from './clocks';
 
 const INTERVAL_SIGNALS = [Signal.SIGALRM, Signal.SIGVTALRM, Signal.SIGPROF];
 const SIGEVENT_SIZE = 64;
-const DISARMED = { remaining: undefined, interval: 0n, overrun: 0, lastOverrun: 0 } as const;
+const DISARMED = { remaining: undefined, interval: 0n, parked: false, overrun: 0, lastOverrun: 0 } as const;
 
 function addTimer({ process }: Call, timer: ProcessTimer): void {
   process.timers.splice(process.timers.findLastIndex(({ id }) => id < timer.id) + 1, 0, timer);
@@ -24,9 +24,14 @@ function removeTimer({ process }: Call, id: number): void {
   process.timers = process.timers.filter((timer) => timer.id !== id);
 }
 
+/** Linux does not arm a periodic alarm again until its signal is taken. */
+function timeLeft(timer: ProcessTimer | undefined): bigint {
+  return !timer || (timer.parked && isAlarm(timer)) ? 0n : (timer.remaining ?? 0n);
+}
+
 /** An armed timer never reads as zero. */
 function encodeSetting(timer: ProcessTimer | undefined, unit: bigint): Struct {
-  const remaining = timer?.remaining ?? 0n;
+  const remaining = timeLeft(timer);
   return encodeTimes([timer?.interval ?? 0n, remaining > 0n && remaining < unit ? unit : remaining], unit);
 }
 
@@ -57,7 +62,7 @@ function setIntervalTimer(call: Call, which: number, remaining: bigint, interval
 }
 
 function alarm(call: Call, seconds: number): Result {
-  const left = setIntervalTimer(call, ITIMER.REAL, BigInt(seconds) * SECOND, 0n)?.remaining ?? 0n;
+  const left = timeLeft(setIntervalTimer(call, ITIMER.REAL, BigInt(seconds) * SECOND, 0n));
   return left > 0n && left < SECOND ? 1 : (left + SECOND / 2n) / SECOND;
 }
 
@@ -68,8 +73,7 @@ function setitimer(call: Call, which: number, next: Address, previous: Address):
   return 0;
 }
 
-function readNotification(call: Call, address: Address): Pick<ProcessTimer, 'signal' | 'value' | 'tid'> {
-  const event = call.read(address, SIGEVENT_SIZE);
+function notificationOf(call: Call, event: Struct): Pick<ProcessTimer, 'signal' | 'value' | 'tid'> {
   const [value, signal, how] = [event.unsignedLong(0), event.int(8), event.int(12)];
   if (how === SIGEV.NONE) return { signal: 0, value, tid: undefined };
   const tid = how === SIGEV.THREAD_ID ? event.int(16) : undefined;
@@ -78,15 +82,16 @@ function readNotification(call: Call, address: Address): Pick<ProcessTimer, 'sig
   return { signal, value, tid };
 }
 
-function timerCreate(call: Call, clockId: number, event: Address, idAddress: Address): Result {
+function timerCreate(call: Call, clockId: number, eventAddress: Address, idAddress: Address): Result {
   const { system, process } = call;
-  const clock = clockKind(system, process, clockId);
+  const event = eventAddress ? call.read(eventAddress, SIGEVENT_SIZE) : undefined;
+  const clock = clockWithId(system, call.task, clockId);
   requireTimerClock(clockId);
   if (!hasQueueRoom(system, process)) fail('EAGAIN');
   let id = 0;
   for (const timer of process.timers) if (timer.id === id) id++;
   const notification = event
-    ? readNotification(call, event)
+    ? notificationOf(call, event)
     : { signal: Signal.SIGALRM, value: BigInt(id), tid: undefined };
   call.writeInt(idAddress, id);
   addTimer(call, { id, clock, ...notification, ...DISARMED });
@@ -97,18 +102,14 @@ function posixTimer({ process }: Call, id: number): ProcessTimer {
   return process.timers.find((timer) => timer.id === id && id >= 0) ?? fail('EINVAL');
 }
 
-/** Since Linux 6.13, a timer that is set again or deleted takes back its pending signal. */
-function withdrawSignal({ system, process }: Call, id: number): void {
-  discard(system, process, ({ timer }) => timer === id, 'its timer was set again or deleted');
-}
-
 function timerSettime(call: Call, id: number, flags: number, next: Address, previous: Address): Result {
   const { system, process } = call;
   const setting = next ? call.read(next, 32) : fail('EINVAL');
   const [interval, value] = [decodeTime(setting), decodeTime(setting, 16)];
   const timer = posixTimer(call, id);
+  if (typeof timer.clock === 'number' && !findTask(system, timer.clock)) fail('ESRCH');
   const old = encodeSetting(timer, 1n);
-  withdrawSignal(call, id);
+  withdrawSignal(system, process, timer, false);
   Object.assign(timer, DISARMED);
   if (value) {
     timer.interval = interval;
@@ -134,7 +135,7 @@ export const TIMER_CALLS: SystemCalls = {
   }),
   timer_getoverrun: takes([int], (call, id) => posixTimer(call, id).lastOverrun),
   timer_delete: takes([int], (call, id) => {
-    withdrawSignal(call, posixTimer(call, id).id);
+    withdrawSignal(call.system, call.process, posixTimer(call, id), true);
     removeTimer(call, id);
     return 0;
   }),

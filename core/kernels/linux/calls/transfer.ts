@@ -1,8 +1,9 @@
 import { type Address, hex } from '../../../support/architecture';
 import { Signal } from '../../common/posix-signals';
-import { O, POLL, SI } from '../abi/constants';
+import { O, POLL, SI, allFlags } from '../abi/constants';
 import { fail } from '../abi/errno';
-import { SIGINFO_SIZE, type SignalInfo, encodeInfo, infoFromProcess, layoutOf } from '../abi/signal-info';
+import { SIGINFO_SIZE, infoFromProcess } from '../abi/signal-info';
+import { signalfdRecord } from '../abi/signalfd-record';
 import { Struct } from '../abi/struct';
 import { MAX_EVENTFD_COUNT, PIPE_BUF, TROUBLE, hasEnd, roomIn } from '../files/readiness';
 import { descriptorOf, fileAt, stirFiles, stirPipe } from '../files/table';
@@ -13,7 +14,9 @@ import { sendToThread } from '../signals/send';
 import type { FileOf, FileWatch, OpenFile } from '../state';
 import { Buffers } from './buffers';
 import { type Call, type Result, type SystemCall, type SystemCalls, int, long, pointer, size, takes } from './call';
+import { fileOf } from './descriptors';
 
+const GRND = { NONBLOCK: 1, RANDOM: 2, INSECURE: 4 } as const;
 const Message = { DontWait: 0x40, NoSignal: 0x4000 } as const;
 
 /** One `read` or `write`, or a call of their families. */
@@ -31,7 +34,8 @@ function begin(call: Call, descriptor: number, forbiddenMode: number, buffers: (
   const wait = call.woken?.wait;
   const id = wait?.kind === 'files' ? wait.watches[0].file : descriptorOf(call.process, descriptor).file;
   const file = fileAt(call.system, id);
-  if ((file.flags & O.ACCMODE) === forbiddenMode) fail('EBADF');
+  const mode = file.flags & O.ACCMODE;
+  if (mode === forbiddenMode || mode === O.ACCMODE) fail('EBADF');
   return { call, id, file, buffers: buffers(), options };
 }
 
@@ -74,17 +78,27 @@ function readRegular({ call, buffers }: Transfer, { path }: FileOf<'regular'>, p
   return buffers.scatter(bytes.subarray(position, position + buffers.length));
 }
 
+/** The error is reported once. */
+function takeReset(file: OpenFile): boolean {
+  if (file.kind !== 'socket' || !file.reset) return false;
+  file.reset = false;
+  return true;
+}
+
 /** A sleeper that has both data and a signal takes the data, as on Linux. */
 function readStream(transfer: Transfer, { source }: FileOf<'pipe' | 'socket'>): Result {
   const { call, buffers } = transfer;
   const { pipes } = call.system.state;
-  if (source === undefined || buffers.length === 0) return 0;
+  if (buffers.length === 0 && call.name !== 'recvfrom') return 0;
+  if ((source === undefined || pipes[source]!.length === 0) && takeReset(transfer.file)) fail('ECONNRESET');
+  if (source === undefined) return 0;
   const data = pipes[source]!;
   if (data.length === 0) return hasEnd(call.system, source, 'sink') ? block(transfer, { events: POLL.IN }) : 0;
   const wasFull = roomIn(call.system, source) < PIPE_BUF;
   const count = buffers.scatter(data.subarray(0, buffers.length));
   pipes[source] = data.subarray(count);
-  if (wasFull) stirPipe(call.system, source, 'sink');
+  const drained = transfer.file.kind === 'socket' && count === data.length;
+  if (wasFull || drained) stirPipe(call.system, source, 'sink');
   return count;
 }
 
@@ -102,21 +116,10 @@ function readSignalfd(transfer: Transfer, { set }: FileOf<'signalfd'>): Result {
   if (buffers.length < SIGINFO_SIZE) fail('EINVAL');
   let count = 0;
   while (count + SIGINFO_SIZE <= buffers.length && allPending(call.system, call.task) & set) {
-    count += buffers.scatter(signalfdRecord(dequeue(call.system, call.task, set)!).bytes, count);
+    const info = dequeue(call.system, call.task, set);
+    if (info) count += buffers.scatter(signalfdRecord(info).bytes, count);
   }
   return count || block(transfer, { events: POLL.IN });
-}
-
-/** A `signalfd_siginfo` has a field of its own for each member of the union. */
-function signalfdRecord(info: SignalInfo): Struct {
-  const source = encodeInfo(info);
-  const record = new Struct(SIGINFO_SIZE).setBytes(0, source.bytes.subarray(0, 12));
-  const layout = layoutOf(info);
-  if (layout === 'fault') return record.setLong(72, source.long(16));
-  if (layout === 'timer') record.setInt(24, source.int(16)).setInt(32, source.int(20));
-  else record.setInt(12, source.int(16)).setInt(16, source.int(20));
-  if (layout === 'child') return record.setInt(40, source.int(24));
-  return layout === 'sender' ? record : record.setInt(44, source.int(24)).setLong(48, source.long(24));
 }
 
 function write(transfer: Transfer): Result {
@@ -133,21 +136,28 @@ function write(transfer: Transfer): Result {
         call.system.host.output(file.stream === 'stderr' ? 'stderr' : 'stdout', buffers.gather(0, length));
       return length;
     case 'device':
+      if (file.device === 'urandom') buffers.gather(0, length);
       return length;
     default:
       return fail('EINVAL');
   }
 }
 
-function writeStream(transfer: Transfer, { sink }: FileOf<'pipe' | 'socket'>): Result {
+function writeStream(transfer: Transfer, { kind, sink }: FileOf<'pipe' | 'socket'>): Result {
   const { call, buffers, options } = transfer;
   const { system, task } = call;
   let progress = call.woken?.progress ?? 0;
-  if (progress >= buffers.length) return progress;
+  if (kind === 'pipe' && progress >= buffers.length) return progress;
   if (!hasEnd(system, sink, 'source')) {
+    // A socket's writer that was already asleep gets no signal.
+    if (kind === 'socket' && call.woken) {
+      const error = takeReset(transfer.file) ? 'ECONNRESET' : 'EPIPE';
+      return progress || fail(error);
+    }
     if (!(options & Message.NoSignal)) sendToThread(system, task, infoFromProcess(Signal.SIGPIPE, SI.USER, task.pid));
     return progress || fail('EPIPE');
   }
+  if (progress >= buffers.length) return progress;
   const room = buffers.length <= PIPE_BUF ? buffers.length : 1;
   if (roomIn(system, sink) >= room) {
     const old = system.state.pipes[sink]!;
@@ -159,21 +169,25 @@ function writeStream(transfer: Transfer, { sink }: FileOf<'pipe' | 'socket'>): R
   return progress === buffers.length ? progress : block(transfer, { events: POLL.OUT, room }, progress);
 }
 
+/** Each piece of a `writev` is a write of its own. */
 function writeEventfd(transfer: Transfer, file: FileOf<'eventfd'>): Result {
-  if (transfer.buffers.length < 8) fail('EINVAL');
-  const amount = new Struct(transfer.buffers.gather(0, 8)).unsignedLong(0);
-  if (amount > MAX_EVENTFD_COUNT) fail('EINVAL');
-  if (file.count + amount > MAX_EVENTFD_COUNT) return block(transfer, { events: POLL.OUT, amount });
-  file.count += amount;
-  stirFiles(transfer.call.system, (other) => other === file, POLL.IN);
-  return 8;
+  let progress = transfer.call.woken?.progress ?? 0;
+  for (const piece of transfer.buffers.split().slice(progress / 8)) {
+    const amount = piece.length === 8 ? new Struct(piece.gather(0, 8)).unsignedLong(0) : undefined;
+    if (amount === undefined || amount > MAX_EVENTFD_COUNT) break;
+    if (file.count + amount > MAX_EVENTFD_COUNT) return block(transfer, { events: POLL.OUT, amount }, progress);
+    file.count += amount;
+    progress += 8;
+    stirFiles(transfer.call.system, (other) => other === file, POLL.IN);
+  }
+  return progress || fail('EINVAL');
 }
 
 function pread(call: Call, descriptor: number, address: Address, length: number, offset: bigint): Result {
   if (offset < 0n) fail('EINVAL');
+  if (!['regular', 'device'].includes(fileOf(call, descriptor).kind)) fail('ESPIPE');
   const transfer = begin(call, descriptor, O.WRONLY, () => Buffers.single(call, address, length));
-  if (transfer.file.kind === 'regular') return readRegular(transfer, transfer.file, Number(offset));
-  return transfer.file.kind === 'device' ? read(transfer) : fail('ESPIPE');
+  return transfer.file.kind === 'regular' ? readRegular(transfer, transfer.file, Number(offset)) : read(transfer);
 }
 
 /** The plain, vector and socket forms of one direction. */
@@ -182,9 +196,10 @@ function family(move: (transfer: Transfer) => Result, forbiddenMode: number): [S
     takes([int, pointer, size], (call, descriptor, address, length) =>
       move(begin(call, descriptor, forbiddenMode, () => Buffers.single(call, address, length))),
     ),
-    takes([int, pointer, size], (call, descriptor, address, count) =>
-      move(begin(call, descriptor, forbiddenMode, () => Buffers.vectors(call, address, count))),
-    ),
+    takes([int, pointer, size], (call, descriptor, address, count) => {
+      const transfer = begin(call, descriptor, forbiddenMode, () => Buffers.vectors(call, address, count));
+      return transfer.buffers.length === 0 ? 0 : move(transfer);
+    }),
     takes([int, pointer, size, int, pointer], (call, descriptor, address, length, options, peer) => {
       const transfer = begin(call, descriptor, O.ACCMODE, () => Buffers.single(call, address, length), options);
       if (transfer.file.kind !== 'socket') fail('ENOTSOCK');
@@ -207,7 +222,7 @@ export const TRANSFER_CALLS: SystemCalls = {
   writev,
   sendto,
   getrandom: takes([pointer, size, int], (call, address, length, flags) => {
-    if (flags & ~7) fail('EINVAL');
+    if (flags & ~allFlags(GRND) || (flags & GRND.RANDOM && flags & GRND.INSECURE)) fail('EINVAL');
     return Buffers.single(call, address, length).scatter(
       randomBytes(call.system.state, Math.min(length, MAX_TRANSFER)),
     );

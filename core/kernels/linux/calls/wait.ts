@@ -13,6 +13,11 @@ import { type Call, type Result, type SystemCalls, int, pointer, takes } from '.
 export const RUSAGE_SIZE = 144;
 /** As far as `si_status`. */
 const CHILD_INFO_SIZE = 28;
+/** The padding between them is left alone. */
+const CHILD_INFO_FIELDS = [
+  [0, 12],
+  [16, CHILD_INFO_SIZE],
+] as const;
 
 interface News {
   readonly pid: number;
@@ -70,7 +75,10 @@ function waitid(call: Call, type: number, id: number, infoAddress: Address, opti
     });
   } finally {
     // Linux fills these fields however the call ends.
-    if (infoAddress && !call.task.sleep) call.write(infoAddress, { bytes: bytes.subarray(0, CHILD_INFO_SIZE) });
+    if (infoAddress && !call.task.sleep) {
+      for (const [start, end] of CHILD_INFO_FIELDS)
+        call.write(infoAddress + start, { bytes: bytes.subarray(start, end) });
+    }
   }
 }
 

@@ -45,8 +45,8 @@ export class GuestFileSystem {
     this.executablePath = program && `${PROGRAM_FOLDER}/${this.executableName}`;
   }
 
-  /** `path` is absolute. */
-  lookup(path: string): FileNode | undefined {
+  /** `path` is absolute. A folder of the sysroot is found only by listing it, which is slow. */
+  lookup(path: string, listsFolders = true): FileNode | undefined {
     const tidy = tidyPath(path);
     const virtual = VIRTUAL_NODES.get(tidy);
     if (virtual || !this.program) return virtual;
@@ -58,9 +58,13 @@ export class GuestFileSystem {
     if (node || inSysroot === undefined) return node;
     const library = sysroot.library(inSysroot);
     if (library) node = { kind: 'regular', image: library, executable: false };
-    else if (sysroot.holdsLibraries(inSysroot)) node = DIRECTORY;
+    else if (listsFolders && sysroot.holdsLibraries(inSysroot)) node = DIRECTORY;
     if (node) this.found.set(path, node);
     return node;
+  }
+
+  isFile(path: string): boolean {
+    return (this.lookup(path, false) ?? DIRECTORY).kind !== 'directory';
   }
 
   /** The shared library or executable at this path. */

@@ -21,13 +21,17 @@ export function roomIn(system: System, pipe: number): number {
   return PIPE_CAPACITY - system.state.pipes[pipe]!.length;
 }
 
-function streamEvents(system: System, { kind, source, sink }: FileOf<'pipe' | 'socket'>, room: number): number {
+function streamEvents(system: System, file: FileOf<'pipe' | 'socket'>, room: number): number {
+  const { source, sink } = file;
   const data = source !== undefined && system.state.pipes[source]!.length > 0 ? READABLE : 0;
   const space = sink !== undefined && roomIn(system, sink) >= room ? WRITABLE : 0;
   const ended = !hasEnd(system, source, 'sink');
   const unheard = !hasEnd(system, sink, 'source');
-  if (kind === 'pipe') return sink === undefined ? data | (ended ? POLL.HUP : 0) : space | (unheard ? POLL.ERR : 0);
-  return data | (unheard ? WRITABLE : space) | (ended ? READABLE | POLL.RDHUP : 0) | (ended && unheard ? POLL.HUP : 0);
+  if (file.kind === 'pipe')
+    return sink === undefined ? data | (ended ? POLL.HUP : 0) : space | (unheard ? POLL.ERR : 0);
+  const input = data | (ended ? READABLE | POLL.RDHUP : 0);
+  const output = unheard || space ? WRITABLE | POLL.WRBAND : 0;
+  return input | output | (ended && unheard ? POLL.HUP : 0) | (file.reset ? POLL.ERR : 0);
 }
 
 /** The `POLL*` bits that hold for a file now. Those of a signalfd depend on who asks. */

@@ -1,8 +1,11 @@
-import { O, RLIMIT } from '../abi/constants';
+import { O, POLL, RLIMIT } from '../abi/constants';
 import { fail } from '../abi/errno';
 import { MAX_OPEN_FILES } from '../limits';
-import type { Descriptor, OpenFile, TaskGroup } from '../state';
+import type { Descriptor, EpollInterest, FileOf, OpenFile, TaskGroup } from '../state';
 import type { System } from '../system';
+
+/** What data, and room for data, tell the watchers of a pipe's ends. */
+const END_EVENTS = { source: POLL.IN | POLL.RDNORM, sink: POLL.OUT | POLL.WRNORM | POLL.WRBAND } as const;
 
 /** Puts an item in the lowest free place. */
 export function occupy<T>(table: (T | undefined)[], item: T): number {
@@ -96,20 +99,42 @@ export function closeUnusedFiles(system: System): void {
     else if (file?.kind === 'epoll') file.interests = file.interests.filter((interest) => used.has(interest.file));
     else if (file && 'sink' in file) usedPipes.add(file.source).add(file.sink);
   });
-  for (const file of closed)
-    if (file && 'sink' in file) [file.source, file.sink].forEach((pipe) => stirPipe(system, pipe));
+  for (const file of closed) {
+    if (file?.kind === 'socket') leavePeer(system, file);
+    else if (file?.kind === 'pipe') stirPipe(system, file.source ?? file.sink);
+  }
   for (const id of pipes.keys()) if (!usedPipes.has(id)) pipes[id] = undefined;
   trim(files);
   trim(pipes);
 }
 
-/** Tells edge-triggered epoll interests that something has happened to these files, of concern to these events. */
+function leavePeer(system: System, { peer, source }: FileOf<'socket'>): void {
+  const other = peer === undefined ? undefined : system.state.files[peer];
+  if (other?.kind !== 'socket') return;
+  other.peer = undefined;
+  other.reset = source !== undefined && system.state.pipes[source]!.length > 0;
+  stirFiles(system, (file) => file === other);
+}
+
+/** The stirred come last, in the order in which they were stirred. The others' order is fixed, so that states recur. */
+export function arrangeInterests(epoll: FileOf<'epoll'>, interests: readonly EpollInterest[]): void {
+  const idle = interests
+    .filter(({ stirred }) => !stirred)
+    .sort((a, b) => a.descriptor - b.descriptor || a.file - b.file);
+  epoll.interests = [...idle, ...interests.filter(({ stirred }) => stirred)];
+}
+
+/** Something of concern to these events has happened to these files, which puts them on the ready lists of epolls. */
 export function stirFiles(system: System, matches: (file: OpenFile) => boolean, events = -1): void {
   for (const epoll of system.state.files) {
     if (epoll?.kind !== 'epoll') continue;
-    for (const interest of epoll.interests) {
-      if (interest.events & events) interest.stirred ||= matches(fileAt(system, interest.file));
-    }
+    const added = epoll.interests.filter(
+      (one) => !one.stirred && one.events & events && matches(fileAt(system, one.file)),
+    );
+    if (added.length === 0) continue;
+    for (const interest of added) interest.stirred = true;
+    const moved = new Set(added);
+    epoll.interests = [...epoll.interests.filter((one) => !moved.has(one)), ...added];
   }
 }
 
@@ -119,5 +144,6 @@ export function stirPipe(system: System, pipe: number | undefined, end?: 'source
   stirFiles(
     system,
     (file) => 'sink' in file && (end ? file[end] === pipe : file.source === pipe || file.sink === pipe),
+    end && END_EVENTS[end],
   );
 }

@@ -1,6 +1,6 @@
 import { Signal } from '../../common/posix-signals';
 import type { Thread } from '../../kernel-host';
-import { O, RLIMIT } from '../abi/constants';
+import { O, RLIMIT, SS } from '../abi/constants';
 import { PROGRAM_FOLDER } from '../files/file-system';
 import { install } from '../files/table';
 import { DEFAULT_HEAP } from '../layout';
@@ -19,6 +19,8 @@ const FINITE_LIMITS = new Map([
   [RLIMIT.NPROC, MAX_THREADS],
   [RLIMIT.NOFILE, MAX_DESCRIPTORS],
   [RLIMIT.SIGPENDING, MAX_QUEUED_SIGNALS],
+  [RLIMIT.NICE, 0],
+  [RLIMIT.RTPRIO, 0],
 ]);
 const INITIAL_LIMITS: readonly ResourceLimit[] = Object.freeze(
   Array.from({ length: RESOURCE_COUNT }, (_, resource) => {
@@ -43,6 +45,7 @@ export function addTask(system: System, thread: Thread, pid: number, inherited: 
     pending: EMPTY,
     signalled: false,
     alternateStack: undefined,
+    alternateStackFlags: SS.DISABLE,
     sleep: undefined,
     interrupted: undefined,
     restartBlock: undefined,
@@ -51,6 +54,8 @@ export function addTask(system: System, thread: Thread, pid: number, inherited: 
     clearChildTid: 0,
     robustList: 0,
     processors: ALL_PROCESSORS,
+    processorTime: undefined,
+    parentDeathSignal: 0,
     name: thread.name,
     ...inherited,
   };
@@ -67,7 +72,7 @@ function addProcess(system: System, pid: number, inherited: Partial<TaskGroup>):
     borrowsMemory: false,
     hasExeced: false,
     exitSignal: Signal.SIGCHLD,
-    parentDeathSignal: 0,
+    parentHasExeced: false,
     parentThread: 0,
     actions: DEFAULT_ACTIONS,
     pending: EMPTY,
@@ -80,6 +85,7 @@ function addProcess(system: System, pid: number, inherited: Partial<TaskGroup>):
     processorTime: undefined,
     heap: Object.freeze({ start: DEFAULT_HEAP, end: DEFAULT_HEAP }),
     trampoline: 0,
+    barriers: 0,
     directory: PROGRAM_FOLDER,
     fileModeMask: 0o022,
     resourceLimits: INITIAL_LIMITS,
@@ -102,5 +108,5 @@ export function addFirstProcess(system: System): TaskGroup {
 export function addChildProcess(system: System, pid: number, parent: TaskGroup): TaskGroup {
   const { group, session, actions, descriptors, heap, trampoline, directory, fileModeMask, resourceLimits } = parent;
   const inherited = { group, session, actions, descriptors, heap, trampoline, directory, fileModeMask, resourceLimits };
-  return addProcess(system, pid, { ...inherited, parent: parent.pid });
+  return addProcess(system, pid, { ...inherited, barriers: parent.barriers, parent: parent.pid });
 }

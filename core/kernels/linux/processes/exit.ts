@@ -1,4 +1,4 @@
-import { Signal } from '../../common/posix-signals';
+import { LAST_SIGNAL, Signal } from '../../common/posix-signals';
 import type { Ending, Process } from '../../kernel-host';
 import { CLD, SA, SI, SIG } from '../abi/constants';
 import { infoFromProcess, signalInfo } from '../abi/signal-info';
@@ -28,7 +28,9 @@ export function bequeathChildren(system: System, task: Task, heir: Task): void {
 }
 
 function tellOfParentDeath(system: System, child: TaskGroup, parent: number): void {
-  if (child.parentDeathSignal) sendToProcess(system, child, infoFromProcess(child.parentDeathSignal, SI.USER, parent));
+  for (const { pid, parentDeathSignal: signal } of system.state.tasks) {
+    if (signal && pid === child.pid) sendToProcess(system, child, infoFromProcess(signal, SI.USER, parent));
+  }
 }
 
 /** A process's first thread lingers, since its id still names the process. */
@@ -118,8 +120,9 @@ function notifyParent(system: System, process: TaskGroup, ending: Ending): void 
   const parent = findProcess(system, process.parent);
   if (!parent) return reap(system, process);
   const { handler, flags } = actionOf(parent, Signal.SIGCHLD);
-  const ordinary = process.exitSignal === Signal.SIGCHLD;
+  const signal = process.parentHasExeced ? Signal.SIGCHLD : process.exitSignal;
+  const ordinary = signal === Signal.SIGCHLD;
   if (ordinary && (handler === SIG.IGN || flags & SA.NOCLDWAIT)) reap(system, process);
-  if (process.exitSignal === 0 || (ordinary && handler === SIG.IGN)) return;
-  sendToProcess(system, parent, infoFromProcess(process.exitSignal, code, process.pid, BigInt(status)));
+  if (signal === 0 || signal > LAST_SIGNAL || (ordinary && handler === SIG.IGN)) return;
+  sendToProcess(system, parent, infoFromProcess(signal, code, process.pid, BigInt(status)));
 }

@@ -2,6 +2,7 @@ import { type AddressSpace, MemoryFault } from '../../../memory/address-space';
 import { type Address, toAddress } from '../../../support/architecture';
 import { FUTEX } from '../abi/constants';
 import { Struct } from '../abi/struct';
+import { isSharedFile } from '../layout';
 import type { Task, Wait } from '../state';
 import { type System, spaceOf, taskOf } from '../system';
 
@@ -12,7 +13,8 @@ const WOKEN: Wait = Object.freeze({ kind: 'futex', woken: true });
 /** Private and shared operations on one word never meet, as on Linux. A shared mapping's name is its identity. */
 export function futexKey(space: AddressSpace, address: Address, isPrivate: boolean): string {
   const mapping = isPrivate ? undefined : space.mappingAt(address);
-  return `${mapping?.shared ? mapping.name : space.id}${isPrivate ? '@' : '/'}${address}`;
+  const shared = mapping && (mapping.shared || isSharedFile(mapping));
+  return `${shared ? mapping.name : space.id}${isPrivate ? '@' : '/'}${address}`;
 }
 
 /** Wakes the longest waiters first, and always at least one, as Linux does. Gives the number woken. */
@@ -60,7 +62,7 @@ function releaseRobustLocks(system: System, { robustList, tid }: Task, space: Ad
     const word = Number(space.readUint(address, 4));
     const owned = (word & FUTEX.TID_MASK) === tid;
     if (owned) space.writeUint(address, 4, BigInt(((word & FUTEX.WAITERS) | FUTEX.OWNER_DIED) >>> 0));
-    if (owned ? word & FUTEX.WAITERS : word === 0 && entry === underWay)
+    if (owned ? word & FUTEX.WAITERS : (word & FUTEX.TID_MASK) === 0 && entry === underWay)
       wakeFutex(system, futexKey(space, address, false), 1);
   };
   let entry = head.long(0) & ~1n;

@@ -9,15 +9,24 @@ export function liesOn({ base, size }: AlternateStack, stackPointer: bigint): bo
 }
 
 /** A stack that disarms itself never counts as in use. */
-export function isOnAlternateStack({ alternateStack }: Task, stackPointer: bigint): boolean {
-  return alternateStack !== undefined && !alternateStack.disarms && liesOn(alternateStack, stackPointer);
+export function isOnAlternateStack({ alternateStack, alternateStackFlags }: Task, stackPointer: bigint): boolean {
+  return alternateStack !== undefined && !(alternateStackFlags & SS.AUTODISARM) && liesOn(alternateStack, stackPointer);
 }
 
-/** As a `stack_t`. */
-export function encodeAlternateStack({ alternateStack }: Task, inUse: boolean): Struct {
-  if (!alternateStack) return Struct.ofLongs([0, SS.DISABLE, 0]);
-  const { base, size, disarms } = alternateStack;
-  return Struct.ofLongs([base, (inUse ? SS.ONSTACK : 0) + (disarms ? SS.AUTODISARM : 0), size]);
+/** As the `stack_t` in a signal frame. */
+export function encodeAlternateStack({ alternateStack, alternateStackFlags }: Task): Struct {
+  return Struct.ofLongs([alternateStack?.base ?? 0, alternateStackFlags, alternateStack?.size ?? 0]);
+}
+
+/** As the `stack_t` that `sigaltstack` gives. */
+export function reportAlternateStack(task: Task, stackPointer: bigint): Struct {
+  const mode = !task.alternateStack ? SS.DISABLE : isOnAlternateStack(task, stackPointer) ? SS.ONSTACK : 0;
+  return encodeAlternateStack(task).setInt(8, mode | (task.alternateStackFlags & SS.AUTODISARM));
+}
+
+export function dropAlternateStack(task: Task): void {
+  task.alternateStack = undefined;
+  task.alternateStackFlags = SS.DISABLE;
 }
 
 /** Gives the error, if the `stack_t` is refused. */
@@ -34,6 +43,7 @@ export function setAlternateStack(
   if (mode === SS.DISABLE) task.alternateStack = undefined;
   else if (mode !== 0 && mode !== SS.ONSTACK) return 'EINVAL';
   else if (size < MINSIGSTKSZ[architecture]) return 'ENOMEM';
-  else task.alternateStack = Object.freeze({ base: stack.unsignedLong(0), size, disarms: flags !== mode });
+  else task.alternateStack = Object.freeze({ base: stack.unsignedLong(0), size });
+  task.alternateStackFlags = flags >>> 0;
   return undefined;
 }

@@ -59,9 +59,17 @@ export function raiseBadFrame(system: System, task: Task, reason: string, mayBeC
   else endProcess(system, process, { kind: 'killed', signal, detail: reason });
 }
 
+function isMemoryFault(info: SignalInfo): boolean {
+  return layoutOf(info) === 'fault' && (info.signal === Signal.SIGSEGV || info.signal === Signal.SIGBUS);
+}
+
 function handle(system: System, task: Task, info: SignalInfo): void {
   const process = processOf(system, task);
   const action = actionOf(process, info.signal);
+  // The processor takes the tag off before the fault is raised.
+  if (action.flags & SA.EXPOSE_TAGBITS && system.architecture === 'arm64' && isMemoryFault(info)) {
+    system.host.unsupported('the address of a fault with SA_EXPOSE_TAGBITS');
+  }
   if (action.flags & SA.RESETHAND) resetHandler(process, info.signal);
   settleInterruptedCall(system, task, { signal: info.signal, action });
   const problem = enterHandler(system, task, info, action);

@@ -1,14 +1,20 @@
 import { MemoryFault } from '../../../memory/address-space';
 import { type Address, hex, toAddress } from '../../../support/architecture';
 import { setOf } from '../../common/signal-set';
-import { SA } from '../abi/constants';
+import { SA, SS } from '../abi/constants';
 import { type SignalInfo, codeName } from '../abi/signal-info';
 import { FRAME_FORMATS } from '../frames';
 import type { ReadMemory, SavedContext } from '../frames/frame-format';
 import { MAX_NOTED_HANDLERS } from '../limits';
 import type { Action, HandlerRecord, Task } from '../state';
 import { type System, processOf, record, registersOf, spaceOf, stackPointerOf } from '../system';
-import { encodeAlternateStack, isOnAlternateStack, liesOn, setAlternateStack } from './alternate-stack';
+import {
+  dropAlternateStack,
+  encodeAlternateStack,
+  isOnAlternateStack,
+  liesOn,
+  setAlternateStack,
+} from './alternate-stack';
 import { setMask } from './pending';
 
 /** Builds the signal frame and points the thread at the handler. Gives the reason, if that cannot be done. */
@@ -40,7 +46,7 @@ export function enterHandler(system: System, task: Task, info: SignalInfo, actio
       handler: action.handler,
       restorer,
       mask: task.savedMask ?? task.mask,
-      stack: encodeAlternateStack(task, false),
+      stack: encodeAlternateStack(task),
       fault: task.lastFault,
     });
   } catch (error) {
@@ -52,7 +58,7 @@ export function enterHandler(system: System, task: Task, info: SignalInfo, actio
   const entered: HandlerRecord = { signal: info.signal, returnStack, restorer: toAddress(restorer), alternateBase };
   task.handlers = Object.freeze([...outer.slice(1 - MAX_NOTED_HANDLERS), entered]);
   task.savedMask = undefined;
-  if (stack?.disarms) task.alternateStack = undefined;
+  if (task.alternateStackFlags & SS.AUTODISARM) dropAlternateStack(task);
   setMask(system, task, task.mask | action.mask | (action.flags & SA.NODEFER ? 0n : setOf(info.signal)));
   record(system, 'delivered', task, info.signal, codeName(info) + (switches ? ', on the alternate stack' : ''));
   return undefined;
@@ -75,8 +81,9 @@ export function leaveHandler(system: System, task: Task): boolean {
   registersOf(system, task).words.set(saved.registers.words);
   record(system, 'returned', task, signal);
   setMask(system, task, saved.mask);
-  // As on Linux, a stack that is refused is no error here.
-  setAlternateStack(system.architecture, task, saved.stack, stackPointerOf(system, task));
+  // A stack that is refused is no error here. x86-64 asks whether the old one is in use before it restores registers.
+  const inUseAt = system.architecture === 'x86-64' ? stackPointer : stackPointerOf(system, task);
+  setAlternateStack(system.architecture, task, saved.stack, inUseAt);
   return true;
 }
 

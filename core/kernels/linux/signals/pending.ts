@@ -1,8 +1,8 @@
 import { Signal } from '../../common/posix-signals';
 import { type SignalSet, has, membersOf, setOf } from '../../common/signal-set';
-import { SI } from '../abi/constants';
+import { ITIMER, SI } from '../abi/constants';
 import { type SignalInfo, infoFromTimer } from '../abi/signal-info';
-import type { SignalQueue, Task, TaskGroup } from '../state';
+import type { ProcessTimer, SignalQueue, Task, TaskGroup } from '../state';
 import { type System, liveTasks, processOf, record } from '../system';
 import { UNBLOCKABLE } from './actions';
 
@@ -45,10 +45,26 @@ function takeFrom(owner: QueueOwner, wanted: SignalSet): SignalInfo | undefined 
   return remove(owner, index);
 }
 
+function takeNext(process: TaskGroup, task: Task, wanted: SignalSet): SignalInfo | undefined {
+  const own = takeFrom(task, wanted);
+  if (own) return own;
+  const shared = takeFrom(process, wanted);
+  // Whoever sent it, this is what sets a periodic alarm going again.
+  if (shared?.signal === Signal.SIGALRM) for (const timer of process.timers) if (isAlarm(timer)) timer.parked = false;
+  return shared;
+}
+
+export function isAlarm({ id }: ProcessTimer): boolean {
+  return id === -1 - ITIMER.REAL;
+}
+
 /** Takes the signal that Linux would: the thread's own before its process's, and then the lowest number. */
 export function dequeue(system: System, task: Task, wanted: SignalSet): SignalInfo | undefined {
   const process = processOf(system, task);
-  const info = takeFrom(task, wanted) ?? takeFrom(process, wanted);
+  let info = takeNext(process, task, wanted);
+  for (; info?.withdrawn; info = takeNext(process, task, wanted)) {
+    record(system, 'dropped', task, info.signal, 'its timer was set again or deleted');
+  }
   recalculate(system, task);
   const timer = info && process.timers.find(({ id }) => id === info.timer);
   if (!timer) return info;
@@ -73,6 +89,9 @@ export function discard(system: System, process: TaskGroup, matches: (info: Sign
     const dropped = owner.pending.filter(matches);
     if (dropped.length === 0) continue;
     for (const { signal } of dropped) record(system, 'dropped', witness, signal, why);
+    for (const timer of process.timers) {
+      timer.parked ||= timer.interval > 0n && dropped.some((info) => info.timer === timer.id && !info.withdrawn);
+    }
     owner.pending = Object.freeze(owner.pending.filter((info) => !matches(info)));
   }
 }

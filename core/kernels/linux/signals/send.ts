@@ -48,10 +48,16 @@ function send(system: System, process: TaskGroup, target: Task | undefined, info
 
   const takers = (target ? [target] : liveTasks(system, process)).filter((task) => canTake(task, signal));
   if (takers.length === 0) return note('masked', target ? 'the thread blocks it' : 'every thread blocks it');
-  if (endsAtOnce(process, takers, signal)) process.doomedBy = info;
+  if (endsAtOnce(process, takers, signal)) doom(process, info);
   else if (target) target.signalled = true;
   else system.state.unrouted.push({ pid: process.pid, signal });
   return true;
+}
+
+/** A stop or a continue that `wait` has not yet reported is forgotten. */
+function doom(process: TaskGroup, info: SignalInfo): void {
+  process.doomedBy = info;
+  process.report = undefined;
 }
 
 /** An ignored signal is kept while it is blocked, since its action may change before it is unblocked. */
@@ -71,13 +77,12 @@ function endsAtOnce(process: TaskGroup, takers: readonly Task[], signal: number)
   );
 }
 
-/** `RLIMIT_SIGPENDING` counts all of a user's queued signals and POSIX timers. */
+/** `RLIMIT_SIGPENDING` counts all of a user's queued signals and POSIX timers. A timer pays for its own signal. */
 export function hasQueueRoom(system: System, process: TaskGroup): boolean {
   let used = 0;
-  for (const { pending } of system.state.tasks) used += pending.length;
-  for (const { pending, timers } of system.state.processes) {
-    used += pending.length + timers.filter(({ id }) => id >= 0).length;
-  }
+  const { tasks, processes } = system.state;
+  for (const { pending } of [...tasks, ...processes]) for (const { timer } of pending) if (timer === undefined) used++;
+  for (const { timers } of processes) for (const { id } of timers) if (id >= 0) used++;
   return used < process.resourceLimits[RLIMIT.SIGPENDING].soft;
 }
 

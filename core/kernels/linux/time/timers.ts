@@ -1,11 +1,11 @@
 import { has } from '../../common/signal-set';
 import type { Timer } from '../../kernel';
 import { SI } from '../abi/constants';
-import { infoFromTimer, signalInfo } from '../abi/signal-info';
-import { pendingSet } from '../signals/pending';
+import { type SignalInfo, infoFromTimer, signalInfo } from '../abi/signal-info';
+import { type QueueOwner, isAlarm, pendingSet } from '../signals/pending';
 import { sendToProcess, sendToThread, wouldBeDropped } from '../signals/send';
-import type { ProcessTimer, TaskGroup } from '../state';
-import { FIRST_PID, type System, findTask, liveTasks } from '../system';
+import type { ProcessTimer, Task, TaskGroup } from '../state';
+import { FIRST_PID, type System, findTask, liveTasks, processOf } from '../system';
 
 const INTERVAL_TIMER_NAMES = ['alarm', 'itimer-virtual', 'itimer-prof'];
 /** `DELAYTIMER_MAX`. */
@@ -21,21 +21,33 @@ function isBusy(system: System, process: TaskGroup): boolean {
   return !process.stopped && liveTasks(system, process).some(({ sleep }) => !sleep);
 }
 
-function isTicking(system: System, process: TaskGroup, timer: ProcessTimer): boolean {
-  return timer.remaining !== undefined && (timer.clock !== 'processor' || isBusy(system, process));
+function isRunning(system: System, task: Task | undefined): boolean {
+  return task !== undefined && !task.exited && !task.sleep && !processOf(system, task).stopped;
 }
 
-function isQueued(system: System, process: TaskGroup, { id, tid, signal }: ProcessTimer): boolean {
-  const owner = tid === undefined ? process : findTask(system, tid);
+function isTicking(system: System, process: TaskGroup, { remaining, clock }: ProcessTimer): boolean {
+  if (remaining === undefined) return false;
+  if (typeof clock === 'number') return isRunning(system, findTask(system, clock));
+  return clock !== 'processor' || isBusy(system, process);
+}
+
+function queueOwner(system: System, process: TaskGroup, { tid }: ProcessTimer): QueueOwner | undefined {
+  return tid === undefined ? process : findTask(system, tid);
+}
+
+function isQueued(system: System, process: TaskGroup, timer: ProcessTimer): boolean {
+  const owner = queueOwner(system, process, timer);
   if (!owner) return false;
-  return id < 0 ? has(pendingSet(owner), signal) : owner.pending.some(({ timer }) => timer === id);
+  if (timer.id < 0) return has(pendingSet(owner), timer.signal);
+  return owner.pending.some((info) => info.timer === timer.id && !info.withdrawn);
 }
 
 /** A periodic timer whose signal goes nowhere must not keep a deadlocked run going. */
 function isIdle(system: System, process: TaskGroup, timer: ProcessTimer): boolean {
   const addressee = findTask(system, timer.tid ?? process.pid);
-  if (timer.signal === 0 || !addressee) return true;
-  return timer.interval > 0n && (isQueued(system, process, timer) || wouldBeDropped(process, addressee, timer.signal));
+  if (timer.signal === 0 || !addressee || timer.parked) return true;
+  if (timer.interval === 0n || isAlarm(timer)) return false;
+  return isQueued(system, process, timer) || (timer.id < 0 && wouldBeDropped(process, addressee, timer.signal));
 }
 
 export function armedTimers(system: System): Timer[] {
@@ -68,6 +80,7 @@ export function passTime(system: System, elapsed: bigint): void {
   const { state } = system;
   if (state.uptime !== undefined) state.uptime += elapsed;
   for (const task of state.tasks) {
+    if (task.processorTime !== undefined && isRunning(system, task)) task.processorTime += elapsed;
     for (const sleep of [task.sleep, task.interrupted, task.restartBlock]) {
       if (sleep?.timeout) sleep.timeout = sleep.timeout > elapsed ? sleep.timeout - elapsed : 0n;
     }
@@ -87,20 +100,63 @@ export function passTime(system: System, elapsed: bigint): void {
 
 /** `late` is how long ago it came due. A periodic timer may have come due again since. */
 export function fire(system: System, process: TaskGroup, timer: ProcessTimer, late: bigint): void {
-  const { id, interval, signal, tid } = timer;
+  const { id, interval, signal } = timer;
   const idle = isIdle(system, process, timer);
   timer.remaining = interval > 0n ? interval - (late % interval) : undefined;
   if (id < 0) {
+    timer.parked = isAlarm(timer) && interval > 0n;
     if (!idle) sendToProcess(system, process, signalInfo(signal, SI.KERNEL));
     return;
   }
   const missed = interval > 0n ? Number(late / interval) : 0;
-  if (isQueued(system, process, timer)) {
+  if (timer.parked) {
+    timer.overrun = 1;
+  } else if (isQueued(system, process, timer)) {
     timer.overrun = Math.min(timer.overrun + missed + 1, MAX_OVERRUN);
   } else if (!idle) {
     timer.overrun = Math.min(missed, MAX_OVERRUN);
-    const info = infoFromTimer(signal, id, 0, timer.value);
-    if (tid === undefined) sendToProcess(system, process, info);
-    else sendToThread(system, findTask(system, tid)!, info);
+    notify(system, process, timer);
+  }
+}
+
+function notify(system: System, process: TaskGroup, timer: ProcessTimer): void {
+  const { id, signal, tid, value } = timer;
+  const info = infoFromTimer(signal, id, 0, value);
+  if (replaceQueued(system, process, timer, () => info)) return;
+  const task = tid === undefined ? undefined : findTask(system, tid);
+  if (task) sendToThread(system, task, info);
+  else if (tid === undefined) sendToProcess(system, process, info);
+  timer.parked = timer.interval > 0n && !isQueued(system, process, timer);
+}
+
+/** A POSIX timer has one place in its queue. False if it is not there. */
+function replaceQueued(
+  system: System,
+  process: TaskGroup,
+  timer: ProcessTimer,
+  replace: (info: SignalInfo) => SignalInfo,
+): boolean {
+  const owner = queueOwner(system, process, timer);
+  const index = owner?.pending.findIndex((info) => info.timer === timer.id) ?? -1;
+  if (!owner || index < 0) return false;
+  owner.pending = Object.freeze(owner.pending.with(index, Object.freeze(replace(owner.pending[index]))));
+  return true;
+}
+
+/** Since Linux 6.13, a timer that is set again or deleted takes back its pending signal. */
+export function withdrawSignal(system: System, process: TaskGroup, timer: ProcessTimer, deleted: boolean): void {
+  replaceQueued(system, process, timer, (info) => ({
+    ...info,
+    timer: deleted ? undefined : timer.id,
+    withdrawn: true,
+  }));
+}
+
+/** The signal is no longer ignored, so the POSIX timers that have lost it send it again at once. */
+export function resumeTimers(system: System, process: TaskGroup, signal: number): void {
+  for (const timer of process.timers) {
+    if (timer.id < 0 || !timer.parked || timer.signal !== signal) continue;
+    if (timer.overrun > 0) system.host.unsupported('the overruns of a timer whose signal was ignored');
+    notify(system, process, timer);
   }
 }
