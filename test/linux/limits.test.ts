@@ -51,3 +51,15 @@ test('mappings', () => {
   expect(caller.machine.current.process.space.mappings()).toHaveLength(limit.MAX_MAPPINGS);
   expect(caller.machine.warnings).toEqual([`mmap with more than ${limit.MAX_MAPPINGS} mappings, the limit`]);
 });
+
+test.each([
+  ['mmap with MAP_DROPPABLE', [0, 4096, 3, 0x28, -1, 0]],
+  ...['munmap', 'mprotect', 'mremap', 'madvise', 'msync', 'mlock'].map((name): [string, bigint[]] => [
+    `${name} with a tagged address`,
+    [(5n << 56n) + BigInt(SCRATCH), 4096n],
+  ]),
+])('%s gives a warning', (warning, args) => {
+  const caller = Caller.idle('arm64');
+  expect(caller.call(warning.split(' ')[0], ...args)).toBe('EINVAL');
+  expect(caller.machine.warnings).toEqual([warning]);
+});

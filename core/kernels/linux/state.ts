@@ -1,4 +1,4 @@
-import type { Address } from '../../support/architecture';
+import type { Address, AddressRange } from '../../support/architecture';
 import type { SignalSet } from '../common/signal-set';
 import type { SignalInfo } from './abi/signal-info';
 
@@ -89,6 +89,10 @@ export interface TaskGroup {
   /** Like `uptime`, it starts when it is first read. */
   processorTime: bigint | undefined;
   heap: { readonly start: Address; readonly end: Address };
+  /** In address order. */
+  lockedRanges: readonly AddressRange[];
+  /** `MCL_FUTURE`. */
+  locksNewMappings: boolean;
   /** Where ARM64 handlers return to when their action names no restorer. */
   trampoline: Address;
   /** The `membarrier` commands that it has registered for. */

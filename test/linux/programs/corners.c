@@ -353,6 +353,50 @@ static void file_calls(void) {
   SHOW(dup(1));
 }
 
+static void locks_and_shared_files(void) {
+  char *area = pages(3, PROT_READ | PROT_WRITE, MAP_PRIVATE);
+  char *file = mmap(NULL, PAGE, PROT_READ, MAP_SHARED, open("/proc/self/exe", O_RDONLY), 0);
+  SHOW(mprotect(file, PAGE, PROT_READ | PROT_WRITE));
+  SHOW(madvise(file, PAGE, MADV_DONTNEED) + file[1]);
+  SHOW(mmap(NULL, PAGE, PROT_READ, MAP_SHARED_VALIDATE, open("/dev/zero", O_RDONLY), 0) == MAP_FAILED);
+  SHOW(mprotect(mmap(NULL, PAGE, PROT_WRITE, MAP_SHARED, open("/dev/zero", O_RDWR), 0), PAGE, PROT_WRITE));
+  SHOW(mprotect(mmap(NULL, PAGE, PROT_READ, MAP_SHARED, open("/dev/zero", O_RDONLY), 0), PAGE, PROT_WRITE));
+  area[0] = area[PAGE] = area[2 * PAGE] = 1;
+  SHOW(mlock(area + PAGE, 1));
+  SHOW(madvise(area, 3 * PAGE, MADV_DONTNEED));
+  SAY("%d %d %d\n", area[0], area[PAGE], area[2 * PAGE]);
+  SHOW(madvise(area + PAGE, PAGE, MADV_FREE));
+  SHOW(madvise(area + PAGE, PAGE, MADV_COLD));
+  SHOW(msync(area, 2 * PAGE, MS_INVALIDATE));
+  if (!fork()) _exit(-madvise(area + PAGE, PAGE, MADV_DONTNEED));
+  SHOW(status_of(-1));
+  char *moved = mremap(area + PAGE, PAGE, 2 * PAGE, MREMAP_MAYMOVE);
+  SHOW(madvise(moved + PAGE, PAGE, MADV_DONTNEED));
+  SHOW(munlock(moved, PAGE) + madvise(moved, PAGE, MADV_DONTNEED));
+  mmap(moved + PAGE, PAGE, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0);
+  SHOW(madvise(moved + PAGE, PAGE, MADV_DONTNEED));
+  SHOW(madvise(pages(1, PROT_READ, MAP_PRIVATE | MAP_LOCKED), PAGE, MADV_DONTNEED));
+  SHOW(mlock(pages(1, PROT_NONE, MAP_PRIVATE), PAGE));
+  SHOW(mlockall(MCL_FUTURE));
+  char *later = pages(1, PROT_READ, MAP_PRIVATE);
+  SHOW(madvise(later, PAGE, MADV_DONTNEED));
+  SHOW(madvise(area, PAGE, MADV_DONTNEED));
+  char *halves = pages(2, PROT_READ, MAP_PRIVATE);
+  SHOW(munlock(halves, 1) + (mremap(halves, 2 * PAGE, 3 * PAGE, MREMAP_MAYMOVE) == MAP_FAILED));
+  if (!vfork()) _exit(-madvise(later, PAGE, MADV_DONTNEED));
+  SHOW(status_of(-1));
+  SHOW(munlockall() + madvise(later, PAGE, MADV_DONTNEED));
+}
+
+static void placing_memory(void) {
+  int flags = MAP_PRIVATE | MAP_ANONYMOUS;
+  long top = (syscall(SYS_brk, 0) + PAGE - 1) & -PAGE;
+  mmap((void *)(top + 2 * PAGE), PAGE, PROT_READ, flags | MAP_FIXED, -1, 0);
+  SHOW(syscall(SYS_brk, top + PAGE) - top);
+  SHOW(syscall(SYS_brk, top + 2 * PAGE) - top);
+  SHOW(mmap(NULL, PAGE, PROT_READ, MAP_PRIVATE | MAP_HUGETLB, open("/proc/self/exe", O_RDONLY), 0));
+}
+
 static void ready_lists(void) {
   int epoll = epoll_create1(0), counters[3], ends[2];
   uint64_t one = 1;
@@ -396,5 +440,7 @@ int main(int count, char **arguments) {
   PART(flooding_a_socket);
   PART(more_futex_calls);
   PART(file_calls);
+  PART(locks_and_shared_files);
+  PART(placing_memory);
   PART(ready_lists);
 }

@@ -121,10 +121,18 @@ static void edited_alternate_stack(void) {
   SHOW(sigaltstack(NULL, &now) + now.ss_flags);
 }
 
+#ifdef __x86_64__
+static void low_mappings(void) {
+  SHOW((long)mmap((void *)(1L << 40), PAGE, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS | MAP_32BIT, -1, 0) >> 30);
+}
+#endif
 
 int main(void) {
   PART(faults);
   PART(edited_registers);
   PART(spoiled_frame);
   PART(edited_alternate_stack);
+#ifdef __x86_64__
+  PART(low_mappings);
+#endif
 }

@@ -16,6 +16,7 @@ import { FUTEX_CALLS } from './futex';
 import { IDENTITY_CALLS } from './identity';
 import { KILL_CALLS } from './kill';
 import { MEMORY_CALLS } from './memory';
+import { MEMORY_ADVICE_CALLS } from './memory-advice';
 import { PATH_CALLS } from './paths';
 import { POLL_CALLS } from './poll';
 import { REFUSED_CALLS } from './refused';
@@ -34,6 +35,7 @@ export const SYSTEM_CALLS: ReadonlyMap<string, SystemCall> = new Map(
     WAIT_CALLS,
     FUTEX_CALLS,
     MEMORY_CALLS,
+    MEMORY_ADVICE_CALLS,
     DESCRIPTOR_CALLS,
     TRANSFER_CALLS,
     PATH_CALLS,

@@ -8,6 +8,7 @@ import { type Invocation, cString } from '../loading/initial-stack';
 import { loadExecutable } from '../loading/load';
 import { bequeathChildren, childrenOf, evictBorrowers, removeThread } from '../processes/exit';
 import { releaseFutexes } from '../processes/futexes';
+import { unlockAll } from '../processes/memory-locks';
 import { forgetHandlers } from '../signals/actions';
 import { discard, recalculate } from '../signals/pending';
 import { EMPTY } from '../state';
@@ -48,6 +49,7 @@ function shedOldProgram({ system, task, process }: Call): void {
   process.hasExeced = true;
   process.exitSignal = Signal.SIGCHLD;
   process.barriers = 0;
+  unlockAll(process);
   for (const child of childrenOf(system, process)) child.parentHasExeced = child.exitSignal !== Signal.SIGCHLD;
   process.timers = process.timers.filter(({ id }) => id < 0);
   discard(system, process, ({ timer, withdrawn = false }) => timer !== undefined || withdrawn, 'its timer is gone');

@@ -1,18 +1,23 @@
 import type { ElfImage } from '../../../image/elf';
 import { type Mapping, PAGE_SIZE, pageCeiling, pageFloor, Protection } from '../../../memory/address-space';
 import { type Address, hex } from '../../../support/architecture';
-import { MADV, MAP, MCL, MREMAP, MS, O, allFlags } from '../abi/constants';
+import { MAP, MREMAP, O, allFlags } from '../abi/constants';
 import { fail } from '../abi/errno';
-import { descriptorOf, fileAt } from '../files/table';
-import { LOWEST_MAPPING, MAPPINGS_TOP, USER_TOP } from '../layout';
+import { LOWEST_MAPPING, MAPPINGS_TOP, SHARED_FILE, USER_TOP, isFileBacked, isSharedFile } from '../layout';
 import { MAX_MAPPINGS, MAX_MOVED_MAPPING } from '../limits';
+import { firstLocked, memoryOwner, setLocked } from '../processes/memory-locks';
+import type { OpenFile } from '../state';
 import { threadOf } from '../system';
 import { type Call, type Result, type SystemCalls, int, pointer, size, takes } from './call';
+import { fileOf } from './descriptors';
+import { mappedUpTo, requireUntagged } from './memory-advice';
 
 const ALL_ACCESS = Protection.Read | Protection.Write | Protection.Execute;
 const READ_WRITE = Protection.Read | Protection.Write;
 const MAP_TYPE = 0xf;
+const MAP_DROPPABLE = 8;
 const MAP_32BIT = 0x40;
+const LOW_MAPPINGS_TOP = 2 ** 31;
 /** `PROT_SEM`, which means nothing. */
 const HARMLESS_PROTECTION = 8;
 const PROT_GROWSDOWN = 0x0100_0000;
@@ -30,11 +35,18 @@ function isFree(call: Call, start: Address, length: number): boolean {
   return start >= LOWEST_MAPPING && fits(call, start, length) && mappingsIn(call, start, length).length === 0;
 }
 
-function checkRange(call: Call, start: Address, length: number): Result {
-  if (start % PAGE_SIZE) fail('EINVAL');
-  const mappings = mappingsIn(call, start, pageCeiling(length));
-  const covered = mappings.reduce((total, mapping) => total + mapping.end - mapping.start, 0);
-  return covered === pageCeiling(length) ? 0 : fail('ENOMEM');
+/** Call this for every range that is mapped or unmapped. */
+function noteLock({ system, task }: Call, start: Address, length: number, locked: boolean): void {
+  setLocked(memoryOwner(system, task), start, start + length, locked);
+}
+
+function locksNewMappings({ system, task }: Call): boolean {
+  return memoryOwner(system, task).locksNewMappings;
+}
+
+function unmap(call: Call, start: Address, length: number): void {
+  call.space.unmap(start, length);
+  noteLock(call, start, length, false);
 }
 
 function requireSpareMapping(call: Call): void {
@@ -49,8 +61,10 @@ function findFree({ space }: Call, length: number, limit = MAPPINGS_TOP): Addres
 
 function placeMapping(call: Call, hint: Address, length: number, flags: number): Address {
   if (!(flags & (MAP.FIXED | MAP.FIXED_NOREPLACE))) {
-    if (hint && isFree(call, pageFloor(hint), length)) return pageFloor(hint);
-    return findFree(call, length, flags & MAP_32BIT && call.system.architecture === 'x86-64' ? 2 ** 31 : MAPPINGS_TOP);
+    const low = flags & MAP_32BIT && call.system.architecture === 'x86-64';
+    const wanted = pageFloor(hint);
+    if (isFree(call, wanted, length) && (!low || wanted + length <= LOW_MAPPINGS_TOP)) return wanted;
+    return findFree(call, length, low ? LOW_MAPPINGS_TOP : MAPPINGS_TOP);
   }
   if (!fits(call, hint, length)) fail('ENOMEM');
   if (hint % PAGE_SIZE) fail('EINVAL');
@@ -58,11 +72,10 @@ function placeMapping(call: Call, hint: Address, length: number, flags: number):
   return flags & MAP.FIXED_NOREPLACE && !isFree(call, hint, length) ? fail('EEXIST') : hint;
 }
 
-/** Undefined for `/dev/zero`, which maps as anonymous memory does. */
-function imageToMap(call: Call, descriptor: number, sharedAndWritable: boolean): ElfImage | undefined {
-  const file = fileAt(call.system, descriptorOf(call.process, descriptor).file);
+/** The file's image, or undefined for `/dev/zero`, which maps as anonymous memory does. */
+function imageToMap(call: Call, file: OpenFile, sharedAndWritable: boolean): ElfImage | undefined {
   const mode = file.flags & O.ACCMODE;
-  if (mode === O.WRONLY || (sharedAndWritable && mode !== O.RDWR)) fail('EACCES');
+  if (mode !== O.RDWR && (mode !== O.RDONLY || sharedAndWritable)) fail('EACCES');
   if (file.kind === 'regular') return call.system.fileSystem.image(file.path);
   return file.kind === 'device' && file.device === 'zero' ? undefined : fail('ENODEV');
 }
@@ -89,19 +102,23 @@ function mmap(
   if (offset % PAGE_SIZE) fail('EINVAL');
   const type = flags & MAP_TYPE;
   const shared = type !== MAP.PRIVATE;
-  const image =
-    flags & MAP.ANONYMOUS ? undefined : imageToMap(call, descriptor, shared && (protection & Protection.Write) !== 0);
-  if (bytes === 0 || type === 0 || type > (image ? MAP.SHARED_VALIDATE : MAP.PRIVATE)) fail('EINVAL');
+  const file = flags & MAP.ANONYMOUS ? undefined : fileOf(call, descriptor);
+  const image = file && imageToMap(call, file, shared && (protection & Protection.Write) !== 0);
+  if (type === MAP_DROPPABLE && !file) call.unsupported('MAP_DROPPABLE');
+  if (bytes === 0 || type === 0 || type > (file ? MAP.SHARED_VALIDATE : MAP.PRIVATE)) fail('EINVAL');
   // No huge pages are reserved, as on most machines.
-  if (flags & MAP.HUGETLB) fail('ENOMEM');
+  if (flags & MAP.HUGETLB) fail(file ? 'EINVAL' : 'ENOMEM');
   const unmodelled = flags & (MAP.GROWSDOWN | ~(allFlags(MAP) | MAP_32BIT));
   if (unmodelled) call.system.host.unsupported(`mmap with flags ${hex(unmodelled >>> 0)}`);
   requireSpareMapping(call);
 
   const length = pageCeiling(bytes);
   const start = placeMapping(call, hint, length, flags);
-  const name = image?.path ?? (shared ? `[shared by ${call.process.pid}]` : '');
-  call.space.map(start, length, protection & ALL_ACCESS, { shared: shared && !image, name });
+  const sharesFile = shared && file !== undefined && (file.flags & O.ACCMODE) === O.RDONLY;
+  const ownName = image?.path ?? (shared ? `[shared by ${call.process.pid}]` : '');
+  const name = sharesFile ? SHARED_FILE + (image?.path ?? '/dev/zero') : ownName;
+  call.space.map(start, length, protection & ALL_ACCESS, { shared: shared && !sharesFile, name });
+  noteLock(call, start, length, (flags & MAP.LOCKED) !== 0 || locksNewMappings(call));
   if (image) {
     call.space.poke(start, image.bytes.subarray(offset, offset + length));
     if (protection & Protection.Execute) noteLibrary(call, image, start, offset);
@@ -110,14 +127,16 @@ function mmap(
 }
 
 function munmap(call: Call, start: Address, length: number): Result {
+  requireUntagged(call, start);
   if (start % PAGE_SIZE || length === 0 || !fits(call, start, length)) fail('EINVAL');
   const holder = call.space.mappingAt(start);
   if (holder && holder.start < start && start + length < holder.end) requireSpareMapping(call);
-  call.space.unmap(start, pageCeiling(length));
+  unmap(call, start, pageCeiling(length));
   return 0;
 }
 
 function mprotect(call: Call, start: Address, length: number, protection: number): Result {
+  requireUntagged(call, start);
   if (start % PAGE_SIZE) fail('EINVAL');
   if (length === 0) return 0;
   if (!fits(call, start, length)) fail('ENOMEM');
@@ -128,27 +147,31 @@ function mprotect(call: Call, start: Address, length: number, protection: number
     const stack = call.space.mappingAt(start) ?? fail('ENOMEM');
     start = stack.name === '[stack]' ? stack.start : fail('EINVAL');
   }
-  if (call.space.protect(start, end - start, protection & ALL_ACCESS)) return 0;
-  // Linux changes what lies before the first hole.
-  let reached = start;
-  for (let mapping; (mapping = call.space.mappingAt(reached));) reached = mapping.end;
+  // Linux changes what lies before the first hole, or the first mapping that refuses.
+  const mapped = mappedUpTo(call, start, end);
+  const refusing =
+    protection & Protection.Write && mapped > start
+      ? mappingsIn(call, start, mapped - start).find(isSharedFile)
+      : undefined;
+  const reached = refusing?.start ?? mapped;
   if (reached > start) call.space.protect(start, reached - start, protection & ALL_ACCESS);
-  return fail('ENOMEM');
+  return reached === end ? 0 : fail(refusing ? 'EACCES' : 'ENOMEM');
 }
 
 function brk(call: Call, wanted: Address): Result {
   const { process, space } = call;
   const { start, end } = process.heap;
   const [oldTop, newTop] = [pageCeiling(end), pageCeiling(wanted)];
-  if (wanted < start || (newTop > oldTop && !isFree(call, oldTop, newTop - oldTop))) return end;
-  if (newTop > oldTop) space.map(oldTop, newTop - oldTop, READ_WRITE, { name: '[heap]' });
-  else if (newTop < oldTop) space.unmap(newTop, oldTop - newTop);
+  // Linux keeps a page free above the heap.
+  if (wanted < start || (newTop > oldTop && !isFree(call, oldTop, newTop + PAGE_SIZE - oldTop))) return end;
+  if (newTop > oldTop) {
+    space.map(oldTop, newTop - oldTop, READ_WRITE, { name: '[heap]' });
+    noteLock(call, oldTop, newTop - oldTop, locksNewMappings(call));
+  } else if (newTop < oldTop) {
+    unmap(call, newTop, oldTop - newTop);
+  }
   process.heap = Object.freeze({ start, end: wanted });
   return wanted;
-}
-
-function isFileBacked({ name }: Mapping): boolean {
-  return name !== '' && !name.startsWith('[');
 }
 
 function mremap(
@@ -160,6 +183,7 @@ function mremap(
   target: Address,
 ): Result {
   const { space } = call;
+  requireUntagged(call, start);
   const [oldLength, newLength] = [pageCeiling(oldBytes), pageCeiling(newBytes)];
   const badFlags = flags & ~allFlags(MREMAP) || (flags && !(flags & MREMAP.MAYMOVE));
   if (badFlags || start % PAGE_SIZE || newLength === 0 || !fits(call, 0, newLength)) fail('EINVAL');
@@ -171,10 +195,14 @@ function mremap(
     return start;
   }
   if (start + oldLength > mapping.end) fail('EFAULT');
+  // To Linux, a part that is locked is a mapping of its own.
+  const lock = firstLocked(memoryOwner(call.system, call.task), start, start + oldLength);
+  if (lock && lock.end - lock.start < oldLength) fail('EFAULT');
   if (mapping.shared || isFileBacked(mapping)) call.unsupported('a shared or file mapping', 'ENOMEM');
   if (oldLength === 0 || (fixed && target < start + oldLength && start < target + newLength)) fail('EINVAL');
   if (!fixed && isFree(call, start + oldLength, newLength - oldLength)) {
     space.map(start + oldLength, newLength - oldLength, mapping.protection, mapping);
+    noteLock(call, start, newLength, lock !== undefined);
     return start;
   }
   if (!(flags & MREMAP.MAYMOVE)) fail('ENOMEM');
@@ -192,7 +220,8 @@ function mremap(
     if (!isZero(page)) space.write(destination + offset, page);
   }
   space.protect(destination, newLength, mapping.protection);
-  space.unmap(start, oldLength);
+  noteLock(call, destination, newLength, lock !== undefined);
+  unmap(call, start, oldLength);
   return destination;
 }
 
@@ -201,39 +230,10 @@ function isZero(bytes: Uint8Array): boolean {
   return true;
 }
 
-function madvise(call: Call, start: Address, length: number, advice: number): Result {
-  if (!Object.values(MADV).includes(advice)) call.unsupported(`advice ${advice}`);
-  if (start % PAGE_SIZE || start + length >= 2 ** 64) fail('EINVAL');
-  const mappings = mappingsIn(call, start, pageCeiling(length));
-  if (advice === MADV.FREE && mappings.some((one) => one.shared || isFileBacked(one))) fail('EINVAL');
-  if (advice === MADV.DONTNEED && length > 0) {
-    if (mappings.some(isFileBacked)) call.unsupported('MADV_DONTNEED on a file mapping');
-    for (const one of mappings) if (!one.shared) call.space.map(one.start, one.end - one.start, one.protection, one);
-  }
-  // A hole is an error, but the advice is still taken for the rest.
-  return checkRange(call, start, length);
-}
-
-/** Nothing is ever paged out or written back, so only the arguments can be wrong. */
-function msync(call: Call, start: Address, length: number, flags: number): Result {
-  if (flags & ~allFlags(MS) || (flags & MS.ASYNC && flags & MS.SYNC)) fail('EINVAL');
-  return checkRange(call, start, length);
-}
-
-const lockRange = takes([pointer, size], (call, start, length) =>
-  checkRange(call, pageFloor(start), length + (start % PAGE_SIZE)),
-);
-
 export const MEMORY_CALLS: SystemCalls = {
   mmap: takes([pointer, size, int, int, int, size], mmap),
   munmap: takes([pointer, size], munmap),
   mprotect: takes([pointer, size, int], mprotect),
   mremap: takes([pointer, size, size, int, pointer], mremap),
-  madvise: takes([pointer, size, int], madvise),
   brk: takes([pointer], brk),
-  msync: takes([pointer, size, int], msync),
-  mlock: lockRange,
-  munlock: lockRange,
-  mlockall: takes([int], (_, flags) => (flags & ~allFlags(MCL) || !(flags & ~MCL.ONFAULT) ? fail('EINVAL') : 0)),
-  munlockall: takes([], () => 0),
 };

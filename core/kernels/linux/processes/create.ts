@@ -84,6 +84,8 @@ function addProcess(system: System, pid: number, inherited: Partial<TaskGroup>):
     timers: [],
     processorTime: undefined,
     heap: Object.freeze({ start: DEFAULT_HEAP, end: DEFAULT_HEAP }),
+    lockedRanges: EMPTY,
+    locksNewMappings: false,
     trampoline: 0,
     barriers: 0,
     directory: PROGRAM_FOLDER,
