@@ -57,6 +57,7 @@ describe('errors', () => {
     ['.data; .previous «nop»', 'Too many operands'],
     ['.if 1; .endif «nop»', 'Too many operands'],
     ['.cfi_startproc; .cfi_endproc «nop»', 'Too many operands'],
+    ['.nolist «nop»', 'Too many operands'],
     ['.code64 «nop»', 'Too many operands'],
     ['«.popsection»', 'no `.pushsection`'],
     ['.macro m a:req\n.endm\n«m»', '`m` needs a value for `a`'],

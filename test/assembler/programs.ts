@@ -21,6 +21,7 @@ const ANY: Record<string, string> = {
     .double 1, 0.1, -2.5e-3, 1.7976931348623157e308, 4.9e-324, 2.2250738585072014e-308, 3.141592653589793, inf, nan
     .double 9007199254740993, 9007199254740995, 0d1.5
     .single 2E+2`,
+  'an empty fill': 'ret; .balign 16,; ret; .balign 16,,; ret',
   leb128: lines`
     a: .uleb128 0, 127, 128, 624485, 0xffffffffffffffff, b - a
     .sleb128 0, 63, 64, -64, -65, -123456, a - b

@@ -12,7 +12,7 @@ import { bare, type Directive, type Directives } from './directive';
 /** They name the source or the processor, or shape a listing or an object file, and change no byte. */
 const WITHOUT_EFFECT =
   'file ident arch arch_extension cpu variant_pcs addrsig addrsig_sym loc_mark_labels version gnu_attribute ' +
-  'list nolist title sbttl psize eject print noaltmacro func endfunc';
+  'title sbttl psize print func';
 
 /** Files, messages and modes. */
 export function controlDirectives(workspace: Workspace, input: Input): Directives {
@@ -68,6 +68,7 @@ export function controlDirectives(workspace: Workspace, input: Input): Directive
   return {
     ...(architecture === 'x86-64' && x86),
     [WITHOUT_EFFECT]: () => undefined,
+    'list nolist eject noaltmacro endfunc': bare(() => undefined),
     altmacro: refuse('The alternate macro syntax is not supported: use `\\name` and `\\@`'),
     include: (site) => {
       const statements = load(site, expectFields(site, '"FILE"')[0], sources, scan);

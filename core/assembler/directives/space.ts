@@ -75,7 +75,8 @@ export function spaceDirectives(workspace: Workspace): Directives {
       const [amount, fillField, mostField] = expectFields(site, `${inBits ? 'POWER' : 'BYTES'}[, FILL[, MOST]]`);
       const number = Number(workspace.constant(site, amount));
       const alignment = checkedAlignment(amount, inBits ? 2 ** number : number);
-      const value = optional(site, fillField);
+      // To GNU `as`, a comma with nothing after it is a fill of 0, and two commas leave the fill out.
+      const value = optional(site, fillField) ?? (fillField && !mostField ? 0n : undefined);
       const most = Number(optional(site, mostField) ?? 0n);
       const asksForNops = value === undefined || (architecture === 'x86-64' && width === 1 && value === X86_NOP);
       const nops = asksForNops && output.current.section.executable;
