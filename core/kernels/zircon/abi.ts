@@ -50,8 +50,6 @@ export const SYSTEM_CALLS = [
   'vcpu_kick',
 ] as const;
 
-export type SystemCall = (typeof SYSTEM_CALLS)[number];
-
 /** The scenario's signals. */
 export const Request = { KILL: 1, SUSPEND: 2, RESUME: 3 } as const;
 /** Not a request: it only says how a process came to its end. */
