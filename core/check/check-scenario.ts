@@ -1,4 +1,5 @@
 import type { Module } from '../image/image';
+import type { Machine } from '../machine/machine';
 import { describeShortfall } from '../machine/shortfall';
 import { isWindow } from '../machine/signal-lines';
 import { DEFAULT_LIMITS, type Scenario } from '../scenario/scenario';
@@ -8,6 +9,7 @@ import { type Route, transcribe } from '../schedule/transcribe';
 import type { Files } from '../support/files';
 import { finish } from '../support/work';
 import { expectedFailure, judgeExpectedFailure, reasonsToDoubt, runWarnings, truncationWarning } from './coverage';
+import { withEarlyLap } from './early-lap';
 import { searchAll } from './passes';
 import { play, type Played } from './play';
 import { emptyReport, type Report, type ReportArrival, type ReportBounds, reportDiagnostic } from './report';
@@ -32,8 +34,9 @@ export interface Check {
   readonly exhaustive: boolean;
 }
 
-export function scheduleOf(scenario: Scenario, files: Files, route: Route): string {
-  return formatSchedule(finish(transcribe(scenario, files, route)));
+export function scheduleOf(scenario: Scenario, files: Files, route: Route, machine?: Machine): string {
+  const shortest = finish(withEarlyLap(scenario, files, route, machine));
+  return formatSchedule(finish(transcribe(scenario, files, shortest, machine)));
 }
 
 /** Tries every schedule of a scenario. */
@@ -45,7 +48,7 @@ export async function checkScenario(scenario: Scenario, files: Files, options: C
   // What is reported comes from a replay of its schedule string, so the string is known to work.
   const route = (finding ?? found.example)?.route;
   const machine = searcher.finish();
-  const schedule = route && formatSchedule(finish(transcribe(scenario, files, route, machine)));
+  const schedule = route && scheduleOf(scenario, files, route, machine);
   const run = new Run(scenario, files, { schedule, machine });
   // The route is known to end, but the laps that show a livelock can take it past the step budget.
   const played = route && (await play(run, run, new Supervision({}), Infinity));

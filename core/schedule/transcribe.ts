@@ -51,7 +51,7 @@ export function* transcribe(
 ): Work<Schedule> {
   const withheld = unsent.map((line) => nameLine(scenario, line));
   if (decisions.length === 0) return { turns, entries: [], withheld };
-  const run = new Run(scenario, files, { schedule: { turns, entries: [], withheld: nameWindows(scenario) }, machine });
+  const run = runForRoute(scenario, files, turns, machine);
   const start = run.snapshot();
 
   const named: (Omit<Entry, 'hit'> & TimedDecision)[] = [];
@@ -80,7 +80,12 @@ export function* transcribe(
   return { turns, entries, withheld };
 }
 
-function* replayTo(run: Run, step: number): Work {
+/** A run that sends no `anywhere` signal until it is told to. */
+export function runForRoute(scenario: Scenario, files: Files, turns: boolean, machine?: Machine): Run {
+  return new Run(scenario, files, { schedule: { turns, entries: [], withheld: nameWindows(scenario) }, machine });
+}
+
+export function* replayTo(run: Run, step: number): Work {
   while (run.machine.steps < step && !run.machine.outcome) {
     run.advanceTo(Math.min(step, run.machine.steps + MOST_STEPS_AT_ONCE));
     yield true;

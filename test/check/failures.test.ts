@@ -83,6 +83,13 @@ describe('spins', () => {
     expect(failure?.kind).toBe('livelock');
     expect((await run(text, { schedule: failure.schedule })).failure).toEqual(failure);
   });
+
+  test.each([0, 100_000])('a long loop that starts after %i rounds of another is shown in an early lap', async (n) => {
+    const countDown = (rounds) => `ldr x0, =${rounds + 1}\n1: subs x0, x0, #1\n b.ne 1b`;
+    const { failure, steps } = await check(scenario(`main: ${countDown(n)}\nagain: ${countDown(2500)}\n b again`));
+    expect(failure.message).toContain('the same 5004 steps');
+    expect(steps).toBeLessThan(4 * n + 20_000);
+  });
 });
 
 describe('bounds', () => {
