@@ -2,12 +2,14 @@ import fs from 'node:fs';
 import fc from 'fast-check';
 import { afterAll, expect, test, vi } from 'vitest';
 import { checkFile } from '../../core/check';
-import { newDeal } from '../../core/check/search/dealer';
+import { Dealer, newDeal } from '../../core/check/search/dealer';
+import { Machine } from '../../core/machine/machine';
 import { nodeFiles } from '../../host/node-files';
 import { normalizePath } from '../../host/paths';
 import { CheckWorker } from '../../host/workers/check-worker';
 import { ParallelSearcher } from '../../host/workers/parallel-searcher';
 import { temporaryFolder } from '../support/folders';
+import { filesWith, loadText } from '../support/scenario';
 import { FAMILIES } from './generated';
 import { scenario } from './support';
 
@@ -45,6 +47,22 @@ test('the verdict, the failure and the arrivals do not depend on the number of w
     seen.add(alone.verdict);
   }
   expect([...seen].sort()).toEqual(['fail', 'pass']);
+});
+
+test('equal states have one owner, whatever an ended thread left in its registers', () => {
+  const text = scenario('main: ret\nother: ret', 'thread main at main', 'thread other at other');
+  const [one, another] = [1n, 2n].map((leftOver) => {
+    const machine = new Machine(loadText(text), filesWith(text));
+    machine.choose({ kind: 'switch', thread: 2 });
+    machine.current.registers.set(5, leftOver);
+    while (!machine.current.exited) machine.step(1);
+    return machine;
+  });
+  expect(one.hash().key()).toBe(another.hash().key());
+  const deal = newDeal(2);
+  const [first, second] = [0, 1].map((index) => new Dealer({ deal, index }));
+  second.noteFork();
+  expect([first.isOurs(one), second.isOurs(another)]).toEqual([true, false]);
 });
 
 /** The handler sees `first` odd only between the two stores of the last lap. */
@@ -87,6 +105,11 @@ test.each([
     'given other code',
     (path) => fs.writeFileSync(path, fs.readFileSync(path, 'utf8').replace('main: nop', 'main: ret')),
   ],
+  [
+    'given a label in another place',
+    (path) => fs.writeFileSync(path, fs.readFileSync(path, 'utf8').replace('main: nop\n ret', 'nop\n main: ret')),
+  ],
+  ['given another kernel', (path) => fs.appendFileSync(path, 'kernel redox')],
   ['given another statement', (path) => fs.appendFileSync(path, 'expect first == 1')],
 ])('a check is incomplete if its scenario is %s before a worker reads it', async (_, change) => {
   const files = nodeFiles();

@@ -1,3 +1,4 @@
+import type { Machine } from '../../machine/machine';
 import { Hasher } from '../../support/hasher';
 
 const BUCKETS = 1 << 21;
@@ -41,7 +42,9 @@ export class Dealer {
     this.statesInSingleFile = undefined;
   }
 
-  isOurs(registers: Int32Array): boolean {
+  isOurs({ current, world }: Machine): boolean {
+    // The registers of a thread that has ended are no part of the state.
+    const { words } = (current.exited ? (world.tasks.live.at(0) ?? current) : current).registers;
     const { deal, index } = this.share;
     const self = index + 1;
     // Neighbouring landings often merge, so while all meet them in one order they go out in growing batches.
@@ -49,7 +52,7 @@ export class Dealer {
       this.statesInSingleFile === undefined
         ? self
         : this.settle(deal.batchOwners, Math.floor(2 * Math.sqrt(this.statesInSingleFile++)), self);
-    return this.settle(deal.owners, new Hasher().words(registers).digest()[0], heir) === self;
+    return this.settle(deal.owners, new Hasher().words(words).digest()[0], heir) === self;
   }
 
   /** The owner of an entry, which is `heir` if it had none. */

@@ -205,7 +205,7 @@ export class Explorer {
     }
     const index = unfinished.length;
     const isDealt = this.dealer && walker.trail.departure === undefined && options.some(departs);
-    const isTaken = Boolean(isDealt && !this.dealer.isOurs(machine.current.registers.words));
+    const isTaken = Boolean(isDealt && !this.dealer.isOurs(machine));
     const ours = isTaken ? options.filter((option) => !departs(option)) : options;
     this.top = {
       digest,
