@@ -74,6 +74,8 @@ export async function checkFiles(paths: readonly string[], options: CheckFilesOp
     const others = sharesSearch ? [] : workers.map((worker) => takeTurns((path) => checkOn(worker, path)));
     await Promise.all([...others, takeTurns(checkHere)]);
   } finally {
+    // After an error, no further scenario may start a worker again.
+    taken = paths.length;
     signal.removeEventListener('abort', stopWorkers);
     await Promise.all(workers.map((worker) => worker.close()));
   }
