@@ -74,10 +74,12 @@ const SHARED_SEARCHES = [
     name: 'no landings merge',
     ...window(3000, 'handled++; seen = sum << 32 | context->uc_mcontext.gregs[REG_RIP]', 2_000_000),
   },
-  { name: 'neighbours merge', ...window(15_000, 'handled++; seen = sum', 1_000_000) },
+  { name: 'neighbours merge', ...window(15_000, 'handled++; seen = sum', 1_500_000) },
 ];
 for (const { name, scenario } of SHARED_SEARCHES) {
-  const [one, two] = [check(scenario, 1, 1).time, check(scenario, 2, 1).time];
+  // A machine's speed drifts, so the two take turns, and the pair with the median ratio counts.
+  const pairs = Array.from({ length: 3 }, () => [check(scenario, 1, 1).time, check(scenario, 2, 1).time]);
+  const [, [one, two]] = pairs.sort((a, b) => a[0] / a[1] - b[0] / b[1]);
   const figure = `${(one / two).toFixed(2)} times (${seconds(two)} against ${seconds(one)})`;
   row(`Two workers against one, where ${name}`, figure, '1.6 times, from 10 s', one >= 10 && one / two >= 1.6);
 }
