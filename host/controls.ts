@@ -8,6 +8,9 @@ const HEAP_SHARE = 0.8;
 const HEAP_RESERVE = 64 << 20;
 const SYSTEM_RESERVE = 128 << 20;
 
+/** The container's limit. Asking for it reads several files. */
+let constrained: number | undefined;
+
 /** Lets the event loop turn between slices of work, and watches the memory. */
 export function nodeControls(signal: AbortSignal): Controls {
   return {
@@ -17,7 +20,7 @@ export function nodeControls(signal: AbortSignal): Controls {
     },
     memoryIsLow(): boolean {
       const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics();
-      const constrained = process.constrainedMemory() || Infinity;
+      constrained ??= process.constrainedMemory() || Infinity;
       return used > limit * HEAP_SHARE - HEAP_RESERVE || process.memoryUsage.rss() > constrained - SYSTEM_RESERVE;
     },
   };

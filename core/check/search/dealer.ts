@@ -28,6 +28,14 @@ export function hasTaken({ deal, index }: Share): boolean {
 }
 
 /**
+ * Neighbouring landings often merge, so while all searchers meet them in one order they go out in growing batches. Each
+ * new batch repeats a little of its neighbour's work, and the last keeps the others waiting.
+ */
+function batchOf(state: number, searchers: number): number {
+  return Math.floor(2 * searchers * Math.cbrt(state));
+}
+
+/**
  * Every searcher walks all the plain runs, and the departures from a state go to the first that comes to it. So one can
  * join late, and none waits while there is work. States are known by their registers, which equal states have in common,
  * so that no departure falls between two searchers that merge differently.
@@ -47,11 +55,10 @@ export class Dealer {
     const { words } = (current.exited ? (world.tasks.live.at(0) ?? current) : current).registers;
     const { deal, index } = this.share;
     const self = index + 1;
-    // Neighbouring landings often merge, so while all meet them in one order they go out in growing batches.
     const heir =
       this.statesInSingleFile === undefined
         ? self
-        : this.settle(deal.batchOwners, Math.floor(2 * Math.sqrt(this.statesInSingleFile++)), self);
+        : this.settle(deal.batchOwners, batchOf(this.statesInSingleFile++, deal.takers.length), self);
     return this.settle(deal.owners, new Hasher().words(words).digest()[0], heir) === self;
   }
 

@@ -16,7 +16,7 @@ const LOOP_DELAY = { alone: 512, inCompany: 32 };
  */
 function longestLoopSought(spacing: number, isSuspect: boolean): number {
   const root = Math.sqrt(spacing);
-  return isSuspect ? 2 * root + spacing / 1024 : Math.min(2 * root, 64 + root / 8 + spacing / 16384);
+  return isSuspect ? 2 * root + spacing / 1024 : Math.min(2 * root, 64 + spacing / 16384);
 }
 
 /**
