@@ -7,9 +7,20 @@ const HEAP_SHARE = 0.8;
 /** That limit counts the young generation too, which nothing long-lived can use. */
 const HEAP_RESERVE = 64 << 20;
 const SYSTEM_RESERVE = 128 << 20;
+/** The system's figures are read from files, which takes as long as a short slice of work. */
+const MILLISECONDS_BETWEEN_READINGS = 50;
 
-/** The container's limit. Asking for it reads several files. */
-let constrained: number | undefined;
+let containerLimit: number | undefined;
+let reading = { time: -Infinity, isLow: false };
+
+function systemMemoryIsLow(): boolean {
+  const time = performance.now();
+  if (time - reading.time >= MILLISECONDS_BETWEEN_READINGS) {
+    containerLimit ??= process.constrainedMemory() || Infinity;
+    reading = { time, isLow: process.memoryUsage.rss() > containerLimit - SYSTEM_RESERVE };
+  }
+  return reading.isLow;
+}
 
 /** Lets the event loop turn between slices of work, and watches the memory. */
 export function nodeControls(signal: AbortSignal): Controls {
@@ -20,8 +31,7 @@ export function nodeControls(signal: AbortSignal): Controls {
     },
     memoryIsLow(): boolean {
       const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics();
-      constrained ??= process.constrainedMemory() || Infinity;
-      return used > limit * HEAP_SHARE - HEAP_RESERVE || process.memoryUsage.rss() > constrained - SYSTEM_RESERVE;
+      return used > limit * HEAP_SHARE - HEAP_RESERVE || systemMemoryIsLow();
     },
   };
 }

@@ -23,7 +23,7 @@ const results = await Promise.all([
   // The launcher reads this as Latin-1 and runs it as a plain script, so it has no comments and no import().
   build({
     ...node,
-    entryPoints: { cli: 'cli/main.ts' },
+    entryPoints: { cli: 'cli/bundle.ts' },
     banner: { js: '(function (require, __dirname, __filename) {' },
     footer: { js: '})' },
     minifyWhitespace: true,
@@ -31,7 +31,7 @@ const results = await Promise.all([
     lineLimit: 500,
     supported: { 'dynamic-import': false },
   }),
-  build({ ...node, entryPoints: { worker: 'host/workers/worker.ts', job: 'extension/jobs/main.ts' } }),
+  build({ ...node, entryPoints: { job: 'extension/jobs/main.ts' } }),
   build({ ...node, entryPoints: { extension: 'extension/index.ts' }, external: ['vscode'] }),
   build({ ...common, entryPoints: { timeline: 'extension/timeline/page/main.ts' }, target: 'es2022' }),
 ]);

@@ -36,7 +36,7 @@ export class CheckWorker {
   }
 
   private start(): Worker {
-    return new Worker(`${PACKAGE_ROOT}/dist/worker.js`)
+    return new Worker(`${PACKAGE_ROOT}/dist/sigstep.js`)
       .on('message', (message: FromWorker) => {
         if (message.kind === 'progress') this.pending[0]?.onProgress(message.progress);
         else if (message.kind === 'result') this.pending.shift()?.resolve(message.result);
