@@ -22,8 +22,11 @@ child.on('message', ({ kind }) => kind === 'progress' || console.log('ended by i
 test.each([
   ['check', { all: true }],
   // It replays up to the decision without a pause.
-  ['explain', { route: { turns: true, decisions: [{ step: 1e12 }], unsent: [] } }],
-])('a %s job does not outlive an extension host that is killed', async (name, request) => {
+  [
+    'explain',
+    { route: { turns: true, decisions: [{ step: 1e12, decision: { kind: 'signal', line: 0 } }], unsent: [] } },
+  ],
+])('the %s job does not outlive an extension host that is killed', async (name, request) => {
   const path = temporaryFile('endless.sigstep', ENDLESS);
   const message = JSON.stringify({ kind: 'start', name, request: { path, ...request } });
   const host = spawn(process.execPath, ['-e', HOST, bundle('job'), message], { stdio: ['ignore', 'pipe', 'inherit'] });
