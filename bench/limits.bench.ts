@@ -9,14 +9,13 @@ const REFUSAL_SECONDS = 2;
 /** For ten times the input. */
 const MOST_GROWTH = 12;
 
-/** Processor time, so that other work on the machine matters less. */
 function measure(command: string, excess: limits.Excess): { time: number; memory: number } {
   const folder = temporaryFolder(filesOf([excess]));
-  const args = ['-f', '%U %S %M', process.execPath, CAPPED_HEAP, SIGSTEP, command, '--json', `${excess.name}.sigstep`];
+  const args = ['-f', '%e %M', process.execPath, CAPPED_HEAP, SIGSTEP, command, '--json', `${excess.name}.sigstep`];
   const { stdout, stderr } = spawnSync('/usr/bin/time', args, { cwd: folder, encoding: 'utf8', maxBuffer: 1 << 28 });
   if (!stdout.includes(excess.refusal)) throw new Error(`${excess.name}: ${stdout.slice(0, 500)}${stderr}`);
-  const [user, system, kilobytes] = stderr.trim().split('\n').at(-1)!.split(' ').map(Number);
-  return { time: user + system, memory: kilobytes * 1024 };
+  const [time, kilobytes] = stderr.trim().split('\n').at(-1)!.split(' ').map(Number);
+  return { time, memory: kilobytes * 1024 };
 }
 
 const repeated = (count: number, code: string): string => `mov $${count}, %ebx; 9: ${code}; dec %ebx; jnz 9b`;
