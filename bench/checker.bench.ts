@@ -11,6 +11,12 @@ const write = (name: string, text: string): string => writeIn(folder, name, text
 const check = (file: string, workers = 1, repeats = 3): ReturnType<typeof measureCommand> =>
   measureCommand(process.execPath, [SIGSTEP, 'check', file, '--workers', String(workers)], repeats);
 
+/** Shows what the machine's second core is worth when nothing is shared. */
+function checkTwiceAtOnce(file: string): number {
+  const command = [process.execPath, SIGSTEP, 'check', file, '--workers', '1'];
+  return measureCommand('sh', ['-c', '"$@" & "$@" && wait $!', 'sh', ...command], 1).time;
+}
+
 /** A program whose `work` has about this many boundaries. */
 function window(boundaries: number, handler = 'handled++', tail = 0): { program: string; scenario: string } {
   const name = `window-${boundaries}-${tail}`;
@@ -77,11 +83,16 @@ const SHARED_SEARCHES = [
   { name: 'neighbours merge', ...window(15_000, 'handled++; seen = sum', 1_500_000) },
 ];
 for (const { name, scenario } of SHARED_SEARCHES) {
-  // A machine's speed drifts, so the two take turns, and the pair with the median ratio counts.
-  const pairs = Array.from({ length: 3 }, () => [check(scenario, 1, 1).time, check(scenario, 2, 1).time]);
-  const [, [one, two]] = pairs.sort((a, b) => a[0] / a[1] - b[0] / b[1]);
+  // A machine's speed drifts, so the runs take turns, and the round with the median ratio counts.
+  const rounds = Array.from({ length: 3 }, () => ({
+    one: check(scenario, 1, 1).time,
+    two: check(scenario, 2, 1).time,
+    apart: checkTwiceAtOnce(scenario),
+  }));
+  const [, { one, two, apart }] = rounds.sort((a, b) => a.one / a.two - b.one / b.two);
   const figure = `${(one / two).toFixed(2)} times (${seconds(two)} against ${seconds(one)})`;
   row(`Two workers against one, where ${name}`, figure, '1.6 times, from 10 s', one >= 10 && one / two >= 1.6);
+  console.log(`  Two separate checks side by side get ${((2 * one) / apart).toFixed(2)} times as much done as one`);
 }
 
 for (const architecture of ['arm64', 'x86-64'] as const) {
