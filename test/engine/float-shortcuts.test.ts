@@ -10,7 +10,7 @@ import { build } from '../assembler/support';
 import { Random } from '../support/random';
 
 const CODE = 0x40_0000;
-const TRIALS = Number(process.env.SIGSTEP_FLOAT_TRIALS ?? 300);
+const TRIALS = Number(process.env.SIGSTEP_FLOAT_TRIALS ?? 600);
 const NO_STOPS = new Set<number>();
 
 const SETS = {
