@@ -3,7 +3,7 @@ import path from 'node:path';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { URI } from 'vscode-uri';
 import { cached } from '../core/image/lazy';
-import { nativePath, normalizePath } from '../host/paths';
+import { nativePath, normalizePath, pathOfFileUri } from '../host/paths';
 
 const DRIVE = /^[a-z]:\//i;
 
@@ -22,10 +22,7 @@ export class SourcePaths {
   }
 
   fromClient(text: string, base?: string): string {
-    if (!/^file:\//i.test(text)) return normalizePath(text, base);
-    const { authority, path: file } = URI.parse(text);
-    const isLocal = /^(localhost)?$/i.test(authority);
-    return normalizePath(isLocal ? file.replace(/^\/(?=[a-z]:)/i, '') : `//${authority}${file}`);
+    return /^file:\//i.test(text) ? pathOfFileUri(URI.parse(text)) : normalizePath(text, base);
   }
 
   toClient(file: string): string {

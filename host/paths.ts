@@ -14,6 +14,12 @@ export function normalizePath(path: string, base: string = process.cwd()): strin
     .replace(drive, (prefix) => prefix.toUpperCase());
 }
 
+/** One path for all the ways to spell a `file:` URI, from its decoded parts. */
+export function pathOfFileUri({ authority, path }: { readonly authority: string; readonly path: string }): string {
+  const isLocal = /^(localhost)?$/i.test(authority);
+  return normalizePath(isLocal ? path.replace(/^\/(?=[a-z]:)/i, '') : `//${authority}${path}`);
+}
+
 /** The way back, for showing a path or handing it to an editor. */
 export function nativePath(path: string): string {
   return process.platform === 'win32' ? path.replaceAll('/', '\\') : path;
