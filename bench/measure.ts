@@ -3,9 +3,6 @@ import { PACKAGE_ROOT } from '../host/node-files';
 
 export const SIGSTEP = `${PACKAGE_ROOT}/dist/sigstep.js`;
 
-// Node parses these certificates as it starts, which takes longer than the start itself. Nothing here uses a network.
-delete process.env.NODE_EXTRA_CA_CERTS;
-
 export const seconds = (time: number): string => `${time.toFixed(2)} s`;
 export const megabytes = (bytes: number): string => `${(bytes / 1e6).toFixed(0)} MB`;
 

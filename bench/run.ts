@@ -15,6 +15,9 @@ if (unknown.length > 0) {
   process.exit(2);
 }
 
+// Node parses these certificates as it starts, which takes longer than the start itself. Nothing here uses a network.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 console.log(`${os.cpus()[0].model}, ${os.availableParallelism()} cores, Node ${process.versions.node}`);
 for (const name of names) {
   console.log(`\n== ${name}`);
