@@ -21,30 +21,26 @@ export function* withEarlyLap(scenario: Scenario, files: Files, route: Route, ma
   if (cycle.step - since < LONG_APPROACH) return route;
 
   const run = runForRoute(scenario, files, route.turns, machine);
-  const start = run.snapshot();
-  for (const { step, decision } of earlier) {
-    yield* replayTo(run, step);
-    run.choose(decision);
-  }
   const length = livelock.step - cycle.step;
-  let step = since + FIRST_TRY;
-  for (; step < cycle.step; step += step - since) {
-    yield* replayTo(run, step);
-    if (yield* repeatsAfter(run, length)) break;
+  function* findLap(): Work<number | undefined> {
+    for (const { step, decision } of earlier) {
+      yield* replayTo(run, step);
+      run.choose(decision);
+    }
+    for (let step = since + FIRST_TRY; step < cycle.step; step += step - since) {
+      yield* replayTo(run, step);
+      if (yield* run.detour(repeatsAfter(run, length))) return step;
+    }
+    return undefined;
   }
-  run.restore(start);
-  start.release();
-  if (step >= cycle.step) return route;
+  const step = yield* run.detour(findLap());
+  if (step === undefined) return route;
   return { ...route, decisions: [...earlier, { ...cycle, step }, { ...livelock, step: step + length }] };
 }
 
 function* repeatsAfter(run: Run, length: number): Work<boolean> {
-  const before = run.snapshot();
   const end = run.machine.steps + length;
   run.choose({ kind: 'cycle' });
   yield* replayTo(run, end);
-  const repeats = run.obstacleTo({ kind: 'livelock' }) === undefined;
-  run.restore(before);
-  before.release();
-  return repeats;
+  return run.obstacleTo({ kind: 'livelock' }) === undefined;
 }

@@ -117,15 +117,8 @@ export class History {
     return undefined;
   }
 
-  /** Does work that moves the run, and then brings it back with the very threads that it has now. */
-  *detour(work: Work): Work {
-    const present = this.run.snapshot();
-    try {
-      yield* work;
-    } finally {
-      this.run.restore(present);
-      present.release();
-    }
+  detour(work: Work): Work {
+    return this.run.detour(work);
   }
 
   /** Makes the choice the next step, in place of whatever came next before. */

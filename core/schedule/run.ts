@@ -6,6 +6,7 @@ import type { Scenario } from '../scenario/scenario';
 import type { Address } from '../support/architecture';
 import { InputError } from '../support/diagnostic';
 import type { Files } from '../support/files';
+import type { Work } from '../support/work';
 import { beginCycle, type Cycle, flawIn, followCycle, livelockFailure } from './cycle';
 import { misfit, neverReached, reservedLines } from './fit';
 import { decisionNamed, mnemonicAt } from './names';
@@ -118,6 +119,17 @@ export class Run {
     this.machine.restore(snapshot.machine);
     this.progress = snapshot.progress;
     this.tally.counts = snapshot.counts;
+  }
+
+  /** Does work that moves the run, and then brings it back with the very threads that it has now. */
+  *detour<Result>(work: Work<Result>): Work<Result> {
+    const present = this.snapshot();
+    try {
+      return yield* work;
+    } finally {
+      this.restore(present);
+      present.release();
+    }
   }
 
   /** The choice that the run would make next of its own accord, if it would make one. */
