@@ -1,8 +1,8 @@
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { LONGEST_SCHEDULE } from '../../core/schedule/schedule-text';
 import { MAX_SEARCHED_SCENARIOS } from '../../server/features/references';
 import { atEntry, fixture } from '../debugger/fixtures';
-import { Client } from '../server/client';
+import { initialized } from '../server/connect';
 import { temporaryFile } from '../support/folders';
 import { scenarioOf } from './excesses';
 
@@ -24,9 +24,7 @@ test('the debugger shows a stack that has overflowed', async () => {
 });
 
 test('a rename that would reach too many scenarios is refused', async () => {
-  const client = Client.connect();
-  onTestFinished(() => client.dispose());
-  await client.initialize();
+  const client = await initialized();
   client.save({ 'shared.s': 'main: ret\nhelper: ret\n' });
   const text = 'arch arm64\nasm "shared.s"\nassert 1 at hel‸per\n';
   for (let index = 0; index <= MAX_SEARCHED_SCENARIOS; index++)

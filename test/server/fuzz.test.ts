@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { type DocumentSymbol, LSPErrorCodes, type Position, Range, type TextEdit } from 'vscode-languageserver';
+import { type DocumentSymbol, LSPErrorCodes, type Position, type Range, type TextEdit } from 'vscode-languageserver';
 import { loadScenario } from '../../core/scenario/load';
 import { readText } from '../../core/support/text';
 import { PACKAGE_ROOT } from '../../host/node-files';
@@ -9,6 +9,7 @@ import { fuzzSettings } from '../support/fuzz';
 import { mangled } from '../support/mangle';
 import { filesWith, memoryFiles, SCENARIO_PATH } from '../support/scenario';
 import { client } from './fixture';
+import { decodeTokens } from './tokens';
 
 const X86_EXAMPLE = readText(memoryFiles(), `${PACKAGE_ROOT}/examples/fex/x86-64/deferred.sigstep`);
 const METHODS =
@@ -45,13 +46,8 @@ function expectWithin(lines: string[], uri: string, answer): void {
 
 /** They may neither overlap nor run past a line's end. */
 function tokenRanges(data: number[]): Range[] {
-  const ranges: Range[] = [];
-  for (let [index, line, column] = [0, 0, 0]; index < data.length; index += 5) {
-    [line, column] = [line + data[index], (data[index] ? 0 : column) + data[index + 1]];
-    const range = Range.create(line, column, line, column + data[index + 2]);
-    expect(isInOrder(ranges.at(-1)?.end ?? range.start, range.start)).toBe(true);
-    ranges.push(range);
-  }
+  const ranges = decodeTokens(data).map(({ range }) => range);
+  ranges.forEach(({ start }, index) => expect(isInOrder(ranges[index - 1]?.end ?? start, start)).toBe(true));
   return ranges;
 }
 

@@ -1,6 +1,7 @@
 import { beforeEach, expect, test } from 'vitest';
 import { Range } from 'vscode-languageserver';
 import { client } from './fixture';
+import { decodeTokens } from './tokens';
 
 /*
  * Lines count from 0, and columns in UTF-16 code units: `😀` and `𝑥` take two, and `é` one.
@@ -50,13 +51,7 @@ test('rename', async () => {
 
 test('semantic tokens', async () => {
   const { data } = await ask('semanticTokens/full');
-  const ranges = [];
-  for (let index = 0, line = 0, column = 0; index < data.length; index += 5) {
-    line += data[index];
-    column = data[index + 1] + (data[index] === 0 ? column : 0);
-    ranges.push(Range.create(line, column, line, column + data[index + 2]));
-  }
-  expect(ranges).toEqual(expect.arrayContaining(EVERY_USE));
+  expect(rangesOf(decodeTokens(data))).toEqual(expect.arrayContaining(EVERY_USE));
 });
 
 test('diagnostics, and an edit at their range', async () => {

@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import type { DocumentSymbol, FoldingRange, SemanticTokens, TextEdit } from 'vscode-languageserver';
 import { BASE } from '../scenario/support';
 import { client } from './fixture';
+import { decodeTokens } from './tokens';
 
 const ask = <Result>(method: string, text: string, more = {}) =>
   client.request<Result>(method, { ...client.type('a.sigstep', text), ...more });
@@ -42,11 +43,9 @@ test('semantic tokens tell names apart', async () => {
   const text = `${BASE}watch w = flag + LIMIT\nassert w == count(fault, SIGINT) at work`;
   const { data } = await ask<SemanticTokens>('semanticTokens/full', text);
   const { tokenTypes } = client.offer.semanticTokensProvider.legend;
-  const tokens: string[] = [];
-  for (let [index, line, column] = [0, 0, 0]; index < data.length; index += 5) {
-    [line, column] = [line + data[index], (data[index] ? 0 : column) + data[index + 1]];
-    tokens.push(`${text.split('\n')[line].slice(column, column + data[index + 2])}:${tokenTypes[data[index + 3]]}`);
-  }
+  const tokens = decodeTokens(data).map(
+    ({ range, type }) => `${client.textIn(client.uri('a.sigstep'), range)}:${tokenTypes[type]}`,
+  );
   expect(tokens.join(' ')).toContain('main:function work:function bump:macro flag:variable');
   expect(tokens.slice(-11).join(' ')).toBe(
     'watch:keyword w:property flag:variable LIMIT:variable assert:keyword w:property count:function fault:event SIGINT:enumMember at:keyword work:function',
