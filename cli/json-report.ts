@@ -1,4 +1,5 @@
 import type { Report } from '../core/check';
+import { cached } from '../core/image/lazy';
 import { displayPath } from './display';
 
 const CHARACTERS_A_PIECE = 8192;
@@ -18,7 +19,7 @@ export function printJsonLine(report: Report): void {
 
 function* jsonPieces(report: Report): Generator<string> {
   const shown = new Map<string, string>();
-  const showPath = (path: string): string => shown.get(path) ?? shown.set(path, displayPath(path)).get(path)!;
+  const showPath = (path: string): string => cached(shown, path, () => displayPath(path));
   const showPaths = (key: string, value: unknown): unknown =>
     key === 'file' && typeof value === 'string' ? showPath(value) : value;
 

@@ -1,7 +1,7 @@
-import { type AddressSpace, MemoryFault } from '../memory/address-space';
+import { ADDRESS_LIMIT, type AddressSpace, MemoryFault } from '../memory/address-space';
 import type { Arena } from '../memory/arena';
 import type { PagedMemory } from '../memory/paged-memory';
-import { ADDRESS_LIMIT, type PagedSpace } from '../memory/paged-space';
+import type { PagedSpace } from '../memory/paged-space';
 import type { Address } from '../support/architecture';
 import { CodeCache } from './code/code-cache';
 import { MAX_DECODED_BYTES } from './code/code-heap';

@@ -1,6 +1,8 @@
 import type { Address, AddressRange } from '../support/architecture';
 
 export const PAGE_SIZE = 4096;
+/** Nothing is mapped from here on. */
+export const ADDRESS_LIMIT = 2 ** 48;
 
 export function pageFloor(address: Address): Address {
   return Math.floor(address / PAGE_SIZE) * PAGE_SIZE;
@@ -8,6 +10,11 @@ export function pageFloor(address: Address): Address {
 
 export function pageCeiling(address: Address): Address {
   return Math.ceil(address / PAGE_SIZE) * PAGE_SIZE;
+}
+
+export function isZero(bytes: Uint8Array): boolean {
+  for (let index = 0; index < bytes.length; index++) if (bytes[index] !== 0) return false;
+  return true;
 }
 
 /** The same bits as `PROT_*`. */
@@ -46,6 +53,8 @@ export interface AddressSpace {
   /** In address order. With a range, those that overlap it, cut to it. */
   mappings(range?: AddressRange): readonly Mapping[];
   mappingAt(address: Address): Mapping | undefined;
+  /** How many bytes from `start` on, up to `length`, are mapped without a gap. */
+  mappedLength(start: Address, length: number): number;
   /** The highest free range of this length that ends at or below `limit`. */
   findFree(length: number, limit: Address): Address | undefined;
 

@@ -1,13 +1,13 @@
 import type { Address, AddressRange } from '../support/architecture';
 import type { Hasher } from '../support/hasher';
-import { type AddressSpace, PAGE_SIZE } from './address-space';
+import { ADDRESS_LIMIT, type AddressSpace, PAGE_SIZE } from './address-space';
 import { DEFAULT_MEMORY_LIMIT } from './frames';
 import type { Journal, Version } from './journal';
 import { type Area, Layout } from './layout';
 import type { AccessObserver, Memory, MemorySnapshot } from './memory';
 import { PageStore } from './page-store';
 import { PageTable } from './page-table';
-import { ADDRESS_LIMIT, PagedSpace, type SpaceOwner } from './paged-space';
+import { PagedSpace, type SpaceOwner } from './paged-space';
 
 /** All of a snapshot but the pages' contents. Snapshots share it until a space or a mapping changes. */
 interface Shape {

@@ -1,12 +1,19 @@
 import { type Address, type AddressRange, hex } from '../support/architecture';
-import { type Access, type AddressSpace, type Mapping, MemoryFault, PAGE_SIZE, Protection } from './address-space';
+import {
+  type Access,
+  ADDRESS_LIMIT,
+  type AddressSpace,
+  isZero,
+  type Mapping,
+  MemoryFault,
+  PAGE_SIZE,
+  Protection,
+} from './address-space';
 import { type Frame, ZERO_FRAME } from './frames';
 import { Area, Layout } from './layout';
 import type { AccessObserver } from './memory';
 import type { PageStore } from './page-store';
 import { PageTable } from './page-table';
-
-export const ADDRESS_LIMIT = 2 ** 48;
 
 /** Neither architecture's page tables can make a page writable or executable and not readable. */
 const ALLOWED_BY = {
@@ -65,6 +72,10 @@ export class PagedSpace implements AddressSpace {
 
   mappings(range?: AddressRange): readonly Mapping[] {
     return range ? this.layout.within(range.start, range.end) : this.layout.areas;
+  }
+
+  mappedLength(start: Address, length: number): number {
+    return this.layout.mappedLength(start, length);
   }
 
   mappingAt(address: Address): Mapping | undefined {
@@ -201,11 +212,6 @@ export class PagedSpace implements AddressSpace {
 function isRange(start: Address, length: number): boolean {
   const aligned = start % PAGE_SIZE === 0 && length % PAGE_SIZE === 0;
   return aligned && start >= 0 && length >= 0 && start + length <= ADDRESS_LIMIT;
-}
-
-function isZero(bytes: Uint8Array): boolean {
-  for (let index = 0; index < bytes.length; index++) if (bytes[index] !== 0) return false;
-  return true;
 }
 
 /** An address just below 2^64 has been rounded up to it. */

@@ -6,6 +6,7 @@ import type { Row } from '../../core/debug/row';
 import type { Target } from '../../core/debug/targets';
 import { evaluateTyped, orElse } from '../../core/debug/typed-expression';
 import type { Viewpoint } from '../../core/debug/viewpoint';
+import { ADDRESS_LIMIT } from '../../core/memory/address-space';
 import { hex, toAddress } from '../../core/support/architecture';
 import type { Arguments } from '../arguments';
 import { Refusal, refusals } from '../errors';
@@ -85,8 +86,8 @@ export const breakpointRequests: Record<string, Handler> = {
   dataBreakpointInfo(session, args): DebugProtocol.DataBreakpointInfoResponse['body'] {
     const { view, row } = dataOf(session, args);
     if (typeof row === 'string') return { dataId: null, description: row };
-    const size = args.optionalInteger('bytes', 1, 2 ** 48) ?? row.size;
-    if (row.address === undefined || row.address >= 2 ** 48 || !size) {
+    const size = args.optionalInteger('bytes', 1, ADDRESS_LIMIT) ?? row.size;
+    if (row.address === undefined || row.address >= ADDRESS_LIMIT || !size) {
       return { dataId: null, description: `${row.name} is not kept in memory.` };
     }
     const name = row.path ?? row.name;

@@ -2,7 +2,7 @@ import type { DebugProtocol } from '@vscode/debugprotocol';
 import { disassemble, namingAddresses } from '../../core/debug/disassembly';
 import { hexBytes } from '../../core/debug/format';
 import type { Viewpoint } from '../../core/debug/viewpoint';
-import { PAGE_SIZE } from '../../core/memory/address-space';
+import { ADDRESS_LIMIT, PAGE_SIZE } from '../../core/memory/address-space';
 import { type Address, hex } from '../../core/support/architecture';
 import { refusals } from '../errors';
 import { resolveReference } from '../memory-references';
@@ -10,16 +10,14 @@ import type { Handler } from '../session';
 
 const MAX_READ_BYTES = 4 << 20;
 const MAX_LISTED_INSTRUCTIONS = 10_000;
-/** Nothing is mapped from here on. */
-const MEMORY_END = 2 ** 48;
 
 /** How many bytes from `start` cannot be read, up to `most`. */
 function gapAt({ space }: Viewpoint, start: Address, most: number): number {
   let next = Math.max(start, 0);
   const end = Math.min(start + most, next + MAX_READ_BYTES);
-  while (next < end && next < MEMORY_END && !space.mappingAt(next))
+  while (next < end && next < ADDRESS_LIMIT && !space.mappingAt(next))
     next = (Math.floor(next / PAGE_SIZE) + 1) * PAGE_SIZE;
-  return next >= MEMORY_END ? most : Math.min(next - start, most);
+  return next >= ADDRESS_LIMIT ? most : Math.min(next - start, most);
 }
 
 export const memoryRequests: Record<string, Handler> = {

@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import type { Report } from '../../core/check';
+import { cached } from '../../core/image/lazy';
 import { changedSince } from '../changes';
 import { pathOf } from '../files';
 import type { JobResult } from '../jobs/messages';
@@ -41,8 +42,6 @@ export class RaceMap {
       return Promise.reject(new Error('The code has changed since it was checked. Check it again.'));
     }
     const request = { path: this.report.file, route: landing.route, fails: landing.fate === 'fails' };
-    const explanation = this.explanations.get(landing) ?? perform('explain', request).then(({ result }) => result);
-    this.explanations.set(landing, explanation);
-    return explanation;
+    return cached(this.explanations, landing, () => perform('explain', request).then(({ result }) => result));
   }
 }

@@ -54,11 +54,10 @@ export class Conditionals {
     return {
       ...Object.fromEntries(Object.entries(tests).map(([names, test]) => [names, (site) => this.begin(site, test)])),
       elseif: (site) => this.branch(site, tests['if ifne']),
-      'else elsec': (site) => {
+      'else elsec': bare((site) => {
         this.branch(site, () => true);
         this.innermost().hasElse = true;
-        expectFields(site, '');
-      },
+      }),
       'endif endc': bare(() => {
         this.innermost();
         this.open.pop();

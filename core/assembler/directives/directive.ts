@@ -8,9 +8,9 @@ export type Directive = (site: Site) => void;
 export type Directives = Record<string, Directive>;
 
 /** A directive that takes no operands. It acts before it complains, so that one mistake draws one error. */
-export function bare(act: () => void): Directive {
+export function bare(act: Directive): Directive {
   return (site) => {
-    act();
+    act(site);
     expectFields(site, '');
   };
 }

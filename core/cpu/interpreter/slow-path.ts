@@ -1,7 +1,7 @@
-import { type Access, MemoryFault, PAGE_SIZE } from '../../memory/address-space';
+import { ADDRESS_LIMIT, type Access, MemoryFault, PAGE_SIZE } from '../../memory/address-space';
 import type { Arena } from '../../memory/arena';
 import type { PagedMemory } from '../../memory/paged-memory';
-import { ADDRESS_LIMIT, type PagedSpace } from '../../memory/paged-space';
+import type { PagedSpace } from '../../memory/paged-space';
 import type { Tlb } from '../../memory/tlb';
 import type { Address } from '../../support/architecture';
 import { Context, Exit, INTERRUPT } from '../code/context';

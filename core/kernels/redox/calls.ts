@@ -1,4 +1,4 @@
-import { MemoryFault, PAGE_SIZE, Protection } from '../../memory/address-space';
+import { ADDRESS_LIMIT, MemoryFault, PAGE_SIZE, Protection } from '../../memory/address-space';
 import { type Address, toAddress } from '../../support/architecture';
 import { LAST_SIGNAL } from '../common/posix-signals';
 import { membersOf } from '../common/signal-set';
@@ -20,8 +20,6 @@ import { MAX_AUXILIARY_BYTES, MAX_THREADS } from './limits';
 import { addContext, collect, endContext, endProcess, finishCall } from './processes';
 import { startSending } from './sending';
 import { type Context, contextOf, contextsIn, type Message, processOf, type System, type Wait } from './state';
-
-const ADDRESS_LIMIT = 2 ** 48;
 
 interface Call {
   readonly system: System;

@@ -42,10 +42,12 @@ const INEXACT = 1n << 4n;
 
 export function eachFloat(compute: FloatFunction, { accumulates }: Pick<Traits, 'accumulates'> = {}): VectorLift {
   const general = eachLane(compute, { ...FLOAT, accumulates });
+  const { shortcut: make } = compute;
+  if (!make) return general;
   return (b, destination, ...given) => {
     const layout = { count: destination.count, from: given[0].bits, to: destination.bits };
     const sources = (accumulates ? [...given, destination] : given).map((source) => source.get());
-    const shortcut = compute.shortcut && shortcuts.inLanes(b, compute.shortcut, layout, sources);
+    const shortcut = shortcuts.inLanes(b, make, layout, sources);
     if (shortcut) {
       const { result, applies, mayBeInexact } = shortcut;
       const settings = b.or(b.and(b.get(FPCR_SLOT), ROUNDING_MODE), b.and(b.get(FPSR_SLOT), INEXACT));

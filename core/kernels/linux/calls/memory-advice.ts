@@ -15,15 +15,8 @@ export function requireUntagged(call: Call, address: Address): void {
   if (tagged && call.system.architecture === 'arm64') call.unsupported('a tagged address');
 }
 
-/** Where the mapped memory from `start` on gives out, or else `end`. */
-export function mappedUpTo({ space }: Call, start: Address, end: Address): Address {
-  let reached = start;
-  for (const mapping of space.mappings({ start, end })) if (mapping.start === reached) reached = mapping.end;
-  return reached;
-}
-
-function requireMapped(call: Call, start: Address, end: Address): Result {
-  return mappedUpTo(call, start, end) === end ? 0 : fail('ENOMEM');
+function requireMapped({ space }: Call, start: Address, end: Address): Result {
+  return space.mappedLength(start, end - start) === end - start ? 0 : fail('ENOMEM');
 }
 
 function dropContents(call: Call, mapping: Mapping): void {
@@ -61,7 +54,7 @@ function changeLock(call: Call, address: Address, length: number, locked: boolea
   requireUntagged(call, address);
   const [start, end] = [pageFloor(address), pageCeiling(address + length)];
   if (start === end) return 0;
-  setLocked(memoryOwner(call.system, call.task), start, mappedUpTo(call, start, end), locked);
+  setLocked(memoryOwner(call.system, call.task), start, start + call.space.mappedLength(start, end - start), locked);
   if (locked && call.space.mappings({ start, end }).some(({ protection }) => !protection)) fail('ENOMEM');
   return requireMapped(call, start, end);
 }

@@ -1,5 +1,5 @@
 import type { ElfImage } from '../../../image/elf';
-import { type Mapping, PAGE_SIZE, pageCeiling, pageFloor, Protection } from '../../../memory/address-space';
+import { isZero, type Mapping, PAGE_SIZE, pageCeiling, pageFloor, Protection } from '../../../memory/address-space';
 import { type Address, hex } from '../../../support/architecture';
 import { MAP, MREMAP, O, allFlags } from '../abi/constants';
 import { fail } from '../abi/errno';
@@ -10,7 +10,7 @@ import type { OpenFile } from '../state';
 import { threadOf } from '../system';
 import { type Call, type Result, type SystemCalls, int, pointer, size, takes } from './call';
 import { fileOf } from './descriptors';
-import { mappedUpTo, requireUntagged } from './memory-advice';
+import { requireUntagged } from './memory-advice';
 
 const ALL_ACCESS = Protection.Read | Protection.Write | Protection.Execute;
 const READ_WRITE = Protection.Read | Protection.Write;
@@ -148,7 +148,7 @@ function mprotect(call: Call, start: Address, length: number, protection: number
     start = stack.name === '[stack]' ? stack.start : fail('EINVAL');
   }
   // Linux changes what lies before the first hole, or the first mapping that refuses.
-  const mapped = mappedUpTo(call, start, end);
+  const mapped = start + call.space.mappedLength(start, end - start);
   const refusing =
     protection & Protection.Write && mapped > start
       ? mappingsIn(call, start, mapped - start).find(isSharedFile)
@@ -223,11 +223,6 @@ function mremap(
   noteLock(call, destination, newLength, lock !== undefined);
   unmap(call, start, oldLength);
   return destination;
-}
-
-function isZero(bytes: Uint8Array): boolean {
-  for (let index = 0; index < bytes.length; index++) if (bytes[index]) return false;
-  return true;
 }
 
 export const MEMORY_CALLS: SystemCalls = {

@@ -70,8 +70,12 @@ function isLink(call: Call, path: string): boolean {
   return STANDARD_STREAMS.includes(tidy) || (tidy === OWN_EXECUTABLE && call.system.fileSystem.isFile(tidy));
 }
 
+function nodeAt({ system }: Call, path: string): FileNode {
+  return system.fileSystem.lookup(path) ?? fail('ENOENT');
+}
+
 export function findNode(call: Call, folder: number, address: Address): FileNode {
-  return call.system.fileSystem.lookup(absolutePath(call, folder, address)) ?? fail('ENOENT');
+  return nodeAt(call, absolutePath(call, folder, address));
 }
 
 /** As through `/proc/self/fd`, which gives a new description of the same file. */
@@ -131,7 +135,7 @@ function statusOfPath(call: Call, path: string, flags: number): Status {
   if (flags & AT.SYMLINK_NOFOLLOW && isLink(call, path)) return { mode: Mode.Link, inode: 2 };
   const stream = streamAt(call, path);
   if (stream !== undefined) return statusOfDescriptor(call, stream);
-  return statusOfNode(call.system.fileSystem.lookup(path) ?? fail('ENOENT'));
+  return statusOfNode(nodeAt(call, path));
 }
 
 function writeStatus(call: Call, address: Address, { mode, inode, device = 0, size = 0 }: Status): Result {
@@ -166,10 +170,10 @@ function fstatat(call: Call, folder: number, path: Address, address: Address, fl
   );
 }
 
-function faccessat(call: Call, folder: number, path: Address, mode: number): Result {
+function faccessat(call: Call, folder: number, address: Address, mode: number): Result {
   if (mode & ~Access.All) fail('EINVAL');
-  const isStream = streamAt(call, absolutePath(call, folder, path)) !== undefined;
-  const isDevice = isStream || findNode(call, folder, path).kind === 'device';
+  const path = absolutePath(call, folder, address);
+  const isDevice = streamAt(call, path) !== undefined || nodeAt(call, path).kind === 'device';
   if (mode & Access.Write && !isDevice) fail('EROFS');
   return mode & Access.Execute && isDevice ? fail('EACCES') : 0;
 }

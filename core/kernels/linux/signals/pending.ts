@@ -27,7 +27,7 @@ export function allPending(system: System, task: Task): SignalSet {
 }
 
 /** V8 spreads a frozen array twenty times as fast as `toSpliced` copies it. */
-function splice(owner: QueueOwner, index: number, removed: number, ...added: SignalInfo[]): void {
+export function spliceQueue(owner: QueueOwner, index: number, removed: number, ...added: SignalInfo[]): void {
   const queue = [...owner.pending];
   queue.splice(index, removed, ...added);
   owner.pending = Object.freeze(queue);
@@ -35,12 +35,12 @@ function splice(owner: QueueOwner, index: number, removed: number, ...added: Sig
 
 export function enqueue(owner: QueueOwner, info: SignalInfo): void {
   const place = owner.pending.findLastIndex(({ signal }) => signal <= info.signal) + 1;
-  splice(owner, place, 0, info);
+  spliceQueue(owner, place, 0, info);
 }
 
 function remove(owner: QueueOwner, index: number): SignalInfo {
   const info = owner.pending[index];
-  splice(owner, index, 1);
+  spliceQueue(owner, index, 1);
   return info;
 }
 

@@ -2,7 +2,7 @@ import { has } from '../../common/signal-set';
 import type { Timer } from '../../kernel';
 import { SI } from '../abi/constants';
 import { type SignalInfo, infoFromTimer, signalInfo } from '../abi/signal-info';
-import { type QueueOwner, isAlarm, pendingSet } from '../signals/pending';
+import { type QueueOwner, isAlarm, pendingSet, spliceQueue } from '../signals/pending';
 import { sendToProcess, sendToThread, wouldBeDropped } from '../signals/send';
 import type { ProcessTimer, Task, TaskGroup } from '../state';
 import { FIRST_PID, type System, findTask, liveTasks, processOf } from '../system';
@@ -139,7 +139,7 @@ function replaceQueued(
   const owner = queueOwner(system, process, timer);
   const index = owner?.pending.findIndex((info) => info.timer === timer.id) ?? -1;
   if (!owner || index < 0) return false;
-  owner.pending = Object.freeze(owner.pending.with(index, Object.freeze(replace(owner.pending[index]))));
+  spliceQueue(owner, index, 1, Object.freeze(replace(owner.pending[index])));
   return true;
 }
 
