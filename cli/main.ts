@@ -103,7 +103,8 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error;
 });
 
-program.parseAsync().catch((error: unknown) => {
+// Left to itself, Commander takes Electron's Node for a packaged application, whose arguments name no script.
+program.parseAsync(process.argv, { from: 'node' }).catch((error: unknown) => {
   if (error instanceof CommanderError) return finish(error.exitCode === 0 ? 0 : EXIT_STATUS.invalid);
   console.error(error instanceof InputError ? `sigstep: ${error.message}` : error);
   finish(error instanceof InputError ? EXIT_STATUS.invalid : EXIT_STATUS.incomplete);
