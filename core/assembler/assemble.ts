@@ -59,7 +59,7 @@ function assembleWithout(request: AssemblyRequest, notPredefined: ReadonlySet<st
       path: units.at(-1)?.file ?? '',
       architecture,
       segments,
-      symbols: createSymbolTable(symbols),
+      symbols: createSymbolTable(symbols, () => segments),
       lines: new AssemblyLines(code),
       unwind: reader.callFrames.table(),
     },

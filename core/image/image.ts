@@ -36,7 +36,7 @@ export interface ImageSymbol {
 export interface SymbolTable {
   readonly all: readonly ImageSymbol[];
   find(name: string): ImageSymbol | undefined;
-  /** The symbol that best names this address: the one that covers it, or else the nearest before it. */
+  /** The symbol that this address lies in. A label with no size runs up to the next symbol or the end of its section. */
   nearest(address: Address): ImageSymbol | undefined;
 }
 

@@ -1,3 +1,4 @@
+import { basename } from 'pathe';
 import type { ImageSymbol, Module, SourceLine } from '../image/image';
 import { sourceName } from '../image/source-names';
 import { symbolsNamed } from '../image/symbol-lookup';
@@ -50,11 +51,12 @@ export function symbolAt(modules: readonly Module[], address: Address): { name: 
   return module && symbol && { name: symbol.name, offset: address - module.bias - symbol.address };
 }
 
-/** As `work+12`, or as a number where no symbol is near. */
+/** As `work+12`, outside any symbol as `libc.so.6+0x8aeec`, and outside any module as a number. */
 export function describeAddress(modules: readonly Module[], address: Address): string {
   const symbol = symbolAt(modules, address);
-  if (!symbol) return hex(address);
-  return sourceName(symbol.name) + (symbol.offset === 0 ? '' : `+${symbol.offset}`);
+  if (symbol) return sourceName(symbol.name) + (symbol.offset === 0 ? '' : `+${symbol.offset}`);
+  const module = moduleAt(modules, address);
+  return module ? `${basename(module.image.path)}+${hex(address - module.bias)}` : hex(address);
 }
 
 export function sourceAt(modules: readonly Module[], address: Address): readonly SourceLine[] {

@@ -105,7 +105,7 @@ test.each([
   expect(readElf('compressed', file).lines.files().includes('/src/values.c')).toBe(read);
 });
 
-test('a symbol table names an address by what covers it, then by the plainest name before it', () => {
+test('a symbol table names an address by the plainest symbol that covers it', () => {
   const table = createSymbolTable([
     { name: '__read', address: 100, size: 50, kind: 'code' },
     { name: 'read', address: 100, size: 50, kind: 'code' },
@@ -117,8 +117,9 @@ test('a symbol table names an address by what covers it, then by the plainest na
     undefined,
     'read',
     'read',
-    'retry',
+    undefined,
   ]);
+  expect(table.nearest(300)?.address).toBe(200);
   expect(table.find('read')?.address).toBe(100);
   expect(table.find('constructor')).toBeUndefined();
 });

@@ -70,7 +70,10 @@ export function readElf(path: string, bytes: Uint8Array): ElfImage {
     tls: tls && readSegment(path, bytes, tls),
     executableStack: ((ofType(SegmentType.Stack)?.flags ?? 0) & 1) !== 0,
     ...readDynamicLinking(header, segments),
-    symbols: createSymbolTable(() => [...readSymbols(sections()), ...readStubs(sections(), architecture)]),
+    symbols: createSymbolTable(
+      () => [...readSymbols(sections()), ...readStubs(sections(), architecture)],
+      () => sections().filter(({ mapped }) => mapped),
+    ),
     lines: new DwarfLineTable(debug),
     debug,
     unwind: createUnwindTable(dwarf, () => findEhFrame(sections(), segments, ofType(SegmentType.EhFrame))),

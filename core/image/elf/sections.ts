@@ -12,6 +12,8 @@ export interface Section {
   readonly size: number;
   readonly link: number;
   readonly loaded: boolean;
+  /** It has its addresses to itself, which the zeros of thread-locals have not. */
+  readonly mapped: boolean;
   readonly executable: boolean;
   /** Decompressed. Empty if damaged. */
   bytes(): Uint8Array;
@@ -21,7 +23,7 @@ export const NO_BYTES = new Uint8Array();
 
 const SECTION_HEADER_SIZE = 64;
 const NO_BITS = 8;
-const Flag = { Loaded: 0x2, Executable: 0x4, Compressed: 0x800 } as const;
+const Flag = { Loaded: 0x2, Executable: 0x4, ThreadLocal: 0x400, Compressed: 0x800 } as const;
 const Compression = { Zlib: 1, Zstd: 2 } as const;
 /** Longer than any name that is looked for. */
 const MAX_NAME_LENGTH = 32;
@@ -74,6 +76,7 @@ function createSection(file: Uint8Array, header: SectionHeader, names: Uint8Arra
     size,
     link,
     loaded: (flags & Flag.Loaded) !== 0,
+    mapped: (flags & Flag.Loaded) !== 0 && !(type === NO_BITS && flags & Flag.ThreadLocal),
     executable: (flags & Flag.Executable) !== 0,
     bytes: lazy(() => unlessDamaged(contents) ?? NO_BYTES),
   };
