@@ -1,6 +1,7 @@
 import type { Report } from '../core/check';
 import { cached } from '../core/image/lazy';
-import { displayPath } from './display';
+import { displayPath, UNPRINTABLE } from './display';
+import { print } from './streams';
 
 const CHARACTERS_A_PIECE = 8192;
 const EVENTS_A_PIECE = 256;
@@ -11,10 +12,15 @@ export function printJsonLine(report: Report): void {
   for (const piece of jsonPieces(report)) {
     pending += piece;
     if (pending.length < CHARACTERS_A_PIECE) continue;
-    process.stdout.write(pending);
+    print(inert(pending));
     pending = '';
   }
-  process.stdout.write(`${pending}\n`);
+  print(`${inert(pending)}\n`);
+}
+
+/** JSON allows controls past ASCII as they are, and its lines are read in terminals too. */
+function inert(json: string): string {
+  return json.replace(UNPRINTABLE, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
 function* jsonPieces(report: Report): Generator<string> {

@@ -1,6 +1,6 @@
 import { create } from 'xmlbuilder2';
 import type { Report } from '../core/check';
-import { displayPath } from './display';
+import { displayPath, printable, printableLines } from './display';
 import { diagnosticLine, failureLines } from './text-report';
 
 export interface TimedReport {
@@ -27,9 +27,9 @@ export function junitDocument(results: readonly TimedReport[]): string {
     const { verdict, title, failure, reason, diagnostics, output } = report;
     const file = displayPath(report.file);
     const testCase = suite.ele('testcase', {
-      name: literal(title ?? file),
-      classname: literal(file),
-      file: literal(file),
+      name: attribute(title ?? file),
+      classname: attribute(file),
+      file: attribute(file),
       time: seconds.toFixed(3),
     });
     if (verdict !== 'pass') {
@@ -41,13 +41,17 @@ export function junitDocument(results: readonly TimedReport[]): string {
       const isFailure = verdict === 'fail';
       const attributes = {
         type: (isFailure && failure?.kind) || verdict,
-        message: literal((isFailure && failure?.message) || reason || lines[0]),
+        message: attribute((isFailure && failure?.message) || reason || lines[0]),
       };
-      testCase.ele(isFailure ? 'failure' : 'error', attributes).txt(literal(lines.join('\n')));
+      testCase.ele(isFailure ? 'failure' : 'error', attributes).txt(literal(lines.map(printable).join('\n')));
     }
-    if (output) testCase.ele('system-out').txt(literal(output));
+    if (output) testCase.ele('system-out').txt(literal(printableLines(output).join('\n')));
   }
   return `${suite.end({ prettyPrint: true })}\n`;
+}
+
+function attribute(text: string): string {
+  return literal(printable(text));
 }
 
 /** The library leaves alone whatever looks like an entity, which would turn the text `&lt;` into `<`. */

@@ -1,10 +1,13 @@
 import { availableParallelism } from 'node:os';
+import { inspect } from 'node:util';
 import { Command, CommanderError, InvalidArgumentError } from 'commander';
 import { InputError } from '../core/support/diagnostic';
 import { version } from '../package.json';
 import type { CheckFlags, Shard } from './commands/check';
 import type { RunFlags } from './commands/run';
+import { behindMargin, printable } from './display';
 import { EXIT_STATUS } from './status';
+import { complain, print, watchStreams } from './streams';
 
 const MOST_WORKERS = 256;
 /** More would mostly repeat each other's states, and each holds its own. */
@@ -21,6 +24,11 @@ function parseShard(text: string): Shard {
   throw new InvalidArgumentError('Give I/N with I from 1 to N, such as 2/4.');
 }
 
+/** Commander repeats the arguments that it refuses, and puts its guess on a line of its own. */
+function onOneLine(complaint: string): string {
+  return `${printable(complaint.trimEnd().replace(/\n(?=\(Did you mean .*\)$)/, ' '))}\n`;
+}
+
 function finish(status: number): void {
   process.exitCode = status;
 }
@@ -31,6 +39,7 @@ const program = new Command('sigstep')
   .version(version)
   .enablePositionalOptions()
   .exitOverride()
+  .configureOutput({ writeOut: print, outputError: (text, write) => write(onOneLine(text)) })
   .addHelpText('after', '\nExit status: 0 pass, 1 fail, 2 invalid, 3 incomplete.');
 
 program
@@ -98,14 +107,20 @@ program
     process.exit(await startLanguageServer(process.stdin, process.stdout, Number(clientProcessId) || undefined));
   });
 
-// A reader that has seen enough, such as `head`, is no error of ours.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') throw error;
+function giveUp(error: unknown): void {
+  if (error instanceof CommanderError) return finish(error.exitCode === 0 ? 0 : EXIT_STATUS.invalid);
+  const isUsers = error instanceof InputError;
+  complain(isUsers ? error.message : 'Sigstep met an internal error; please report it');
+  if (!isUsers) console.error(behindMargin(inspect(error)));
+  finish(isUsers ? EXIT_STATUS.invalid : EXIT_STATUS.incomplete);
+}
+
+watchStreams({ isServer: ['dap', 'lsp'].includes(process.argv[2]) });
+// Node's own status for this is that of `fail`.
+process.on('uncaughtException', (error) => {
+  giveUp(error);
+  process.exit();
 });
 
 // Left to itself, Commander takes Electron's Node for a packaged application, whose arguments name no script.
-program.parseAsync(process.argv, { from: 'node' }).catch((error: unknown) => {
-  if (error instanceof CommanderError) return finish(error.exitCode === 0 ? 0 : EXIT_STATUS.invalid);
-  console.error(error instanceof InputError ? `sigstep: ${error.message}` : error);
-  finish(error instanceof InputError ? EXIT_STATUS.invalid : EXIT_STATUS.incomplete);
-});
+program.parseAsync(process.argv, { from: 'node' }).catch(giveUp);

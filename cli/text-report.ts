@@ -2,7 +2,8 @@ import colors from 'picocolors';
 import type { Report, ReportArrival, ReportEvent, ReportFailure, Verdict } from '../core/check';
 import type { ReportBounds, ReportDiagnostic } from '../core/check/report';
 import { placeText, plural, signalText } from '../core/check/wording';
-import { displayPath, printable } from './display';
+import { behindMargin, displayPath, printable } from './display';
+import { replayLines } from './replay-command';
 
 const PAINT: Readonly<Record<Verdict, (text: string) => string>> = {
   pass: colors.green,
@@ -26,7 +27,7 @@ export function traceLines({ events, output }: Report): string[] {
   const lines =
     events.length === 0 ? [] : table([['step', 'thread', 'event', 'signal', 'where'], ...events.map(cells)]);
   if (lines.length > 0) lines[0] = colors.dim(lines[0]);
-  if (output) lines.push(...(lines.length > 0 ? [''] : []), colors.dim('output'), printable(output.replace(/\n$/, '')));
+  if (output) lines.push(...(lines.length > 0 ? [''] : []), colors.dim('output'), behindMargin(output));
   return lines.length > 0 ? [...lines, ''] : [];
 }
 
@@ -53,7 +54,7 @@ export function failureLines({ file }: Report, failure: ReportFailure, tellsStor
   return [
     ...(tellsStory ? story.map((sentence, index) => `${index + 1}. ${sentence}`) : []),
     `${expected ? `${kind}, as expected` : kind}: ${message}${place}`,
-    `replay: sigstep run ${quoted(displayPath(file))} --schedule ${quoted(schedule)}`,
+    ...replayLines(displayPath(file), schedule),
   ];
 }
 
@@ -83,13 +84,10 @@ function arrivalLines(arrivals: readonly ReportArrival[]): string[] {
 }
 
 /** The first column is numbers, and is set to the right. */
-function table(rows: readonly string[][]): string[] {
+function table(cells: readonly string[][]): string[] {
+  const rows = cells.map((row) => row.map(printable));
   const widths = rows[0].map((_, column) => rows.reduce((widest, row) => Math.max(widest, row[column].length), 0));
   const pad = (cell: string, column: number): string =>
     column === 0 ? cell.padStart(widths[0]) : cell.padEnd(widths[column]);
-  return rows.map((row) => printable(row.map(pad).join('  ').trimEnd()));
-}
-
-function quoted(word: string): string {
-  return /^[\w@%+=:,./-][\w@%+=:,./#-]*$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+  return rows.map((row) => row.map(pad).join('  ').trimEnd());
 }

@@ -1,12 +1,12 @@
-import fs from 'node:fs';
 import { checkFiles } from '../../host/check-files';
 import { nodeFiles } from '../../host/node-files';
 import { expandPaths, isRunnable } from '../inputs';
 import { printJsonLine } from '../json-report';
 import type { TimedReport } from '../junit';
-import { openForWriting } from '../outputs';
+import { OutputFile } from '../outputs';
 import { ProgressBar } from '../progress-bar';
 import { EXIT_STATUS, interruption, statusOf } from '../status';
+import { printLines } from '../streams';
 import { verdictLines } from '../text-report';
 
 export interface Shard {
@@ -27,32 +27,34 @@ export async function check(
   given: string[],
   { all = false, json, junit, workers, shard }: CheckFlags,
 ): Promise<number> {
+  const signal = interruption();
   const files = nodeFiles();
   const everything = expandPaths(given, (path) => isRunnable(path, files));
   // Whole scenarios are dealt out, so that a shard's "pass" means what it does anywhere else.
   const paths = shard ? everything.filter((_, index) => index % shard.count === shard.index - 1) : everything;
   // Before the search, so that a bad path does not cost a long one its results.
-  const junitFile = junit === undefined ? undefined : openForWriting('--junit', junit);
+  const junitFile = junit === undefined ? undefined : new OutputFile('--junit', junit, everything);
+  junitFile?.open();
 
   const bar = new ProgressBar();
   const results: TimedReport[] = [];
   await checkFiles(paths, {
     all,
     workers,
-    signal: interruption(),
+    signal,
     onProgress: (progress) => bar.update(progress),
     onResult: ({ report }, seconds) => {
       bar.hide();
       results.push({ report: { ...report, events: [] }, seconds });
       if (json) printJsonLine(report);
-      else console.log(verdictLines(report, report.verdict !== 'pass' || paths.length === 1).join('\n'));
+      else printLines(verdictLines(report, report.verdict !== 'pass' || paths.length === 1));
     },
   });
   bar.hide();
 
   const verdicts = results.map(({ report }) => report.verdict);
-  if (junitFile !== undefined) fs.writeFileSync(junitFile, (await import('../junit')).junitDocument(results));
-  if (!json && paths.length !== 1) console.log(`\n${summary(verdicts)}`);
+  if (!json && paths.length !== 1) printLines(['', summary(verdicts)]);
+  junitFile?.write((await import('../junit')).junitDocument(results));
   return statusOf(verdicts);
 }
 

@@ -4,10 +4,11 @@ import { describeShortfall } from '../../core/machine/shortfall';
 import type { Output } from '../../core/machine/trace';
 import { bareProgram } from '../../core/scenario/bare-program';
 import { Run } from '../../core/schedule/run';
+import { InputError } from '../../core/support/diagnostic';
 import { nodeFiles } from '../../host/node-files';
 import { normalizePath } from '../../host/paths';
 import { EXIT_STATUS } from '../status';
-import { printable } from '../display';
+import { cannotWrite, complain } from '../streams';
 
 const KILLED_BY_SIGNAL = 128;
 const SIGPIPE = 13;
@@ -25,7 +26,6 @@ export async function exec(path: string, args: string[], { sysroot }: { readonly
   machine.world.journal.keepsEvents = false;
   run.advanceTo(Infinity);
 
-  const complain = (message: string): void => console.error(printable(`sigstep: ${message}`));
   for (const gap of machine.warnings) complain(`warning: not modelled: ${gap}`);
   const { outcome } = machine;
   const { ending } = machine.world.process(1);
@@ -45,7 +45,7 @@ function passOn({ stream, bytes }: Output): void {
     } catch (error) {
       const { code } = error as NodeJS.ErrnoException;
       if (code === 'EPIPE') process.exit(KILLED_BY_SIGNAL + SIGPIPE);
-      if (code !== 'EAGAIN') throw error;
+      if (code !== 'EAGAIN') throw new InputError(cannotWrite("the program's output", error));
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
     }
   }

@@ -4,6 +4,7 @@ import { nodeFiles } from '../../host/node-files';
 import { expandPaths } from '../inputs';
 import { printJsonLine } from '../json-report';
 import { statusOf } from '../status';
+import { printLines } from '../streams';
 import { diagnosticLine } from '../text-report';
 
 export function lint(given: string[], { json }: { readonly json?: boolean }): number {
@@ -16,7 +17,7 @@ export function lint(given: string[], { json }: { readonly json?: boolean }): nu
       diagnostics,
     );
     if (json) printJsonLine(report);
-    else for (const diagnostic of report.diagnostics) console.log(diagnosticLine(diagnostic));
+    else printLines(report.diagnostics.map(diagnosticLine));
     return report.verdict;
   });
   return statusOf(verdicts);

@@ -1,4 +1,3 @@
-import fs from 'node:fs';
 import { type Controls, type Report, runFile } from '../../core/check';
 import { play } from '../../core/check/play';
 import { Supervision } from '../../core/check/supervision';
@@ -13,8 +12,9 @@ import { nodeControls } from '../../host/controls';
 import { nodeFiles } from '../../host/node-files';
 import { normalizePath } from '../../host/paths';
 import { printJsonLine } from '../json-report';
-import { openForWriting } from '../outputs';
+import { OutputFile } from '../outputs';
 import { EXIT_STATUS, interruption } from '../status';
+import { printLines } from '../streams';
 import { traceLines, verdictLines } from '../text-report';
 
 export interface RunFlags {
@@ -25,13 +25,12 @@ export interface RunFlags {
 
 export async function run(file: string, { schedule, json, svg }: RunFlags): Promise<number> {
   const controls = nodeControls(interruption());
-  const report = await runFile(normalizePath(file), nodeFiles(), { ...controls, schedule });
+  const path = normalizePath(file);
+  const svgFile = svg === undefined ? undefined : new OutputFile('--svg', svg, [path]);
+  const report = await runFile(path, nodeFiles(), { ...controls, schedule });
   if (json) printJsonLine(report);
-  else console.log([...traceLines(report), ...verdictLines(report, false)].join('\n'));
-  if (svg !== undefined && report.verdict !== 'invalid') {
-    const picture = await pictureOf(report, schedule, controls);
-    fs.writeFileSync(openForWriting('--svg', svg), picture);
-  }
+  else printLines([...traceLines(report), ...verdictLines(report, false)]);
+  if (report.verdict !== 'invalid') svgFile?.write(await pictureOf(report, schedule, controls));
   return EXIT_STATUS[report.verdict];
 }
 

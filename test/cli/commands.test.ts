@@ -7,19 +7,15 @@ import { create } from 'xmlbuilder2';
 import { scenario } from '../check/support';
 import { SIGSTEP, sigstep } from '../support/command-line';
 import { temporaryFolder } from '../support/folders';
+import { ENDLESS, PASSING, racy } from './fixtures';
 
 const TITLE = 'a <b> &lt; & "c"';
-const RACY = scenario(
-  'main: catch SIGUSR1, handler\nwork: set first, 1\n set second, 1\n ret\nhandler: ret',
-  `title ${JSON.stringify(TITLE)}`,
-  'signal SIGUSR1 anywhere during work',
-  'assert first == second at handler',
-);
+const RACY = racy(`title ${JSON.stringify(TITLE)}`);
 const FILES = {
   'fail.sigstep': RACY,
   'incomplete.sigstep': scenario('main: ret\nwork: ret', 'signal SIGUSR1 at work'),
   'invalid.sigstep': 'arch arm64\nasm {\nmain: rett\n}\nsignal SIGUSR1 at main\n',
-  'more/pass.sigstep': scenario('main: ret', 'expect first == 0'),
+  'more/pass.sigstep': PASSING,
 };
 const verdicts = ({ reports }) => reports.map(({ file, verdict }) => `${verdict} ${file}`);
 
@@ -39,7 +35,7 @@ test('a failure is told as a story, and the command that it prints replays it', 
   expect(stdout).toMatch(
     /1\. SIGUSR1 lands on main before work\+12[^]*assertion: assert first == second at handler is false: first is 1/,
   );
-  const replay = sigstep(/replay: sigstep (.*)/.exec(stdout)[1].split(' '), folder);
+  const replay = sigstep(/replay: sigstep (.*)/.exec(stdout)[1].replaceAll('"', '').split(' '), folder);
   expect([replay.status, replay.stdout]).toEqual([1, expect.stringMatching(/main +arrived +SIGUSR1 +work\+12/)]);
 });
 
@@ -99,10 +95,9 @@ test.each([
 });
 
 test('Ctrl-C reports what was covered, as incomplete', async () => {
-  const endless = 'main: catch SIGUSR1, handler\nwork: add x5, x5, #1\n b work\nhandler: mov x0, #0\n sys exit_group';
   const folder = temporaryFolder({
     'a.sigstep': FILES['more/pass.sigstep'],
-    'b.sigstep': scenario(endless, 'signal SIGUSR1 anywhere during work'),
+    'b.sigstep': ENDLESS,
   });
   const child = spawn(process.execPath, [SIGSTEP, 'check', '.', '--json', '--workers', '1'], { cwd: folder });
   let output = '';
