@@ -132,6 +132,12 @@ export const EVENTS = glossary({
 } satisfies Record<(typeof BUILT_IN_EVENTS)[number], string>);
 
 /** A fixed word of the language. `statement` is the keyword of its line, unless it is that keyword. */
+const KEYWORDS = new Set([...STATEMENTS.keys(), ...WORDS.keys(), 'and', 'step'].flatMap((key) => key.split(' ')));
+
+export function isKeyword(word: string): boolean {
+  return KEYWORDS.has(word.toLowerCase());
+}
+
 export function explain(word: string, role: string, statement: string | undefined): Entry | undefined {
   if (statement === undefined) return STATEMENTS.get(word);
   if (role === 'choice' && statement === 'expect') return FAILURES.get(word);

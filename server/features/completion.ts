@@ -24,6 +24,12 @@ const MAX_ITEMS = 3000;
 const NAME_CHARACTER = /[\p{L}\p{M}\p{N}_.$%]/u;
 const OPEN_PATH = /^\s*(?:use|asm|program|sysroot|\.include|\.incbin)\s*"([^"]*)$/i;
 const HYPHENATED_LINE = /^\s*(?:use|arch|kernel)\s/i;
+/** The text before the operand that says where a branch goes. In Intel syntax a register can follow `jmp` or `call`. */
+const BEFORE_TARGET = {
+  arm64:
+    /(?:^|[:;])\s*(?:bl?\s|b\.?(?:eq|ne|[cv][sc]|h[si]|l[oste]|mi|pl|g[et]|al)\s|cbn?z\s[^,;]*,|tbn?z\s(?:[^,;]*,){2})\s*$/i,
+  'x86-64': /(?:^|[:;])\s*(?:j[a-z]+|callq?|loop[a-z]*)\s+$/i,
+};
 
 export function completionsAt(view: View, { line, column }: Position): CompletionList {
   const before = (view.source.lines[line - 1] ?? '').slice(0, column - 1);
@@ -154,12 +160,16 @@ function assemblyItems(view: View, line: AssemblyLine, start: string): Completio
   const locals = [...view.source.assembly.values()]
     .flatMap(({ unit, words }) => (unit === line.unit ? words : []))
     .flatMap(({ kind, text }) => (kind === 'label' && text.startsWith('.L') ? text : []));
-  return [
-    ...symbolItems(view),
-    ...itemsOf(locals, Kind.Function, 'local label'),
-    ...itemsOf(architecture === 'arm64' ? [...registers, 'xzr', 'wzr'] : registers, Kind.Variable, 'register'),
-    ...constantItems(view),
-  ];
+  const labels = [...symbolItems(view), ...itemsOf(locals, Kind.Function, 'local label')];
+  const registerItems = itemsOf(
+    architecture === 'arm64' ? [...registers, 'xzr', 'wzr'] : registers,
+    Kind.Variable,
+    'register',
+  );
+  if (!architecture || !BEFORE_TARGET[architecture].test(start))
+    return [...labels, ...registerItems, ...constantItems(view)];
+  const mayBeIndirect = line.syntax === 'intel' && /\b(?:jmp|call)\s+$/i.test(start);
+  return [...labels.filter(({ kind }) => kind === Kind.Function), ...(mayBeIndirect ? registerItems : [])];
 }
 
 function registersOf({ source: { architecture } }: View): ReturnType<typeof instructionSetOf>['registers'] {

@@ -10,10 +10,12 @@ import type { Files } from '../../core/support/files';
 import { readText } from '../../core/support/text';
 import { overlayFiles } from '../../host/overlay-files';
 import { definitionsOf, type Entity, entityAt } from '../entities';
+import { isKeyword } from '../glossary';
 import type { Pause } from '../pause';
 import type { DocumentChange, Project } from '../project';
 import { comparePositions, toRange } from '../spans';
 import type { View } from '../view';
+import { missedName } from './missed-names';
 import { MAX_SEARCHED_SCENARIOS, usageOf } from './references';
 
 const WHOLE_NAME = new RegExp(`^${NAME.source}$`, 'u');
@@ -42,6 +44,7 @@ export async function rename(
   if (!entity) throw new InputError('There is no name here');
   if (!WHOLE_NAME.test(newName))
     throw new InputError(`"${newName}" is not a name: use letters, digits and underscores`);
+  if (newName !== entity.name && isKeyword(newName)) throw new InputError(`${newName} is a keyword`);
 
   const { occurrences, views, complete } = await usageOf(entity, view, project, pause);
   if (!complete)
@@ -52,6 +55,14 @@ export async function rename(
   refuseShipped(entity.name, spans, project.files);
   if (newName !== entity.name && views.some((each) => isTaken(each, entity, newName)))
     throw new InputError(`${newName} is already in use`);
+
+  for (const each of views) {
+    const missed = missedName(each, entity, spans);
+    if (missed) {
+      const place = `${basename(missed.file)}:${missed.start.line}`;
+      throw new InputError(`${place} has an error, so ${entity.name} cannot be renamed there. Correct that line first`);
+    }
+  }
 
   const renamed = withReplacements(project.files, spans, entity.name, newName);
   for (const { analysis } of views) {
@@ -103,9 +114,9 @@ function refuseChangeOfMeaning(before: Analysis, after: Analysis): void {
     const fresh = errorsOf(after).find(({ message }) => !known.has(message)) ?? errorsOf(after)[0];
     throw new InputError(`That would break ${basename(before.file)}: ${fresh.message}`);
   }
-  const [old, renamed] = [before, after].map(({ scenario }) =>
-    scenario?.code.kind === 'assembly' ? scenario.code.image.segments : undefined,
-  );
+  // The new name may be the one that was missing.
+  if (errorsOf(after).length < errorsOf(before).length) return;
+  const [old, renamed] = [before, after].map(({ names }) => names?.environment.assembly?.image.segments);
   if (
     old &&
     renamed &&

@@ -28,11 +28,25 @@ describe('completion', () => {
     ['title "a ‸', [], ['main']],
     ['asm {\n    ‸', ['ldxr', 'bump', '.quad'], ['x0', 'signal']],
     ['asm {\n.Lhere: add x0, ‸\n}', ['x1', 'xzr', 'flag', '.Lhere', 'SYS_mprotect'], ['ldxr']],
+    ['asm {\n.Lhere: b.ne out‸\n}', ['work', '.Lhere'], ['O_TRUNC', 'LIMIT', 'flag', 'x0']],
+    ['asm {\n nop; tbz x0, #LIMIT, ‸\n}', ['work'], ['O_TRUNC', 'x0']],
+    ['asm {\n tbz x0, #‸\n}', ['LIMIT'], []],
+    ['asm {\n cbz ‸\n}', ['x0'], []],
     ['asm {\n nop // ‸\n}', [], ['x0', 'ldxr']],
   ])('%j', async (text, offered, withheld) => {
     const labels = (await complete(BASE + text)).map(({ label }) => label);
     expect(labels).toEqual(expect.arrayContaining(offered));
     expect(labels.filter((label) => withheld.includes(label))).toEqual([]);
+  });
+
+  test.each([
+    [' jne ‸', false],
+    [' call ‸', false],
+    ['.intel_syntax noprefix\n jmp ‸', true],
+    [' call *‸', true],
+  ])('on x86-64, whether %j takes a register: %s', async (text, takesOne) => {
+    const labels = (await complete(X86 + text)).map(({ label }) => label.replace('%', ''));
+    expect([labels.includes('main'), labels.includes('rax')]).toEqual([true, takesOne]);
   });
 
   test.each([

@@ -120,12 +120,37 @@ describe('rename', () => {
     ['bl hel‸per', 'two words', 'is not a name'],
     ['bl hel‸per', 'depth', 'already in use'],
     ['bl hel‸per', 'SIGINT', 'already in use'],
+    ['bl hel‸per', 'anywhere', 'is a keyword'],
+    ['assert de‸pth', 'Signal', 'is a keyword'],
+    ['(‸helped', 'and', 'is a keyword'],
     ['ma‸in:', 'start', 'no `main` label'],
     ['AG‸AIN', 'nop', undefined],
     ['AG‸AIN', 'ret', /would change the machine code|would break/],
   ])('%j to %s', async (place, newName, refusal) => {
     if (refusal) await expect(rename(place, newName)).rejects.toThrow(refusal);
     else expect(await rename(place, newName)).toContain('.macro nop');
+  });
+
+  test.each([
+    'asert 1 at helper',
+    'signal SIGUSR1 anywere during helper',
+    'assert (1 + at helper',
+    'loop: b helper',
+    'asm {\nnop; bogus helper\n}',
+  ])('is refused where it would miss the name in %j', async (broken) => {
+    client.save({ 'far/away/b.sigstep': FILES['far/away/b.sigstep'] + broken });
+    await expect(rename('bl hel‸per', 'Z')).rejects.toThrow(/b\.sigstep:[67] has an error/);
+  });
+
+  test('takes in a line with an error where the name is plain, and passes over those without it', async () => {
+    const broken = 'assert 1 at helper oops\nasert helpers\nasm {\nbogus helper\n}';
+    client.save({ 'far/away/b.sigstep': FILES['far/away/b.sigstep'] + broken });
+    expect(await rename('bl hel‸per', 'Z')).toEqual(expect.arrayContaining(['assert 1 at Z oops', 'bogus Z']));
+  });
+
+  test('sees a change of the machine code in a file with an error elsewhere', async () => {
+    const params = client.type('c.sigstep', 'arch arm64\nasm {\n.set N‸, 1\nmain: mov x0, N\n}\noops\n');
+    await expect(client.request('rename', { ...params, newName: 'x1' })).rejects.toThrow(/machine code/);
   });
 
   test('says beforehand what it will rename', async () => {
