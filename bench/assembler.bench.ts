@@ -1,6 +1,6 @@
 import type { Architecture } from '../core/support/architecture';
-import { EXCESSES } from '../test/assembler/excesses';
-import { build } from '../test/assembler/support';
+import { EXCESSES } from '../test/core/assembler/excesses';
+import { build } from '../test/core/assembler/support';
 
 /** Twenty lines each, with labels, branches, a macro use, relocations and data. */
 const ROUTINES: Record<Architecture, (n: number) => string> = {

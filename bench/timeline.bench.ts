@@ -1,7 +1,7 @@
 // How long a timeline of 100,000 events takes to record, and to lay out for one frame.
 import { draw } from '../core/timeline/drawing';
 import { Layout, Viewport } from '../core/timeline/layout';
-import { storm, timelineOf } from '../test/timeline/support';
+import { storm, timelineOf } from '../test/core/timeline/support';
 import { row, seconds } from './measure';
 
 const FRAME_MS = 1000 / 60;

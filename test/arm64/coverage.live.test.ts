@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { gnuBytes } from '../assembler/gnu';
-import { build, flatten, messagesOf, withoutTrailingZeros } from '../assembler/support';
+import { gnuBytes } from '../core/assembler/gnu';
+import { build, flatten, messagesOf, withoutTrailingZeros } from '../core/assembler/support';
 import { crossTool, parseListing } from './binutils';
 import { encode } from './statements';
 import { classify } from './words';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { build } from '../assembler/support';
+import { build } from '../core/assembler/support';
 
 /** The text that each error points at, and its message. */
 function errorsOf(statement: string) {

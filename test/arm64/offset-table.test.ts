@@ -3,7 +3,7 @@ import { arm64 } from '../../core/cpu/arm64';
 import { xSlot } from '../../core/cpu/arm64/slots';
 import { createEngine } from '../../core/cpu/engine';
 import { Protection } from '../../core/memory/address-space';
-import { build, messagesOf } from '../assembler/support';
+import { build, messagesOf } from '../core/assembler/support';
 
 /* A linker may order the table's entries as it likes, so these are run, and not compared with GNU ld's bytes. */
 test.each([

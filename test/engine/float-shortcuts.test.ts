@@ -6,7 +6,7 @@ import { createEngine } from '../../core/cpu/engine';
 import { x86_64 } from '../../core/cpu/x86-64';
 import { MXCSR, RAX, xmm } from '../../core/cpu/x86-64/slots';
 import { PAGE_SIZE } from '../../core/memory/address-space';
-import { build } from '../assembler/support';
+import { build } from '../core/assembler/support';
 import { Random } from '../support/random';
 
 const CODE = 0x40_0000;

@@ -43,7 +43,7 @@ function lazy(make) {
 /** A clone in which `npm test` was the first command. One test file stands for the rest, which have just been run. */
 const testedClone = lazy(() => {
   const folder = freshClone('a clone');
-  return { folder, output: run(folder, 'npm', ['test', '--', 'test/timeline/record']) };
+  return { folder, output: run(folder, 'npm', ['test', '--', 'test/core/timeline/record']) };
 });
 
 // A repository of the files as they stand, so that edits are tested before they are committed.

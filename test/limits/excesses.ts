@@ -1,4 +1,4 @@
-import { EXCESSES as ASSEMBLY_EXCESSES } from '../assembler/excesses';
+import { EXCESSES as ASSEMBLY_EXCESSES } from '../core/assembler/excesses';
 
 /** A scenario past one limit. Its own file is `NAME.sigstep`, among `others`. */
 export interface Excess {

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import type { CompletionList, Hover, MarkupContent, TextEdit } from 'vscode-languageserver';
-import { BASE } from '../scenario/support';
+import { BASE } from '../core/scenario/support';
 import { client } from './fixture';
 
 const X86 = 'arch x86-64\nasm {\nmain:\n';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { CompletionItemKind, SymbolKind } from 'vscode-languageserver';
-import { BASE } from '../scenario/support';
+import { BASE } from '../core/scenario/support';
 import { initialized } from './connect';
 
 const TEXT = `${BASE}thread worker at work\nevent seen at work\nsignal SIGUSR1 at wrok‸\n`;

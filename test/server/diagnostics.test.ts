@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import type { CodeAction, Diagnostic } from 'vscode-languageserver';
-import { BASE } from '../scenario/support';
+import { BASE } from '../core/scenario/support';
 import { client } from './fixture';
 
 const CLEAN = `${BASE}expect exit 0\n`;

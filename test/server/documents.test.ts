@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { Range } from 'vscode-languageserver';
 import { fileUri, pathOf } from '../../server/uris';
-import { BASE } from '../scenario/support';
+import { BASE } from '../core/scenario/support';
 import { connect, initialized } from './connect';
 
 const CLEAN = `${BASE}expect exit 0\n`;

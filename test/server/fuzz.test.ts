@@ -4,7 +4,7 @@ import { type DocumentSymbol, LSPErrorCodes, type Position, type Range, type Tex
 import { loadScenario } from '../../core/scenario/load';
 import { readText } from '../../core/support/text';
 import { PACKAGE_ROOT } from '../../host/node-files';
-import { EVERYTHING } from '../scenario/support';
+import { EVERYTHING } from '../core/scenario/support';
 import { fuzzSettings } from '../support/fuzz';
 import { mangled } from '../support/mangle';
 import { filesWith, memoryFiles, SCENARIO_PATH } from '../support/scenario';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import type { DocumentSymbol, FoldingRange, SemanticTokens, TextEdit } from 'vscode-languageserver';
-import { BASE } from '../scenario/support';
+import { BASE } from '../core/scenario/support';
 import { client } from './fixture';
 import { decodeTokens } from './tokens';
 

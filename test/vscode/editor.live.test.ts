@@ -4,7 +4,7 @@ import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test 
 import { packageExtension, ROOT } from '../../scripts/tools.mjs';
 import { compile } from '../programs/cases';
 import { temporaryFile, temporaryFolder, writeIn } from '../support/folders';
-import { storm } from '../timeline/support';
+import { storm } from '../core/timeline/support';
 import { eventually, PATIENCE, startVsCode, Workbench } from './workbench';
 
 /* What a user does, in a real VS Code with the packaged extension. One file, so that one VS Code runs at a time. */

@@ -1,4 +1,4 @@
-// Writes recorded.json from GNU as and ld: npx tsx test/assembler/record.ts
+// Writes recorded.json from GNU as and ld: npx tsx test/core/assembler/record.ts
 import { writeFileSync } from 'node:fs';
 import { gnuBytes } from './gnu';
 import { PROGRAMS } from './programs';

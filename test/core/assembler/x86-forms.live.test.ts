@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { describe, expect, test } from 'vitest';
-import { allForms } from '../../core/assembler/x86-64/forms';
-import { spellingsOf } from '../../core/assembler/x86-64/spellings';
+import { allForms } from '../../../core/assembler/x86-64/forms';
+import { spellingsOf } from '../../../core/assembler/x86-64/spellings';
 import { gnuBytes, gnuErrors } from './gnu';
 import { accepted, bytesOfLines, generateLines, ourBytes, sourceOf, type Line, type Syntax } from './x86-lines';
 

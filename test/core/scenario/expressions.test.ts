@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { evaluate } from '../../core/scenario/evaluate';
-import { type ExpressionContext, Unavailable } from '../../core/scenario/expression';
-import { parseExpression } from '../../core/scenario/parse-expression';
+import { evaluate } from '../../../core/scenario/evaluate';
+import { type ExpressionContext, Unavailable } from '../../../core/scenario/expression';
+import { parseExpression } from '../../../core/scenario/parse-expression';
 
 const context: ExpressionContext = {
   register: (name) => (name === 'x0' ? 2n ** 64n - 1n : 0x1000n),

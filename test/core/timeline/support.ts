@@ -1,7 +1,7 @@
-import { recordTimeline } from '../../core/timeline/record';
-import { BLANK } from '../../core/timeline/timeline';
-import { PACKAGE_ROOT } from '../../host/node-files';
-import { filesWith, loadFile, loadText, memoryFiles } from '../support/scenario';
+import { recordTimeline } from '../../../core/timeline/record';
+import { BLANK } from '../../../core/timeline/timeline';
+import { PACKAGE_ROOT } from '../../../host/node-files';
+import { filesWith, loadFile, loadText, memoryFiles } from '../../support/scenario';
 
 export function timelineOf(text, options = {}) {
   return recordTimeline(loadText(text), filesWith(text), { steps: Infinity, ...options });

@@ -1,5 +1,5 @@
-import type { Architecture } from '../../core/support/architecture';
-import { Random } from '../support/random';
+import type { Architecture } from '../../../core/support/architecture';
+import { Random } from '../../support/random';
 
 /* Sources whose bytes are compared with those of GNU as and ld. */
 

@@ -1,14 +1,14 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { type ElfImage, readElf } from '../../core/image/elf';
-import { callStack } from '../../core/inspect/call-stack';
-import { afterPrologue } from '../../core/inspect/prologue';
-import { globals, isSigned, locals, lookUp, type Variable } from '../../core/inspect/variables';
-import { InputError } from '../../core/support/diagnostic';
-import { RECORDED } from '../inspect/builds';
-import { runTo, startProgram } from '../inspect/session';
-import { fuzzSettings } from '../support/fuzz';
+import { type ElfImage, readElf } from '../../../core/image/elf';
+import { callStack } from '../../../core/inspect/call-stack';
+import { afterPrologue } from '../../../core/inspect/prologue';
+import { globals, isSigned, locals, lookUp, type Variable } from '../../../core/inspect/variables';
+import { InputError } from '../../../core/support/diagnostic';
+import { RECORDED } from '../../inspect/builds';
+import { runTo, startProgram } from '../../inspect/session';
+import { fuzzSettings } from '../../support/fuzz';
 import { sectionExtents } from './sections';
 
 const OPTIONS = fuzzSettings(400);

@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { deflateSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { readElf } from '../../core/image/elf';
-import { createSymbolTable } from '../../core/image/symbol-table';
-import { InputError } from '../../core/support/diagnostic';
-import { RECORDED } from '../inspect/builds';
-import { lineOf } from '../inspect/source';
+import { readElf } from '../../../core/image/elf';
+import { createSymbolTable } from '../../../core/image/symbol-table';
+import { InputError } from '../../../core/support/diagnostic';
+import { RECORDED } from '../../inspect/builds';
+import { lineOf } from '../../inspect/source';
 import { sectionExtents } from './sections';
 
 const good = readFileSync(RECORDED[0].path);

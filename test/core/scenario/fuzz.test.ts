@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { review } from '../../core/scenario/lint';
-import { loadScenario } from '../../core/scenario/load';
-import { readText } from '../../core/support/text';
-import { PACKAGE_ROOT } from '../../host/node-files';
-import { fuzzSettings } from '../support/fuzz';
-import { mangled } from '../support/mangle';
-import { filesWith, memoryFiles, SCENARIO_PATH } from '../support/scenario';
+import { review } from '../../../core/scenario/lint';
+import { loadScenario } from '../../../core/scenario/load';
+import { readText } from '../../../core/support/text';
+import { PACKAGE_ROOT } from '../../../host/node-files';
+import { fuzzSettings } from '../../support/fuzz';
+import { mangled } from '../../support/mangle';
+import { filesWith, memoryFiles, SCENARIO_PATH } from '../../support/scenario';
 import { EVERYTHING } from './support';
 
 const examples = ['arm64', 'x86-64'].map((name) =>

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { lintScenario, review } from '../../core/scenario/lint';
-import { scenariosUnder } from '../../core/scenario/users';
-import { formatDiagnostic } from '../../core/support/diagnostic';
-import { PACKAGE_ROOT } from '../../host/node-files';
-import { filesWith, memoryFiles, SCENARIO_PATH } from '../support/scenario';
+import { lintScenario, review } from '../../../core/scenario/lint';
+import { scenariosUnder } from '../../../core/scenario/users';
+import { formatDiagnostic } from '../../../core/support/diagnostic';
+import { PACKAGE_ROOT } from '../../../host/node-files';
+import { filesWith, memoryFiles, SCENARIO_PATH } from '../../support/scenario';
 import { marked } from './support';
 
 /** The same few operations on each architecture, so that every case runs on both. */

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { describeAddress } from '../../core/machine/symbols';
-import { expectFailure, run, scenario } from '../check/support';
-import { loadText } from '../support/scenario';
+import { describeAddress } from '../../../core/machine/symbols';
+import { expectFailure, run, scenario } from '../../check/support';
+import { loadText } from '../../support/scenario';
 
 const { image } = loadText(`arch arm64
 asm {

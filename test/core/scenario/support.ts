@@ -1,6 +1,6 @@
-import type { Diagnostic } from '../../core/support/diagnostic';
-import type { Files } from '../../core/support/files';
-import { readText } from '../../core/support/text';
+import type { Diagnostic } from '../../../core/support/diagnostic';
+import type { Files } from '../../../core/support/files';
+import { readText } from '../../../core/support/text';
 
 /** Each diagnostic as `«the text that it marks» message`, so that a test holds it to its range too. */
 export function marked(diagnostics: readonly Diagnostic[], files: Files): string[] {

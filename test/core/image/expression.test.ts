@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { DamagedData } from '../../core/image/byte-reader';
-import { evaluateLocation, evaluateNumber, type ExpressionContext } from '../../core/image/dwarf/expression';
+import { DamagedData } from '../../../core/image/byte-reader';
+import { evaluateLocation, evaluateNumber, type ExpressionContext } from '../../../core/image/dwarf/expression';
 
 const context: ExpressionContext = {
   bias: 0x1000,

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { Run } from '../../core/schedule/run';
-import { arrowsOf } from '../../core/timeline/arrows';
-import { filesWith, loadText } from '../support/scenario';
+import { Run } from '../../../core/schedule/run';
+import { arrowsOf } from '../../../core/timeline/arrows';
+import { filesWith, loadText } from '../../support/scenario';
 import { changesOf, exampleTimeline, timelineOf } from './support';
 
 const labels = (changes) => changes.map(([, label]) => label);

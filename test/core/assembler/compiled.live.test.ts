@@ -2,11 +2,11 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { readElf } from '../../core/image/elf';
-import { Run } from '../../core/schedule/run';
-import type { Architecture } from '../../core/support/architecture';
-import { temporaryFolder } from '../support/folders';
-import { filesWith, loadFile, SCENARIO_PATH } from '../support/scenario';
+import { readElf } from '../../../core/image/elf';
+import { Run } from '../../../core/schedule/run';
+import type { Architecture } from '../../../core/support/architecture';
+import { temporaryFolder } from '../../support/folders';
+import { filesWith, loadFile, SCENARIO_PATH } from '../../support/scenario';
 import { gnuBytes, gnuLink, toolFor } from './gnu';
 import { build, flatten, messagesOf, withoutTrailingZeros } from './support';
 

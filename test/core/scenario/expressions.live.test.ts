@@ -1,10 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { evaluate } from '../../core/scenario/evaluate';
-import { type ExpressionContext, Unavailable } from '../../core/scenario/expression';
-import { parseExpression } from '../../core/scenario/parse-expression';
-import { temporaryFolder } from '../support/folders';
+import { evaluate } from '../../../core/scenario/evaluate';
+import { type ExpressionContext, Unavailable } from '../../../core/scenario/expression';
+import { parseExpression } from '../../../core/scenario/parse-expression';
+import { temporaryFolder } from '../../support/folders';
 
 const VARIABLES: Record<string, bigint> = {
   a: 0n,

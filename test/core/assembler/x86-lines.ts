@@ -1,7 +1,7 @@
-import type { Form, Slot } from '../../core/assembler/x86-64/forms';
-import { REGISTERS } from '../../core/assembler/x86-64/registers';
-import { spellingsOf, type Spelling } from '../../core/assembler/x86-64/spellings';
-import { Random } from '../support/random';
+import type { Form, Slot } from '../../../core/assembler/x86-64/forms';
+import { REGISTERS } from '../../../core/assembler/x86-64/registers';
+import { spellingsOf, type Spelling } from '../../../core/assembler/x86-64/spellings';
+import { Random } from '../../support/random';
 import { build, toHex } from './support';
 
 export type Syntax = 'att' | 'intel';

@@ -1,8 +1,8 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { temporaryFolder } from '../support/folders';
-import type { Architecture } from '../../core/support/architecture';
+import { temporaryFolder } from '../../support/folders';
+import type { Architecture } from '../../../core/support/architecture';
 
 const LINKER_SCRIPT = `SECTIONS {
   . = 0x400000; .text : { *(.text .text.*) } =0

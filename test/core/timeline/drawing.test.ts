@@ -2,11 +2,11 @@ import fs from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { create } from 'xmlbuilder2';
-import { draw } from '../../core/timeline/drawing';
-import { Layout, LEFT, MARKER_OFFSET, Viewport } from '../../core/timeline/layout';
-import { timelineSvg } from '../../core/timeline/svg';
-import { ROOT, sigstep } from '../support/command-line';
-import { temporaryFolder } from '../support/folders';
+import { draw } from '../../../core/timeline/drawing';
+import { Layout, LEFT, MARKER_OFFSET, Viewport } from '../../../core/timeline/layout';
+import { timelineSvg } from '../../../core/timeline/svg';
+import { ROOT, sigstep } from '../../support/command-line';
+import { temporaryFolder } from '../../support/folders';
 import { exampleTimeline, storm, timelineOf } from './support';
 
 test('at any zoom, a click on a step or on an event finds it', async () => {

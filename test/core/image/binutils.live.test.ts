@@ -1,10 +1,10 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { readElf } from '../../core/image/elf';
-import type { RegisterRule } from '../../core/image/image';
-import { binutil, type Build, compile, compileValues, MATRIX, tool } from '../inspect/builds';
-import { temporaryFile } from '../support/folders';
+import { readElf } from '../../../core/image/elf';
+import type { RegisterRule } from '../../../core/image/image';
+import { binutil, type Build, compile, compileValues, MATRIX, tool } from '../../inspect/builds';
+import { temporaryFile } from '../../support/folders';
 
 const open = (path: string) => readElf(path, readFileSync(path));
 const matches = (text: string, pattern: RegExp) => [...text.matchAll(pattern)].map((match) => match.slice(1));

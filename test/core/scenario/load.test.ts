@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { loadScenario } from '../../core/scenario/load';
-import { filesWith, loadFile, loadText, memoryFiles, SCENARIO_PATH } from '../support/scenario';
+import { loadScenario } from '../../../core/scenario/load';
+import { filesWith, loadFile, loadText, memoryFiles, SCENARIO_PATH } from '../../support/scenario';
 import { BASE, EVERYTHING, marked } from './support';
 
 function errorsOf(text: string, others: Record<string, string> = {}): string[] {

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { sourceName } from '../../core/image/source-names';
+import { sourceName } from '../../../core/image/source-names';
 
 // Each path is that of `c++filt -p`, less its template arguments, hashes and anonymous namespaces.
 test.each([

@@ -1,9 +1,9 @@
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { lintScenario } from '../../core/scenario/lint';
-import { temporaryFolder } from '../support/folders';
-import { loadFile, memoryFiles } from '../support/scenario';
+import { lintScenario } from '../../../core/scenario/lint';
+import { temporaryFolder } from '../../support/folders';
+import { loadFile, memoryFiles } from '../../support/scenario';
 import { marked } from './support';
 
 const SOURCE = `#include <stdlib.h>

@@ -2,11 +2,11 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { MAX_DEBUG_RECORDS } from '../../core/image/dwarf/sections';
-import { readElf } from '../../core/image/elf';
-import { RECORDED } from '../inspect/builds';
-import { temporaryFile } from '../support/folders';
-import { fuzzSettings } from '../support/fuzz';
+import { MAX_DEBUG_RECORDS } from '../../../core/image/dwarf/sections';
+import { readElf } from '../../../core/image/elf';
+import { RECORDED } from '../../inspect/builds';
+import { temporaryFile } from '../../support/folders';
+import { fuzzSettings } from '../../support/fuzz';
 import { sectionExtents } from './sections';
 
 const { path } = RECORDED.find(({ architecture }) => architecture === 'x86-64')!;

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { directiveNames } from '../../core/assembler/assemble';
-import { fuzzSettings } from '../support/fuzz';
-import { memoryFiles } from '../support/memory-files';
+import { directiveNames } from '../../../core/assembler/assemble';
+import { fuzzSettings } from '../../support/fuzz';
+import { memoryFiles } from '../../support/memory-files';
 import { PROGRAMS } from './programs';
-import { Random } from '../support/random';
+import { Random } from '../../support/random';
 import { build } from './support';
 
 const { numRuns: ROUNDS, seed: SEED } = fuzzSettings(2000);

@@ -1,8 +1,8 @@
-import { assemble } from '../../core/assembler/assemble';
-import type { Assembly } from '../../core/assembler/assembly';
-import { CODE_START } from '../../core/assembler/layout';
-import type { Architecture } from '../../core/support/architecture';
-import { memoryFiles } from '../support/memory-files';
+import { assemble } from '../../../core/assembler/assemble';
+import type { Assembly } from '../../../core/assembler/assembly';
+import { CODE_START } from '../../../core/assembler/layout';
+import type { Architecture } from '../../../core/support/architecture';
+import { memoryFiles } from '../../support/memory-files';
 
 export const FILE = '/memory/test.s';
 

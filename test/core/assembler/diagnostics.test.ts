@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import type { Architecture } from '../../core/support/architecture';
+import type { Architecture } from '../../../core/support/architecture';
 import { build, flatten, messagesOf } from './support';
 
 /** The source has one problem, whose span lies between « and ». */
