@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { sep } from 'node:path';
 import { InputError } from '../core/support/diagnostic';
 import type { Files, FileStatus } from '../core/support/files';
 import { normalizePath } from './paths';
@@ -16,13 +17,16 @@ const REASONS = new Map([
   ['ELOOP', 'its symbolic links form a loop'],
   ['ENAMETOOLONG', 'its name is too long'],
   ['ERR_INVALID_ARG_VALUE', 'its name is not valid'],
+  ['EBUSY', 'another program has locked it'],
+  // From the Node of VS Code for Windows.
+  ['ERR_UNC_HOST_NOT_ALLOWED', "its server is not in VS Code's setting security.allowedUNCHosts"],
 ]);
 
 export function nodeFiles(): Files {
   return {
     libraryRoot: `${PACKAGE_ROOT}/library`,
     read: (path) => explainingFailure(path, () => readRegularFile(path)),
-    readLink: (path) => explainingFailure(path, () => fs.readlinkSync(path)),
+    readLink: (path) => explainingFailure(path, () => fs.readlinkSync(path).replaceAll(sep, '/')),
     status(path): FileStatus | undefined {
       try {
         const stats = fs.lstatSync(path);

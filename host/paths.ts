@@ -1,23 +1,24 @@
 import nodePath from 'node:path';
+import { withUsualVolume } from '../core/support/paths';
+
+const DRIVE = /^\/?([a-z]:)(?=[\\/]|$)/i;
 
 /**
- * A path from a user or an editor, as the core wants it: absolute, with forward slashes and an upper-case drive letter.
+ * A path from a user or an editor, as the core wants it: absolute, with forward slashes, and one spelling of its volume.
  * A backslash is an ordinary character in a POSIX name, so it changes only on Windows or after a drive letter.
  */
 export function normalizePath(path: string, base: string = process.cwd()): string {
-  const drive = /^\/?([a-z]):(?=[\\/]|$)/i;
-  const windows = process.platform === 'win32' || drive.test(base) || /^[a-z]:[\\/]/i.test(path);
+  const windows = process.platform === 'win32' || DRIVE.test(base) || /^[a-z]:[\\/]/i.test(path);
   if (!windows) return nodePath.posix.resolve(base, path);
-  return nodePath.win32
-    .resolve(base, path.replace(drive, '$1:'))
-    .replaceAll('\\', '/')
-    .replace(drive, (prefix) => prefix.toUpperCase());
+  return withUsualVolume(nodePath.win32.resolve(base, path.replace(DRIVE, '$1')).replaceAll('\\', '/'));
 }
 
 /** One path for all the ways to spell a `file:` URI, from its decoded parts. */
 export function pathOfFileUri({ authority, path }: { readonly authority: string; readonly path: string }): string {
-  const isLocal = /^(localhost)?$/i.test(authority);
-  return normalizePath(isLocal ? path.replace(/^\/(?=[a-z]:)/i, '') : `//${authority}${path}`);
+  // On Windows `localhost` has shares too, and only a drive tells the two meanings apart.
+  const isShare = process.platform === 'win32' && !DRIVE.test(path);
+  const isLocal = authority === '' || (authority.toLowerCase() === 'localhost' && !isShare);
+  return normalizePath(isLocal ? path.replace(DRIVE, '$1') : `//${authority}${path}`);
 }
 
 /** The way back, for showing a path or handing it to an editor. */

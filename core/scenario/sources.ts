@@ -1,6 +1,6 @@
-import { dirname, isAbsolute, join, normalize } from 'pathe';
 import type { Architecture } from '../support/architecture';
 import { InputError, type Span } from '../support/diagnostic';
+import { folderOf, pathFrom } from '../support/paths';
 import type { SourceReader } from '../support/text';
 import { libraryNames, libraryPath } from './libraries';
 import { type Reporter, startOf } from './reporter';
@@ -21,7 +21,7 @@ export function isAssemblyPath(path: string): boolean {
 
 /** The file that a quoted path names, which is relative to the file that it is written in. */
 export function resolvePath({ text, span }: Word): string {
-  return isAbsolute(text) ? normalize(text) : join(dirname(span.file), text);
+  return pathFrom(folderOf(span.file), text);
 }
 
 /** A scenario file and all that it takes in. */

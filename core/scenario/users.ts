@@ -1,7 +1,7 @@
-import { dirname, join } from 'pathe';
 import { ARCHITECTURES } from '../support/architecture';
 import { InputError } from '../support/diagnostic';
 import type { Files } from '../support/files';
+import { entryOf, folderOf } from '../support/paths';
 import { readText } from '../support/text';
 import { libraryPath } from './libraries';
 import { startOf } from './reporter';
@@ -20,7 +20,7 @@ export function scenariosUnder(root: string, files: Files, depth: number): strin
   for (const { folder, level } of folders) {
     for (const name of files.list(folder)) {
       if (++entries > MAX_SEARCHED_ENTRIES) return found;
-      const path = join(folder, name);
+      const path = entryOf(folder, name);
       if (isScenarioPath(name)) found.push(path);
       else if (level < depth && !UNSEARCHED_FOLDER.test(name) && files.status(path)?.kind === 'directory') {
         folders.push({ folder: path, level: level + 1 });
@@ -32,7 +32,7 @@ export function scenariosUnder(root: string, files: Files, depth: number): strin
 
 /** Where the users of a file are likely to be: in its folder, the one above, and those just below either. */
 export function scenariosNear(path: string, files: Files): string[] {
-  return [...new Set([dirname(path), dirname(dirname(path))].flatMap((folder) => scenariosUnder(folder, files, 1)))];
+  return [...new Set([folderOf(path), folderOf(folderOf(path))].flatMap((folder) => scenariosUnder(folder, files, 1)))];
 }
 
 /** Those of `candidates` that take in this file, directly or not. It reads lines alone, and assembles nothing. */

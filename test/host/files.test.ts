@@ -6,6 +6,7 @@ import { overlayFiles } from '../../host/overlay-files';
 import { normalizePath } from '../../host/paths';
 import { temporaryFolder } from '../support/folders';
 import { memoryFiles } from '../support/memory-files';
+import { needs } from '../support/posix';
 
 const folder = normalizePath(temporaryFolder());
 const files = nodeFiles();
@@ -14,7 +15,7 @@ test.each([
   ['c:\\Users\\me\\a.sigstep', '/', 'C:/Users/me/a.sigstep'],
   ['..\\b.s', 'c:/x/y', 'C:/x/b.s'],
   ['/d:/x/./a', 'C:/', 'D:/x/a'],
-  ['a #1/../б.sigstep', '/home', '/home/б.sigstep'],
+  ['a #1/../б.sigstep', 'C:/home', 'C:/home/б.sigstep'],
 ])('normalizes %s', (path, base, expected) => {
   expect(normalizePath(path, base)).toBe(expected);
 });
@@ -24,12 +25,20 @@ test('finds the shipped libraries', () => {
 });
 
 test('says why a file cannot be read', () => {
-  symlinkSync(`${folder}/loop`, `${folder}/loop`);
   expect(() => files.read(`${folder}/absent`)).toThrow('there is no such file');
   expect(() => files.read(folder)).toThrow('it is a folder');
-  expect(() => files.read('/dev/zero')).toThrow('not an ordinary file');
-  expect(() => files.read(`${folder}/loop`)).toThrow('form a loop');
   expect(() => files.read('a\0b')).toThrow('name is not valid');
+});
+
+test('refuses a device', (context) => {
+  needs(context, 'devices');
+  expect(() => files.read('/dev/zero')).toThrow('not an ordinary file');
+});
+
+test('refuses a loop of links', (context) => {
+  needs(context, 'links');
+  symlinkSync(`${folder}/loop`, `${folder}/loop`);
+  expect(() => files.read(`${folder}/loop`)).toThrow('form a loop');
 });
 
 test('refuses files past the limits', () => {

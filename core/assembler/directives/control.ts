@@ -1,5 +1,5 @@
-import { dirname, resolve } from 'pathe';
 import { InputError } from '../../support/diagnostic';
+import { folderOf, pathFrom } from '../../support/paths';
 import { SourceReader } from '../../support/text';
 import type { Input } from '../source/input';
 import { expectFields, fieldError, stringText, type Field } from '../source/operands';
@@ -27,7 +27,7 @@ export function controlDirectives(workspace: Workspace, input: Input): Directive
     cache: Map<string, Content>,
     read: (path: string) => Content,
   ): Content => {
-    const path = resolve(dirname(writtenStatement(site.statement).file), stringText(field));
+    const path = pathFrom(folderOf(writtenStatement(site.statement).file), stringText(field));
     workspace.includes.add(path);
     try {
       const content = cache.get(path) ?? read(path);
