@@ -16,7 +16,8 @@ const common = { absWorkingDir: ROOT, outdir: dist, bundle: true, metafile: true
 const node = { ...common, platform: 'node', target: 'node20', format: 'cjs', plugins: [compactIcedEnums] };
 
 // V8 tells a stale cache only by the length of its source.
-fs.rmSync(path.join(dist, 'cli.cache'), { force: true });
+fs.mkdirSync(dist, { recursive: true });
+for (const name of fs.readdirSync(dist)) if (name.endsWith('.cache')) fs.rmSync(path.join(dist, name));
 
 const results = await Promise.all([
   build({ ...node, entryPoints: { sigstep: 'cli/launcher.ts' }, banner: { js: '#!/usr/bin/env node' } }),

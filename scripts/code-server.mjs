@@ -5,9 +5,9 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { findProgram, run } from './tools.mjs';
+import { findProgram, ROOT, run } from './tools.mjs';
 
-const PACKAGE = path.join(import.meta.dirname, 'code-server');
+const PACKAGE = path.join(ROOT, 'scripts/code-server');
 
 const SETTINGS = {
   'workbench.startupEditor': 'none',

@@ -2,8 +2,10 @@
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
+import { fileURLToPath } from 'node:url';
 
-export const ROOT = path.resolve(import.meta.dirname, '..');
+// A Node that is too old lacks `import.meta.dirname`, and must get far enough to be told so.
+export const ROOT = path.resolve(fileURLToPath(import.meta.url), '../..');
 export const MANIFEST = JSON.parse(fs.readFileSync(path.join(ROOT, 'package.json'), 'utf8'));
 
 const WINDOWS = process.platform === 'win32';
@@ -27,9 +29,19 @@ export function findProgram(name) {
   return folders.flatMap((folder) => names.map((each) => path.join(folder, each))).find((file) => fs.existsSync(file));
 }
 
+/** The test and lint tools ask for more than the command line, which runs on any Node from 20. */
+function requireCurrentNode() {
+  const [major, minor] = process.versions.node.split('.').map(Number);
+  if (major >= 24 || (major === 22 && minor >= 13) || (major === 20 && minor >= 19)) return;
+  throw new Error(
+    `A clone of Sigstep needs Node 20.19+, 22.13+ or 24+. ${process.execPath} is Node ${process.versions.node}.`,
+  );
+}
+
 /** Runs a script's body, and reports a failure as one line and an exit status. */
 export async function main(body) {
   try {
+    requireCurrentNode();
     await body();
   } catch (error) {
     console.error(error.message);
