@@ -26,7 +26,7 @@ async function newScenario(given?: unknown): Promise<void> {
   const stem = name.split('-')[0];
   let path = join(folder, `${stem}.sigstep`);
   for (let number = 2; fs.existsSync(path); number++) path = join(folder, `${stem}-${number}.sigstep`);
-  copyMissing(`${TEMPLATES}/${name}.sigstep`, path);
+  await copyMissing(`${TEMPLATES}/${name}.sigstep`, path);
   await vscode.window.showTextDocument(uriOf(path), { preview: false });
 }
 
@@ -37,7 +37,7 @@ async function openExample(given?: unknown): Promise<void> {
   const copy = join(homeForFiles(), EXAMPLES_COPY);
   // Examples of one system share files.
   const [system] = name.split('/');
-  copyMissing(join(EXAMPLES, system), join(copy, system));
+  await copyMissing(join(EXAMPLES, system), join(copy, system));
   await vscode.window.showTextDocument(uriOf(join(copy, `${name}.sigstep`)), { preview: false });
 }
 
@@ -59,6 +59,7 @@ function homeForFiles(): string {
 }
 
 /** Never writes over a file, since the user may have edited it. */
-function copyMissing(from: string, to: string): void {
-  fs.cpSync(from, to, { recursive: true, force: false });
+function copyMissing(from: string, to: string): Promise<void> {
+  // Not `cpSync`: in Node 22 for Windows it crashes, or copies nothing, if a path is not ASCII.
+  return fs.promises.cp(from, to, { recursive: true, force: false });
 }

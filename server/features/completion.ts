@@ -1,16 +1,14 @@
-import { dirname } from 'pathe';
 import { type CompletionItem, CompletionItemKind as Kind, type CompletionList } from 'vscode-languageserver';
 import { directiveNames, targetOf } from '../../core/assembler/assemble';
 import { instructionSetOf } from '../../core/cpu/instruction-sets';
 import { KERNELS } from '../../core/kernels';
 import { libraryNames } from '../../core/scenario/libraries';
 import { findKernel } from '../../core/scenario/platform';
-import { startOf } from '../../core/scenario/reporter';
-import { resolvePath } from '../../core/scenario/sources';
 import type { Continuation } from '../../core/scenario/syntax/line-reader';
 import { continuationsOf } from '../../core/scenario/syntax/parse';
 import type { Token } from '../../core/scenario/syntax/tree';
 import type { Position } from '../../core/support/diagnostic';
+import { entryOf, folderOf, pathFrom } from '../../core/support/paths';
 import { type AssemblyLine, scanAssembly } from '../assembly-lines';
 import { libraryComment } from '../comments';
 import { EVENTS, explain } from '../glossary';
@@ -69,11 +67,11 @@ function itemsOf(labels: Iterable<string>, kind: Kind, detail?: string): Complet
 }
 
 function fileItems({ files, path }: View, written: string): CompletionItem[] {
-  const folder = written ? resolvePath({ text: written, span: startOf(path) }).replace(/(?<=.)\/$/, '') : dirname(path);
+  const folder = pathFrom(folderOf(path), written);
   const names = files.list(folder).filter((name) => !name.startsWith('.'));
   return names.map((label) => ({
     label,
-    kind: files.status(`${folder}/${label}`)?.kind === 'directory' ? Kind.Folder : Kind.File,
+    kind: files.status(entryOf(folder, label))?.kind === 'directory' ? Kind.Folder : Kind.File,
   }));
 }
 

@@ -1,5 +1,6 @@
-import { basename, dirname } from 'pathe';
+import { basename } from 'pathe';
 import type { ElfImage } from '../../../image/elf';
+import { folderOf } from '../../../support/paths';
 import type { Sysroot } from './sysroot';
 
 /** The guest finds its executable here wherever the host keeps it, so that a run is the same on every machine. */
@@ -76,7 +77,7 @@ export class GuestFileSystem {
   /** Libraries beside the program, as `$ORIGIN` finds them, are there only if its real folder is under the sysroot. */
   private pathInSysroot(path: string, executable: ElfImage, sysroot: Sysroot): string | undefined {
     if (!path.startsWith(`${PROGRAM_FOLDER}/`)) return path;
-    const folder = sysroot.guestPathOf(dirname(executable.path));
+    const folder = sysroot.guestPathOf(folderOf(executable.path));
     return folder === undefined ? undefined : folder + path.slice(PROGRAM_FOLDER.length);
   }
 }
