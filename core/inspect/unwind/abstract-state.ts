@@ -1,34 +1,9 @@
 import type { CallingConvention } from '../../cpu/instruction-set';
-import type { BinaryOp, LiftedInstruction, MicroOp } from '../../cpu/micro-ops';
-import { callsRoutine } from './code';
-
-/** `offset`, plus what the slot `base` held when the analysis began, if there is one. Unknown values are undefined. */
-export interface Known {
-  readonly base?: number;
-  readonly offset: bigint;
-  /** The value in a real register or memory that it was worked out from. */
-  readonly source?: bigint;
-}
-
-/** What registers and memory hold until the analysed code writes to them. */
-export interface Origin {
-  slot(slot: number): Known | undefined;
-  load(address: Known, size: number): Known | undefined;
-}
+import type { LiftedInstruction } from '../../cpu/micro-ops';
+import { callsRoutine } from '../../static-analysis/control-flow';
+import { evaluate, type Known, type KnownState, sameValue } from '../../static-analysis/known-values';
 
 const WORD = 8n;
-
-/** Stack frames are built, and addresses untagged, with these alone. Anything else gives an unknown value. */
-const ARITHMETIC: Partial<Record<BinaryOp, (a: bigint, b: bigint) => bigint>> = {
-  add: (a, b) => a + b,
-  sub: (a, b) => a - b,
-  and: (a, b) => a & b,
-  or: (a, b) => a | b,
-  xor: (a, b) => a ^ b,
-  shiftLeft: (a, b) => a << (b & 63n),
-  shiftRight: (a, b) => BigInt.asUintN(64, a) >> (b & 63n),
-  shiftRightSigned: (a, b) => a >> (b & 63n),
-};
 
 export function actual(value: bigint): Known {
   const offset = BigInt.asIntN(64, value);
@@ -40,15 +15,12 @@ export function isActual(value: Known): boolean {
   return value.offset === value.source;
 }
 
-export function sameValue(a: Known | undefined, b: Known | undefined): boolean {
-  return a?.base === b?.base && a?.offset === b?.offset;
-}
-
 /** What can be said of a thread's registers and stack, without knowing which way its branches go. */
 export class AbstractState {
   constructor(
     private readonly convention: CallingConvention,
-    private readonly origin: Origin,
+    /** What registers and memory hold until the analysed code writes to them. */
+    private readonly origin: KnownState,
     private readonly slots = new Map<number, Known | undefined>(),
     /** Whole words, at absolute addresses or at offsets from the first stack pointer, as the origin has it. */
     readonly words = new Map<bigint, Known | undefined>(),
@@ -88,35 +60,14 @@ export class AbstractState {
       if (linkRegister !== undefined) this.slots.set(linkRegister, undefined);
       return undefined;
     }
-    const values: (Known | undefined)[] = [];
-    for (const op of instruction.ops) values.push(this.evaluate(op, values));
+    const values = evaluate(instruction, { slot: (slot) => this.get(slot), load: (at, size) => this.load(at, size) });
     for (const { address, size, value } of instruction.stores) this.store(values[address], size, values[value]);
     for (const { slot, value } of instruction.writes) this.slots.set(slot, values[value]);
     if (flow.kind === 'trap') this.slots.set(systemCall.result, undefined);
     return flow.kind === 'jump' || flow.kind === 'return' ? values[flow.target] : undefined;
   }
 
-  private evaluate(op: MicroOp, values: readonly (Known | undefined)[]): Known | undefined {
-    switch (op.op) {
-      case 'constant':
-        return { offset: BigInt.asIntN(64, op.value) };
-      case 'get':
-        return this.get(op.slot);
-      case 'binary':
-        return combine(op.kind, values[op.a], values[op.b]);
-      case 'extend': {
-        const value = values[op.a];
-        if (!value || value.base !== undefined) return undefined;
-        return { offset: (op.signed ? BigInt.asIntN : BigInt.asUintN)(op.bits, value.offset), source: value.source };
-      }
-      case 'load':
-        return this.load(values[op.address], op.size);
-      default:
-        return undefined;
-    }
-  }
-
-  private load(address: Known | undefined, size: number): Known | undefined {
+  private load(address: Known, size: number): Known | undefined {
     if (!this.tracks(address)) return undefined;
     if (!this.words.has(address.offset & -WORD)) return this.origin.load(address, size);
     return size === 8 ? this.words.get(address.offset) : undefined;
@@ -135,23 +86,5 @@ export class AbstractState {
   }
 }
 
-function combine(kind: BinaryOp, a: Known | undefined, b: Known | undefined): Known | undefined {
-  const operation = ARITHMETIC[kind];
-  if (!a || !b || !operation) return undefined;
-  // ARM64 moves a register by adding zero to it, or by a bitwise or with zero.
-  const isZero = (value: Known): boolean =>
-    value.base === undefined && value.offset === 0n && value.source === undefined;
-  if (isZero(b) && kind !== 'and') return a;
-  if (isZero(a) && (kind === 'or' || kind === 'add')) return b;
-  const bases = Number(a.base !== undefined) + Number(b.base !== undefined);
-  const linear = bases === 1 && (kind === 'add' || (kind === 'sub' && b.base === undefined));
-  if (bases > 0 && !linear) return undefined;
-  return {
-    base: a.base ?? b.base,
-    offset: BigInt.asIntN(64, operation(a.offset, b.offset)),
-    source: a.source ?? b.source,
-  };
-}
-
 /** Every register holds a value of which nothing is known but its name. */
-export const SYMBOLIC: Origin = { slot: (base) => ({ base, offset: 0n }), load: () => undefined };
+export const SYMBOLIC: KnownState = { slot: (base) => ({ base, offset: 0n }), load: () => undefined };

@@ -2,9 +2,9 @@ import type { InstructionSet } from '../../cpu/instruction-set';
 import { PC_SLOT, type Registers } from '../../cpu/registers';
 import type { Module } from '../../image/image';
 import type { Process } from '../../kernels/kernel-host';
+import type { LiftedCode } from '../../static-analysis/lifted-code';
 import type { Address } from '../../support/architecture';
 import { RegisterMap } from '../register-map';
-import type { Code } from './code';
 
 /** One running call of a routine. */
 export interface Activation {
@@ -19,7 +19,7 @@ export interface Activation {
 export interface Unwinding {
   readonly instructionSet: InstructionSet;
   readonly process: Process;
-  readonly code: Code;
+  readonly code: LiftedCode;
   readonly activation: Activation;
   readonly site: Address;
   readonly module?: Module;

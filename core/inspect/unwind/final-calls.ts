@@ -1,5 +1,6 @@
 import type { InstructionSet } from '../../cpu/instruction-set';
 import type { LiftedInstruction } from '../../cpu/micro-ops';
+import { numberIn } from '../../static-analysis/known-values';
 import type { Architecture } from '../../support/architecture';
 import type { AbstractState } from './abstract-state';
 
@@ -15,6 +16,6 @@ export function isFinalSystemCall(
   instruction: LiftedInstruction,
   state: AbstractState,
 ): boolean {
-  const number = instruction.flow.kind === 'trap' ? state.get(convention.systemCall.number) : undefined;
-  return number !== undefined && number.base === undefined && FINAL_SYSTEM_CALLS[architecture].includes(number.offset);
+  const number = instruction.flow.kind === 'trap' ? numberIn(state.get(convention.systemCall.number)) : undefined;
+  return number !== undefined && FINAL_SYSTEM_CALLS[architecture].includes(number);
 }

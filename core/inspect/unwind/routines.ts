@@ -1,10 +1,12 @@
+import { alwaysRaises } from '../../cpu/code/operands';
 import type { InstructionSet } from '../../cpu/instruction-set';
 import type { Image, ImageSymbol } from '../../image/image';
 import { cached, lazy } from '../../image/lazy';
 import { RangeIndex } from '../../image/range-index';
+import { callsRoutine, directTarget, nextAddress, successors } from '../../static-analysis/control-flow';
+import { LiftedCode } from '../../static-analysis/lifted-code';
 import type { Address, AddressRange } from '../../support/architecture';
 import { AbstractState, SYMBOLIC } from './abstract-state';
-import { alwaysFaults, callsRoutine, Code, directTarget, nextAddress, successors } from './code';
 import { isFinalSystemCall } from './final-calls';
 
 /** Past this, the rest of an image's labels count as routines of their own. */
@@ -25,7 +27,7 @@ interface Node extends AddressRange {
  */
 export class Routines {
   private static readonly all = new WeakMap<Image, Routines>();
-  readonly code: Code;
+  readonly code: LiftedCode;
   private readonly nodes = new Map<Address, Node>();
   private readonly entries = new Set<Address>();
   private readonly index = lazy(() => this.analyse());
@@ -38,7 +40,7 @@ export class Routines {
     private readonly image: Image,
     instructionSet: InstructionSet,
   ) {
-    this.code = Code.inImage(instructionSet, image);
+    this.code = LiftedCode.inImage(instructionSet, image);
   }
 
   /** Where a routine that leads to this address starts. */
@@ -105,7 +107,7 @@ export class Routines {
 
       const end = nextAddress(instruction);
       const onward = successors(instruction);
-      const next = (exits || alwaysFaults(instruction)) && this.labelAt(end) ? [] : onward;
+      const next = (exits || alwaysRaises(instruction)) && this.labelAt(end) ? [] : onward;
       const callee = callsRoutine(instruction) ? directTarget(instruction) : undefined;
       previous = { start, end, next, callee, leaves: onward.length === 0, entries: [] };
       this.nodes.set(start, previous);

@@ -1,10 +1,11 @@
 import { cached } from '../../image/lazy';
+import { directTarget, mayNotContinue, nextAddress, successors } from '../../static-analysis/control-flow';
+import { type Known, type KnownState, sameValue } from '../../static-analysis/known-values';
 import { type Address, toAddress } from '../../support/architecture';
 import { moduleAt, peekUint } from '../peek';
 import { RegisterMap } from '../register-map';
-import { AbstractState, actual, isActual, type Known, type Origin, sameValue } from './abstract-state';
+import { AbstractState, actual, isActual } from './abstract-state';
 import { type Activation, returnTo, type Unwinding } from './activation';
-import { directTarget, mayNotContinue, nextAddress, successors } from './code';
 import { isFinalSystemCall } from './final-calls';
 import { Routines } from './routines';
 
@@ -32,7 +33,7 @@ interface Path {
 export function* runForward(unwinding: Unwinding, reach = ROUTINE): Generator<Activation> {
   const { instructionSet, process, code, activation } = unwinding;
   const { convention } = instructionSet;
-  const origin: Origin = {
+  const origin: KnownState = {
     slot: (slot) =>
       slot === convention.linkRegister && !activation.interrupted ? undefined : actual(activation.registers.get(slot)),
     load(address, size) {

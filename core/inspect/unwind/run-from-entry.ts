@@ -1,11 +1,12 @@
 import { PC_SLOT } from '../../cpu/registers';
 import { cached } from '../../image/lazy';
+import { callsRoutine, nextAddress, successors } from '../../static-analysis/control-flow';
+import { type Known, sameValue } from '../../static-analysis/known-values';
 import type { Address } from '../../support/architecture';
 import { peekUint } from '../peek';
 import { RegisterMap } from '../register-map';
-import { AbstractState, type Known, sameValue, SYMBOLIC } from './abstract-state';
+import { AbstractState, SYMBOLIC } from './abstract-state';
 import { type Activation, returnTo, type Unwinding } from './activation';
-import { callsRoutine, nextAddress, successors } from './code';
 import { Routines } from './routines';
 
 const MAX_STEPS = 20_000;

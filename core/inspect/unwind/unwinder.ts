@@ -4,10 +4,10 @@ import type { UnwindRow } from '../../image/image';
 import type { KernelView } from '../../kernels/kernel';
 import type { Thread } from '../../kernels/kernel-host';
 import { THREAD_RETURN } from '../../machine/layout';
+import { LiftedCode } from '../../static-analysis/lifted-code';
 import type { Address } from '../../support/architecture';
 import { moduleAt } from '../peek';
 import type { Activation, Unwinding } from './activation';
-import { Code } from './code';
 import { followFramePointer, followRules } from './follow-rules';
 import { Routines } from './routines';
 import { EPILOGUE, runForward } from './run-forward';
@@ -22,14 +22,14 @@ export interface Unwound extends Unwinding {
 
 /** Finds the callers on one thread's stack. It only peeks, and is good until the thread next runs. */
 export class Unwinder {
-  private readonly code: Code;
+  private readonly code: LiftedCode;
 
   constructor(
     private readonly thread: Thread,
     private readonly instructionSet: InstructionSet,
     private readonly view: KernelView,
   ) {
-    this.code = Code.inMemory(instructionSet, thread.process.space);
+    this.code = LiftedCode.inMemory(instructionSet, thread.process.space);
   }
 
   unwind(activation: Activation): Unwound {

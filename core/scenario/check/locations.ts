@@ -1,11 +1,12 @@
 import { basename } from 'pathe';
 import { instructionSetOf } from '../../cpu/instruction-sets';
+import { codeAt } from '../../image/code-at';
 import type { Image } from '../../image/image';
 import { sourceName } from '../../image/source-names';
 import { copiesOf } from '../../image/symbol-lookup';
 import { type Address, hex } from '../../support/architecture';
 import type { Span } from '../../support/diagnostic';
-import { codeAt, instructionOver } from '../addresses';
+import { instructionOver } from '../addresses';
 import type { Names } from '../names';
 import type { Reporter } from '../reporter';
 import type { Location } from '../scenario';

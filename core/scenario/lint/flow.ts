@@ -1,17 +1,11 @@
 import type { Assembly } from '../../assembler/assembly';
 import type { LiftedInstruction } from '../../cpu/micro-ops';
+import { directTarget } from '../../static-analysis/control-flow';
+import { type Known, numberIn } from '../../static-analysis/known-values';
+import type { LiftedCode } from '../../static-analysis/lifted-code';
 import type { Address } from '../../support/architecture';
 import type { Scenario } from '../scenario';
-import { directTarget, type LiftedCode } from './instructions';
-import {
-  intersect,
-  type Known,
-  type KnownRegisters,
-  NOTHING_KNOWN,
-  numberIn,
-  registersAfter,
-  valuesOf,
-} from './known-values';
+import { intersect, type KnownRegisters, NOTHING_KNOWN, registersAfter, valuesOf } from './known-registers';
 
 const FINAL_CALLS = ['SYS_exit', 'SYS_exit_group', 'SYS_rt_sigreturn'];
 
@@ -58,8 +52,8 @@ export class Flow {
   }
 
   valuesIn(instruction: LiftedInstruction): (Known | undefined)[] {
-    const { image, instructionSet } = this.code;
-    return valuesOf(instruction, this.registersAt(instruction.address), instructionSet.convention, image);
+    const { convention } = this.code.instructionSet;
+    return valuesOf(instruction, this.registersAt(instruction.address), convention, this.assembly.image);
   }
 
   /** The number of the system call that this instruction makes, if it makes one and that is known. */

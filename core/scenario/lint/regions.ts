@@ -1,11 +1,12 @@
+import { alwaysRaises } from '../../cpu/code/operands';
 import type { AssembledInstruction } from '../../assembler/assembly';
 import type { LiftedInstruction } from '../../cpu/micro-ops';
+import { directTarget } from '../../static-analysis/control-flow';
 import type { Address } from '../../support/architecture';
 import type { Diagnostic } from '../../support/diagnostic';
 import { instructionOver } from '../addresses';
 import type { Region } from '../scenario';
-import { alwaysRaises, directTarget } from './instructions';
-import { spanOf, type Subject } from './subject';
+import { nameAt, spanOf, type Subject } from './subject';
 
 /** A path that nests deeper than this is taken to be in a loop that gains a level each time round. */
 const MAX_NESTING = 64;
@@ -66,14 +67,14 @@ class RegionWalker {
   ) {}
 
   walkAll(): Diagnostic[] {
-    const { code, flow, entries } = this.subject;
+    const { image, flow, entries } = this.subject;
     if (!this.findUses(this.region.enter, 'entries') || !this.findUses(this.region.exit, 'exits')) return [];
 
     for (const entry of entries) {
       const end = this.summarize(entry);
       if (end) this.report(end.balance, end.address);
     }
-    const labels = code.image.symbols.all.filter(({ kind, address }) => kind === 'code' && this.isOwnCode(address));
+    const labels = image.symbols.all.filter(({ kind, address }) => kind === 'code' && this.isOwnCode(address));
     for (const address of labels.map((label) => label.address).sort((a, b) => a - b)) {
       if (this.inner.has(address) || this.routineEffects.has(address)) continue;
       const end = this.summarize(address);
@@ -85,11 +86,11 @@ class RegionWalker {
 
   /** False for a macro that is used but makes no instruction, and so cannot be seen. */
   private findUses(name: string, effect: 'entries' | 'exits'): boolean {
-    const { assembly, code } = this.subject;
+    const { assembly, image } = this.subject;
     const isNamed = (macro: string): boolean => macro.toLowerCase() === name.toLowerCase();
     const macro = assembly?.definitions.find((each) => each.kind === 'macro' && isNamed(each.name));
     if (!assembly || !macro) {
-      const routine = code.image.symbols.find(name);
+      const routine = image.symbols.find(name);
       if (routine) this.routineEffects.set(routine.address, effect);
       return routine !== undefined;
     }
@@ -106,15 +107,15 @@ class RegionWalker {
 
   /** In a program, code without lines is the C library's, which knows nothing of the region. */
   private isOwnCode(address: Address): boolean {
-    const { assembly, code, entries } = this.subject;
-    return assembly !== undefined || entries.includes(address) || code.image.lines.at(address).length > 0;
+    const { assembly, image, entries } = this.subject;
+    return assembly !== undefined || entries.includes(address) || image.lines.at(address).length > 0;
   }
 
   private summarize(routine: Address): Return | undefined {
     const neutral = { address: routine, balance: BALANCED };
     if (this.summaries.has(routine)) return this.summaries.get(routine);
     if (!this.isOwnCode(routine) || this.callDepth >= MAX_CALL_DEPTH) {
-      return NEVER_RETURNS.test(this.subject.code.nameAt(routine) ?? '') ? undefined : neutral;
+      return NEVER_RETURNS.test(nameAt(routine, this.subject) ?? '') ? undefined : neutral;
     }
     this.summaries.set(routine, neutral);
     this.callDepth++;
@@ -196,7 +197,7 @@ class RegionWalker {
   /** A call or system call right before another routine is one that its author knew would not return. */
   private fallsOutOfRoutine({ address, length, flow }: LiftedInstruction): boolean {
     const next = address + length;
-    if (!this.subject.assembly) return this.subject.code.nameAt(next) !== undefined;
+    if (!this.subject.assembly) return nameAt(next, this.subject) !== undefined;
     const isCall = flow.kind === 'call' || flow.kind === 'trap';
     return isCall && (this.summaries.has(next) || (this.subject.flow?.pointedAt.has(next) ?? false));
   }

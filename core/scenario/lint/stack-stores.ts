@@ -1,5 +1,5 @@
 import type { Diagnostic } from '../../support/diagnostic';
-import { stackPointerAfter } from './known-values';
+import { stackOffsetIn, stackPointerAfter } from './known-registers';
 import { type Subject, warningAt } from './subject';
 
 /** A signal frame is written below the stack pointer and its red zone, over whatever the code keeps there. */
@@ -13,12 +13,11 @@ export function* storesBelowStack({ assembly, code, flow }: Subject): Iterable<D
     const values = flow.valuesIn(instruction);
     const movement = stackPointerAfter(instruction, values, convention) ?? 0n;
     const top = movement < 0n ? movement : 0n;
-    const depths = instruction.stores.map(({ address }) =>
-      values[address]?.onStack ? Number(top - values[address].value) : 0,
-    );
+    const depths = instruction.stores.map(({ address }) => Number(top - (stackOffsetIn(values[address]) ?? top)));
     const depth = Math.max(...depths);
     if (depth <= redZone) continue;
-    const zone = redZone > 0 ? `past the ${redZone}-byte red zone` : `and ${code.image.architecture} has no red zone`;
+    const zone =
+      redZone > 0 ? `past the ${redZone}-byte red zone` : `and ${assembly.image.architecture} has no red zone`;
     const message = `This stores ${depth} bytes below the stack pointer, ${zone}, so a signal frame can overwrite it. Move the stack pointer down first`;
     yield warningAt(source, message);
   }

@@ -1,7 +1,7 @@
+import { directTarget } from '../../static-analysis/control-flow';
+import { numberIn } from '../../static-analysis/known-values';
 import type { Diagnostic } from '../../support/diagnostic';
-import { directTarget } from './instructions';
-import { numberIn } from './known-values';
-import { spanOf, type Subject } from './subject';
+import { nameAt, spanOf, type Subject } from './subject';
 
 /** Routines that take a signal, and then its handler or action. */
 const INSTALLER = /(?:^|_)(?:sigaction|sigvec)$|^signal$/;
@@ -18,7 +18,7 @@ export function* handlersForUncatchable(subject: Subject): Iterable<Diagnostic> 
     if (!instruction || instruction.flow.kind === 'next') continue;
     const target = directTarget(instruction);
     const isSystemCall = sigaction !== undefined && flow.systemCallOf(instruction) === sigaction;
-    if (!isSystemCall && (target === undefined || !INSTALLER.test(code.nameAt(target) ?? ''))) continue;
+    if (!isSystemCall && (target === undefined || !INSTALLER.test(nameAt(target, subject) ?? ''))) continue;
 
     const slots = isSystemCall ? convention.systemCall.arguments : convention.arguments;
     const [number, action] = slots.map((slot) => flow.registersAt(address).get(slot));

@@ -6,11 +6,11 @@ import { addressesOf, type Subject } from './subject';
 
 const DATA_DIRECTIVE = /\.(?:byte|[248]byte|short|hword|word|int|long|quad|xword|inst|set|equ)\b/i;
 
-export function* unreachableSignals({ scenario, code, flow, entries }: Subject): Iterable<Diagnostic> {
+export function* unreachableSignals({ scenario, image, flow, entries }: Subject): Iterable<Diagnostic> {
   if (!flow || entries.length === 0) return;
   for (const { when } of scenario.signals) {
     const location = openingOf(when);
-    if (!location || addressesOf(location, code).some((address) => flow.reachable.has(address))) continue;
+    if (!location || addressesOf(location, image).some((address) => flow.reachable.has(address))) continue;
     const message = `No path from a thread or a handler leads to \`${location.text}\`, so this signal is never sent`;
     yield { span: location.span, severity: 'warning', message };
   }

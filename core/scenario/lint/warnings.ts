@@ -1,3 +1,5 @@
+import { instructionSetOf } from '../../cpu/instruction-sets';
+import { LiftedCode } from '../../static-analysis/lifted-code';
 import type { Diagnostic, Span } from '../../support/diagnostic';
 import { InputError } from '../../support/diagnostic';
 import type { Files } from '../../support/files';
@@ -8,7 +10,6 @@ import { MAX_DIAGNOSTICS, startOf } from '../reporter';
 import type { Scenario } from '../scenario';
 import { statementsOf } from '../syntax/tree';
 import { Flow } from './flow';
-import { LiftedCode } from './instructions';
 import { unbalancedRegions } from './regions';
 import { storesBelowStack } from './stack-stores';
 import { addressesOf, type Subject } from './subject';
@@ -39,15 +40,16 @@ export function fieldWarnings(analysis: Analysis, files: Files): Diagnostic[] {
 }
 
 function subjectOf(scenario: Scenario, lineOf: (span: Span) => string): Subject {
-  const code = new LiftedCode(scenario.code.image);
+  const { image } = scenario.code;
+  const code = LiftedCode.inImage(instructionSetOf(image.architecture), image);
   if (scenario.code.kind === 'program') {
-    const main = code.image.symbols.find('main');
-    return { scenario, code, entries: main ? [main.address] : [] };
+    const main = image.symbols.find('main');
+    return { scenario, image, code, entries: main ? [main.address] : [] };
   }
   const { assembly, threads } = scenario.code;
-  const entries = threads.flatMap(({ entry }) => addressesOf(entry, code));
+  const entries = threads.flatMap(({ entry }) => addressesOf(entry, image));
   const flow = new Flow(code, assembly, scenario, [...entries, ...labelsInTables(assembly, lineOf)]);
-  return { scenario, code, assembly, flow, entries };
+  return { scenario, image, code, assembly, flow, entries };
 }
 
 /** A compiled program is exempt: it passes judgement on itself with its exit status. */
