@@ -1,5 +1,5 @@
-import { create } from 'xmlbuilder2';
 import type { Report } from '../core/check';
+import { literal, xmlDocument } from '../core/support/xml';
 import { displayPath, printable, printableLines } from './display';
 import { diagnosticLine, failureLines } from './text-report';
 
@@ -19,9 +19,7 @@ export function junitDocument(results: readonly TimedReport[]): string {
     errors: count('invalid', 'incomplete'),
     time: results.reduce((sum, { seconds }) => sum + seconds, 0).toFixed(3),
   };
-  const suite = create({ version: '1.0', encoding: 'UTF-8', invalidCharReplacement: '\ufffd' })
-    .ele('testsuites', totals)
-    .ele('testsuite', totals);
+  const suite = xmlDocument().ele('testsuites', totals).ele('testsuite', totals);
 
   for (const { report, seconds } of results) {
     const { verdict, title, failure, reason, diagnostics, output } = report;
@@ -52,9 +50,4 @@ export function junitDocument(results: readonly TimedReport[]): string {
 
 function attribute(text: string): string {
   return literal(printable(text));
-}
-
-/** The library leaves alone whatever looks like an entity, which would turn the text `&lt;` into `<`. */
-function literal(text: string): string {
-  return text.replaceAll('&', '&amp;');
 }

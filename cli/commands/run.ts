@@ -6,8 +6,6 @@ import { LivelockWatch } from '../../core/schedule/livelock-watch';
 import { Run } from '../../core/schedule/run';
 import { scheduleTextOf } from '../../core/schedule/transcribe';
 import { InputError } from '../../core/support/diagnostic';
-import { recordTimeline } from '../../core/timeline/record';
-import { timelineSvg } from '../../core/timeline/svg';
 import { nodeControls } from '../../host/controls';
 import { nodeFiles } from '../../host/node-files';
 import { normalizePath } from '../../host/paths';
@@ -49,5 +47,7 @@ async function pictureOf(
     await play(replay, new LivelockWatch(replay), new Supervision(controls));
     schedule = scheduleTextOf(replay);
   }
+  const { recordTimeline } = await import('../../core/timeline/record');
+  const { timelineSvg } = await import('../../core/timeline/svg');
   return timelineSvg(await recordTimeline(scenario, files, { ...controls, schedule, steps }));
 }

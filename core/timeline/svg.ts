@@ -1,9 +1,11 @@
+import { literal, xmlDocument } from '../support/xml';
 import { draw } from './drawing';
 import { fitted, type Shape, Sketch } from './drawing/sketch';
 import { type Palette, styleSheet } from './drawing/style';
 import { Layout, Viewport } from './layout';
 import type { Timeline } from './timeline';
 
+const NAMESPACE = 'http://www.w3.org/2000/svg';
 const HEADING_HEIGHT = 48;
 /** A file cannot be zoomed, so a busy run gets a wider picture. */
 const PIXELS_A_POSITION = 6;
@@ -32,27 +34,23 @@ export function timelineSvg(timeline: Timeline): string {
   heading.box('paper', 0, 0, width, height);
   heading.text('title', 8, 20, fitted(title, width * 0.7));
   heading.text(ending.kind === 'failed' ? 'failed' : 'faint', 8, 38, fitted(ending.text, width - 16));
-  return [
-    `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" role="img">`,
-    `<title>${escaped(title)}</title>`,
-    `<desc>${escaped(ending.text)}</desc>`,
-    `<style>${styleSheet(PALETTE)}</style>`,
-    ...heading.shapes.map(element),
-    `<g transform="translate(0 ${HEADING_HEIGHT})">`,
-    ...drawing.shapes.map(element),
-    '</g>',
-    '</svg>\n',
-  ].join('\n');
+
+  const svg = xmlDocument().ele(NAMESPACE, 'svg', { width, height, viewBox: `0 0 ${width} ${height}`, role: 'img' });
+  svg.ele('title').txt(shown(title));
+  svg.ele('desc').txt(shown(ending.text));
+  svg.ele('style').txt(styleSheet(PALETTE));
+  addShapes(svg, heading.shapes);
+  addShapes(svg.ele('g', { transform: `translate(0 ${HEADING_HEIGHT})` }), drawing.shapes);
+  return `${svg.end({ headless: true, prettyPrint: true })}\n`;
 }
 
-function element({ tag, attributes, text }: Shape): string {
-  const list = Object.entries(attributes).map(([name, value]) => ` ${name}="${escaped(String(value))}"`);
-  return `<${tag}${list.join('')}${text === undefined ? '/>' : `>${escaped(text)}</${tag}>`}`;
+function addShapes(parent: ReturnType<typeof xmlDocument>, shapes: readonly Shape[]): void {
+  for (const { tag, attributes, text } of shapes) {
+    const element = parent.ele(tag, attributes);
+    if (text !== undefined) element.txt(shown(text));
+  }
 }
 
-/** XML has no way at all to write most control characters. */
-function escaped(text: string): string {
-  return text
-    .replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, '\ufffd')
-    .replace(/[<>&"]/g, (character) => `&#${character.charCodeAt(0)};`);
+function shown(text: string): string {
+  return literal(text.replace(/\p{Cc}/gu, '\ufffd'));
 }

@@ -38,7 +38,7 @@ test('a picture of 100,000 events is as small as its width, and zooms in to sing
 
 test("users' text stays text in the SVG", async () => {
   const timeline = await exampleTimeline('fex/arm64/deferred');
-  const text = '</text><script>"&\u0007';
+  const text = '</text><script>"&\u0007&lt;';
   const svg = timelineSvg({
     ...timeline,
     title: text,
@@ -52,7 +52,7 @@ test("users' text stays text in the SVG", async () => {
       .map(({ node }) => node.nodeName),
   );
   expect([...tags].sort()).toEqual(['desc', 'g', 'path', 'style', 'svg', 'text', 'title']);
-  expect(svg).toContain('<title>&#60;/text&#62;&#60;script&#62;&#34;&#38;\ufffd</title>');
+  expect(svg).toContain('<title>&lt;/text&gt;&lt;script&gt;"&amp;\ufffd&amp;lt;</title>');
 });
 
 test('run --svg draws the run that it reports, and writes over no scenario', () => {
