@@ -1,3 +1,4 @@
+import { divideLine } from '../core/assembler/source/line-parts';
 import type { Word } from '../core/scenario/syntax/tree';
 import type { Architecture } from '../core/support/architecture';
 import { spanOnLine } from './spans';
@@ -21,7 +22,7 @@ export interface AssemblyLine {
   readonly unit: number;
 }
 
-const LEXEME = /\/\*|\/\/|[#;/]|"(?:[^"\\]|\\.)*"?|'\\?.'?|[%@\\]?[\p{L}\p{N}_.\\][\p{L}\p{M}\p{N}_.$\\@]*(?<!@)/gu;
+const WORD = /[%@\\]?[\p{L}\p{N}_.\\][\p{L}\p{M}\p{N}_.$\\@]*(?<!@)/gu;
 const LABEL_END = /\s*:/y;
 const ASSIGNMENT = /\s*=/y;
 const CONSTANT_DIRECTIVE = /^\.(?:equ|set|equiv|eqv)$/;
@@ -34,7 +35,7 @@ export function scanAssembly(
   file: string,
   firstLine: number,
   texts: readonly string[],
-  architecture: Architecture | undefined,
+  architecture: Architecture = 'arm64',
 ): AssemblyLine[] {
   let syntax: AssemblyLine['syntax'] = 'att';
   let inComment = false;
@@ -48,50 +49,31 @@ export function scanAssembly(
     const add = (kind: WordKind, from: number, to: number): void => {
       words.push({ kind, head, text: text.slice(from, to), span: spanOnLine(file, number, from, to - from) });
     };
-    const readComment = (from: number, searchFrom: number): number => {
-      const close = text.indexOf('*/', searchFrom);
-      inComment = close < 0;
-      const to = inComment ? text.length : close + 2;
-      add('comment', from, to);
-      return to;
-    };
     const follows = (pattern: RegExp, offset: number): boolean => ((pattern.lastIndex = offset), pattern.test(text));
-
-    LEXEME.lastIndex = inComment ? readComment(0, 0) : 0;
-    for (let match = LEXEME.exec(text); match; match = LEXEME.exec(text)) {
-      const [lexeme] = match;
-      const [from, to] = [match.index, LEXEME.lastIndex];
-      if (lexeme === '/*') LEXEME.lastIndex = readComment(from, to);
-      else if (startsLineComment(lexeme, head === undefined, architecture)) {
-        add('comment', from, text.length);
-        break;
-      } else if (lexeme === ';') [head, operands] = [undefined, 0];
-      else if (/^["']/.test(lexeme)) add('string', from, to);
-      else if (/^[#/]/.test(lexeme)) continue;
-      else if (head !== undefined)
-        add(
-          operandKind(head, operands++),
-          from,
-          lexeme.includes('@', 1) && !lexeme.includes('\\') ? text.indexOf('@', from + 1) : to,
-        );
-      else if (follows(LABEL_END, to)) add('label', from, to);
+    const addWord = (word: string, from: number): void => {
+      const to = from + word.length;
+      if (head !== undefined) {
+        const hasSuffix = word.includes('@', 1) && !word.includes('\\');
+        add(operandKind(head, operands++), from, hasSuffix ? text.indexOf('@', from + 1) : to);
+      } else if (follows(LABEL_END, to)) add('label', from, to);
       else if (follows(ASSIGNMENT, to)) {
         add('constant', from, to);
         head = '=';
       } else {
-        head = lexeme.toLowerCase();
+        head = word.toLowerCase();
         add('head', from, to);
         if (head === '.intel_syntax' || head === '.att_syntax') syntax = head === '.att_syntax' ? 'att' : 'intel';
       }
-    }
+    };
+
+    inComment = divideLine(text, inComment, architecture, (part, from, to) => {
+      if (part === 'code')
+        for (const match of text.slice(from, to).matchAll(WORD)) addWord(match[0], from + match.index);
+      else if (part === 'separator') [head, operands] = [undefined, 0];
+      else add(part === 'quote' ? 'string' : 'comment', from, to);
+    });
     return line;
   });
-}
-
-function startsLineComment(lexeme: string, isFirst: boolean, architecture: Architecture | undefined): boolean {
-  if (lexeme === '#') return isFirst || architecture === 'x86-64';
-  if (lexeme === '//') return isFirst || architecture !== 'x86-64';
-  return lexeme === '/' && isFirst && architecture === 'x86-64';
 }
 
 function operandKind(head: string, index: number): WordKind {

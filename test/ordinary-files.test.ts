@@ -43,7 +43,7 @@ const FORMS: Form[] = [
   { name: 'clean' },
   { name: 'a byte-order mark', encode: (text) => Buffer.from(`\ufeff${text}`) },
   { name: 'UTF-16', encode: (text) => Buffer.from(`\ufeff${text}`, 'utf16le') },
-  { name: 'UTF-16, big-endian and unmarked', encode: (text) => Buffer.from(text, 'utf16le').swap16() },
+  { name: 'UTF-16, big-endian', encode: (text) => Buffer.from(`\ufeff${text}`, 'utf16le').swap16() },
   { name: 'a legacy code page', encode: (text) => Buffer.from(text, 'latin1') },
   { name: 'CRLF', retype: (text) => text.replaceAll('\n', '\r\n') },
   { name: 'CR', retype: (text) => text.replaceAll('\n', '\r') },
@@ -104,6 +104,25 @@ describe('the command line', () => {
       for (const { file, ...place } of mistakesIn(FORMS[index]))
         expect(diagnostics).toContainEqual(expect.objectContaining({ file: nameIn(FORMS[index], file), ...place }));
     });
+  });
+
+  test('names the encoding where letters would be lost', () => {
+    const code = (line) => `arch arm64\nasm {\nmain: ret\n${line}\n}\nexpect exit 0\n`;
+    const cases = [
+      [Buffer.from(code('.ascii "café"'), 'latin1'), 'error', 4],
+      [Buffer.from(code('café:'), 'latin1'), 'error', 4],
+      [Buffer.from(`${code('')}watch café = 1`, 'latin1'), 'error', 7],
+      [Buffer.from('program "a" "café"', 'latin1'), 'error', 1],
+      [Buffer.from(`title "café"\n${code('')}`, 'latin1'), 'warning', 1],
+      [Buffer.from(code(''), 'utf16le'), 'error', 1],
+    ];
+    const folder = temporaryFolder(Object.fromEntries(cases.map(([bytes], index) => [`${index}.sigstep`, bytes])));
+    const { reports } = sigstep(['lint', '--json', '.'], folder);
+    cases.forEach(([, severity, line], index) =>
+      expect(reports[index].diagnostics).toContainEqual(
+        expect.objectContaining({ severity, line, message: expect.stringContaining('UTF-8') }),
+      ),
+    );
   });
 
   test('names a pasted character, and the cure for another dialect', () => {

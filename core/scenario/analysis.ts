@@ -3,6 +3,7 @@ import type { Architecture } from '../support/architecture';
 import { type Diagnostic, inReadingOrder, type Span } from '../support/diagnostic';
 import type { Files } from '../support/files';
 import { SourceReader } from '../support/text';
+import { checkEncoding } from './check/encoding';
 import { checkClaims, checkRepetition, checkThreads } from './check/statements';
 import { assembleSources, checkKindOfCode, readProgram } from './code';
 import { isShipped } from './libraries';
@@ -50,6 +51,7 @@ export function analyze(file: string, files: Files, options: AnalysisOptions = {
 
   for (const tree of trees) {
     for (const diagnostic of tree.diagnostics) reporter.add(diagnostic);
+    checkEncoding(tree, reporter);
     checkRepetition(tree, reporter);
   }
   checkArchitecturesAgree(trees, reporter);

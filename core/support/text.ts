@@ -1,3 +1,4 @@
+import { legacyHookDecode } from '@exodus/bytes/encoding-lite.js';
 import { InputError } from './diagnostic';
 import type { Files } from './files';
 
@@ -12,11 +13,14 @@ export function readText(files: Files, path: string): string {
   if (!bytes || bytes.length > MAX_TEXT_BYTES) {
     throw new InputError(`${path} is larger than ${MAX_TEXT_BYTES >> 20} MiB, the limit for a source file`);
   }
-  const text = decodeText(bytes);
+  // The Encoding Standard's "decode": UTF-8, unless a byte-order mark says UTF-16.
+  const text = legacyHookDecode(bytes).replace(/\r\n?/g, '\n');
   if (text.startsWith('\x7fELF')) throw new InputError(`${path} is an ELF file. A scenario runs one with \`program\``);
   if (text.includes('\0')) {
     const line = text.slice(0, text.indexOf('\0')).split('\n').length;
-    throw new InputError(`${path} is not text: line ${line} has a NUL character`);
+    throw new InputError(
+      `${path} is not text: line ${line} has a NUL character. If it is UTF-32, or UTF-16 with no byte-order mark, ${UNDECODED_CURE}`,
+    );
   }
   return text;
 }
@@ -45,33 +49,9 @@ export class SourceReader {
   }
 }
 
-/** Takes UTF-8, UTF-16 with or without its mark, and any legacy code page that agrees with ASCII. */
-export function decodeText(bytes: Uint8Array): string {
-  const text = decodeUtf16(bytes) ?? decodeUtf8(bytes) ?? new TextDecoder('latin1').decode(bytes);
-  return text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text;
-}
-
-function decodeUtf8(bytes: Uint8Array): string | undefined {
-  const marked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
-  try {
-    return new TextDecoder('utf-8', { fatal: !marked }).decode(bytes);
-  } catch {
-    return undefined;
-  }
-}
-
-function decodeUtf16(bytes: Uint8Array): string | undefined {
-  if (bytes[0] === 0xff && bytes[1] === 0xfe) return new TextDecoder('utf-16le').decode(bytes);
-  if (bytes[0] === 0xfe && bytes[1] === 0xff) return new TextDecoder('utf-16be').decode(bytes);
-
-  // Source is mostly ASCII, which in UTF-16 leaves every other byte zero.
-  const sample = bytes.subarray(0, 4096);
-  const zeros = [0, 0];
-  sample.forEach((byte, index) => (zeros[index % 2] += byte === 0 ? 1 : 0));
-  const [fewer, more] = [Math.min(...zeros), Math.max(...zeros)];
-  if (more <= sample.length / 8 || fewer > more / 8) return undefined;
-  return new TextDecoder(zeros[1] > zeros[0] ? 'utf-16le' : 'utf-16be').decode(bytes);
-}
+/** What stands in a text for bytes that are not UTF-8, as the special letters of a legacy code page are not. */
+export const UNDECODED = '\ufffd';
+export const UNDECODED_CURE = 'save the file as UTF-8';
 
 const CHARACTER_NAMES = new Map([
   ['\u00a0', 'a no-break space'],
@@ -92,6 +72,7 @@ const CHARACTER_NAMES = new Map([
   ['\u2264', 'a less-or-equal sign'],
   ['\u2265', 'a greater-or-equal sign'],
   ['\ufeff', 'a byte-order mark'],
+  [UNDECODED, 'a byte that is not UTF-8'],
 ]);
 
 /** Names a character for a message, so that one which is invisible or looks like another can be found. */

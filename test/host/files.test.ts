@@ -66,13 +66,21 @@ describe('readText', () => {
     ['UTF-8 with a mark', Buffer.from(`\ufeff${text}`)],
     ['UTF-16LE', Buffer.from(`\ufeff${text}`, 'utf16le')],
     ['UTF-16BE', Buffer.from(`\ufeff${text}`, 'utf16le').swap16()],
-    ['UTF-16LE without a mark', Buffer.from(text, 'utf16le')],
-    ['UTF-16BE without a mark', Buffer.from(text, 'utf16le').swap16()],
-    ['Latin-1', Buffer.from(text, 'latin1')],
     ['CRLF', Buffer.from(text.replaceAll('\n', '\r\n'))],
     ['CR', Buffer.from(text.replaceAll('\n', '\r'))],
   ])('%s', (_, bytes) => {
     expect(decode(bytes)).toBe(text);
+  });
+
+  test.each([Buffer.from(text, 'utf16le'), Buffer.from(text, 'utf16le').swap16()])(
+    'names unmarked UTF-16 (%#)',
+    (bytes) => {
+      expect(() => decode(bytes)).toThrow('UTF-16 with no byte-order mark');
+    },
+  );
+
+  test('keeps all but the special letters of a legacy code page', () => {
+    expect(decode(Buffer.from(text, 'latin1'))).toBe(text.replace('é', '\ufffd'));
   });
 
   test('names the line of a NUL', () => {

@@ -1,5 +1,5 @@
 import type { Architecture } from '../../support/architecture';
-import { describeCharacter } from '../../support/text';
+import { describeCharacter, UNDECODED, UNDECODED_CURE } from '../../support/text';
 import { writtenStatement, type Site } from './statement';
 
 /* Messages for source that was written for another tool, or pasted from a page. They only ever reword an error. */
@@ -57,6 +57,7 @@ export function describePastedCharacter(
   character: string,
   afterSemicolon: boolean,
 ): { message: string; replacement?: string } {
+  if (character === UNDECODED) return { message: `This is ${describeCharacter(character)}: ${UNDECODED_CURE}` };
   const replacement = PLAIN_FORMS.find(([pattern]) => pattern.test(character))?.[1];
   const removal = replacement === '' ? 'delete it' : 'it can stand only in a string or a comment';
   const message = `This is ${describeCharacter(character)}: ${replacement ? `write \`${replacement}\` instead` : removal}`;

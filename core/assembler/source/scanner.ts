@@ -1,14 +1,15 @@
 import type { Architecture } from '../../support/architecture';
 import type { Span } from '../../support/diagnostic';
+import { UNDECODED } from '../../support/text';
 import type { SourceUnit } from '../assembly';
 import type { Allowance } from '../limits';
 import type { Problems } from '../problems';
 import { describePastedCharacter, preprocessorAdvice } from './dialects';
-import { endOfQuote } from './operands';
+import { divideLine, isOnlyLabels, type LinePart } from './line-parts';
 import type { Statement } from './statement';
 
-const NOTABLE = /["'#/;]|[^ -~]/g;
-const NAME_CHARACTER = /^[\p{L}\p{M}\p{N}]/u;
+const NOT_ASCII = /[^ -~]/;
+const ODD_CHARACTERS = /[^ -~\p{L}\p{M}\p{N}]/gu;
 
 /** Cuts source text into statements. Comments and odd spaces become blanks, so that columns stay true. */
 export class Scanner {
@@ -18,6 +19,10 @@ export class Scanner {
   private readonly allowance: Allowance;
   private line: number;
   private openComment?: Span;
+  /** Of the statement being read: where it starts in its line, its text so far, and whether it can be assembled. */
+  private start = 0;
+  private kept = '';
+  private readable = true;
 
   constructor(
     private readonly unit: SourceUnit,
@@ -39,68 +44,63 @@ export class Scanner {
   }
 
   private scanLine(text: string): void {
-    let start = 0;
-    let kept = '';
-    let readable = true;
-    let index = 0;
-    const finish = (): void => {
-      const body = kept.trimStart();
-      const column = start + kept.length - body.length + 1;
-      const { file } = this.unit;
-      if (body && readable) {
-        this.allowance.foresee(this.statements.length + 1);
-        this.statements.push({ text: body.trimEnd(), file, line: this.line, column, continues: start > 0 });
-      }
-    };
-    while (index < text.length) {
-      if (this.openComment) {
-        const close = text.indexOf('*/', index);
-        if (close < 0) break;
-        this.openComment = undefined;
-        kept += ' '.repeat(close + 2 - index);
-        index = close + 2;
-      }
-      NOTABLE.lastIndex = index;
-      const at = NOTABLE.test(text) ? NOTABLE.lastIndex - 1 : text.length;
-      kept += text.slice(index, at);
-      if (at === text.length) break;
-      const character = String.fromCodePoint(text.codePointAt(at) ?? 0);
-      index = at + character.length;
-      if (character === '"' || character === "'") {
-        index = endOfQuote(text, at);
-        kept += text.slice(at, index);
-      } else if (character === ';') {
-        finish();
-        [start, kept, readable] = [index, '', true];
-      } else if (text.startsWith('/*', at)) {
-        this.openComment = this.span(at, at + 2);
-        kept += '  ';
-        index++;
-      } else if (character === '#' || character === '/') {
-        if (this.startsComment(text, at, kept)) break;
-        kept += character;
-      } else if (/\s/.test(character)) {
-        kept += ' ';
-      } else if (NAME_CHARACTER.test(character)) {
-        kept += character;
-      } else if (readable) {
-        readable = false;
-        this.reportCharacter(character, at, start > 0);
+    const inComment = divideLine(text, this.openComment !== undefined, this.architecture, (part, from, to) =>
+      this.takePart(part, text.slice(from, to), from),
+    );
+    if (!inComment) this.openComment = undefined;
+    this.finishStatement(0);
+  }
+
+  private takePart(part: LinePart, text: string, at: number): void {
+    switch (part) {
+      case 'code':
+        this.kept += NOT_ASCII.test(text) ? this.withoutOddCharacters(text, at) : text;
+        break;
+      case 'quote':
+        if (text.includes(UNDECODED)) this.refuseCharacter(UNDECODED, at + text.indexOf(UNDECODED));
+        this.kept += text;
+        break;
+      case 'separator':
+        this.finishStatement(at + 1);
+        break;
+      case 'block-comment':
+        if (at > 0 || !this.openComment) this.openComment = this.span(at, at + 2);
+        this.kept += ' '.repeat(text.length);
+        break;
+      case 'line-comment': {
+        const advice = preprocessorAdvice(text);
+        if (advice && isOnlyLabels(this.kept))
+          this.problems.add('warning', this.span(at, at + text.trimEnd().length), advice);
       }
     }
-    finish();
   }
 
-  private startsComment(text: string, at: number, before: string): boolean {
-    const first = before.length < 200 && /^ *(?:[\w.$]+: *)*$/.test(before);
-    if (text[at] === '/') return this.architecture === 'arm64' ? text[at + 1] === '/' : first;
-    const preprocessor = first ? preprocessorAdvice(text.slice(at)) : undefined;
-    if (preprocessor) this.problems.add('warning', this.span(at, text.trimEnd().length), preprocessor);
-    return first || this.architecture === 'x86-64';
+  private withoutOddCharacters(code: string, at: number): string {
+    return code.replace(ODD_CHARACTERS, (character, offset: number) => {
+      if (/\s/.test(character)) return ' ';
+      this.refuseCharacter(character, at + offset);
+      return '';
+    });
   }
 
-  private reportCharacter(character: string, at: number, afterSemicolon: boolean): void {
-    const { message, replacement } = describePastedCharacter(character, afterSemicolon);
+  private finishStatement(nextStart: number): void {
+    const { start, kept, line } = this;
+    const body = kept.trimStart();
+    if (body && this.readable) {
+      this.allowance.foresee(this.statements.length + 1);
+      const column = start + kept.length - body.length + 1;
+      this.statements.push({ text: body.trimEnd(), file: this.unit.file, line, column, continues: start > 0 });
+    }
+    this.start = nextStart;
+    this.kept = '';
+    this.readable = true;
+  }
+
+  /** Once for a statement. */
+  private refuseCharacter(character: string, at: number): void {
+    if (!this.readable) return;
+    this.readable = false;
+    const { message, replacement } = describePastedCharacter(character, this.start > 0);
     const suggestions = replacement === undefined ? undefined : [replacement];
     this.problems.add('error', this.span(at, at + character.length), message, { suggestions });
   }
