@@ -1,3 +1,4 @@
+import { OutOfGuestMemory } from '../memory/memory';
 import { loadScenario } from '../scenario/load';
 import type { Scenario } from '../scenario/scenario';
 import { InputError } from '../support/diagnostic';
@@ -38,6 +39,8 @@ async function withScenario(path: string, files: Files, act: (scenario: Scenario
     };
   } catch (error) {
     if (error instanceof InputError) return unsearched(emptyReport(path, 'invalid', diagnostics, error.message));
+    if (error instanceof OutOfGuestMemory)
+      return unsearched(emptyReport(path, 'incomplete', diagnostics, error.message));
     // A fault of our own says nothing about the scenario, and must not look like its failure.
     const detail = error instanceof Error ? (error.stack ?? error.message) : String(error);
     return unsearched(

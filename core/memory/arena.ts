@@ -12,12 +12,22 @@ export const TLB_BYTES = 0x40000;
 export const ZERO_PAGE = TLB_START + TLB_BYTES;
 const FIXED_BYTES = ZERO_PAGE + PAGE_SIZE;
 
+/** V8 sets up to 10 GiB of addresses aside for each memory, however small, so that it need not check bounds. */
+function newMemory(): WebAssembly.Memory {
+  try {
+    return new WebAssembly.Memory({ initial: MIN_MEMORY_PAGES });
+  } catch (cause) {
+    const message = 'The host refused 10 GiB of address space for the guest. Is there a limit such as `ulimit -v`?';
+    throw new OutOfGuestMemory(message, { cause });
+  }
+}
+
 /**
  * The one WebAssembly memory of a machine: registers, the TLB, guest pages and decoded code. Places in it are called
  * offsets, to tell them from guest addresses. Growth replaces the views, so never keep one across a `reserve`.
  */
 export class Arena {
-  readonly memory = new WebAssembly.Memory({ initial: MIN_MEMORY_PAGES });
+  readonly memory = newMemory();
   bytes = new Uint8Array(this.memory.buffer);
   words = new Int32Array(this.memory.buffer);
   quads = new BigUint64Array(this.memory.buffer);
