@@ -8,7 +8,7 @@ import { findProgram, install, main, run } from './tools.mjs';
 const DEBIAN_PACKAGES = [
   'gcc', 'g++', 'libc6-dev', 'binutils', 'clang', 'lld', 'musl-tools', 'gdb-multiarch', 'qemu-user', 'busybox-static',
   'gcc-aarch64-linux-gnu', 'libc6-dev-arm64-cross', 'libunicorn-dev', 'make', 'time', 'rustc',
-  'git', 'chromium', 'ripgrep', 'fonts-dejavu-core',
+  'git', 'chromium', 'ripgrep', 'fonts-dejavu-core', 'neovim',
 ];
 
 function installDebianPackages() {
