@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { startLanguageServer } from '../server';
-import { Client } from '../test/server/client';
+import { LspClient } from '../test/server/client';
 
 const EDITS = 15;
 const WARM_UP_EDITS = 5;
@@ -36,7 +36,7 @@ function scenarioOf(architecture: keyof typeof ROUTINES, lines: number): string 
 }
 
 /** The median time from sending an edit to having its diagnostics. The text stays valid, so every warning is looked for. */
-async function latency(client: Client, text: string): Promise<number> {
+async function latency(client: LspClient, text: string): Promise<number> {
   client.type('bench.sigstep', text);
   const times: number[] = [];
   for (let edit = 0; edit < WARM_UP_EDITS + EDITS; edit++) {
@@ -53,7 +53,7 @@ async function latency(client: Client, text: string): Promise<number> {
 async function measure(architecture: keyof typeof ROUTINES): Promise<void> {
   const server = spawn(process.execPath, [...process.execArgv, process.argv[1], 'serve']);
   const peakKilobytes = once(server.stderr, 'data');
-  const client = new Client(
+  const client = new LspClient(
     server.stdout,
     server.stdin,
     once(server, 'exit').then(([status]) => status),

@@ -1,6 +1,6 @@
 // How long a timeline of 100,000 events takes to record, and to lay out for one frame.
 import { draw } from '../core/timeline/drawing';
-import { Layout, Viewport } from '../core/timeline/layout';
+import { TimelineLayout, Viewport } from '../core/timeline/layout';
 import { storm, timelineOf } from '../test/core/timeline/support';
 import { row, seconds } from './measure';
 
@@ -9,7 +9,7 @@ const FRAME_MS = 1000 / 60;
 async function main(): Promise<void> {
   const start = performance.now();
   const timeline = await timelineOf(storm(33_334));
-  const layout = new Layout(timeline);
+  const layout = new TimelineLayout(timeline);
   const recording = (performance.now() - start) / 1000;
   row('Record and lay out 100,000 events', seconds(recording), '3 s', recording < 3);
 

@@ -1,6 +1,6 @@
 import { libraryPath } from '../core/scenario/libraries';
 import { headOf } from './assembly-lines';
-import type { Source } from './source';
+import type { ScannedSource } from './source';
 import type { View } from './view';
 
 const MAX_COMMENT_LINES = 40;
@@ -16,7 +16,7 @@ export function libraryComment(view: View, name: string): string | undefined {
 }
 
 /** The comment lines right above a line, or else the comment at its end. */
-export function commentOn(source: Source, line: number): string | undefined {
+export function commentOn(source: ScannedSource, line: number): string | undefined {
   const above: string[] = [];
   for (let number = line - 1; number >= 1 && above.length < MAX_COMMENT_LINES; number--) {
     const code = source.assembly.get(number);

@@ -1,9 +1,9 @@
 import type { Definition } from '../core/assembler/assembly';
-import type { Names } from '../core/scenario/names';
+import type { ScenarioNames } from '../core/scenario/names';
 import type { Token, Word } from '../core/scenario/syntax/tree';
-import type { Position, Span } from '../core/support/diagnostic';
+import type { TextPosition, Span } from '../core/support/diagnostic';
 import type { AssemblyWord } from './assembly-lines';
-import type { Source } from './source';
+import type { ScannedSource } from './source';
 import { itemAt, keyOf, touches } from './spans';
 import type { View } from './view';
 
@@ -23,14 +23,18 @@ export interface Occurrence {
 /** Their operands are no symbols. */
 const DIRECTIVE_WITH_OTHER_NAMES = /^\.(?:(?:push)?section|arch\w*|cpu|irpc?|loc|file|\w+_syntax)$/;
 
-export function wordAt(source: Source, position: Position): Token | AssemblyWord | undefined {
+export function wordAt(source: ScannedSource, position: TextPosition): Token | AssemblyWord | undefined {
   const words: readonly (Token | AssemblyWord)[] =
     source.assembly.get(position.line)?.words ??
     source.tokens.filter(({ role }) => !/^(?:punctuation|operator|prefix)$/.test(role));
   return itemAt(words, position);
 }
 
-export function entityAt(view: View, source: Source, position: Position): { entity: Entity; word: Word } | undefined {
+export function entityAt(
+  view: View,
+  source: ScannedSource,
+  position: TextPosition,
+): { entity: Entity; word: Word } | undefined {
   const word = wordAt(source, position);
   const entity = word && ('role' in word ? entityOfToken(view, source, word) : entityOfWord(view, word));
   if (!word || !entity) return undefined;
@@ -42,7 +46,11 @@ export function entityAt(view: View, source: Source, position: Position): { enti
   return local && { entity: { ...entity, local }, word };
 }
 
-export function entityOfToken(view: View, source: Source, { role, text: name, span }: Token): Entity | undefined {
+export function entityOfToken(
+  view: View,
+  source: ScannedSource,
+  { role, text: name, span }: Token,
+): Entity | undefined {
   switch (role) {
     case 'watch':
     case 'event':
@@ -62,7 +70,7 @@ export function entityOfToken(view: View, source: Source, { role, text: name, sp
   }
 }
 
-function isWatch(names: Names | undefined, name: string, line: string): boolean {
+function isWatch(names: ScenarioNames | undefined, name: string, line: string): boolean {
   return names !== undefined && names.watches.has(name) && /^\s*watch\s+([^\s=]+)/i.exec(line)?.[1] !== name;
 }
 

@@ -1,13 +1,15 @@
 import type { BUILT_IN_EVENTS, FailureKind } from '../core/scenario/scenario';
 
 /** The words of the language, in Markdown, for hovers and completion. */
-export interface Entry {
+export interface GlossaryEntry {
   readonly usage?: string;
   readonly meaning: string;
 }
 
-function glossary(entries: Record<string, string | [usage: string, meaning: string]>): ReadonlyMap<string, Entry> {
-  const entryOf = (entry: string | [string, string]): Entry =>
+function glossary(
+  entries: Record<string, string | [usage: string, meaning: string]>,
+): ReadonlyMap<string, GlossaryEntry> {
+  const entryOf = (entry: string | [string, string]): GlossaryEntry =>
     typeof entry === 'string' ? { meaning: entry } : { usage: entry[0], meaning: entry[1] };
   return new Map(Object.entries(entries).map(([word, entry]) => [word, entryOf(entry)]));
 }
@@ -138,7 +140,7 @@ export function isKeyword(word: string): boolean {
   return KEYWORDS.has(word.toLowerCase());
 }
 
-export function explain(word: string, role: string, statement: string | undefined): Entry | undefined {
+export function explain(word: string, role: string, statement: string | undefined): GlossaryEntry | undefined {
   if (statement === undefined) return STATEMENTS.get(word);
   if (role === 'choice' && statement === 'expect') return FAILURES.get(word);
   if (role !== 'function') return WORDS.get(`${statement} ${word}`) ?? WORDS.get(word);

@@ -2,9 +2,9 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type CancellationToken, LSPErrorCodes, ResponseError } from 'vscode-languageserver';
 
 /** Long work awaits this between its steps, so that the server hears of a cancellation, or that its client has gone. */
-export type Pause = () => Promise<void>;
+export type CancellationPoint = () => Promise<void>;
 
-export function pauseFor(token: CancellationToken): Pause {
+export function pauseFor(token: CancellationToken): CancellationPoint {
   return async () => {
     await nextTurn();
     refuseIfCancelled(token);

@@ -15,7 +15,7 @@ const WORKSPACE_DEPTH = 12;
 /** A walk of the workspace is dear, and a part of a scenario would ask for one at each keystroke. */
 const WORKSPACE_LIST_LIFE_MS = 10_000;
 
-export interface Check {
+export interface DocumentCheck {
   readonly view: View;
   readonly diagnostics: readonly Diagnostic[];
   readonly dependencies: Dependencies;
@@ -38,7 +38,7 @@ export class Project {
   readonly files: Files;
   private folders: string[] = [];
   private readonly documents = new Map<string, TextDocument>();
-  private readonly checks = new Map<string, Check>();
+  private readonly checks = new Map<string, DocumentCheck>();
   private workspaceList?: { readonly paths: string[]; readonly time: number };
 
   constructor(disk: Files) {
@@ -116,7 +116,7 @@ export class Project {
     return this.checks.has(path);
   }
 
-  check(path: string): Check {
+  check(path: string): DocumentCheck {
     let check = this.checks.get(path);
     if (!check) {
       const dependencies = new Dependencies(this.files);
@@ -141,7 +141,7 @@ export class Project {
     this.forget(({ dependencies, view }) => view.path === path || dependencies.has(path) || !view.analysis?.scenario);
   }
 
-  private forget(isStale: (check: Check) => boolean): boolean {
+  private forget(isStale: (check: DocumentCheck) => boolean): boolean {
     const before = this.checks.size;
     for (const [path, check] of this.checks) if (isStale(check)) this.checks.delete(path);
     return this.checks.size < before;

@@ -1,5 +1,5 @@
 import * as lsp from 'vscode-languageserver';
-import { InputError, type Position } from '../core/support/diagnostic';
+import { InputError, type TextPosition } from '../core/support/diagnostic';
 import type { Capabilities } from './capabilities';
 import { completionsAt } from './features/completion';
 import { quickFixes } from './features/diagnostics';
@@ -10,7 +10,7 @@ import { foldingRangesOf, outlineOf } from './features/outline';
 import { referencesAt } from './features/references';
 import { rename, renameTarget } from './features/rename';
 import { semanticTokensOf } from './features/semantic-tokens';
-import { type Pause, pauseFor, refuseIfCancelled } from './pause';
+import { type CancellationPoint, pauseFor, refuseIfCancelled } from './pause';
 import type { Project } from './project';
 import { fromPosition, toRange } from './spans';
 import { pathOf } from './uris';
@@ -22,7 +22,7 @@ export function answerRequests(connection: lsp.Connection, project: Project, cli
   /** A request about one document, which need not be open. */
   const about =
     <Params extends { textDocument: lsp.TextDocumentIdentifier }, Result>(
-      answer: (view: View, params: Params, pause: Pause) => Result | Promise<Result>,
+      answer: (view: View, params: Params, pause: CancellationPoint) => Result | Promise<Result>,
     ): Handler<Params, Result> =>
     async (params, token) => {
       refuseIfCancelled(token);
@@ -37,7 +37,7 @@ export function answerRequests(connection: lsp.Connection, project: Project, cli
     };
   /** A request about a place in one. */
   const at = <Params extends lsp.TextDocumentPositionParams, Result>(
-    answer: (view: View, position: Position, params: Params, pause: Pause) => Result | Promise<Result>,
+    answer: (view: View, position: TextPosition, params: Params, pause: CancellationPoint) => Result | Promise<Result>,
   ): Handler<Params, Result> =>
     about((view, params: Params, pause) => answer(view, placeIn(view, params.position, 'position'), params, pause));
 
@@ -100,7 +100,7 @@ function demand(parameter: string, isValid: boolean): void {
 }
 
 /** A position past the end of its line, or of the text, stands for that end. */
-function placeIn({ source: { lines } }: View, position: lsp.Position, parameter: string): Position {
+function placeIn({ source: { lines } }: View, position: lsp.Position, parameter: string): TextPosition {
   const isCount = (value: number): boolean => Number.isInteger(value) && value >= 0;
   demand(parameter, isCount(position?.line) && isCount(position.character));
   const line = Math.min(position.line, lines.length - 1);

@@ -10,7 +10,7 @@ import {
   type MessageStrategy,
   type RequestMessage,
 } from 'vscode-languageserver/node';
-import { Reader, Writer } from './wire';
+import { WireReader, Writer } from './wire';
 
 const PARENT_POLL_MS = 1000;
 /** How long the requests that came before the end of the input may still take. */
@@ -20,16 +20,16 @@ const FLUSH_MS = 1000;
 
 type Phase = 'new' | 'running' | 'shut down';
 
-export interface Session {
+export interface LanguageSession {
   readonly connection: Connection;
   /** The exit status: 0 after an orderly shutdown, else 1. */
   readonly ended: Promise<number>;
 }
 
 /** A connection that holds its client to the protocol's life cycle, and notices every way in which it can leave. */
-export function openSession(input: Readable, output: Writable, clientProcessId?: number): Session {
+export function openSession(input: Readable, output: Writable, clientProcessId?: number): LanguageSession {
   const writer = new Writer(output);
-  const reader = new Reader(input, writer);
+  const reader = new WireReader(input, writer);
   let phase: Phase = 'new';
   let parents = [clientProcessId];
 

@@ -15,7 +15,7 @@ export interface Link {
 }
 
 /** One file's text, cut into words: a scenario with its blocks, or plain assembly. */
-export class Source {
+export class ScannedSource {
   readonly lines: readonly string[];
   /** Absent for an assembly file. */
   readonly tree?: SyntaxTree;

@@ -1,15 +1,15 @@
 import type { Assembly } from '../core/assembler/assembly';
 import type { Analysis } from '../core/scenario/analysis';
-import type { Names } from '../core/scenario/names';
+import type { ScenarioNames } from '../core/scenario/names';
 import { isAssemblyPath } from '../core/scenario/sources';
 import { InputError } from '../core/support/diagnostic';
 import type { Files } from '../core/support/files';
 import { readText } from '../core/support/text';
-import { Source } from './source';
+import { ScannedSource } from './source';
 
 /** A file in the light of a scenario that it belongs to: what the features work on. */
 export class View {
-  private readonly sources = new Map<string, Source>();
+  private readonly sources = new Map<string, ScannedSource>();
 
   constructor(
     readonly path: string,
@@ -17,11 +17,11 @@ export class View {
     readonly analysis: Analysis | undefined,
   ) {}
 
-  get source(): Source {
+  get source(): ScannedSource {
     return this.sourceOf(this.path);
   }
 
-  get names(): Names | undefined {
+  get names(): ScenarioNames | undefined {
     return this.analysis?.names;
   }
 
@@ -30,7 +30,7 @@ export class View {
   }
 
   /** Every file of the scenario, shipped ones too. */
-  allSources(): Source[] {
+  allSources(): ScannedSource[] {
     const { analysis, assembly } = this;
     const paths = new Set([
       analysis?.file ?? this.path,
@@ -41,12 +41,12 @@ export class View {
   }
 
   /** A file that cannot be read counts as empty. */
-  sourceOf(path: string): Source {
+  sourceOf(path: string): ScannedSource {
     let source = this.sources.get(path);
     if (!source) {
       const isScenario =
         this.analysis?.trees.some(({ file }) => file === path) || (path === this.path && !isAssemblyPath(path));
-      source = new Source(path, this.read(path), this.names?.environment.architecture, !isScenario);
+      source = new ScannedSource(path, this.read(path), this.names?.environment.architecture, !isScenario);
       this.sources.set(path, source);
     }
     return source;

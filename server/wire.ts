@@ -38,7 +38,7 @@ export class Writer extends StreamMessageWriter {
 }
 
 /** Passes on JSON-RPC messages alone, and answers anything else with an error. The end of its input counts as `exit`. */
-export class Reader extends StreamMessageReader {
+export class WireReader extends StreamMessageReader {
   readonly closed: Promise<unknown>;
   private received = 0;
 

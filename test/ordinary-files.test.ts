@@ -3,7 +3,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { Client } from './server/client';
+import { LspClient } from './server/client';
 import { SIGSTEP, sigstep } from './support/command-line';
 import { Editor } from './support/debug-client';
 import { temporaryFolder } from './support/folders';
@@ -170,10 +170,10 @@ describe('the debug adapter', () => {
 });
 
 describe('the language server', () => {
-  let client: Client;
+  let client: LspClient;
   beforeAll(async () => {
     const server = spawn(process.execPath, [SIGSTEP, 'lsp'], { stdio: ['pipe', 'pipe', 'inherit'] });
-    client = new Client(
+    client = new LspClient(
       server.stdout,
       server.stdin,
       once(server, 'exit').then(([status]) => status),

@@ -8,7 +8,7 @@ import { LimitError } from './limits';
 import { AssemblyLines, type PlacedCode } from './line-table';
 import { listDefinitions, listInstructions, placeCode, resolveSymbols, writeImage } from './link';
 import { macroUses } from './problems';
-import { Reader } from './reader';
+import { StatementReader } from './reader';
 import { wholeSpan } from './source/statement';
 import type { AssemblerTarget } from './target';
 import { Workspace } from './workspace';
@@ -23,7 +23,7 @@ export function targetOf(architecture: Architecture): AssemblerTarget {
 /** Every directive, with its dot, for completion. */
 export function directiveNames(request: Pick<AssemblyRequest, 'architecture' | 'files'>): string[] {
   const empty = { ...request, units: [], constants: new Map<string, bigint>() };
-  return new Reader(new Workspace(empty, targetOf(request.architecture), new Set())).directiveNames();
+  return new StatementReader(new Workspace(empty, targetOf(request.architecture), new Set())).directiveNames();
 }
 
 /** Assembles and links. It never throws for what the source holds. */
@@ -34,7 +34,7 @@ export function assemble(request: AssemblyRequest): Assembly {
 function assembleWithout(request: AssemblyRequest, notPredefined: ReadonlySet<string>): Assembly {
   const { architecture, units } = request;
   const workspace = new Workspace(request, targetOf(architecture), notPredefined);
-  const reader = new Reader(workspace);
+  const reader = new StatementReader(workspace);
   let linked: Linked = { segments: [], symbols: [], constants: new Map(), code: [] };
   let unit = units[0];
   let refused = false;

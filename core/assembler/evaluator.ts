@@ -2,10 +2,10 @@ import { Allowance, MAX_EVALUATION_STEPS, MAX_SYMBOL_DEPTH } from './limits';
 import type { Problems } from './problems';
 import { addressOf } from './sections';
 import { quote } from './source/operands';
-import { isNumeric, type Binding, type Expression, type SymbolDefinition, type Value } from './symbols';
+import { isNumeric, type Binding, type AssemblyExpression, type SymbolDefinition, type SymbolValue } from './symbols';
 import { AssemblyError } from './target';
 
-type Node<Kind> = Extract<Expression, { kind: Kind }>;
+type Node<Kind> = Extract<AssemblyExpression, { kind: Kind }>;
 
 const truth = (holds: boolean): bigint => (holds ? -1n : 0n);
 const outOfWord = (count: bigint): boolean => count < 0n || count > 63n;
@@ -36,7 +36,7 @@ const BETWEEN_ADDRESSES = new Set(['-', '==', '!=', '<>', '<', '<=', '>', '>='])
 
 export const signed = (value: bigint): bigint => BigInt.asIntN(64, value);
 
-export function numberOf({ block, offset }: Value): bigint {
+export function numberOf({ block, offset }: SymbolValue): bigint {
   return block ? BigInt(addressOf({ block, offset: 0 })) + offset : offset;
 }
 
@@ -46,7 +46,7 @@ export class Evaluator {
   stage: 'reading' | 'placing' | 'final' = 'reading';
   /** The offset of the thread-local block from the thread pointer. */
   threadLocalOffset = 0;
-  private readonly known = new Map<Binding, Value | undefined>();
+  private readonly known = new Map<Binding, SymbolValue | undefined>();
   private readonly open = new Set<Binding>();
   private readonly broken = new Set<Binding>();
   private readonly steps = new Allowance(
@@ -59,7 +59,7 @@ export class Evaluator {
     private readonly suggest: (binding: Binding) => string[],
   ) {}
 
-  evaluate(expression: Expression): Value | undefined {
+  evaluate(expression: AssemblyExpression): SymbolValue | undefined {
     if (expression.kind === 'value') return expression.value;
     try {
       return this.visit(expression, 0);
@@ -69,15 +69,15 @@ export class Evaluator {
   }
 
   /** For an operand that must be a plain number by the time that addresses are known. */
-  number(expression: Expression): bigint | undefined {
+  number(expression: AssemblyExpression): bigint | undefined {
     const value = this.evaluate(expression);
     if (value?.block) throw new AssemblyError('Expected a number, not an address', expression.from, expression.to);
     return value && signed(value.offset);
   }
 
   /** Whether an expression that has no value yet is one label or undefined name, give or take a number. */
-  isSymbolic(expression: Expression): boolean {
-    const isNumber = (node: Expression): boolean => {
+  isSymbolic(expression: AssemblyExpression): boolean {
+    const isNumber = (node: AssemblyExpression): boolean => {
       const value = this.evaluate(node);
       return value !== undefined && !value.block;
     };
@@ -98,7 +98,7 @@ export class Evaluator {
     return false;
   }
 
-  private visit(node: Expression, depth: number): Value | undefined {
+  private visit(node: AssemblyExpression, depth: number): SymbolValue | undefined {
     this.steps.spend(1);
     if (depth > MAX_SYMBOL_DEPTH) {
       throw new AssemblyError(`This value is built more than ${MAX_SYMBOL_DEPTH} levels deep`, node.from, node.to);
@@ -113,7 +113,7 @@ export class Evaluator {
     return { offset: node.operator === '-' ? -offset : node.operator === '~' ? ~offset : BigInt(offset === 0n) };
   }
 
-  private binary(node: Node<'binary'>, depth: number): Value | undefined {
+  private binary(node: Node<'binary'>, depth: number): SymbolValue | undefined {
     const { operator } = node;
     const left = this.visit(node.left, depth + 1);
     const right = this.visit(node.right, depth + 1);
@@ -132,7 +132,7 @@ export class Evaluator {
     return { ...address, offset: signed(operate(signed(left.offset), signed(right.offset))) };
   }
 
-  private symbol(node: Node<'symbol'>, depth: number): Value | undefined {
+  private symbol(node: Node<'symbol'>, depth: number): SymbolValue | undefined {
     const { binding, operator, from, to } = node;
     const { symbol, definition } = binding;
     if (!definition) {
@@ -158,10 +158,14 @@ export class Evaluator {
   }
 
   /** A fault in a symbol's definition is reported there, once, and not at each use. */
-  private definedValue(binding: Binding, { expression, site }: SymbolDefinition, depth: number): Value | undefined {
+  private definedValue(
+    binding: Binding,
+    { expression, site }: SymbolDefinition,
+    depth: number,
+  ): SymbolValue | undefined {
     if (expression.kind === 'value') return expression.value;
     if (this.known.has(binding) || this.broken.has(binding)) return this.known.get(binding);
-    let value: Value | undefined;
+    let value: SymbolValue | undefined;
     this.open.add(binding);
     try {
       value = this.visit(expression, depth + 1);

@@ -1,14 +1,14 @@
 import { MAX_EXPRESSION_DEPTH } from './limits';
 import { endOfQuote, escapedCharacter, NAME_PATTERN, quote, unquoted } from './source/operands';
-import type { Expression } from './symbols';
+import type { AssemblyExpression } from './symbols';
 import { AssemblyError } from './target';
 
 /** Gives names their meaning at one place in the source. */
 export interface NameResolver {
   readonly intel: boolean;
   /** `operator` is what follows an `@`, in lower case. */
-  name(name: string, operator: string | undefined, from: number, to: number, depth: number): Expression;
-  numericLabel(name: string, forward: boolean, from: number, to: number): Expression;
+  name(name: string, operator: string | undefined, from: number, to: number, depth: number): AssemblyExpression;
+  numericLabel(name: string, forward: boolean, from: number, to: number): AssemblyExpression;
 }
 
 /** GNU's order is not C's: shifts bind as tightly as `*`, and the bitwise operators more tightly than `+`. */
@@ -30,7 +30,13 @@ const NUMBER = /\d[\w.$]*/y;
 const OPERATOR = /\|\||&&|[=!<>]=|<>|<<|>>|!!|[-+*/%|&^!<>]|[a-z]+\b/iy;
 const LONGEST_NUMBER = 140;
 
-export function parseExpression(text: string, from: number, to: number, names: NameResolver, depth = 0): Expression {
+export function parseExpression(
+  text: string,
+  from: number,
+  to: number,
+  names: NameResolver,
+  depth = 0,
+): AssemblyExpression {
   return new ExpressionParser(to < text.length ? text.slice(0, to) : text, from, names).parse(depth);
 }
 
@@ -41,13 +47,13 @@ class ExpressionParser {
     private readonly names: NameResolver,
   ) {}
 
-  parse(depth: number): Expression {
+  parse(depth: number): AssemblyExpression {
     const expression = this.binary(0, depth);
     if (this.at < this.text.length) throw this.unexpected('an operator');
     return expression;
   }
 
-  private binary(above: number, depth: number): Expression {
+  private binary(above: number, depth: number): AssemblyExpression {
     let left = this.operand(depth);
     for (;;) {
       this.skipSpaces();
@@ -62,7 +68,7 @@ class ExpressionParser {
     }
   }
 
-  private operand(depth: number): Expression {
+  private operand(depth: number): AssemblyExpression {
     this.skipSpaces();
     const from = this.at;
     if (depth > MAX_EXPRESSION_DEPTH) {
@@ -80,14 +86,14 @@ class ExpressionParser {
     return this.names.name(unquoted(match[1]), match[2]?.toLowerCase(), from, from + match[1].length, depth);
   }
 
-  private unary(operator: string, length: number, depth: number): Expression {
+  private unary(operator: string, length: number, depth: number): AssemblyExpression {
     const from = this.at;
     this.at += length;
     const operand = this.binary(UNARY_RANK, depth + 1);
     return { kind: 'unary', operator, operand, from, to: operand.to };
   }
 
-  private parenthesised(depth: number): Expression {
+  private parenthesised(depth: number): AssemblyExpression {
     const from = this.at++;
     const inner = this.binary(0, depth + 1);
     if (this.text[this.at] !== ')') throw this.unexpected('`)`');
@@ -95,7 +101,7 @@ class ExpressionParser {
     return inner.kind === 'symbol' ? inner : { ...inner, from, to };
   }
 
-  private characterConstant(): Expression {
+  private characterConstant(): AssemblyExpression {
     const from = this.at;
     const to = (this.at = endOfQuote(this.text, from));
     const escaped = this.text[from + 1] === '\\';
@@ -104,7 +110,7 @@ class ExpressionParser {
     return { kind: 'value', value: { offset: BigInt(code) }, from, to };
   }
 
-  private number(): Expression {
+  private number(): AssemblyExpression {
     const from = this.at;
     const word = this.peek(NUMBER)?.[0] ?? '';
     const to = (this.at += word.length);

@@ -1,11 +1,11 @@
 import type { Address } from '../support/architecture';
 import { numberOf, signed } from './evaluator';
 import type { Literal } from './pools';
-import { addressOf, type Block, type Place } from './sections';
+import { addressOf, type Block, type BlockOffset } from './sections';
 import { dialectAdvice } from './source/dialects';
 import { quote } from './source/operands';
 import type { Site } from './source/statement';
-import type { Expression, Value } from './symbols';
+import type { AssemblyExpression, SymbolValue } from './symbols';
 import { AssemblyError, type Evaluated, type EncodingContext } from './target';
 import type { Workspace } from './workspace';
 
@@ -16,7 +16,7 @@ const ARM64_INSTRUCTION_SIZE = 4;
 interface Operand {
   readonly from: number;
   readonly to: number;
-  readonly expression: Expression;
+  readonly expression: AssemblyExpression;
   /** Its value, if that was a plain number when the statement was read. */
   readonly early?: Evaluated;
   readonly symbolic: boolean;
@@ -39,7 +39,7 @@ class Instruction implements EncodingContext {
     private readonly workspace: Workspace,
     private readonly site: Site,
     private readonly mnemonic: string,
-    private readonly place: Place,
+    private readonly place: BlockOffset,
   ) {
     this.syntax = site.syntax;
     this.aliases = workspace.registerAliases;
@@ -114,11 +114,11 @@ class Instruction implements EncodingContext {
     return operand;
   }
 
-  private classifyPlace(place: Place | undefined): Evaluated {
+  private classifyPlace(place: BlockOffset | undefined): Evaluated {
     return this.classify(place && { block: place.block, offset: BigInt(place.offset) });
   }
 
-  private classify(value: Value | undefined): Evaluated {
+  private classify(value: SymbolValue | undefined): Evaluated {
     const { stage, threadLocalOffset } = this.workspace.evaluator;
     this.dependsOnAddresses = true;
     if (!value || stage === 'reading') return UNKNOWN;
@@ -187,7 +187,7 @@ export class Instructions {
   private emitGrowing(site: Site, instruction: Instruction, size: number): void {
     const { output } = this.workspace;
     instruction.previousLength = size;
-    const measure = (_: Place, firstPass: boolean): number => instruction.measure(firstPass);
+    const measure = (_: BlockOffset, firstPass: boolean): number => instruction.measure(firstPass);
     const place = output.emitTail(site, measure, (length) => this.finish(site, instruction, length));
     output.note({ site, place, kind: 'instruction' });
   }

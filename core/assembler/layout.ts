@@ -1,7 +1,7 @@
 import { Protection } from '../memory/address-space';
 import { Allowance, LimitError, MAX_IMAGE_BYTES, MAX_LAYOUT_STEPS } from './limits';
 import { IMAGE_TOO_LARGE } from './output';
-import { alignUp, type Block, type Section } from './sections';
+import { alignUp, type Block, type AssemblySection } from './sections';
 import { AssemblyError } from './target';
 import type { Workspace } from './workspace';
 
@@ -11,15 +11,15 @@ const ARM64_THREAD_CONTROL_BLOCK = 16;
 const { None, Read, Write, Execute } = Protection;
 const SEGMENT_ORDER = [Read | Execute, Read, Read | Write, Read | Write | Execute];
 
-export interface Layout {
+export interface SectionLayout {
   /** The sections of each segment, in address order. */
-  readonly segments: readonly (readonly Section[])[];
-  readonly threadLocals: readonly Section[];
-  readonly unloaded: readonly Section[];
+  readonly segments: readonly (readonly AssemblySection[])[];
+  readonly threadLocals: readonly AssemblySection[];
+  readonly unloaded: readonly AssemblySection[];
 }
 
 /** Gives every block its address, measuring branches and gaps again until nothing moves. */
-export function layOut(workspace: Workspace): Layout {
+export function layOut(workspace: Workspace): SectionLayout {
   const sections = [...workspace.output.sections.values()].sort((a, b) => rank(a) - rank(b));
   const shared = sections.filter(({ flags }) => !flags.threadLocal);
   const layout = {
@@ -45,7 +45,7 @@ export function layOut(workspace: Workspace): Layout {
   return layout;
 }
 
-function rank({ name, flags }: Section): number {
+function rank({ name, flags }: AssemblySection): number {
   return flags.zeroed ? 2 : name === '.got' ? 1 : 0;
 }
 
@@ -60,7 +60,12 @@ function numbered(blocks: Block[]): Block[] {
 }
 
 /** One pass over a section. Tells whether any tail changed its size. */
-function measure(workspace: Workspace, section: Section, blocks: readonly Block[], firstPass: boolean): boolean {
+function measure(
+  workspace: Workspace,
+  section: AssemblySection,
+  blocks: readonly Block[],
+  firstPass: boolean,
+): boolean {
   let offset = 0;
   let changed = false;
   for (const block of blocks) {
@@ -89,7 +94,7 @@ function measure(workspace: Workspace, section: Section, blocks: readonly Block[
 }
 
 /** Gives the address at which the image ends. */
-function placeSections({ architecture, evaluator }: Workspace, { segments, threadLocals }: Layout): number {
+function placeSections({ architecture, evaluator }: Workspace, { segments, threadLocals }: SectionLayout): number {
   const end = segments.reduce((start, sections) => placeInTurn(sections, alignUp(start, PAGE_SIZE)), CODE_START);
   const size = placeInTurn(threadLocals, 0);
   const alignment = threadLocals.reduce((most, section) => Math.max(most, section.alignment), 1);
@@ -98,7 +103,7 @@ function placeSections({ architecture, evaluator }: Workspace, { segments, threa
   return end + size;
 }
 
-function placeInTurn(sections: readonly Section[], start: number): number {
+function placeInTurn(sections: readonly AssemblySection[], start: number): number {
   return sections.reduce((address, section) => {
     section.address = alignUp(address, section.alignment);
     return section.address + section.size;

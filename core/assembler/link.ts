@@ -3,12 +3,12 @@ import { Protection } from '../memory/address-space';
 import type { Span } from '../support/diagnostic';
 import type { AssembledInstruction, Assembly, Definition } from './assembly';
 import { numberOf, signed } from './evaluator';
-import type { Layout } from './layout';
+import type { SectionLayout } from './layout';
 import type { PlacedCode } from './line-table';
-import { addressOf, type Section } from './sections';
+import { addressOf, type AssemblySection } from './sections';
 import { quote } from './source/operands';
 import { wholeSpan, type Site } from './source/statement';
-import { isNumeric, referenceSpans, type AssemblySymbol, type Value } from './symbols';
+import { isNumeric, referenceSpans, type AssemblySymbol, type SymbolValue } from './symbols';
 import { AssemblyError } from './target';
 import type { Workspace } from './workspace';
 
@@ -23,7 +23,7 @@ function attempt<Result>(workspace: Workspace, site: Site, action: () => Result)
 }
 
 /** The bytes of sections that lie side by side, without the zeroed ones at the end unless `whole`. */
-function writeSections(workspace: Workspace, sections: readonly Section[], whole = false): Uint8Array {
+function writeSections(workspace: Workspace, sections: readonly AssemblySection[], whole = false): Uint8Array {
   const start = sections[0].address;
   const last = sections.findLast(({ flags }) => whole || !flags.zeroed);
   const bytes = new Uint8Array(last ? last.address + last.size - start : 0);
@@ -44,7 +44,7 @@ function writeSections(workspace: Workspace, sections: readonly Section[], whole
 
 export function writeImage(
   workspace: Workspace,
-  layout: Layout,
+  layout: SectionLayout,
 ): Pick<Assembly, 'threadLocals'> & { segments: Segment[] } {
   const segments = layout.segments.flatMap((sections) => {
     if (sections.length === 0) return [];
@@ -77,7 +77,7 @@ export function resolveSymbols(workspace: Workspace): { symbols: ImageSymbol[]; 
   return { symbols, constants };
 }
 
-function imageSymbol(workspace: Workspace, symbol: AssemblySymbol, value: Value): ImageSymbol {
+function imageSymbol(workspace: Workspace, symbol: AssemblySymbol, value: SymbolValue): ImageSymbol {
   const { name, type, contents, size: stated } = symbol;
   const section = value.block?.section;
   const onlyData = contents !== undefined && contents.items > 0 && !contents.code;

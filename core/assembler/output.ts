@@ -1,50 +1,60 @@
 import { Allowance, MAX_IMAGE_BYTES } from './limits';
-import { addressOf, alignUp, Section, standardFlags, type Piece, type Place, type SectionFlags } from './sections';
+import {
+  addressOf,
+  alignUp,
+  AssemblySection,
+  standardFlags,
+  type SectionPiece,
+  type BlockOffset,
+  type SectionFlags,
+} from './sections';
 import type { Site } from './source/statement';
 import type { AssemblySymbol } from './symbols';
 
 export const IMAGE_TOO_LARGE = `The image would be larger than ${MAX_IMAGE_BYTES / 2 ** 20} MiB`;
 
 /** Where bytes go: a section, and a numbered part of it. */
-export interface Destination {
-  readonly section: Section;
+export interface Subsection {
+  readonly section: AssemblySection;
   readonly subsection: number;
 }
 
 /** A stretch of an executable section, and the statement that made it. */
 export interface CodeRecord {
   readonly site: Site;
-  readonly place: Place;
+  readonly place: BlockOffset;
   /** Absent when it is the tail of its block. */
   readonly size?: number;
   readonly kind: 'instruction' | 'data' | 'padding';
 }
 
 /** The sections as they fill up. */
-export class Output {
-  readonly sections = new Map(['.text', '.data', '.bss'].map((name) => [name, new Section(name, standardFlags(name))]));
+export class SectionWriter {
+  readonly sections = new Map(
+    ['.text', '.data', '.bss'].map((name) => [name, new AssemblySection(name, standardFlags(name))]),
+  );
   readonly code: CodeRecord[] = [];
-  current: Destination = { section: this.section('.text'), subsection: 0 };
-  previous?: Destination;
-  readonly stack: { readonly current: Destination; readonly previous?: Destination }[] = [];
+  current: Subsection = { section: this.section('.text'), subsection: 0 };
+  previous?: Subsection;
+  readonly stack: { readonly current: Subsection; readonly previous?: Subsection }[] = [];
   /** The sections whose last bytes may have left them off an instruction boundary. */
-  readonly endInData = new Set<Section>();
-  private readonly lastLabels = new Map<Section, AssemblySymbol>();
+  readonly endInData = new Set<AssemblySection>();
+  private readonly lastLabels = new Map<AssemblySection, AssemblySymbol>();
   private readonly bytes = new Allowance(MAX_IMAGE_BYTES, () => IMAGE_TOO_LARGE);
 
-  section(name: string, flags: SectionFlags = standardFlags(name)): Section {
+  section(name: string, flags: SectionFlags = standardFlags(name)): AssemblySection {
     let section = this.sections.get(name);
-    if (!section) this.sections.set(name, (section = new Section(name, flags)));
+    if (!section) this.sections.set(name, (section = new AssemblySection(name, flags)));
     return section;
   }
 
-  switchTo(section: Section, subsection = 0): void {
+  switchTo(section: AssemblySection, subsection = 0): void {
     this.previous = this.current;
     this.current = { section, subsection };
   }
 
   /** Emits somewhere else for a moment, unseen by `.previous`. */
-  within<Result>(destination: Destination, emit: () => Result): Result {
+  within<Result>(destination: Subsection, emit: () => Result): Result {
     const { current } = this;
     this.current = destination;
     try {
@@ -54,13 +64,13 @@ export class Output {
     }
   }
 
-  here(): Place {
+  here(): BlockOffset {
     const block = this.current.section.openBlock(this.current.subsection);
     return { block, offset: block.size };
   }
 
   /** Without content, the bytes are zeros. */
-  emit(site: Site, size: number, content?: Piece['content']): Place {
+  emit(site: Site, size: number, content?: SectionPiece['content']): BlockOffset {
     this.bytes.spend(size);
     const place = this.here();
     const { block, offset } = place;
@@ -72,20 +82,20 @@ export class Output {
   /** Emits bytes whose number the layout decides. */
   emitTail(
     site: Site,
-    measure: (place: Place, firstPass: boolean) => number,
+    measure: (place: BlockOffset, firstPass: boolean) => number,
     content: ((size: number) => Uint8Array) | undefined,
     aligns = false,
-  ): Place {
+  ): BlockOffset {
     const place = this.emit(site, 0, content && (() => content(place.block.tailSize)));
     place.block.tail = { site, aligns, measure: (firstPass) => measure(place, firstPass) };
     return place;
   }
 
   /** Skips nothing if it would take more than `most` bytes. */
-  align(site: Site, alignment: number, fill?: (size: number) => Uint8Array, most = Infinity): Place {
+  align(site: Site, alignment: number, fill?: (size: number) => Uint8Array, most = Infinity): BlockOffset {
     const { section } = this.current;
     section.alignment = Math.max(section.alignment, alignment);
-    const measure = (place: Place): number => {
+    const measure = (place: BlockOffset): number => {
       const offset = addressOf(place) - section.address;
       const gap = alignUp(offset, alignment) - offset;
       return gap > most ? 0 : gap;

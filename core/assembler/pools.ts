@@ -1,30 +1,30 @@
 import { littleEndian } from './bytes';
 import { numberOf, signed, type Evaluator } from './evaluator';
-import type { Destination, Output } from './output';
-import type { Place } from './sections';
+import type { Subsection, SectionWriter } from './output';
+import type { BlockOffset } from './sections';
 import type { Site } from './source/statement';
-import type { Expression, Value } from './symbols';
+import type { AssemblyExpression, SymbolValue } from './symbols';
 import { AssemblyError } from './target';
 
 /** A value in a literal pool. It has a place once the pool is written out. */
 export interface Literal {
   readonly site: Site;
-  readonly expression: Expression;
+  readonly expression: AssemblyExpression;
   readonly size: number;
-  place?: Place;
+  place?: BlockOffset;
 }
 
 /** The values that instructions load from memory that the assembler sets aside: literal pools and the offset table. */
 export class Pools {
-  private readonly waiting = new Map<string, { destination: Destination; literals: Map<string, Literal> }>();
-  private readonly tableEntries = new Map<string, Place>();
+  private readonly waiting = new Map<string, { destination: Subsection; literals: Map<string, Literal> }>();
+  private readonly tableEntries = new Map<string, BlockOffset>();
 
   constructor(
-    private readonly output: Output,
+    private readonly output: SectionWriter,
     private readonly evaluator: Evaluator,
   ) {}
 
-  literal(site: Site, expression: Expression, size: number): Literal {
+  literal(site: Site, expression: AssemblyExpression, size: number): Literal {
     this.expectReading(expression);
     const destination = this.output.current;
     const pool = this.waiting.get(poolKey(destination)) ?? { destination, literals: new Map<string, Literal>() };
@@ -52,13 +52,13 @@ export class Pools {
     for (const { destination } of [...this.waiting.values()]) this.output.within(destination, () => this.flush());
   }
 
-  tableStart(): Place {
+  tableStart(): BlockOffset {
     const section = this.output.section('.got');
     section.alignment = Math.max(section.alignment, 8);
     return { block: section.openBlock(0), offset: 0 };
   }
 
-  tableEntry(site: Site, expression: Expression): Place {
+  tableEntry(site: Site, expression: AssemblyExpression): BlockOffset {
     const key = this.identity(expression, site);
     let place = this.tableEntries.get(key);
     if (!place) {
@@ -70,21 +70,22 @@ export class Pools {
     return place;
   }
 
-  private bytesOf(expression: Expression, size: number): Uint8Array {
+  private bytesOf(expression: AssemblyExpression, size: number): Uint8Array {
     const value = this.evaluator.evaluate(expression) ?? { offset: 0n };
     const bias = value.block?.section.flags.threadLocal ? this.evaluator.threadLocalOffset : 0;
     return littleEndian(numberOf(value) + BigInt(bias), size);
   }
 
-  private expectReading({ from, to }: Expression): void {
+  private expectReading({ from, to }: AssemblyExpression): void {
     if (this.evaluator.stage === 'reading') return;
     throw new AssemblyError('The symbols of this instruction must be defined before it', from, to);
   }
 
   /** Equal for expressions that are sure to have the same value. */
-  private identity(expression: Expression, site: Site): string {
-    const ofValue = ({ block, offset }: Value): string => (block ? `@${site.sequence}:${offset}` : `${signed(offset)}`);
-    const describe = (node: Expression): string => {
+  private identity(expression: AssemblyExpression, site: Site): string {
+    const ofValue = ({ block, offset }: SymbolValue): string =>
+      block ? `@${site.sequence}:${offset}` : `${signed(offset)}`;
+    const describe = (node: AssemblyExpression): string => {
       if (node.kind === 'value') return ofValue(node.value);
       if (node.kind === 'symbol') return `#${node.binding.id}${node.operator ?? ''}`;
       if (node.kind === 'unary') return `${node.operator}(${describe(node.operand)})`;
@@ -95,6 +96,6 @@ export class Pools {
   }
 }
 
-function poolKey({ section, subsection }: Destination): string {
+function poolKey({ section, subsection }: Subsection): string {
   return `${subsection} ${section.name}`;
 }

@@ -13,7 +13,7 @@ import { dialectAdvice } from './source/dialects';
 import { Input } from './source/input';
 import { NAME_PATTERN, quote, trimmedField, unquoted } from './source/operands';
 import { Scanner } from './source/scanner';
-import { nameSpan, type Site, type Statement } from './source/statement';
+import { nameSpan, type Site, type AssemblyStatement } from './source/statement';
 import { isNumeric } from './symbols';
 import { AssemblyError } from './target';
 import { placeExpression, type Workspace } from './workspace';
@@ -23,7 +23,7 @@ const HEAD = new RegExp(` *(${NAME_PATTERN}|\\d+(?= *:)|"[^"]+"|[^ ]+) *(:|==?)?
 const LABEL = new RegExp(`^(?:${NAME_PATTERN}|\\d+|"[^"]+")$`);
 
 /** Takes the source's statements one by one, and hands each to the part that knows it. */
-export class Reader {
+export class StatementReader {
   readonly macros: Macros;
   readonly callFrames: CallFrames;
   private readonly input: Input;
@@ -97,7 +97,7 @@ export class Reader {
     this.conditionals.closeBeyond(depth);
   }
 
-  private readStatement(statement: Statement): void {
+  private readStatement(statement: AssemblyStatement): void {
     const { text } = statement;
     const { expansions, copy } = this.input.top;
     const { workspace, unit } = this;

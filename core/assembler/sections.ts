@@ -4,7 +4,7 @@ import type { Site } from './source/statement';
 
 /** A run of bytes whose length is known when it is read, then perhaps a tail whose length the layout decides. */
 export interface Block {
-  readonly section: Section;
+  readonly section: AssemblySection;
   size: number;
   tail?: Tail;
   tailSize: number;
@@ -23,13 +23,13 @@ export interface Tail {
   measure(firstPass: boolean): number;
 }
 
-export interface Place {
+export interface BlockOffset {
   readonly block: Block;
   readonly offset: number;
 }
 
 /** Bytes at a place; a function gives those that wait for the final addresses. */
-export interface Piece extends Place {
+export interface SectionPiece extends BlockOffset {
   readonly site: Site;
   readonly content: Uint8Array | (() => Uint8Array);
 }
@@ -41,8 +41,8 @@ export interface SectionFlags {
   readonly threadLocal: boolean;
 }
 
-export class Section {
-  readonly pieces: Piece[] = [];
+export class AssemblySection {
+  readonly pieces: SectionPiece[] = [];
   alignment = 1;
   /** For a thread-local section, its offset in the thread's block. */
   address: Address = 0;
@@ -76,7 +76,7 @@ export class Section {
   }
 }
 
-export function addressOf({ block, offset }: Place): Address {
+export function addressOf({ block, offset }: BlockOffset): Address {
   return block.section.address + block.offset + offset;
 }
 

@@ -5,18 +5,23 @@ import type { Block } from './sections';
 import { operandSpan, type Site } from './source/statement';
 
 /** A plain number, or an offset from the start of a block. */
-export interface Value {
+export interface SymbolValue {
   readonly offset: bigint;
   readonly block?: Block;
   /** A linker could bind it elsewhere, so GNU `as` gives a branch to it the long form. */
   readonly preemptible?: boolean;
 }
 
-export type Expression = { readonly from: number; readonly to: number } & (
-  | { readonly kind: 'value'; readonly value: Value }
+export type AssemblyExpression = { readonly from: number; readonly to: number } & (
+  | { readonly kind: 'value'; readonly value: SymbolValue }
   | { readonly kind: 'symbol'; readonly binding: Binding; readonly operator?: SymbolOperator }
-  | { readonly kind: 'unary'; readonly operator: string; readonly operand: Expression }
-  | { readonly kind: 'binary'; readonly operator: string; readonly left: Expression; readonly right: Expression }
+  | { readonly kind: 'unary'; readonly operator: string; readonly operand: AssemblyExpression }
+  | {
+      readonly kind: 'binary';
+      readonly operator: string;
+      readonly left: AssemblyExpression;
+      readonly right: AssemblyExpression;
+    }
 );
 
 export type SymbolOperator = 'plt' | 'tpoff';
@@ -32,7 +37,7 @@ export interface AssemblySymbol {
   visibility?: 'global' | 'weak';
   hidden?: boolean;
   type?: 'function' | 'object';
-  size?: { readonly site: Site; readonly expression: Expression };
+  size?: { readonly site: Site; readonly expression: AssemblyExpression };
   /** The text of an `.eqv`, which is read afresh at each use. */
   formula?: string;
   /** What lies between a label and the next. */
@@ -50,7 +55,7 @@ export interface SymbolDefinition {
   readonly kind: 'label' | 'common' | 'set' | 'equiv';
   readonly site: Site;
   readonly span: Span;
-  readonly expression: Expression;
+  readonly expression: AssemblyExpression;
 }
 
 export class Symbols {

@@ -3,25 +3,25 @@ import type { AssemblyRequest } from './assembly';
 import { Evaluator } from './evaluator';
 import { parseExpression, type NameResolver } from './expression-parser';
 import { Allowance, MAX_EXPANDED_CHARACTERS, MAX_STATEMENTS } from './limits';
-import { Output } from './output';
+import { SectionWriter } from './output';
 import { Pools } from './pools';
 import { Problems } from './problems';
-import type { Place } from './sections';
-import { fieldError, quote, type Field } from './source/operands';
+import type { BlockOffset } from './sections';
+import { fieldError, quote, type OperandField } from './source/operands';
 import type { Site } from './source/statement';
 import {
   isDefined,
   Symbols,
   type AssemblySymbol,
   type Binding,
-  type Expression,
+  type AssemblyExpression,
   type SymbolDefinition,
 } from './symbols';
 import { AssemblyError, type AssemblerTarget } from './target';
 
 const OFFSET_TABLE = '_GLOBAL_OFFSET_TABLE_';
 
-export function placeExpression({ block, offset }: Place, from = 0, to = 0): Expression {
+export function placeExpression({ block, offset }: BlockOffset, from = 0, to = 0): AssemblyExpression {
   return { kind: 'value', value: { block, offset: BigInt(offset) }, from, to };
 }
 
@@ -30,7 +30,7 @@ export class Workspace {
   readonly architecture: Architecture;
   readonly problems = new Problems();
   readonly symbols = new Symbols();
-  readonly output = new Output();
+  readonly output = new SectionWriter();
   readonly evaluator = new Evaluator(this.problems, (binding) => this.namesLike(binding));
   readonly pools = new Pools(this.output, this.evaluator);
   readonly includes = new Set<string>();
@@ -60,12 +60,12 @@ export class Workspace {
   }
 
   /** `here` is the value of `.`. */
-  parse(site: Site, from: number, to: number, here: Place = this.output.here()): Expression {
+  parse(site: Site, from: number, to: number, here: BlockOffset = this.output.here()): AssemblyExpression {
     return parseExpression(site.operands, from, to, this.resolver(site, here));
   }
 
   /** An operand whose value decides what is read or emitted next. */
-  constant(site: Site, field: Field): bigint {
+  constant(site: Site, field: OperandField): bigint {
     const value = this.evaluator.number(this.parse(site, field.from, field.to));
     if (value !== undefined) return value;
     const need = 'define its symbols first, and take no distance across a branch or an alignment';
@@ -76,7 +76,7 @@ export class Workspace {
     return isDefined(this.symbols.find(name, site.unit)) || this.predefined(name, site) !== undefined;
   }
 
-  define(name: string, definition: SymbolDefinition, field?: Field): AssemblySymbol {
+  define(name: string, definition: SymbolDefinition, field?: OperandField): AssemblySymbol {
     const { unit, sequence } = definition.site;
     const key = `${unit} ${name}`;
     if ((this.predefinedUses.get(key) ?? sequence) < sequence) this.definedAfterUse.add(key);
@@ -89,7 +89,7 @@ export class Workspace {
   }
 
   /** Within an `.eqv`, `use` stands for the place of every name. */
-  private resolver(site: Site, here: Place, use?: { from: number; to: number }): NameResolver {
+  private resolver(site: Site, here: BlockOffset, use?: { from: number; to: number }): NameResolver {
     return {
       intel: site.syntax === 'intel',
       name: (name, operator, start, end, depth) => {
@@ -124,7 +124,7 @@ export class Workspace {
     operator: string | undefined,
     from: number,
     to: number,
-  ): Expression {
+  ): AssemblyExpression {
     const binding = this.symbols.bind(symbol, site);
     const defined = binding.definition && binding.definition.site.sequence < site.sequence;
     const constant = defined ? undefined : this.predefined(symbol.name, site);

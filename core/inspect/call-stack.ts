@@ -10,7 +10,7 @@ import { THREAD_RETURN } from '../machine/layout';
 import { hex } from '../support/architecture';
 import type { Frame } from './frame';
 import { RegisterMap } from './register-map';
-import type { Activation } from './unwind/activation';
+import type { RoutineActivation } from './unwind/activation';
 import { Routines } from './unwind/routines';
 import { Unwinder, type Unwound } from './unwind/unwinder';
 
@@ -32,7 +32,7 @@ interface Level {
 export function* callStack(thread: Thread, instructionSet: InstructionSet, view: KernelView): Generator<Frame> {
   const unwinder = new Unwinder(thread, instructionSet, view);
   const seen = new Set<string>();
-  const levelOf = (activation: Activation | undefined): Level | undefined => {
+  const levelOf = (activation: RoutineActivation | undefined): Level | undefined => {
     if (!activation || seen.size >= MAX_CALL_DEPTH) return undefined;
     const { pc } = activation.registers;
     const key = `${pc} ${unwinder.stackPointer(activation)} ${activation.interrupted}`;

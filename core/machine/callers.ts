@@ -1,5 +1,5 @@
 import type { InstructionSet } from '../cpu/instruction-set';
-import type { Activation } from '../inspect/unwind/activation';
+import type { RoutineActivation } from '../inspect/unwind/activation';
 import { Unwinder } from '../inspect/unwind/unwinder';
 import type { KernelView } from '../kernels/kernel';
 import type { Thread } from '../kernels/kernel-host';
@@ -18,7 +18,7 @@ export interface Caller extends AddressRange {
 export function callersOf(thread: Thread, instructionSet: InstructionSet, view: KernelView): Caller[] {
   const unwinder = new Unwinder(thread, instructionSet, view);
   const callers: Caller[] = [];
-  let activation: Activation | undefined = { registers: thread.registers, interrupted: true };
+  let activation: RoutineActivation | undefined = { registers: thread.registers, interrupted: true };
   for (let depth = 0; depth < MOST_CALLERS; depth++) {
     activation = unwinder.unwind(activation).caller;
     if (!activation) break;

@@ -7,9 +7,9 @@ import { checkEncoding } from './check/encoding';
 import { checkClaims, checkRepetition, checkThreads } from './check/statements';
 import { assembleSources, checkKindOfCode, readProgram } from './code';
 import { isShipped } from './libraries';
-import { Names } from './names';
+import { ScenarioNames } from './names';
 import { checkArchitecturesAgree, chooseKernel, statedArchitecture } from './platform';
-import { Reporter, startOf } from './reporter';
+import { DiagnosticReporter, startOf } from './reporter';
 import type { Scenario } from './scenario';
 import { SourceGatherer, resolvePath } from './sources';
 import { type Statement, statementsOf, type SyntaxTree } from './syntax/tree';
@@ -23,7 +23,7 @@ export interface Analysis {
   /** The statement that took in each file that `use` or `asm` names. */
   readonly uses: ReadonlyMap<string, Span>;
   /** Absent if the kernel is not known. */
-  readonly names?: Names;
+  readonly names?: ScenarioNames;
   /** Present if there is no error. */
   readonly scenario?: Scenario;
   readonly diagnostics: readonly Diagnostic[];
@@ -38,12 +38,12 @@ export interface AnalysisOptions {
 }
 
 export function analyze(file: string, files: Files, options: AnalysisOptions = {}): Analysis {
-  const reporter = new Reporter();
+  const reporter = new DiagnosticReporter();
 
   // Which library a name means depends on the architecture, so the user's own files are read first.
   const reader = new SourceReader(files);
   const gatherer = new SourceGatherer(reader);
-  const ownTrees = gatherer.gather(file, undefined, new Reporter()).trees;
+  const ownTrees = gatherer.gather(file, undefined, new DiagnosticReporter()).trees;
   const program = readProgram(ownTrees, files, reporter);
   const architecture = program?.image.architecture ?? statedArchitecture(ownTrees) ?? options.architecture;
   const sources = gatherer.gather(file, architecture, reporter);
@@ -64,7 +64,7 @@ export function analyze(file: string, files: Files, options: AnalysisOptions = {
       ? assembleSources(trees, architecture, choice.kernel, reader, reporter)
       : undefined;
   const assembly = assembled?.assembly;
-  const names = choice && new Names({ trees, architecture, kernel: choice.kernel, assembly, program });
+  const names = choice && new ScenarioNames({ trees, architecture, kernel: choice.kernel, assembly, program });
 
   // With a source missing, most names would be unknown, and those errors would bury the one that matters.
   const hasAllCode = program ? statementsOf(trees, 'asm-block', 'asm-file').length === 0 : assembled?.complete;
@@ -106,7 +106,7 @@ export function analyze(file: string, files: Files, options: AnalysisOptions = {
 }
 
 /** It has nowhere to start and asks for no run, but it offers something to a scenario that would use it. */
-function looksLikePart(trees: readonly SyntaxTree[], names: Names | undefined): boolean {
+function looksLikePart(trees: readonly SyntaxTree[], names: ScenarioNames | undefined): boolean {
   const statements = trees.at(-1)?.statements ?? [];
   const asksForRun = statements.some(({ kind }) => /^(?:title|program|thread|signal|expect)/.test(kind));
   const offers = (each: Statement): boolean =>
@@ -115,7 +115,7 @@ function looksLikePart(trees: readonly SyntaxTree[], names: Names | undefined): 
 }
 
 /** The text counts too, since an assembly with errors may have lost its labels. */
-export function hasMain(trees: readonly SyntaxTree[], names: Names | undefined): boolean {
+export function hasMain(trees: readonly SyntaxTree[], names: ScenarioNames | undefined): boolean {
   const statements = trees.at(-1)?.statements ?? [];
   return names?.findSymbol('main') !== undefined || statements.some((each) => defines(each, /^[ \t]*main:/m));
 }
@@ -130,7 +130,7 @@ function checkCanRun(
   trees: readonly SyntaxTree[],
   architecture: Architecture | undefined,
   scenario: Scenario | undefined,
-  reporter: Reporter,
+  reporter: DiagnosticReporter,
 ): void {
   const attempted = new Set(statementsOf(trees, 'broken').map(({ keyword }) => keyword));
   if (trees.length === 0 || statementsOf(trees, 'program').length > 0 || attempted.has('program')) return;

@@ -5,12 +5,16 @@ import { openProgram } from '../kernels/linux/program';
 import type { Architecture } from '../support/architecture';
 import type { Files } from '../support/files';
 import type { SourceReader } from '../support/text';
-import type { Reporter } from './reporter';
+import type { DiagnosticReporter } from './reporter';
 import { resolvePath } from './sources';
 import { statementsOf, type SyntaxTree } from './syntax/tree';
 
 /** Undefined if there is no `program` line, or its file is no program. */
-export function readProgram(trees: readonly SyntaxTree[], files: Files, reporter: Reporter): Program | undefined {
+export function readProgram(
+  trees: readonly SyntaxTree[],
+  files: Files,
+  reporter: DiagnosticReporter,
+): Program | undefined {
   const statement = statementsOf(trees, 'program').at(-1);
   const sysrootPath = statementsOf(trees, 'sysroot').at(-1)?.path;
   if (!statement) return undefined;
@@ -31,7 +35,7 @@ export function checkKindOfCode(
   trees: readonly SyntaxTree[],
   program: Program | undefined,
   kernel: KernelModel | undefined,
-  reporter: Reporter,
+  reporter: DiagnosticReporter,
 ): void {
   const [statement, ...others] = statementsOf(trees, 'program');
   if (!statement) return;
@@ -66,7 +70,7 @@ export function assembleSources(
   architecture: Architecture,
   kernel: KernelModel,
   reader: SourceReader,
-  reporter: Reporter,
+  reporter: DiagnosticReporter,
 ): AssembledSources {
   const units: SourceUnit[] = [];
   let complete = true;

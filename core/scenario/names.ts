@@ -24,7 +24,7 @@ export interface Environment {
 }
 
 /** All that a scenario's statements can name. */
-export class Names {
+export class ScenarioNames {
   /** In the order in which symbols are looked up. */
   readonly images: readonly Image[];
   readonly signals: SignalNames;

@@ -1,7 +1,7 @@
 import { KERNELS } from '../kernels';
 import type { KernelModel } from '../kernels/kernel';
 import type { Architecture } from '../support/architecture';
-import type { Reporter } from './reporter';
+import type { DiagnosticReporter } from './reporter';
 import { statementsOf, type SyntaxTree } from './syntax/tree';
 import { listOf } from './wording';
 
@@ -17,7 +17,7 @@ export function statedArchitecture(trees: readonly SyntaxTree[]): Architecture |
   return statementsOf(trees, 'arch').at(-1)?.architecture;
 }
 
-export function checkArchitecturesAgree(trees: readonly SyntaxTree[], reporter: Reporter): void {
+export function checkArchitecturesAgree(trees: readonly SyntaxTree[], reporter: DiagnosticReporter): void {
   const [first, ...others] = statementsOf(trees, 'arch');
   for (const { architecture, span } of others) {
     if (architecture === first.architecture) continue;
@@ -30,7 +30,7 @@ export function findKernel(name: string): KernelModel | undefined {
 }
 
 /** All `kernel` lines must name the same one, and their options add up. */
-export function chooseKernel(trees: readonly SyntaxTree[], reporter: Reporter): KernelChoice | undefined {
+export function chooseKernel(trees: readonly SyntaxTree[], reporter: DiagnosticReporter): KernelChoice | undefined {
   const statements = statementsOf(trees, 'kernel');
   const chosen = statements.at(0)?.name;
   const kernel = findKernel(chosen?.text ?? DEFAULT_KERNEL);

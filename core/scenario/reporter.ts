@@ -10,7 +10,7 @@ export function startOf(file: string): Span {
   return { file, start: { line: 1, column: 1 }, end: { line: 1, column: 1 } };
 }
 
-export class Reporter {
+export class DiagnosticReporter {
   readonly diagnostics: Diagnostic[] = [];
   hasErrors = false;
   private spellingSearches = 0;

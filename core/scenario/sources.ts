@@ -3,7 +3,7 @@ import { InputError, type Span } from '../support/diagnostic';
 import { folderOf, pathFrom } from '../support/paths';
 import type { SourceReader } from '../support/text';
 import { libraryNames, libraryPath } from './libraries';
-import { type Reporter, startOf } from './reporter';
+import { type DiagnosticReporter, startOf } from './reporter';
 import { MAX_TOKENS, parseScenario } from './syntax/parse';
 import { statementsOf, type SyntaxTree, type Word } from './syntax/tree';
 import { listOf } from './wording';
@@ -42,7 +42,7 @@ export class SourceGatherer {
   constructor(private readonly reader: SourceReader) {}
 
   /** Without an architecture, it leaves out the shipped libraries. */
-  gather(root: string, architecture: Architecture | undefined, reporter: Reporter): Sources {
+  gather(root: string, architecture: Architecture | undefined, reporter: DiagnosticReporter): Sources {
     const trees: SyntaxTree[] = [];
     const uses = new Map<string, Span>();
     const open: string[] = [];
@@ -96,7 +96,11 @@ export class SourceGatherer {
     return tree;
   }
 
-  private findLibrary({ text, span }: Word, architecture: Architecture, reporter: Reporter): string | undefined {
+  private findLibrary(
+    { text, span }: Word,
+    architecture: Architecture,
+    reporter: DiagnosticReporter,
+  ): string | undefined {
     const path = libraryPath(this.reader.files, text.toLowerCase(), architecture);
     if (this.reader.files.status(path)) return path;
     if (text.includes('.')) {

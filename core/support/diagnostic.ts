@@ -1,5 +1,5 @@
 /** Lines and columns count from 1, columns in UTF-16 code units. */
-export interface Position {
+export interface TextPosition {
   readonly line: number;
   readonly column: number;
 }
@@ -7,8 +7,8 @@ export interface Position {
 /** A stretch of one file; `end` is just past it. */
 export interface Span {
   readonly file: string;
-  readonly start: Position;
-  readonly end: Position;
+  readonly start: TextPosition;
+  readonly end: TextPosition;
 }
 
 export interface Diagnostic {

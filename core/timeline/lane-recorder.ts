@@ -6,7 +6,7 @@ import type { ReadListener, ThreadContext } from '../machine/thread-context';
 import { Protection } from '../memory/address-space';
 import type { Expression } from '../scenario/expression';
 import { type Address, toAddress } from '../support/architecture';
-import { BLANK, type Lane, type TimelineEvent } from './timeline';
+import { BLANK, type ThreadLane, type TimelineEvent } from './timeline';
 import { emptyTrack, type TrackWriter } from './tracks';
 
 /** Older ones were left behind by handlers that never returned. */
@@ -50,7 +50,7 @@ export class LaneRecorder {
     this.faultPage = watchNamed('fault_page');
   }
 
-  get lane(): Lane {
+  get lane(): ThreadLane {
     const others = [this.handler, this.application, this.depth, this.page].filter(({ steps }) => steps.length > 0);
     return { name: this.thread.name, tracks: [this.activity, ...others] };
   }

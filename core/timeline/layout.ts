@@ -1,5 +1,5 @@
 import { Axis } from './axis';
-import { countUpTo, type Lane, type Timeline, type TimelineEvent } from './timeline';
+import { countUpTo, type ThreadLane, type Timeline, type TimelineEvent } from './timeline';
 
 /* Where things go, in pixels. */
 
@@ -13,16 +13,16 @@ export const TRACK_HEIGHT = 14;
 export const TRACK_PITCH = 17;
 const LANE_GAP = 6;
 
-export interface LaneLayout extends Lane {
+export interface PlacedLane extends ThreadLane {
   readonly top: number;
   readonly bottom: number;
   readonly events: readonly TimelineEvent[];
 }
 
 /** What does not change as the view moves. */
-export class Layout {
+export class TimelineLayout {
   readonly axis: Axis;
-  readonly lanes: readonly LaneLayout[];
+  readonly lanes: readonly PlacedLane[];
   /** Of the last lane. */
   readonly bottom: number;
 
@@ -45,7 +45,7 @@ export class Viewport {
   readonly right: number;
 
   constructor(
-    readonly layout: Layout,
+    readonly layout: TimelineLayout,
     readonly width: number,
     readonly from = 0,
     readonly to = layout.axis.length,

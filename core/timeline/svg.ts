@@ -1,8 +1,8 @@
 import { literal, xmlDocument } from '../support/xml';
 import { draw } from './drawing';
-import { fitted, type Shape, Sketch } from './drawing/sketch';
+import { fitted, type SvgShape, Sketch } from './drawing/sketch';
 import { type Palette, styleSheet } from './drawing/style';
-import { Layout, Viewport } from './layout';
+import { TimelineLayout, Viewport } from './layout';
 import type { Timeline } from './timeline';
 
 const NAMESPACE = 'http://www.w3.org/2000/svg';
@@ -24,7 +24,7 @@ const PALETTE: Palette = {
 
 /** The whole run as an SVG document that needs nothing else. */
 export function timelineSvg(timeline: Timeline): string {
-  const layout = new Layout(timeline);
+  const layout = new TimelineLayout(timeline);
   const width = Math.round(Math.min(WIDEST, Math.max(NARROWEST, layout.axis.length * PIXELS_A_POSITION)));
   const drawing = draw(new Viewport(layout, width));
   const height = HEADING_HEIGHT + drawing.height;
@@ -44,7 +44,7 @@ export function timelineSvg(timeline: Timeline): string {
   return `${svg.end({ headless: true, prettyPrint: true })}\n`;
 }
 
-function addShapes(parent: ReturnType<typeof xmlDocument>, shapes: readonly Shape[]): void {
+function addShapes(parent: ReturnType<typeof xmlDocument>, shapes: readonly SvgShape[]): void {
   for (const { tag, attributes, text } of shapes) {
     const element = parent.ele(tag, attributes);
     if (text !== undefined) element.txt(shown(text));

@@ -20,7 +20,7 @@ export interface Track {
   readonly phases: number[];
 }
 
-export interface Lane {
+export interface ThreadLane {
   readonly name: string;
   readonly tracks: readonly Track[];
 }
@@ -49,7 +49,7 @@ export interface TimelineEnding {
 export interface Timeline {
   readonly title: string;
   readonly steps: number;
-  readonly lanes: readonly Lane[];
+  readonly lanes: readonly ThreadLane[];
   readonly phases: readonly Phase[];
   /** In order of step. */
   readonly events: readonly TimelineEvent[];

@@ -7,7 +7,7 @@ import { findKernel } from '../../core/scenario/platform';
 import type { Continuation } from '../../core/scenario/syntax/line-reader';
 import { continuationsOf } from '../../core/scenario/syntax/parse';
 import type { Token } from '../../core/scenario/syntax/tree';
-import type { Position } from '../../core/support/diagnostic';
+import type { TextPosition } from '../../core/support/diagnostic';
 import { entryOf, folderOf, pathFrom } from '../../core/support/paths';
 import { type AssemblyLine, scanAssembly } from '../assembly-lines';
 import { libraryComment } from '../comments';
@@ -29,7 +29,7 @@ const BEFORE_TARGET = {
   'x86-64': /(?:^|[:;])\s*(?:j[a-z]+|callq?|loop[a-z]*)\s+$/i,
 };
 
-export function completionsAt(view: View, { line, column }: Position): CompletionList {
+export function completionsAt(view: View, { line, column }: TextPosition): CompletionList {
   const before = (view.source.lines[line - 1] ?? '').slice(0, column - 1);
   if (before.length > MAX_SCANNED_LINE_LENGTH) return { isIncomplete: false, items: [] };
   const code = view.source.assembly.get(line);

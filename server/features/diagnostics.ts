@@ -1,12 +1,12 @@
 import { basename } from 'pathe';
 import * as lsp from 'vscode-languageserver';
 import type { Diagnostic, Span } from '../../core/support/diagnostic';
-import type { Check, DocumentChange, Project } from '../project';
+import type { DocumentCheck, DocumentChange, Project } from '../project';
 import { comparePositions, toRange } from '../spans';
 import type { View } from '../view';
 
 /** A check's diagnostics, and for each other file with errors, one more on the line that leads to that file. */
-export function diagnosticsFor({ view, diagnostics }: Check): Diagnostic[] {
+export function diagnosticsFor({ view, diagnostics }: DocumentCheck): Diagnostic[] {
   const elsewhere = new Map<string, Diagnostic[]>();
   for (const diagnostic of diagnostics) {
     const { file } = diagnostic.span;
@@ -60,7 +60,7 @@ export interface Fix extends Omit<lsp.CodeAction, 'edit'> {
 }
 
 /** Offers each diagnostic's suggestions in place of its text. */
-export function quickFixes({ diagnostics }: Check, { file, start, end }: Span, project: Project): Fix[] {
+export function quickFixes({ diagnostics }: DocumentCheck, { file, start, end }: Span, project: Project): Fix[] {
   const isInRange = ({ span }: Diagnostic): boolean =>
     span.file === file && comparePositions(span.start, end) <= 0 && comparePositions(start, span.end) <= 0;
   return diagnostics.filter(isInRange).flatMap((diagnostic) =>

@@ -2,7 +2,7 @@ import type { FormattingOptions, TextEdit } from 'vscode-languageserver';
 import type { Token } from '../../core/scenario/syntax/tree';
 import { type AssemblyLine, closesBlock, headOf, opensBlock } from '../assembly-lines';
 import type { TextForm } from '../project';
-import type { Source } from '../source';
+import type { ScannedSource } from '../source';
 import { spanOnLine, toRange } from '../spans';
 
 const MAX_INDENT = 16;
@@ -11,7 +11,7 @@ const MAX_INDENT = 16;
  * Changes spacing and the case of keywords. It never moves text to another line, since locations and schedules may name
  * lines, and it leaves alone a line that it cannot parse.
  */
-export function formattingEdits(source: Source, options: FormattingOptions, form: TextForm): TextEdit[] {
+export function formattingEdits(source: ScannedSource, options: FormattingOptions, form: TextForm): TextEdit[] {
   const {
     insertSpaces,
     tabSize,
@@ -38,7 +38,7 @@ export function formattingEdits(source: Source, options: FormattingOptions, form
   return [...edits, { range: { start: { line: kept, character: 0 }, end }, newText: '' }];
 }
 
-function statementLines({ tokens }: Source): Map<number, string> {
+function statementLines({ tokens }: ScannedSource): Map<number, string> {
   const lines = new Map<number, string>();
   tokens.forEach((token, index) => {
     const { line, column } = token.span.start;
@@ -65,7 +65,7 @@ function isJoined(left: Token, right: Token): boolean {
 }
 
 /** Labels go to the margin and instructions one level in. Directives, comments and nested code stay where they are. */
-function assemblyLines({ assembly, lines }: Source, indent: string): Map<number, string> {
+function assemblyLines({ assembly, lines }: ScannedSource, indent: string): Map<number, string> {
   const formatted = new Map<number, string>();
   let depth = 0;
   for (const line of assembly.values()) {

@@ -4,7 +4,7 @@ import { instructionSetOf } from '../../core/cpu/instruction-sets';
 import { findKernel } from '../../core/scenario/platform';
 import type { Token } from '../../core/scenario/syntax/tree';
 import { hex } from '../../core/support/architecture';
-import type { Position, Span } from '../../core/support/diagnostic';
+import type { TextPosition, Span } from '../../core/support/diagnostic';
 import type { AssemblyWord } from '../assembly-lines';
 import { commentOn, libraryComment } from '../comments';
 import { definitionsOf, type Entity, entityAt, wordAt } from '../entities';
@@ -15,7 +15,7 @@ import type { View } from '../view';
 
 const MAX_LISTED_LINES = 40;
 
-export function hoverAt(view: View, position: Position): { span: Span; paragraphs: Paragraph[] } | undefined {
+export function hoverAt(view: View, position: TextPosition): { span: Span; paragraphs: Paragraph[] } | undefined {
   const word = wordAt(view.source, position);
   if (!word) return undefined;
   const entity = entityAt(view, view.source, position)?.entity;

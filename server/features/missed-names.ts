@@ -1,7 +1,7 @@
 import { NAME } from '../../core/scenario/syntax/line-reader';
 import type { Span } from '../../core/support/diagnostic';
 import { type Entity, entityOfWord } from '../entities';
-import type { Source } from '../source';
+import type { ScannedSource } from '../source';
 import { keyOf, spanOnLine } from '../spans';
 import type { View } from '../view';
 
@@ -22,7 +22,12 @@ export function missedName(view: View, entity: Entity, found: readonly Span[]): 
     .find((span) => !known.has(keyOf(span)));
 }
 
-function inAssembly(view: View, { path, assembly }: Source, number: number, { kind, name, local }: Entity): Span[] {
+function inAssembly(
+  view: View,
+  { path, assembly }: ScannedSource,
+  number: number,
+  { kind, name, local }: Entity,
+): Span[] {
   const line = assembly.get(number);
   if (!line || (local && (local.span.file !== path || assembly.get(local.span.start.line)?.unit !== line.unit)))
     return [];
@@ -33,7 +38,7 @@ function inAssembly(view: View, { path, assembly }: Source, number: number, { ki
 }
 
 /** The parser gives up on a line at its mistake. */
-function inUnreadText({ path, lines, tokens }: Source, line: number, { name }: Entity): Span[] {
+function inUnreadText({ path, lines, tokens }: ScannedSource, line: number, { name }: Entity): Span[] {
   const read = (tokens.findLast(({ span }) => span.start.line === line)?.span.end.column ?? 1) - 1;
   return [...(lines[line - 1] ?? '').matchAll(NAMES)]
     .filter((match) => match.index >= read && match[0].toLowerCase() === name.toLowerCase())

@@ -1,13 +1,13 @@
 import * as lsp from 'vscode-languageserver';
 import { libraryPath } from '../../core/scenario/libraries';
 import { startOf } from '../../core/scenario/reporter';
-import type { Position, Span } from '../../core/support/diagnostic';
+import type { TextPosition, Span } from '../../core/support/diagnostic';
 import { definitionsOf, entityAt, occurrencesOf, wordAt } from '../entities';
 import type { Link } from '../source';
 import { itemAt, spanOnLine, toRange } from '../spans';
 import type { View } from '../view';
 
-export function definitionAt(view: View, position: Position): Span[] {
+export function definitionAt(view: View, position: TextPosition): Span[] {
   const link = itemAt(linksOf(view), position);
   if (link) {
     const line = /^\s*:\s*(\d+)/.exec(view.source.lines[position.line - 1].slice(link.span.end.column - 1))?.[1];
@@ -34,7 +34,7 @@ export function linksOf({ source, files }: View): Link[] {
 }
 
 /** `1b` and `1f`. */
-function numericLabelAt({ source }: View, position: Position): Span[] {
+function numericLabelAt({ source }: View, position: TextPosition): Span[] {
   const [, number, direction] = /^(\d+)([bf])$/.exec(wordAt(source, position)?.text ?? '') ?? [];
   const step = direction === 'f' ? 1 : -1;
   for (let line = position.line + Math.max(step, 0); number && source.assembly.has(line); line += step) {
@@ -50,7 +50,7 @@ function compiledSource({ names, files }: View, name: string): Span[] {
   return line && line.line > 0 && files.status(line.file) ? [spanOnLine(line.file, line.line, 0, 0)] : [];
 }
 
-export function highlightsAt(view: View, position: Position): lsp.DocumentHighlight[] {
+export function highlightsAt(view: View, position: TextPosition): lsp.DocumentHighlight[] {
   const entity = entityAt(view, view.source, position)?.entity;
   const occurrences = entity ? occurrencesOf(view, entity).filter(({ span }) => span.file === view.path) : [];
   return occurrences.map(({ span, isDefinition }) => ({

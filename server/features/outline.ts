@@ -3,7 +3,7 @@ import type { Token } from '../../core/scenario/syntax/tree';
 import { abbreviate } from '../../core/scenario/wording';
 import type { Span } from '../../core/support/diagnostic';
 import { type AssemblyLine, closesBlock, headOf, opensBlock } from '../assembly-lines';
-import type { Source } from '../source';
+import type { ScannedSource } from '../source';
 import { toRange } from '../spans';
 
 const DECLARATION_KINDS = new Map<string, SymbolKind>([
@@ -26,7 +26,7 @@ const DATA_DIRECTIVE =
   /^\.(?:\d?byte|short|[hx]?word|int|long|quad|octa|ascii|asciz|string|zero|skip|space|fill|float|double|incbin)$/;
 
 /** Made from the words alone, so it needs no valid file. */
-export function outlineOf(source: Source): DocumentSymbol[] {
+export function outlineOf(source: ScannedSource): DocumentSymbol[] {
   if (!source.tree) return assemblyOutline([...source.assembly.values()]);
   const declared = new Map<number, Token>(
     source.tokens.filter(({ declares }) => declares).map((token) => [token.span.start.line, token]),
@@ -89,7 +89,7 @@ function rangeOf({ number, text }: AssemblyLine): Range {
   return Range.create(number - 1, text.length - text.trimStart().length, number - 1, text.trimEnd().length);
 }
 
-export function foldingRangesOf(source: Source): FoldingRange[] {
+export function foldingRangesOf(source: ScannedSource): FoldingRange[] {
   const ranges: FoldingRange[] = [];
   // A closing line stays in view, as a closing brace does in other languages.
   for (const statement of source.tree?.statements ?? []) {
@@ -113,7 +113,7 @@ export function foldingRangesOf(source: Source): FoldingRange[] {
     .sort((a, b) => a.startLine - b.startLine);
 }
 
-function commentRuns(source: Source): FoldingRange[] {
+function commentRuns(source: ScannedSource): FoldingRange[] {
   const runs: FoldingRange[] = [];
   source.lines.forEach((_, index) => {
     if (!source.isComment(index + 1)) return;

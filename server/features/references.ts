@@ -2,9 +2,9 @@ import { analyze } from '../../core/scenario/analysis';
 import { isShipped } from '../../core/scenario/libraries';
 import { takesIn } from '../../core/scenario/lint';
 import { scenariosNear, usersOf } from '../../core/scenario/users';
-import type { Position, Span } from '../../core/support/diagnostic';
+import type { TextPosition, Span } from '../../core/support/diagnostic';
 import { type Entity, entityAt, type Occurrence, occurrencesOf } from '../entities';
-import type { Pause } from '../pause';
+import type { CancellationPoint } from '../pause';
 import type { Project } from '../project';
 import { keyOf } from '../spans';
 import { View } from '../view';
@@ -19,7 +19,7 @@ export interface Usage {
 }
 
 /** Follows an entity into every scenario that shares a file in which it is named. */
-export async function usageOf(entity: Entity, view: View, project: Project, pause: Pause): Promise<Usage> {
+export async function usageOf(entity: Entity, view: View, project: Project, pause: CancellationPoint): Promise<Usage> {
   const { files } = project;
   const found = new Map<string, Occurrence>();
   const views = new Map([[view.analysis?.file ?? view.path, view]]);
@@ -54,9 +54,9 @@ export async function usageOf(entity: Entity, view: View, project: Project, paus
 
 export async function referencesAt(
   view: View,
-  position: Position,
+  position: TextPosition,
   project: Project,
-  pause: Pause,
+  pause: CancellationPoint,
 ): Promise<readonly Occurrence[]> {
   const entity = entityAt(view, view.source, position)?.entity;
   return entity ? (await usageOf(entity, view, project, pause)).occurrences : [];

@@ -5,13 +5,13 @@ import { isShipped } from '../../core/scenario/libraries';
 import { NAME } from '../../core/scenario/syntax/line-reader';
 import { BUILT_IN_EVENTS } from '../../core/scenario/scenario';
 import type { Word } from '../../core/scenario/syntax/tree';
-import { type Diagnostic, InputError, type Position, type Span } from '../../core/support/diagnostic';
+import { type Diagnostic, InputError, type TextPosition, type Span } from '../../core/support/diagnostic';
 import type { Files } from '../../core/support/files';
 import { readText } from '../../core/support/text';
 import { overlayFiles } from '../../host/overlay-files';
 import { definitionsOf, type Entity, entityAt } from '../entities';
 import { isKeyword } from '../glossary';
-import type { Pause } from '../pause';
+import type { CancellationPoint } from '../pause';
 import type { DocumentChange, Project } from '../project';
 import { comparePositions, toRange } from '../spans';
 import type { View } from '../view';
@@ -21,7 +21,7 @@ import { MAX_SEARCHED_SCENARIOS, usageOf } from './references';
 const WHOLE_NAME = new RegExp(`^${NAME.source}$`, 'u');
 
 /** Throws an `InputError` that says why a name cannot be changed. */
-export function renameTarget(view: View, position: Position): { entity: Entity; word: Word } | undefined {
+export function renameTarget(view: View, position: TextPosition): { entity: Entity; word: Word } | undefined {
   const target = entityAt(view, view.source, position);
   if (!target) return undefined;
   const { kind, name } = target.entity;
@@ -35,10 +35,10 @@ export function renameTarget(view: View, position: Position): { entity: Entity; 
 
 export async function rename(
   view: View,
-  position: Position,
+  position: TextPosition,
   newName: string,
   project: Project,
-  pause: Pause,
+  pause: CancellationPoint,
 ): Promise<DocumentChange[]> {
   const entity = renameTarget(view, position)?.entity;
   if (!entity) throw new InputError('There is no name here');

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { packageExtension } from '../../scripts/tools.mjs';
-import { Client } from '../server/client';
+import { LspClient } from '../server/client';
 import { Editor } from '../support/debug-client';
 import { temporaryFolder } from '../support/folders';
 import { unpack } from './unpack.mjs';
@@ -42,7 +42,7 @@ test.each(['arm64', 'x86-64'])('the adapter stops on the arrival and on the defe
 });
 
 test('the language server answers a hover, and finds a mistake', async () => {
-  const client = start('lsp', Client);
+  const client = start('lsp', LspClient);
   await client.initialize({ processId: process.pid });
   const text = fs.readFileSync(example('arm64/deferred'), 'utf8');
   const place = client.type('a.sigstep', text.replace('assert refcount', 'assert ref‸count'));

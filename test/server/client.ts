@@ -19,7 +19,7 @@ const CAPABILITIES: lsp.ClientCapabilities = {
 const CURSOR = '‸';
 
 /** An editor with a temporary folder for its workspace. Files go by their names in that folder. */
-export class Client {
+export class LspClient {
   readonly folder = join(temporaryFolder({ 'work #1/.keep': '' }), 'work #1');
   readonly connection: lsp.MessageConnection;
   readonly texts = new Map<string, string>();
@@ -46,9 +46,9 @@ export class Client {
   }
 
   /** With a server in this process, which it talks to over the wire format. */
-  static connect(): Client {
+  static connect(): LspClient {
     const [toServer, fromServer] = [new PassThrough(), new PassThrough()];
-    return new Client(fromServer, toServer, startLanguageServer(toServer, fromServer));
+    return new LspClient(fromServer, toServer, startLanguageServer(toServer, fromServer));
   }
 
   async initialize(params: Partial<lsp.InitializeParams> = {}): Promise<void> {

@@ -1,14 +1,14 @@
 import { onTestFinished } from 'vitest';
-import { Client } from './client';
+import { LspClient } from './client';
 
 /** A client that hangs up when the test ends. */
-export function connect(): Client {
-  const client = Client.connect();
+export function connect(): LspClient {
+  const client = LspClient.connect();
   onTestFinished(() => client.dispose());
   return client;
 }
 
-export async function initialized(params = {}): Promise<Client> {
+export async function initialized(params = {}): Promise<LspClient> {
   const client = connect();
   await client.initialize(params);
   return client;

@@ -1,11 +1,11 @@
 import { afterEach, beforeEach } from 'vitest';
-import { Client } from './client';
+import { LspClient } from './client';
 
 /** A fresh, initialized client for each test of the file that imports it. */
-export let client: Client;
+export let client: LspClient;
 
 beforeEach(async () => {
-  client = Client.connect();
+  client = LspClient.connect();
   await client.initialize();
 });
 afterEach(() => client.dispose());

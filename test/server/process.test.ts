@@ -4,13 +4,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { CancellationTokenSource, LSPErrorCodes } from 'vscode-languageserver';
 import { SIGSTEP } from '../support/command-line';
-import { Client } from './client';
+import { LspClient } from './client';
 
 function start(...args) {
   const server = spawn(process.execPath, [SIGSTEP, 'lsp', ...args], { stdio: ['pipe', 'pipe', 'inherit'] });
   onTestFinished(() => void server.kill('SIGKILL'));
   const status = once(server, 'exit').then(([code]) => code);
-  return { server, client: new Client(server.stdout, server.stdin, status) };
+  return { server, client: new LspClient(server.stdout, server.stdin, status) };
 }
 
 test('the process ends with its input', async () => {

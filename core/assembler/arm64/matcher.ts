@@ -13,7 +13,7 @@ import type {
 import type { EncodingContext, Evaluated } from '../target';
 import { parseFloatConstant, parseSystemRegister } from './constants';
 import { Mismatch, Nearness } from './mismatch';
-import { type Piece, slice, split } from './pieces';
+import { type OperandPiece, slice, split } from './pieces';
 import { parseRegister, type WrittenRegister } from './registers';
 import { evaluate, parseValue } from './relocations';
 
@@ -26,7 +26,7 @@ const PAGE_OFFSET = 0xfffn;
 
 const partsByOperands = new WeakMap<Form['operands'], readonly Syntax[]>();
 
-function remembered<Result>(compute: (piece: Piece) => Result): (piece: Piece) => Result {
+function remembered<Result>(compute: (piece: OperandPiece) => Result): (piece: OperandPiece) => Result {
   const results = new Map<number, Result>();
   return (piece) => {
     if (!results.has(piece.from)) results.set(piece.from, compute(piece));
@@ -40,7 +40,7 @@ export class Matcher {
   private readonly value = remembered((piece): Evaluated => evaluate(parseValue(piece), this.context));
 
   constructor(
-    private readonly operands: readonly Piece[],
+    private readonly operands: readonly OperandPiece[],
     private readonly context: EncodingContext,
   ) {}
 
@@ -50,7 +50,7 @@ export class Matcher {
     return this.sequence(parts, this.operands, this.operands.at(-1)?.to ?? 0, opcode);
   }
 
-  private sequence(parts: readonly Syntax[], pieces: readonly Piece[], end: number, word: number): Match {
+  private sequence(parts: readonly Syntax[], pieces: readonly OperandPiece[], end: number, word: number): Match {
     for (const [index, part] of parts.entries()) {
       const piece = pieces.at(index);
       if (!piece && part.absent === undefined)
@@ -62,7 +62,7 @@ export class Matcher {
     return pieces.length > parts.length ? new Mismatch(pieces[parts.length], Nearness.OtherKind) : word;
   }
 
-  private part(syntax: Syntax, piece: Piece, word: number): Match {
+  private part(syntax: Syntax, piece: OperandPiece, word: number): Match {
     switch (syntax.kind) {
       case 'register':
         return this.matchRegister(syntax, piece, word);
@@ -81,7 +81,7 @@ export class Matcher {
     }
   }
 
-  private matchRegister(syntax: RegisterSyntax, piece: Piece, word: number): Match {
+  private matchRegister(syntax: RegisterSyntax, piece: OperandPiece, word: number): Match {
     const register = this.register(piece);
     if (!register) return new Mismatch(piece, Nearness.OtherKind, syntax);
     if (syntax.listLength && register.listLength !== syntax.listLength) {
@@ -110,12 +110,12 @@ export class Matcher {
     return this.constant(syntax.lane, register.lane, result, 'a lane');
   }
 
-  private isExpression(piece: Piece): boolean {
+  private isExpression(piece: OperandPiece): boolean {
     return !/^[[{=]/.test(piece.text) && !this.register(piece) && !MODIFIER_WITH_AMOUNT.test(piece.text);
   }
 
   /** A relocation operator must be one that the syntax lists, and there must be one if it lists any. */
-  private checkOperator(syntax: ImmediateSyntax | LabelSyntax, piece: Piece): Mismatch | undefined {
+  private checkOperator(syntax: ImmediateSyntax | LabelSyntax, piece: OperandPiece): Mismatch | undefined {
     const { operator } = parseValue(piece);
     if (operator === undefined) return syntax.operators && new Mismatch(piece, Nearness.Unlikely, syntax);
     if (!syntax.operators) return new Mismatch(piece, Nearness.OtherKind, 'no relocation operator');
@@ -123,7 +123,7 @@ export class Matcher {
     return new Mismatch(piece, Nearness.SameKind, syntax.operators.map((name) => `:${name}:`).join(', '));
   }
 
-  private matchImmediate(syntax: ImmediateSyntax, piece: Piece, word: number): Match {
+  private matchImmediate(syntax: ImmediateSyntax, piece: OperandPiece, word: number): Match {
     if (!this.isExpression(piece)) return new Mismatch(piece, Nearness.OtherKind, syntax);
     const mismatch = this.checkOperator(syntax, piece);
     if (mismatch) return mismatch;
@@ -132,7 +132,7 @@ export class Matcher {
     return kind === 'unknown' ? word : fit(syntax.value, value, piece, word, 'a value', true);
   }
 
-  private constant(field: Field, piece: Piece, word: number, noun: string): Match {
+  private constant(field: Field, piece: OperandPiece, word: number, noun: string): Match {
     if (parseValue(piece).operator) return new Mismatch(piece, Nearness.OtherKind, 'no relocation operator');
     const { kind, value } = this.value(piece);
     if (kind === 'unknown') return word;
@@ -140,7 +140,7 @@ export class Matcher {
     return new Mismatch(piece, Nearness.SameKind, 'a constant', 'an address (use adr, ldr with =, or :lo12:)');
   }
 
-  private matchFloat(syntax: FloatSyntax, piece: Piece, word: number): Match {
+  private matchFloat(syntax: FloatSyntax, piece: OperandPiece, word: number): Match {
     const bits = parseFloatConstant(piece.text, syntax.bits);
     return bits === undefined
       ? new Mismatch(piece, Nearness.OtherKind, syntax)
@@ -148,7 +148,7 @@ export class Matcher {
   }
 
   /** Any name can be a label here, even a register's. */
-  private matchLabel(syntax: LabelSyntax, piece: Piece, word: number): Match {
+  private matchLabel(syntax: LabelSyntax, piece: OperandPiece, word: number): Match {
     const isLiteral = piece.text.startsWith('=');
     if (/^[[{]/.test(piece.text) || (isLiteral && !syntax.literalSize))
       return new Mismatch(piece, Nearness.OtherKind, syntax);
@@ -175,7 +175,7 @@ export class Matcher {
     return new Mismatch(piece, Nearness.OutOfRange, `a distance in bytes that is ${syntax.distance.expected}`, found);
   }
 
-  private matchKeyword(syntax: KeywordSyntax, piece: Piece, word: number): Match {
+  private matchKeyword(syntax: KeywordSyntax, piece: OperandPiece, word: number): Match {
     const name = piece.text.toLowerCase();
     const value =
       syntax.names.get(name) ?? (syntax.otherwise === 'system-register' ? parseSystemRegister(name) : undefined);
@@ -185,7 +185,7 @@ export class Matcher {
     return new Mismatch(piece, Nearness.OtherKind, syntax);
   }
 
-  private matchModifier(syntax: ModifierSyntax, piece: Piece, word: number): Match {
+  private matchModifier(syntax: ModifierSyntax, piece: OperandPiece, word: number): Match {
     const name = MODIFIER.exec(piece.text)?.[1].toLowerCase() ?? '';
     const type = syntax.names.get(name);
     if (type === undefined) return new Mismatch(piece, Nearness.OtherKind, syntax);
@@ -197,7 +197,7 @@ export class Matcher {
     return this.constant(syntax.amount, amount, typed, 'an amount');
   }
 
-  private matchBrackets(syntax: BracketSyntax, piece: Piece, word: number): Match {
+  private matchBrackets(syntax: BracketSyntax, piece: OperandPiece, word: number): Match {
     const writeBack = piece.text.endsWith('!');
     const address = writeBack ? slice(piece, 0, piece.text.length - 1) : piece;
     if (!address.text.startsWith('[') || !address.text.endsWith(']'))
@@ -213,7 +213,7 @@ export class Matcher {
   }
 }
 
-function fit(field: Field, value: bigint, piece: Piece, word: number, noun: string, showValue = false): Match {
+function fit(field: Field, value: bigint, piece: OperandPiece, word: number, noun: string, showValue = false): Match {
   const bits = field.encode(value, word);
   if (bits !== undefined) return word | bits;
   const wanted = field.expected.startsWith('from ') ? `${noun} ${field.expected}` : field.expected;

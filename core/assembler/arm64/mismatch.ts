@@ -1,7 +1,7 @@
 import type { RegisterSyntax, Syntax } from '../../cpu/arm64/syntax';
 import { quote } from '../source/operands';
 import type { AssemblyError } from '../target';
-import { errorAt, type Piece } from './pieces';
+import { errorAt, type OperandPiece } from './pieces';
 
 /** How near a piece came to what a form wants, from far to near. */
 export const Nearness = { Unlikely: 0, OtherKind: 1, SameKind: 2, OutOfRange: 3 } as const;
@@ -10,7 +10,7 @@ export const Nearness = { Unlikely: 0, OtherKind: 1, SameKind: 2, OutOfRange: 3 
 export class Mismatch {
   constructor(
     /** Empty where an operand is missing. */
-    readonly piece: Piece,
+    readonly piece: OperandPiece,
     readonly nearness: number,
     /** What would have fitted. Absent where nothing more was wanted. */
     readonly wanted?: Syntax | string,
@@ -54,7 +54,11 @@ function listChoices(choices: readonly string[]): string {
 }
 
 /** Tells of the forms that got furthest, since the writer most likely meant one of them. */
-export function explain(mnemonic: string, operands: readonly Piece[], mismatches: readonly Mismatch[]): AssemblyError {
+export function explain(
+  mnemonic: string,
+  operands: readonly OperandPiece[],
+  mismatches: readonly Mismatch[],
+): AssemblyError {
   const order = (one: Mismatch, other: Mismatch): number =>
     Math.sign(one.nearness) - Math.sign(other.nearness) ||
     one.piece.from - other.piece.from ||

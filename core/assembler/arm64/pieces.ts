@@ -2,21 +2,21 @@ import { quote } from '../source/operands';
 import { AssemblyError } from '../target';
 
 /** A stretch of an instruction's operand text, without space at either end. */
-export interface Piece {
+export interface OperandPiece {
   readonly text: string;
   readonly from: number;
   readonly to: number;
 }
 
 /** The part of a piece between two of its own offsets. */
-export function slice({ text, from }: Piece, start: number, end = text.length): Piece {
+export function slice({ text, from }: OperandPiece, start: number, end = text.length): OperandPiece {
   const part = text.slice(start, end);
   const trimmed = part.trim();
   const first = from + start + part.length - part.trimStart().length;
   return { text: trimmed, from: first, to: first + trimmed.length };
 }
 
-export function errorAt({ from, to }: Piece, message: string, suggestions?: readonly string[]): AssemblyError {
+export function errorAt({ from, to }: OperandPiece, message: string, suggestions?: readonly string[]): AssemblyError {
   return new AssemblyError(message, from, to, suggestions);
 }
 
@@ -26,9 +26,9 @@ const CLOSERS = new Map(['()', '[]', '{}'].map(([opener, closer]) => [opener, cl
 const MARKS = /'\\?.'?|"(?:\\.|[^"\\])*"?|[,()[\]{}]/gs;
 
 /** Splits at the commas that lie outside all brackets. */
-export function split(whole: Piece): Piece[] {
+export function split(whole: OperandPiece): OperandPiece[] {
   if (whole.text.trim() === '') return [];
-  const pieces: Piece[] = [];
+  const pieces: OperandPiece[] = [];
   const open: number[] = [];
   let start = 0;
   const endPiece = (end: number): void => {

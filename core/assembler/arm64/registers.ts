@@ -1,6 +1,6 @@
 import type { Bank } from '../../cpu/arm64/syntax';
 import type { EncodingContext } from '../target';
-import { errorAt, type Piece, slice, split } from './pieces';
+import { errorAt, type OperandPiece, slice, split } from './pieces';
 
 /** A register, a lane of one, or a list, as it was written. */
 export interface WrittenRegister {
@@ -8,7 +8,7 @@ export interface WrittenRegister {
   readonly number: number;
   readonly stack?: boolean;
   readonly arrangement?: string;
-  readonly lane?: Piece;
+  readonly lane?: OperandPiece;
   readonly listLength?: number;
 }
 
@@ -30,12 +30,12 @@ for (const bank of ['w', 'x', 'b', 'h', 's', 'd', 'q', 'v'] as const) {
 const SINGLE = /^([a-z_][\w$]*)(?:\.(\d*[a-z]))?\s*(?:\[(.*)\])?$/dis;
 const LIST = /^\{([^{}]*)\}\s*(?:\[(.*)\])?$/ds;
 
-function group(piece: Piece, match: RegExpExecArray, index: number): Piece | undefined {
+function group(piece: OperandPiece, match: RegExpExecArray, index: number): OperandPiece | undefined {
   const range = match.indices?.[index];
   return range && slice(piece, ...range);
 }
 
-function parseSingle(piece: Piece, context: EncodingContext): WrittenRegister | undefined {
+function parseSingle(piece: OperandPiece, context: EncodingContext): WrittenRegister | undefined {
   const match = SINGLE.exec(piece.text);
   if (!match) return undefined;
   const register =
@@ -45,7 +45,7 @@ function parseSingle(piece: Piece, context: EncodingContext): WrittenRegister | 
   return { ...register, arrangement: match[2]?.toLowerCase(), lane: group(piece, match, 3) };
 }
 
-function parseList(piece: Piece, context: EncodingContext): WrittenRegister | undefined {
+function parseList(piece: OperandPiece, context: EncodingContext): WrittenRegister | undefined {
   const match = LIST.exec(piece.text);
   if (!match) return undefined;
   let list: WrittenRegister | undefined;
@@ -68,6 +68,6 @@ function parseList(piece: Piece, context: EncodingContext): WrittenRegister | un
   return list && { ...list, lane: group(piece, match, 2) };
 }
 
-export function parseRegister(piece: Piece, context: EncodingContext): WrittenRegister | undefined {
+export function parseRegister(piece: OperandPiece, context: EncodingContext): WrittenRegister | undefined {
   return piece.text.startsWith('{') ? parseList(piece, context) : parseSingle(piece, context);
 }

@@ -1,6 +1,6 @@
 import { quote } from '../source/operands';
 import type { EncodingContext, Evaluated } from '../target';
-import { errorAt, type Piece, slice } from './pieces';
+import { errorAt, type OperandPiece, slice } from './pieces';
 
 interface Relocation {
   /** It is about the symbol's entry in the global offset table. */
@@ -39,10 +39,10 @@ for (const group of [0n, 1n, 2n, 3n]) {
 /** An expression, with its `#` taken off and its relocation operator set apart. */
 export interface WrittenValue {
   readonly operator?: string;
-  readonly expression: Piece;
+  readonly expression: OperandPiece;
 }
 
-export function parseValue(piece: Piece): WrittenValue {
+export function parseValue(piece: OperandPiece): WrittenValue {
   const value = piece.text.startsWith('#') ? slice(piece, 1) : piece;
   const match = /^:\s*(\w+)\s*:/.exec(value.text);
   if (!match) return { expression: value };

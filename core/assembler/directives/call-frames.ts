@@ -4,8 +4,8 @@ import { lazy } from '../../image/lazy';
 import { RangeIndex } from '../../image/range-index';
 import type { Architecture } from '../../support/architecture';
 import { leb128, littleEndian } from '../bytes';
-import { addressOf, type Place } from '../sections';
-import { expectFields, fieldError, type Field } from '../source/operands';
+import { addressOf, type BlockOffset } from '../sections';
+import { expectFields, fieldError, type OperandField } from '../source/operands';
 import type { Site } from '../source/statement';
 import { AssemblyError } from '../target';
 import type { Workspace } from '../workspace';
@@ -63,9 +63,9 @@ const DWARF_NUMBERS: Record<Architecture, ReadonlyMap<string, number>> = {
 
 interface Routine {
   readonly site: Site;
-  readonly start: Place;
+  readonly start: BlockOffset;
   readonly initial: readonly number[];
-  readonly steps: { readonly place: Place; readonly bytes: readonly number[] }[];
+  readonly steps: { readonly place: BlockOffset; readonly bytes: readonly number[] }[];
   readonly rememberedOffsets: number[];
   cfaOffset: number;
   returnColumn: number;
@@ -74,7 +74,7 @@ interface Routine {
 
 /** Turns `.cfi_*` directives into DWARF call frame instructions, which are then read as those of an ELF file are. */
 export class CallFrames {
-  private readonly finished: { routine: Routine; end: Place }[] = [];
+  private readonly finished: { routine: Routine; end: BlockOffset }[] = [];
   private open?: Routine;
 
   constructor(private readonly workspace: Workspace) {}
@@ -180,7 +180,7 @@ export class CallFrames {
     throw new AssemblyError('This has no `.cfi_startproc` before it in its section');
   }
 
-  private register(site: Site, field: Field): number {
+  private register(site: Site, field: OperandField): number {
     const { architecture, registerAliases } = this.workspace;
     const name = registerAliases.get(field.text) ?? field.text.replace(/^%/, '').toLowerCase();
     const known = DWARF_NUMBERS[architecture].get(name);

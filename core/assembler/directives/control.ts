@@ -2,9 +2,9 @@ import { InputError } from '../../support/diagnostic';
 import { folderOf, pathFrom } from '../../support/paths';
 import { SourceReader } from '../../support/text';
 import type { Input } from '../source/input';
-import { expectFields, fieldError, stringText, type Field } from '../source/operands';
+import { expectFields, fieldError, stringText, type OperandField } from '../source/operands';
 import { Scanner } from '../source/scanner';
-import { writtenStatement, type Site, type Statement } from '../source/statement';
+import { writtenStatement, type Site, type AssemblyStatement } from '../source/statement';
 import { AssemblyError } from '../target';
 import type { Workspace } from '../workspace';
 import { bare, type Directive, type Directives } from './directive';
@@ -18,12 +18,12 @@ const WITHOUT_EFFECT =
 export function controlDirectives(workspace: Workspace, input: Input): Directives {
   const { request, problems, output, architecture } = workspace;
   const { reader = new SourceReader(request.files) } = request;
-  const sources = new Map<string, Statement[]>();
+  const sources = new Map<string, AssemblyStatement[]>();
   const binaries = new Map<string, Uint8Array>();
 
   const load = <Content>(
     site: Site,
-    field: Field,
+    field: OperandField,
     cache: Map<string, Content>,
     read: (path: string) => Content,
   ): Content => {
@@ -38,7 +38,7 @@ export function controlDirectives(workspace: Workspace, input: Input): Directive
     }
   };
 
-  const scan = (file: string): Statement[] =>
+  const scan = (file: string): AssemblyStatement[] =>
     new Scanner({ file, firstLine: 1, text: reader.read(file) }, workspace).scan();
 
   const message = (site: Site): string => {

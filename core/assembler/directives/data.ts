@@ -1,9 +1,9 @@
 import { leb128, littleEndian } from '../bytes';
 import { numberOf, signed } from '../evaluator';
 import { alignForInstruction } from '../instructions';
-import { fieldError, splitFields, stringBytes, type Field } from '../source/operands';
+import { fieldError, splitFields, stringBytes, type OperandField } from '../source/operands';
 import type { Site } from '../source/statement';
-import type { Value } from '../symbols';
+import type { SymbolValue } from '../symbols';
 import type { Workspace } from '../workspace';
 import type { Directive, Directives } from './directive';
 import { DOUBLE, EXTENDED, floatBytes, HALF, SINGLE, type FloatFormat } from './floats';
@@ -13,7 +13,7 @@ export function dataDirectives(workspace: Workspace): Directives {
   const { output, evaluator, problems, architecture } = workspace;
 
   const each =
-    (emit: (site: Site, field: Field) => void): Directive =>
+    (emit: (site: Site, field: OperandField) => void): Directive =>
     (site) => {
       // A compiler's debug information describes its own source, which the scenario does not hold.
       if (output.current.section.name.startsWith('.debug')) return;
@@ -34,7 +34,7 @@ export function dataDirectives(workspace: Workspace): Directives {
     output.note({ site, place: output.emit(site, size, bytes), size, kind: 'data' }, scalar);
   };
 
-  const integerBytes = (site: Site, field: Field, value: Value | undefined, size: number): Uint8Array => {
+  const integerBytes = (site: Site, field: OperandField, value: SymbolValue | undefined, size: number): Uint8Array => {
     if (value?.block?.section.flags.threadLocal) throw fieldError(field, 'A thread-local has no fixed address');
     const number = value ? numberOf(value) : 0n;
     const range = 1n << BigInt(8 * size);

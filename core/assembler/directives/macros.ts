@@ -3,7 +3,7 @@ import type { Definition } from '../assembly';
 import { ClashError } from '../problems';
 import type { Input } from '../source/input';
 import { expectFields, fieldError, NAME_PATTERN, quote, trimmedField } from '../source/operands';
-import { nameSpan, operandSpan, spanOf, wholeSpan, type Site, type Statement } from '../source/statement';
+import { nameSpan, operandSpan, spanOf, wholeSpan, type Site, type AssemblyStatement } from '../source/statement';
 import { ArgumentReader, substitute, type Argument } from '../source/substitution';
 import { AssemblyError } from '../target';
 import type { Workspace } from '../workspace';
@@ -17,7 +17,7 @@ interface Parameter {
 
 interface Macro extends Definition {
   readonly parameters: ReadonlyMap<string, Parameter>;
-  readonly body: readonly Statement[];
+  readonly body: readonly AssemblyStatement[];
   readonly references: Span[];
 }
 
@@ -131,7 +131,7 @@ export class Macros {
     if (count < 0) throw fieldError(field, 'The count is negative');
     this.workspace.statements.foresee(count * Math.max(1, body.length));
     this.workspace.expandedText.spend(count * body.reduce((sum, { text }) => sum + text.length, 0));
-    this.input.push('repeat', new Array<readonly Statement[]>(count).fill(body));
+    this.input.push('repeat', new Array<readonly AssemblyStatement[]>(count).fill(body));
   }
 
   private iterate(site: Site, list: (reader: ArgumentReader) => Argument[]): void {

@@ -1,6 +1,6 @@
 import { Protection } from '../../memory/address-space';
 import { standardFlags, type SectionFlags } from '../sections';
-import { expectFields, fieldError, quote, stringText, unquoted, type Field } from '../source/operands';
+import { expectFields, fieldError, quote, stringText, unquoted, type OperandField } from '../source/operands';
 import type { Site } from '../source/statement';
 import { AssemblyError } from '../target';
 import type { Workspace } from '../workspace';
@@ -11,7 +11,7 @@ const NEVER_LOADED = /^\.(?:debug|note|comment|gnu|llvm|stab|GCC|eh_frame|gcc_ex
 export function sectionDirectives(workspace: Workspace): Directives {
   const { output, problems } = workspace;
 
-  const subsectionOf = (site: Site, field: Field | undefined): number =>
+  const subsectionOf = (site: Site, field: OperandField | undefined): number =>
     field ? Number(workspace.constant(site, field)) : 0;
 
   const named =
@@ -61,7 +61,11 @@ export function sectionDirectives(workspace: Workspace): Directives {
   };
 }
 
-function readFlags(name: string, flagsField: Field | undefined, typeField: Field | undefined): SectionFlags {
+function readFlags(
+  name: string,
+  flagsField: OperandField | undefined,
+  typeField: OperandField | undefined,
+): SectionFlags {
   const standard = standardFlags(name);
   if (!flagsField) return standard;
   const letters = stringText(flagsField);

@@ -1,8 +1,8 @@
 import { littleEndian, repeated } from '../bytes';
 import { numberOf } from '../evaluator';
 import { MAX_ALIGNMENT } from '../limits';
-import { addressOf, type Place } from '../sections';
-import { expectFields, fieldError, type Field } from '../source/operands';
+import { addressOf, type BlockOffset } from '../sections';
+import { expectFields, fieldError, type OperandField } from '../source/operands';
 import type { Site } from '../source/statement';
 import type { Workspace } from '../workspace';
 import { bare, type Directive, type Directives } from './directive';
@@ -11,7 +11,7 @@ const X86_NOP = 0x90n;
 
 type Filler = (size: number) => Uint8Array;
 
-export function checkedAlignment(field: Field, alignment: number): number {
+export function checkedAlignment(field: OperandField, alignment: number): number {
   if (alignment > MAX_ALIGNMENT) throw fieldError(field, `An alignment can be at most ${MAX_ALIGNMENT} bytes`);
   if (alignment !== 0 && (alignment < 1 || (alignment & (alignment - 1)) !== 0)) {
     throw fieldError(field, 'An alignment must be a power of 2');
@@ -20,11 +20,11 @@ export function checkedAlignment(field: Field, alignment: number): number {
 }
 
 /** `.org`, and `. = ADDRESS`. */
-export function moveTo(workspace: Workspace, site: Site, field: Field, fill?: Filler): void {
+export function moveTo(workspace: Workspace, site: Site, field: OperandField, fill?: Filler): void {
   const { output, evaluator } = workspace;
   const { section } = output.current;
   const expression = workspace.parse(site, field.from, field.to);
-  const gap = (place: Place): number => {
+  const gap = (place: BlockOffset): number => {
     const value = evaluator.evaluate(expression);
     if (!value) return 0;
     if (value.block && value.block.section !== section) throw fieldError(field, 'This lies in another section');
@@ -44,13 +44,13 @@ export function moveTo(workspace: Workspace, site: Site, field: Field, fill?: Fi
 export function spaceDirectives(workspace: Workspace): Directives {
   const { output, evaluator, architecture, target } = workspace;
 
-  const optional = (site: Site, field: Field | undefined): bigint | undefined =>
+  const optional = (site: Site, field: OperandField | undefined): bigint | undefined =>
     field?.text ? workspace.constant(site, field) : undefined;
 
   const filler = (value: bigint | undefined, width = 1): Filler | undefined =>
     value ? (size) => repeated(littleEndian(value, width), size) : undefined;
 
-  const reserve = (site: Site, count: Field, width: number, fill: Filler | undefined): void => {
+  const reserve = (site: Site, count: OperandField, width: number, fill: Filler | undefined): void => {
     const expression = workspace.parse(site, count.from, count.to);
     const measure = (): number => {
       const size = Number(evaluator.number(expression) ?? 0n) * width;

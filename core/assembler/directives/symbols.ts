@@ -1,6 +1,6 @@
-import { expectFields, fieldError, quote, symbolName, type Field } from '../source/operands';
+import { expectFields, fieldError, quote, symbolName, type OperandField } from '../source/operands';
 import { operandSpan, type Site } from '../source/statement';
-import { isDefined, type AssemblySymbol, type Expression } from '../symbols';
+import { isDefined, type AssemblySymbol, type AssemblyExpression } from '../symbols';
 import { AssemblyError } from '../target';
 import { placeExpression, type Workspace } from '../workspace';
 import type { Directive, Directives } from './directive';
@@ -29,8 +29,8 @@ function forgetAliases(workspace: Workspace, names: readonly string[]): void {
 export function assign(
   workspace: Workspace,
   site: Site,
-  target: Field,
-  source: Field,
+  target: OperandField,
+  source: OperandField,
   kind: 'set' | 'equiv' | 'eqv',
 ): void {
   const name = symbolName(target);
@@ -44,7 +44,7 @@ export function assign(
   }
   const parsed = workspace.parse(site, source.from, source.to);
   const value = workspace.evaluator.evaluate(parsed);
-  const expression: Expression = value ? { kind: 'value', value, from: source.from, to: source.to } : parsed;
+  const expression: AssemblyExpression = value ? { kind: 'value', value, from: source.from, to: source.to } : parsed;
   const span = operandSpan(site, target.from, target.to);
   const symbol = workspace.define(name, { kind: kind === 'set' ? 'set' : 'equiv', site, span, expression }, target);
   if (kind === 'eqv') symbol.formula = source.text;
@@ -53,7 +53,7 @@ export function assign(
 export function symbolDirectives(workspace: Workspace): Directives {
   const { symbols, output } = workspace;
 
-  const mention = (site: Site, field: Field): AssemblySymbol => {
+  const mention = (site: Site, field: OperandField): AssemblySymbol => {
     const symbol = symbols.get(symbolName(field), site.unit);
     symbol.references.push({ site, from: field.from, to: field.to });
     return symbol;

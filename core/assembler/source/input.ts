@@ -1,14 +1,14 @@
 import { LimitError, MAX_INCLUDE_DEPTH, MAX_NESTING, type Allowance } from '../limits';
 import { AssemblyError } from '../target';
 import { NAME_PATTERN } from './operands';
-import type { Expansion, Statement } from './statement';
+import type { Expansion, AssemblyStatement } from './statement';
 
 /** A file, a macro's expansion or a repeat, as it is being read. */
-export interface Frame {
+export interface InputFrame {
   readonly kind: 'file' | 'macro' | 'repeat';
   readonly expansions: readonly Expansion[];
-  readonly rounds: Iterator<readonly Statement[]>;
-  statements: readonly Statement[];
+  readonly rounds: Iterator<readonly AssemblyStatement[]>;
+  statements: readonly AssemblyStatement[];
   index: number;
   copy: number;
 }
@@ -16,23 +16,27 @@ export interface Frame {
 const FIRST_WORD = new RegExp(`^(?:(?:${NAME_PATTERN}|\\d+|[\\w.$\\\\@()]+) *: *){0,8}(\\.\\w+)`);
 
 /** The directive that a statement holds after its labels, in lower case, and where it starts. */
-export function directiveOf({ text }: Statement): { name: string; at: number } | undefined {
+export function directiveOf({ text }: AssemblyStatement): { name: string; at: number } | undefined {
   const match = FIRST_WORD.exec(text);
   return match ? { name: match[1].toLowerCase(), at: match[0].length - match[1].length } : undefined;
 }
 
 /** The stack of texts that statements come from. */
 export class Input {
-  readonly frames: Frame[] = [];
+  readonly frames: InputFrame[] = [];
   private copies = 0;
 
   constructor(private readonly allowance: Allowance) {}
 
-  get top(): Frame {
+  get top(): InputFrame {
     return this.frames[this.frames.length - 1];
   }
 
-  push(kind: Frame['kind'], rounds: Iterable<readonly Statement[]>, expansions = this.top?.expansions ?? []): void {
+  push(
+    kind: InputFrame['kind'],
+    rounds: Iterable<readonly AssemblyStatement[]>,
+    expansions = this.top?.expansions ?? [],
+  ): void {
     const depth = this.frames.filter((frame) => (frame.kind === 'file') === (kind === 'file')).length;
     if (kind === 'file' && depth > MAX_INCLUDE_DEPTH) {
       throw new LimitError(`Files are included more than ${MAX_INCLUDE_DEPTH} deep: does one include itself?`);
@@ -44,7 +48,7 @@ export class Input {
   }
 
   /** The top frame's next statement, if it has one. */
-  next(): Statement | undefined {
+  next(): AssemblyStatement | undefined {
     const frame = this.top;
     while (frame.index >= frame.statements.length) {
       const round = frame.rounds.next();
@@ -58,7 +62,7 @@ export class Input {
   }
 
   /** Takes the statements up to the `closer` that matches the directive just read. */
-  takeBody(openers: readonly string[], closer: string): { body: Statement[]; end: Statement } {
+  takeBody(openers: readonly string[], closer: string): { body: AssemblyStatement[]; end: AssemblyStatement } {
     const frame = this.top;
     const start = frame.index;
     for (let depth = 1; frame.index < frame.statements.length;) {

@@ -1,7 +1,7 @@
 import { AssemblyError } from '../target';
 
 /** A stretch of a statement's operand text. */
-export interface Field {
+export interface OperandField {
   readonly text: string;
   readonly from: number;
   readonly to: number;
@@ -13,11 +13,11 @@ const WHOLE_NAME = new RegExp(`^(?:${NAME_PATTERN}|"[^"]+")$`);
 const ESCAPES = new Map(Object.entries({ b: 8, t: 9, n: 10, v: 11, f: 12, r: 13 }));
 const encoder = new TextEncoder();
 
-export function fieldError(field: Field, message: string, suggestions?: readonly string[]): AssemblyError {
+export function fieldError(field: OperandField, message: string, suggestions?: readonly string[]): AssemblyError {
   return new AssemblyError(message, field.from, field.to, suggestions);
 }
 
-export function trimmedField(text: string, from = 0, to = text.length): Field {
+export function trimmedField(text: string, from = 0, to = text.length): OperandField {
   while (from < to && text[from] === ' ') from++;
   while (to > from && text[to - 1] === ' ') to--;
   return { text: text.slice(from, to), from, to };
@@ -35,8 +35,8 @@ export function endOfQuote(text: string, at: number): number {
 }
 
 /** Splits at the commas that lie outside quotes and brackets. */
-export function splitFields(text: string, from = 0, to = text.length): Field[] {
-  const fields: Field[] = [];
+export function splitFields(text: string, from = 0, to = text.length): OperandField[] {
+  const fields: OperandField[] = [];
   let start = from;
   let depth = 0;
   for (let index = from; index < to; index++) {
@@ -55,7 +55,7 @@ export function splitFields(text: string, from = 0, to = text.length): Field[] {
 }
 
 /** A directive's operands. `usage` shows them, with the optional ones in brackets: `SIZE[, FILL]`. */
-export function expectFields(site: { name: string; operands: string }, usage: string): Field[] {
+export function expectFields(site: { name: string; operands: string }, usage: string): OperandField[] {
   const fields = splitFields(site.operands);
   const count = (text: string): number => (text ? text.split(',').length : 0);
   const most = usage.includes('…') ? Infinity : count(usage);
@@ -67,7 +67,7 @@ export function expectFields(site: { name: string; operands: string }, usage: st
   return fields;
 }
 
-export function symbolName(field: Field): string {
+export function symbolName(field: OperandField): string {
   if (!WHOLE_NAME.test(field.text)) throw fieldError(field, 'Expected the name of a symbol');
   return unquoted(field.text);
 }
@@ -81,7 +81,7 @@ export function escapedCharacter(letter: string): number {
 }
 
 /** The bytes of a string, or of several side by side. */
-export function stringBytes(field: Field): Uint8Array {
+export function stringBytes(field: OperandField): Uint8Array {
   const { text } = field;
   const bytes: number[] = [];
   let at = 0;
@@ -101,7 +101,7 @@ export function stringBytes(field: Field): Uint8Array {
   return Uint8Array.from(bytes);
 }
 
-export function stringText(field: Field): string {
+export function stringText(field: OperandField): string {
   return new TextDecoder().decode(stringBytes(field));
 }
 

@@ -6,14 +6,14 @@ import type { Allowance } from '../limits';
 import type { Problems } from '../problems';
 import { describePastedCharacter, preprocessorAdvice } from './dialects';
 import { divideLine, isOnlyLabels, type LinePart } from './line-parts';
-import type { Statement } from './statement';
+import type { AssemblyStatement } from './statement';
 
 const NOT_ASCII = /[^ -~]/;
 const ODD_CHARACTERS = /[^ -~\p{L}\p{M}\p{N}]/gu;
 
 /** Cuts source text into statements. Comments and odd spaces become blanks, so that columns stay true. */
 export class Scanner {
-  private readonly statements: Statement[] = [];
+  private readonly statements: AssemblyStatement[] = [];
   private readonly architecture: Architecture;
   private readonly problems: Problems;
   private readonly allowance: Allowance;
@@ -34,7 +34,7 @@ export class Scanner {
     this.line = unit.firstLine;
   }
 
-  scan(): Statement[] {
+  scan(): AssemblyStatement[] {
     for (const text of this.unit.text.replace(/^\ufeff/, '').split(/\r\n?|\n/)) {
       this.scanLine(text);
       this.line++;

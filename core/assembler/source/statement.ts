@@ -2,7 +2,7 @@ import { lastAtOrBefore } from '../../image/range-index';
 import type { Span } from '../../support/diagnostic';
 
 /** One statement's text, with comments blanked, and the way back to what the user wrote. */
-export type Statement = WrittenStatement | ExpandedStatement;
+export type AssemblyStatement = WrittenStatement | ExpandedStatement;
 
 interface WrittenStatement {
   readonly text: string;
@@ -15,7 +15,7 @@ interface WrittenStatement {
 
 interface ExpandedStatement {
   readonly text: string;
-  readonly template: Statement;
+  readonly template: AssemblyStatement;
   readonly edits: readonly Edit[];
 }
 
@@ -30,7 +30,7 @@ export interface Edit {
 
 /** Where a macro argument's text was copied from. */
 export interface Origin {
-  readonly statement: Statement;
+  readonly statement: AssemblyStatement;
   readonly at: number;
 }
 
@@ -44,7 +44,7 @@ export interface Expansion {
 
 /** A statement as it is assembled, once for each time that a macro or a repeat gives it. */
 export interface Site {
-  readonly statement: Statement;
+  readonly statement: AssemblyStatement;
   /** The mnemonic, directive or label, and its offset in the statement. */
   readonly name: string;
   readonly nameAt: number;
@@ -61,12 +61,12 @@ export interface Site {
   readonly copy: number;
 }
 
-export function writtenStatement(statement: Statement): WrittenStatement {
+export function writtenStatement(statement: AssemblyStatement): WrittenStatement {
   return 'template' in statement ? writtenStatement(statement.template) : statement;
 }
 
 /** Text that lies within one macro argument is traced to that argument, unless `inBody` keeps it in the macro. */
-export function spanOf(statement: Statement, from: number, to: number, inBody = false): Span {
+export function spanOf(statement: AssemblyStatement, from: number, to: number, inBody = false): Span {
   while ('template' in statement) {
     const { edits, template }: ExpandedStatement = statement;
     const argument = editAt(edits, from);

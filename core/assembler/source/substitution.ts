@@ -1,8 +1,8 @@
 import type { Architecture } from '../../support/architecture';
 import type { Allowance } from '../limits';
 import { AssemblyError } from '../target';
-import { endOfQuote, NAME_PATTERN, type Field } from './operands';
-import type { Edit, Origin, Site, Statement } from './statement';
+import { endOfQuote, NAME_PATTERN, type OperandField } from './operands';
+import type { Edit, Origin, Site, AssemblyStatement } from './statement';
 
 export interface Argument {
   readonly text: string;
@@ -19,10 +19,10 @@ const WORD_CHARACTERS: Record<Architecture, RegExp> = {
 
 /** A copy of a body with each `\name` replaced. */
 export function substitute(
-  body: readonly Statement[],
+  body: readonly AssemblyStatement[],
   values: ReadonlyMap<string, Argument>,
   allowance: Allowance,
-): Statement[] {
+): AssemblyStatement[] {
   return body.flatMap((template) => {
     allowance.spend(template.text.length);
     if (!template.text.includes('\\')) return template;
@@ -44,9 +44,9 @@ export function substitute(
 }
 
 /** A quoted argument can bring in several statements. */
-function splitAtSemicolons(template: Statement): Statement[] {
+function splitAtSemicolons(template: AssemblyStatement): AssemblyStatement[] {
   const { text } = template;
-  const parts: Statement[] = [];
+  const parts: AssemblyStatement[] = [];
   for (let start = 0, index = 0; start <= text.length; index++) {
     if (text[index] === '"' || text[index] === "'") index = endOfQuote(text, index) - 1;
     else if (index >= text.length || text[index] === ';') {
@@ -77,7 +77,7 @@ export class ArgumentReader {
   }
 
   /** Takes what a sticky pattern matches here. */
-  take(pattern: RegExp): (Field & { readonly groups: readonly string[] }) | undefined {
+  take(pattern: RegExp): (OperandField & { readonly groups: readonly string[] }) | undefined {
     const from = (pattern.lastIndex = this.at);
     const match = pattern.exec(this.text);
     if (!match) return undefined;

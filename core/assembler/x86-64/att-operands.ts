@@ -1,11 +1,16 @@
 import { closeMatches } from '../../support/spelling';
-import { fieldError, quote, splitFields, trimmedField, type Field } from '../source/operands';
+import { fieldError, quote, splitFields, trimmedField, type OperandField } from '../source/operands';
 import type { EncodingContext } from '../target';
-import { checkedMemory, evaluate, scaleOf, ZERO, type Operand } from './operand';
+import { checkedMemory, evaluate, scaleOf, ZERO, type ParsedOperand } from './operand';
 import { registerNamed, REGISTERS, UNSUPPORTED_REGISTER, type Register } from './registers';
 
 /** Reads one AT&T operand. That of a branch is its target, unless `*` or a register makes it indirect. */
-export function readAttOperand(text: string, whole: Field, isBranch: boolean, context: EncodingContext): Operand {
+export function readAttOperand(
+  text: string,
+  whole: OperandField,
+  isBranch: boolean,
+  context: EncodingContext,
+): ParsedOperand {
   const starred = whole.text[0] === '*';
   if (starred && !isBranch) throw fieldError(whole, '`*` marks only the operand of an indirect jump or call');
   let field = starred ? trimmedField(text, whole.from + 1, whole.to) : whole;
@@ -41,7 +46,7 @@ export function readAttOperand(text: string, whole: Field, isBranch: boolean, co
 }
 
 /** Where the parenthesis that ends the field opens. */
-function openingOf({ text, from }: Field): number | undefined {
+function openingOf({ text, from }: OperandField): number | undefined {
   for (let index = text.length - 1, depth = 0; index >= 0; index--) {
     if (text[index] === ')') depth++;
     else if (text[index] === '(' && --depth === 0) return from + index;
@@ -49,7 +54,7 @@ function openingOf({ text, from }: Field): number | undefined {
   return undefined;
 }
 
-function readRegister(field: Field, context: EncodingContext): Register | undefined {
+function readRegister(field: OperandField, context: EncodingContext): Register | undefined {
   if (field.text[0] !== '%') return REGISTERS.get(context.registerAlias(field.text) ?? '');
   const name = field.text.slice(1).trimStart();
   const register = registerNamed(name);
@@ -61,7 +66,7 @@ function readRegister(field: Field, context: EncodingContext): Register | undefi
   throw fieldError(field, `${quote(field.text)} is not a register`, similar);
 }
 
-function expectRegister(field: Field, context: EncodingContext): Register {
+function expectRegister(field: OperandField, context: EncodingContext): Register {
   const register = readRegister(field, context);
   if (!register) throw fieldError(field, 'Expected a register');
   return register;

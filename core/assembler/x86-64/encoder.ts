@@ -1,9 +1,9 @@
 import { hex } from '../../support/architecture';
 import { littleEndian } from '../bytes';
-import { fieldError, type Field } from '../source/operands';
+import { fieldError, type OperandField } from '../source/operands';
 import { AssemblyError, type EncodingContext, type Evaluated } from '../target';
 import { fitsImmediate, fitsSigned, type Match } from './matcher';
-import type { MemoryOperand } from './operand';
+import type { ParsedMemoryOperand } from './operand';
 import type { Register } from './registers';
 
 /** The legacy prefixes, in the order in which GNU `as` writes them. 0 is none. */
@@ -25,7 +25,7 @@ const [NEEDS_SIB, NO_BASE, NO_INDEX] = [4, 5, 4];
 interface Trailer {
   readonly size: number;
   readonly value: Evaluated;
-  readonly field: Field;
+  readonly field: OperandField;
   /** It counts from the end of the instruction. */
   readonly relative?: boolean;
   /** The form was chosen for this value. */
@@ -35,9 +35,9 @@ interface Trailer {
 }
 
 /** Lays out the bytes of one matched instruction. */
-export class Encoder {
+export class X86Encoder {
   private rex = 0;
-  private highByte?: Field;
+  private highByte?: OperandField;
   private readonly opcode: number[];
   private modRm?: number;
   private sib?: number;
@@ -109,12 +109,12 @@ export class Encoder {
     });
   }
 
-  private placeSegment({ segment, base }: MemoryOperand): void {
+  private placeSegment({ segment, base }: ParsedMemoryOperand): void {
     const usual = base?.bank === 'general' && (base.number === 4 || base.number === 5) ? 'ss' : 'ds';
     if (segment && segment.name !== usual) this.addPrefix('segment', SEGMENT_PREFIXES[segment.number]);
   }
 
-  private placeAddress({ base, index, scale, displacement: value, field }: MemoryOperand): void {
+  private placeAddress({ base, index, scale, displacement: value, field }: ParsedMemoryOperand): void {
     const short = (base ?? index)?.size === 4;
     if (short) this.addPrefix('address', 0x67);
     // Where only 32 bits of the sum count, the displacement may be written unsigned.

@@ -18,7 +18,7 @@ export type Slot =
   | { readonly role: 'one' | 'absolute' | 'source-string' | 'destination-string' };
 
 /** One encoding of an instruction, with its operands in Intel's order. */
-export interface Form {
+export interface EncodingForm {
   /** iced's name for it, such as `Add_rm32_imm8`. */
   readonly code: string;
   readonly mnemonic: string;
@@ -91,10 +91,10 @@ const SLOTS = new Map<string, Slot>([
 ]);
 
 /** Every supported form, from iced's opcode tables. */
-export const allForms = lazy((): readonly Form[] => {
+export const allForms = lazy((): readonly EncodingForm[] => {
   const { Code, CodeExt, CpuidFeature, EncodingKind, Instruction } = iced();
   const probe = new Instruction();
-  const forms: Form[] = [];
+  const forms: EncodingForm[] = [];
   for (let code = 0; Code[code] !== undefined; code++) {
     if (/^(?:E|M)?VEX_|^XOP_|^D3NOW_/.test(Code[code]) || LEFT_OUT.test(Code[code])) continue;
     probe.code = code;
@@ -112,7 +112,7 @@ export const allForms = lazy((): readonly Form[] => {
   return forms;
 });
 
-function formOf(code: string, info: OpCodeInfo): Form | undefined {
+function formOf(code: string, info: OpCodeInfo): EncodingForm | undefined {
   const { MemorySizeExt, Mnemonic, OpCodeOperandKind } = iced();
   const kinds = Array.from({ length: info.opCount }, (_, index) => OpCodeOperandKind[info.opKind(index)]);
   // The destination of `maskmovdqu` is never written out.

@@ -1,10 +1,10 @@
-import { fieldError, quote, splitFields, trimmedField, type Field } from '../source/operands';
+import { fieldError, quote, splitFields, trimmedField, type OperandField } from '../source/operands';
 import { AssemblyError, type AssemblerTarget, type EncodingContext } from '../target';
 import { readAttOperand } from './att-operands';
-import { Encoder, SEGMENT_PREFIXES, type Prefixes } from './encoder';
+import { X86Encoder, SEGMENT_PREFIXES, type Prefixes } from './encoder';
 import { readIntelOperand } from './intel-operands';
 import { findMatches, UnsizedError, type Match } from './matcher';
-import type { Operand } from './operand';
+import type { ParsedOperand } from './operand';
 import { padding } from './padding';
 import { spellingsOf } from './spellings';
 
@@ -28,7 +28,7 @@ function encode(first: string, text: string, context: EncodingContext): Uint8Arr
   const prefixes: Prefixes = { segment: 0, address: 0, data: 0, repeat: 0, lock: 0 };
   const prefixNames: string[] = [];
   let mnemonic = first;
-  let word: Field | undefined;
+  let word: OperandField | undefined;
   let rest = trimmedField(text);
   if (!rest.text) {
     const byte = SINGLE_BYTES.get(first) ?? PREFIXES.get(first)?.[1];
@@ -49,11 +49,11 @@ function encode(first: string, text: string, context: EncodingContext): Uint8Arr
 
 function readOperands(
   mnemonic: string,
-  word: Field | undefined,
+  word: OperandField | undefined,
   text: string,
-  rest: Field,
+  rest: OperandField,
   context: EncodingContext,
-): Operand[] {
+): ParsedOperand[] {
   if (!spellingsOf(context.syntax).has(mnemonic)) throw unknownMnemonic(mnemonic, word, context);
   const fields = splitFields(text, rest.from, rest.to);
   if (fields.length > MOST_OPERANDS) throw fieldError(fields[MOST_OPERANDS], 'Too many operands');
@@ -63,7 +63,7 @@ function readOperands(
   return context.syntax === 'att' && !mnemonic.startsWith('enter') ? operands.reverse() : operands;
 }
 
-function unknownMnemonic(mnemonic: string, word: Field | undefined, { syntax }: EncodingContext): AssemblyError {
+function unknownMnemonic(mnemonic: string, word: OperandField | undefined, { syntax }: EncodingContext): AssemblyError {
   const vector = mnemonic[0] === 'v' && (spellingsOf(syntax).has(mnemonic.slice(1)) || mnemonic.startsWith('vzero'));
   const message = vector
     ? `${quote(mnemonic)} needs AVX, and the processor has SSE to SSE4.2: compile with -march=x86-64-v2`
@@ -71,7 +71,7 @@ function unknownMnemonic(mnemonic: string, word: Field | undefined, { syntax }: 
   return new AssemblyError(message, word?.from, word?.to);
 }
 
-function match(mnemonic: string, operands: Operand[], { syntax }: EncodingContext): Match[] {
+function match(mnemonic: string, operands: ParsedOperand[], { syntax }: EncodingContext): Match[] {
   const table = spellingsOf(syntax);
   try {
     return findMatches(mnemonic, table.get(mnemonic) ?? [], operands);
@@ -98,7 +98,7 @@ function checkPrefix(name: string, { form, operands }: Match): void {
 }
 
 function encodeBest([best, long]: Match[], prefixes: Prefixes, context: EncodingContext): Uint8Array {
-  const bytesOf = (chosen: Match): Uint8Array => new Encoder(chosen, prefixes, context).encode();
+  const bytesOf = (chosen: Match): Uint8Array => new X86Encoder(chosen, prefixes, context).encode();
   const [first, second] = best.operands;
   if (first?.kind === 'target' && long) {
     const near = first.value.kind === 'local' || first.value.kind === 'unknown';

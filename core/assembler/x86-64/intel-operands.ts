@@ -1,6 +1,6 @@
-import { endOfQuote, fieldError, quote, trimmedField, type Field } from '../source/operands';
+import { endOfQuote, fieldError, quote, trimmedField, type OperandField } from '../source/operands';
 import type { EncodingContext, Evaluated } from '../target';
-import { checkedMemory, evaluate, scaleOf, ZERO, type Operand } from './operand';
+import { checkedMemory, evaluate, scaleOf, ZERO, type ParsedOperand } from './operand';
 import { registerNamed, REGISTERS, UNSUPPORTED_REGISTER, type Register } from './registers';
 
 const SIZES = new Map(
@@ -14,12 +14,17 @@ const SIZE_ALONE = new RegExp(`^${SIZE_WORDS}\\b(?![.$])`, 'i');
 interface Parts {
   readonly registers: { readonly register: Register; readonly scale?: number }[];
   /** The stretches between the registers and the brackets, which add up to the displacement. */
-  readonly sums: Field[];
+  readonly sums: OperandField[];
   bracketed: boolean;
 }
 
 /** Reads one Intel operand. As in GNU `as`, a bare symbol is a memory operand unless it is a known constant. */
-export function readIntelOperand(text: string, whole: Field, isBranch: boolean, context: EncodingContext): Operand {
+export function readIntelOperand(
+  text: string,
+  whole: OperandField,
+  isBranch: boolean,
+  context: EncodingContext,
+): ParsedOperand {
   const register = readRegister(whole, context);
   if (register) return { kind: 'register', field: whole, register };
   // gcc writes an indirect branch as `[QWORD PTR [rax]]`.
@@ -73,7 +78,7 @@ function add(a: Evaluated, b: Evaluated): Evaluated {
 }
 
 /** Cuts the operand into terms at each bracket, and at each sign that lies outside parentheses. */
-function readParts(text: string, field: Field, opened: number, context: EncodingContext): Parts {
+function readParts(text: string, field: OperandField, opened: number, context: EncodingContext): Parts {
   const parts: Parts = { registers: [], sums: [], bracketed: opened > 0 };
   let brackets = opened > 0 ? 1 : 0;
   let parentheses = 0;
@@ -127,7 +132,11 @@ function readParts(text: string, field: Field, opened: number, context: Encoding
 
 const MOST_SUMS = 8;
 
-function readScaledRegister(text: string, term: Field, context: EncodingContext): Parts['registers'][0] | undefined {
+function readScaledRegister(
+  text: string,
+  term: OperandField,
+  context: EncodingContext,
+): Parts['registers'][0] | undefined {
   const alone = readRegister(term, context);
   if (alone) return { register: alone };
   if (!term.text.includes('*')) return undefined;
@@ -141,7 +150,7 @@ function readScaledRegister(text: string, term: Field, context: EncodingContext)
   return undefined;
 }
 
-function readRegister(field: Field, context: EncodingContext): Register | undefined {
+function readRegister(field: OperandField, context: EncodingContext): Register | undefined {
   const name = field.text[0] === '%' ? field.text.slice(1) : field.text;
   if (UNSUPPORTED_REGISTER.test(name)) {
     throw fieldError(field, `${quote(name)} is not supported: the processor has x87 and SSE to SSE4.2`);

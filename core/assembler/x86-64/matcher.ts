@@ -1,14 +1,14 @@
 import { fieldError, quote } from '../source/operands';
 import { AssemblyError, type Evaluated } from '../target';
-import type { Form, Slot } from './forms';
-import type { MemoryOperand, Operand } from './operand';
+import type { EncodingForm, Slot } from './forms';
+import type { ParsedMemoryOperand, ParsedOperand } from './operand';
 import { REGISTERS, type Register } from './registers';
 import type { Filling, Spelling } from './spellings';
 
 /** A form, with an operand for each slot. A string instruction may have none. */
 export interface Match {
-  readonly form: Form;
-  readonly operands: readonly Operand[];
+  readonly form: EncodingForm;
+  readonly operands: readonly ParsedOperand[];
 }
 
 const IMPLIED = { text: '', from: 0, to: 0 };
@@ -25,7 +25,11 @@ export function fitsImmediate(value: bigint, size: number, width: number): boole
 }
 
 /** The spellings that take these operands, best first. Throws if there is none, or if the size is left open. */
-export function findMatches(mnemonic: string, spellings: readonly Spelling[], written: readonly Operand[]): Match[] {
+export function findMatches(
+  mnemonic: string,
+  spellings: readonly Spelling[],
+  written: readonly ParsedOperand[],
+): Match[] {
   const matches: Match[] = [];
   const memory = written.find((operand) => operand.kind === 'memory');
   const sizeShown = written.some((operand) => operand.kind === 'register' && operand.register.bank === 'general');
@@ -34,8 +38,8 @@ export function findMatches(mnemonic: string, spellings: readonly Spelling[], wr
     const operands = arrange(spelling, written);
     if (!operands || (memory && spelling.registersOnly)) continue;
     const { form, sized } = spelling;
-    const fitsAt = (operand: Operand, index: number): boolean => fits(form.slots[index], operand, form, mnemonic);
-    const fitsButForRange = (operand: Operand, index: number): boolean =>
+    const fitsAt = (operand: ParsedOperand, index: number): boolean => fits(form.slots[index], operand, form, mnemonic);
+    const fitsButForRange = (operand: ParsedOperand, index: number): boolean =>
       (operand.kind === 'immediate' && form.slots[index].role === 'immediate') || fitsAt(operand, index);
     if (!operands.every(fitsButForRange) || isRuledOut(form, operands)) continue;
     if (isNarrowStackForm(form) && !sized && !sizeShown && !memory?.size) continue;
@@ -51,16 +55,16 @@ export function findMatches(mnemonic: string, spellings: readonly Spelling[], wr
 
 /** Nothing tells how many bytes a memory operand has. The cure depends on the syntax. */
 export class UnsizedError extends AssemblyError {
-  constructor({ field }: MemoryOperand) {
+  constructor({ field }: ParsedMemoryOperand) {
     super('The size of this operand is not clear', field.from, field.to);
   }
 }
 
-function isNarrowStackForm({ code, operandSize }: Form): boolean {
+function isNarrowStackForm({ code, operandSize }: EncodingForm): boolean {
   return operandSize === 2 && /^(?:Push|Pop[fw_]|Retn|Enter|Leave|Call|Jmp)/.test(code);
 }
 
-function isRuledOut({ code }: Form, [first, second]: readonly Operand[]): boolean {
+function isRuledOut({ code }: EncodingForm, [first, second]: readonly ParsedOperand[]): boolean {
   // This encoding is `nop`, which would not clear the upper half of rax.
   if (code === 'Xchg_r32_EAX') return first.kind === 'register' && first.register.number === ACCUMULATOR;
   if (code.startsWith('Movs') || code.startsWith('Cmps')) {
@@ -74,14 +78,14 @@ function isRuledOut({ code }: Form, [first, second]: readonly Operand[]): boolea
   return code.startsWith('Mov_Sreg') && first.kind === 'register' && first.register.name === 'cs';
 }
 
-function arrange({ fillings, count, form }: Spelling, written: readonly Operand[]): Operand[] | undefined {
+function arrange({ fillings, count, form }: Spelling, written: readonly ParsedOperand[]): ParsedOperand[] | undefined {
   if (written.length !== count) return undefined;
   const extra = written[form.slots.length];
   if (extra && (extra.kind !== 'register' || extra.register.name !== 'xmm0')) return undefined;
   return fillings.map((filling) => fill(filling, written));
 }
 
-function fill(filling: Filling, written: readonly Operand[]): Operand {
+function fill(filling: Filling, written: readonly ParsedOperand[]): ParsedOperand {
   if (typeof filling === 'number') return written[filling];
   if ('immediate' in filling) {
     return { kind: 'immediate', field: IMPLIED, value: { kind: 'constant', value: BigInt(filling.immediate) } };
@@ -89,7 +93,7 @@ function fill(filling: Filling, written: readonly Operand[]): Operand {
   return { kind: 'register', field: IMPLIED, register: REGISTERS.get(filling.register) as Register };
 }
 
-function fits(slot: Slot, operand: Operand, form: Form, mnemonic: string): boolean {
+function fits(slot: Slot, operand: ParsedOperand, form: EncodingForm, mnemonic: string): boolean {
   switch (operand.kind) {
     case 'register': {
       const { name, bank, size } = operand.register;
@@ -108,7 +112,11 @@ function fits(slot: Slot, operand: Operand, form: Form, mnemonic: string): boole
   }
 }
 
-function takesAddress(slot: Slot, { segment, base, index, displacement }: MemoryOperand, mnemonic: string): boolean {
+function takesAddress(
+  slot: Slot,
+  { segment, base, index, displacement }: ParsedMemoryOperand,
+  mnemonic: string,
+): boolean {
   if (slot.role === 'rm') return slot.memory === true && (Boolean(base ?? index) || !isFar(displacement));
   if (slot.role === 'absolute') return !base && !index && (mnemonic.startsWith('movabs') || isFar(displacement));
   if (index || displacement.late || displacement.value !== 0n) return false;
@@ -120,7 +128,7 @@ function isFar({ late, value }: Evaluated): boolean {
   return !late && !fitsSigned(value, 4);
 }
 
-function takesValue(slot: Slot, { late, value }: Evaluated, form: Form): boolean {
+function takesValue(slot: Slot, { late, value }: Evaluated, form: EncodingForm): boolean {
   if (slot.role === 'one') return !late && value === 1n;
   if (slot.role !== 'immediate') return false;
   if (late) return slot.size > 1 || slot.width === 1;
@@ -132,7 +140,7 @@ function takesValue(slot: Slot, { late, value }: Evaluated, form: Form): boolean
 }
 
 /** Blames the first operand that no form takes together with those before it. */
-function explain(mnemonic: string, spellings: readonly Spelling[], written: readonly Operand[]): AssemblyError {
+function explain(mnemonic: string, spellings: readonly Spelling[], written: readonly ParsedOperand[]): AssemblyError {
   const candidates = spellings.filter(({ count }) => count === written.length);
   if (candidates.length === 0) {
     const counts = [...new Set(spellings.map(({ count }) => count))].sort().join(' or ');
@@ -140,7 +148,7 @@ function explain(mnemonic: string, spellings: readonly Spelling[], written: read
     return new AssemblyError(`${quote(mnemonic)} takes ${wanted}, not ${written.length}`, 0);
   }
   const fitting = ({ form, fillings }: Spelling): number => {
-    const takes = (operand: Operand, at: number): boolean =>
+    const takes = (operand: ParsedOperand, at: number): boolean =>
       fillings.every((filling, index) => filling !== at || fits(form.slots[index], operand, form, mnemonic));
     return written.findIndex((operand, at) => !takes(operand, at));
   };

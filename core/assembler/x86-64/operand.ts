@@ -1,10 +1,10 @@
-import { fieldError, type Field } from '../source/operands';
+import { fieldError, type OperandField } from '../source/operands';
 import type { EncodingContext, Evaluated } from '../target';
 import type { Register } from './registers';
 
-export interface MemoryOperand {
+export interface ParsedMemoryOperand {
   readonly kind: 'memory';
-  readonly field: Field;
+  readonly field: OperandField;
   readonly segment?: Register;
   readonly base?: Register;
   readonly index?: Register;
@@ -14,27 +14,27 @@ export interface MemoryOperand {
   readonly size?: number;
 }
 
-export type Operand =
-  | MemoryOperand
-  | { readonly kind: 'register'; readonly field: Field; readonly register: Register }
-  | { readonly kind: 'immediate' | 'target'; readonly field: Field; readonly value: Evaluated };
+export type ParsedOperand =
+  | ParsedMemoryOperand
+  | { readonly kind: 'register'; readonly field: OperandField; readonly register: Register }
+  | { readonly kind: 'immediate' | 'target'; readonly field: OperandField; readonly value: Evaluated };
 
 export const ZERO: Evaluated = { value: 0n, kind: 'constant' };
 const STACK_POINTER = 4;
 
-export function evaluate({ from, to }: Field, context: EncodingContext): Evaluated {
+export function evaluate({ from, to }: OperandField, context: EncodingContext): Evaluated {
   const result = context.evaluate(from, to);
   if (result.kind !== 'thread-local') return result;
   throw fieldError({ text: '', from, to }, 'A thread-local is reached through fs, with `@tpoff` or `@gottpoff`');
 }
 
-export function scaleOf(field: Field, context: EncodingContext): number {
+export function scaleOf(field: OperandField, context: EncodingContext): number {
   const { value, late } = context.evaluate(field.from, field.to);
   if (late || ![1n, 2n, 4n, 8n].includes(value)) throw fieldError(field, 'The scale must be 1, 2, 4 or 8');
   return Number(value);
 }
 
-export function checkedMemory(memory: MemoryOperand): MemoryOperand {
+export function checkedMemory(memory: ParsedMemoryOperand): ParsedMemoryOperand {
   const { field, segment, base, index } = memory;
   if (segment && segment.bank !== 'segment') throw fieldError(field, `${segment.name} is not a segment register`);
   for (const register of [base, index]) {

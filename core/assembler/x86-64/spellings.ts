@@ -1,12 +1,12 @@
 import { lazy } from '../../image/lazy';
-import { allForms, type Form, type Slot } from './forms';
+import { allForms, type EncodingForm, type Slot } from './forms';
 
 /** For each of a form's slots: the index of the written operand that fills it, or the operand that it implies. */
 export type Filling = number | { readonly register: string } | { readonly immediate: number };
 
 /** One way to write a form. */
 export interface Spelling {
-  readonly form: Form;
+  readonly form: EncodingForm;
   /** Written operands are counted in Intel's order. */
   readonly fillings: readonly Filling[];
   /** How many operands are written. One beyond the form's own must be xmm0. */
@@ -47,7 +47,7 @@ export function spellingsOf(syntax: Syntax): ReadonlyMap<string, readonly Spelli
 
 function buildTable(syntax: Syntax): Map<string, Spelling[]> {
   const table = new Map<string, Spelling[]>();
-  const add = (name: string, form: Form, fillings: readonly Filling[], sized: boolean, extra = 0): void => {
+  const add = (name: string, form: EncodingForm, fillings: readonly Filling[], sized: boolean, extra = 0): void => {
     const count = fillings.filter((filling) => typeof filling === 'number').length + extra;
     const registersOnly = REGISTERS_ONLY[syntax].test(`${name} ${form.code}`);
     const spelling = {
@@ -76,7 +76,7 @@ function buildTable(syntax: Syntax): Map<string, Spelling[]> {
 }
 
 /** GNU `as` takes the shortest immediate, then a form without a ModRM byte, then one without REX.W. */
-function cost({ slots, operandSize }: Form): number {
+function cost({ slots, operandSize }: EncodingForm): number {
   const ofSlot = (slot: Slot): number => {
     if (slot.role === 'immediate' || slot.role === 'branch') return slot.size * 4;
     return slot.role === 'absolute' ? 32 : slot.role === 'rm' ? 2 : 0;
@@ -84,12 +84,12 @@ function cost({ slots, operandSize }: Form): number {
   return slots.reduce((sum, slot) => sum + ofSlot(slot), operandSize === 8 ? 1 : 0);
 }
 
-function isString({ slots }: Form): boolean {
+function isString({ slots }: EncodingForm): boolean {
   return slots.some(({ role }) => role.endsWith('-string'));
 }
 
 /** The orders and the short cuts in which a form's operands may be written. */
-function arrangementsOf(form: Form): Filling[][] {
+function arrangementsOf(form: EncodingForm): Filling[][] {
   const { code, slots } = form;
   const full = slots.map((_, index) => index);
   if (isString(form)) {
@@ -113,7 +113,7 @@ function arrangementsOf(form: Form): Filling[][] {
 }
 
 /** Each name, and whether it gives the size. */
-function namesOf(form: Form, syntax: Syntax): [string, boolean][] {
+function namesOf(form: EncodingForm, syntax: Syntax): [string, boolean][] {
   const { code, mnemonic, memorySize, operandSize } = form;
   if (isString(form)) {
     const stem = mnemonic.slice(0, -1);
@@ -139,7 +139,7 @@ function namesOf(form: Form, syntax: Syntax): [string, boolean][] {
   ];
 }
 
-function stemsOf({ code, mnemonic }: Form, syntax: Syntax): string[] {
+function stemsOf({ code, mnemonic }: EncodingForm, syntax: Syntax): string[] {
   if (/^(?:Push|Pop)f/.test(code)) return [mnemonic.replace(/q$/, '')];
   if (/^Mov_.*(?:moffs|imm64)/.test(code)) return ['mov', 'movabs'];
   if (/^Movq_.*rm64/.test(code)) return ['movq', 'movd'];
@@ -151,7 +151,7 @@ function stemsOf({ code, mnemonic }: Form, syntax: Syntax): string[] {
   return [mnemonic, ...synonyms.map((synonym) => family + synonym), ...(SYNONYMS.get(mnemonic)?.split(' ') ?? [])];
 }
 
-function suffixesOf({ code, mnemonic, slots, memorySize, operandSize }: Form): string[] {
+function suffixesOf({ code, mnemonic, slots, memorySize, operandSize }: EncodingForm): string[] {
   if (/_m\d+fp$/.test(code)) return [memorySize === 4 ? 's' : memorySize === 8 ? 'l' : 't'];
   if (/_m\d+int$/.test(code)) return memorySize === 8 ? ['ll', 'q'] : [memorySize === 2 ? 's' : 'l'];
   const takesNone = /^(?:F|J(?!mp_rm)|Loop|Mov[sz]x|Iret|X(?:save|rstor)|Cmpxchg\d+b|(?:Rd|Wr).sbase|Rdrand)/;

@@ -10,7 +10,7 @@ import { lazy } from '../lazy';
 import { createSymbolTable } from '../symbol-table';
 import { type DynamicLinking, readDynamicLinking } from './dynamic';
 import { type ElfHeader, type ProgramHeader, readHeader, readInterpreter, SegmentType } from './header';
-import { NO_BYTES, readSections, type Section } from './sections';
+import { NO_BYTES, readSections, type ElfSection } from './sections';
 import { bytesFrom, type ElfSegment, readSegment, readSegments } from './segments';
 import { readStubs } from './stubs';
 import { readSymbols } from './symbols';
@@ -80,7 +80,7 @@ export function readElf(path: string, bytes: Uint8Array): ElfImage {
   };
 }
 
-function dwarfSections(sections: () => readonly Section[], segments: readonly ElfSegment[]): DwarfSections {
+function dwarfSections(sections: () => readonly ElfSection[], segments: readonly ElfSegment[]): DwarfSections {
   const byName = lazy(() => new Map(sections().map((section) => [section.name, section])));
   const code = segments.filter(({ protection }) => protection & Protection.Execute);
   let records = 0;
@@ -96,7 +96,7 @@ function dwarfSections(sections: () => readonly Section[], segments: readonly El
 }
 
 function findEhFrame(
-  sections: readonly Section[],
+  sections: readonly ElfSection[],
   segments: readonly ElfSegment[],
   header?: ProgramHeader,
 ): FrameSection | undefined {

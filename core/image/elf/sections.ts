@@ -5,7 +5,7 @@ import { ByteReader, DamagedData, slice, stringAt, unlessDamaged } from '../byte
 import { lazy } from '../lazy';
 import type { ElfHeader } from './header';
 
-export interface Section {
+export interface ElfSection {
   readonly name: string;
   readonly type: number;
   readonly address: Address;
@@ -33,8 +33,8 @@ export const MAX_DECOMPRESSED_SECTION = 512 * 2 ** 20;
 const DECOMPRESSION_STEP = 4096;
 
 /** A program runs without its sections, so a damaged table just gives none. */
-export function readSections(file: Uint8Array, { sectionTable }: ElfHeader): Section[] {
-  const read = (): Section[] => {
+export function readSections(file: Uint8Array, { sectionTable }: ElfHeader): ElfSection[] {
+  const read = (): ElfSection[] => {
     const headerAt = (index: number): SectionHeader =>
       readSectionHeader(new ByteReader(file, sectionTable.offset + index * SECTION_HEADER_SIZE));
     const namesHeader = headerAt(sectionTable.namesIndex);
@@ -51,7 +51,7 @@ function readSectionHeader(reader: ByteReader): SectionHeader {
   return { name, type, flags, address, offset, size, link };
 }
 
-function createSection(file: Uint8Array, header: SectionHeader, names: Uint8Array): Section {
+function createSection(file: Uint8Array, header: SectionHeader, names: Uint8Array): ElfSection {
   const { type, flags, address, offset, size, link } = header;
   const name = unlessDamaged(() => stringAt(names.subarray(0, header.name + MAX_NAME_LENGTH), header.name)) ?? '';
   const contents = (): Uint8Array => {

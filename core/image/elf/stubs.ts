@@ -1,7 +1,7 @@
 import type { Architecture } from '../../support/architecture';
 import { ByteReader, stringAt, unlessDamaged } from '../byte-reader';
 import type { ImageSymbol } from '../image';
-import { NO_BYTES, type Section } from './sections';
+import { NO_BYTES, type ElfSection } from './sections';
 import { SYMBOL_SIZE } from './symbols';
 
 const STUB_SIZE = 16;
@@ -15,8 +15,8 @@ const TABLES: Record<Architecture, { headerSize: number; types: readonly number[
 };
 
 /** Names such as `puts@plt` for the stubs through which a file calls libraries. They have no symbols of their own. */
-export function readStubs(sections: readonly Section[], architecture: Architecture): ImageSymbol[] {
-  const named = (wanted: string): Section | undefined => sections.find(({ name }) => name === wanted);
+export function readStubs(sections: readonly ElfSection[], architecture: Architecture): ImageSymbol[] {
+  const named = (wanted: string): ElfSection | undefined => sections.find(({ name }) => name === wanted);
   const [relocations, headless] = [named('.rela.plt'), named('.plt.sec')];
   const table = headless ?? named('.plt');
   const symbols = relocations && sections.at(relocations.link);

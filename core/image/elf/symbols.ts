@@ -1,7 +1,7 @@
 import { ByteReader, stringAt, unlessDamaged } from '../byte-reader';
 import type { ImageSymbol } from '../image';
 import { cached } from '../lazy';
-import { NO_BYTES, type Section } from './sections';
+import { NO_BYTES, type ElfSection } from './sections';
 
 const SectionType = { Symbols: 2, DynamicSymbols: 11, VersionDefinitions: 0x6ffffffd, Versions: 0x6fffffff } as const;
 const SymbolType = { None: 0, Object: 1, Function: 2, ThreadLocal: 6, Indirect: 10 } as const;
@@ -23,8 +23,8 @@ interface Entry {
  * and an older one by `name@VERSION`. The address of an indirect function is that of the routine that picks its code,
  * which runs once at start-up. That is called `name.resolver`, so that no check of `memcpy` covers the wrong code.
  */
-export function readSymbols(sections: readonly Section[]): ImageSymbol[] {
-  const ofType = (type: number): Section | undefined => sections.find((section) => section.type === type);
+export function readSymbols(sections: readonly ElfSection[]): ImageSymbol[] {
+  const ofType = (type: number): ElfSection | undefined => sections.find((section) => section.type === type);
   const oldVersion = readOldVersions(sections, ofType(SectionType.Versions), ofType(SectionType.VersionDefinitions));
   const entries = [
     ...readTable(sections, ofType(SectionType.DynamicSymbols), oldVersion),
@@ -41,8 +41,8 @@ export function readSymbols(sections: readonly Section[]): ImageSymbol[] {
 }
 
 function readTable(
-  sections: readonly Section[],
-  table: Section | undefined,
+  sections: readonly ElfSection[],
+  table: ElfSection | undefined,
   oldVersion: (index: number) => string | undefined,
 ): Entry[] {
   if (!table) return [];
@@ -79,9 +79,9 @@ function splitVersion(name: string): [plain: string, oldVersion?: string] {
 
 /** For each dynamic symbol, the name of its version unless that is the default. */
 function readOldVersions(
-  sections: readonly Section[],
-  versions?: Section,
-  definitions?: Section,
+  sections: readonly ElfSection[],
+  versions?: ElfSection,
+  definitions?: ElfSection,
 ): (index: number) => string | undefined {
   if (!versions || !definitions) return () => undefined;
   const names = new Map<number, string>();

@@ -7,7 +7,7 @@ import type { Address } from '../../support/architecture';
 import { RegisterMap } from '../register-map';
 
 /** One running call of a routine. */
-export interface Activation {
+export interface RoutineActivation {
   readonly registers: Registers;
   /** The slots whose values are sure. Absent if all are. */
   readonly recovered?: ReadonlySet<number>;
@@ -20,7 +20,7 @@ export interface Unwinding {
   readonly instructionSet: InstructionSet;
   readonly process: Process;
   readonly code: LiftedCode;
-  readonly activation: Activation;
+  readonly activation: RoutineActivation;
   readonly site: Address;
   readonly module?: Module;
 }
@@ -36,7 +36,7 @@ export interface Return {
 export function returnTo(
   { instructionSet, activation }: Unwinding,
   { address, stackPointer, slots }: Return,
-): Activation {
+): RoutineActivation {
   const { convention } = instructionSet;
   const registers = activation.registers.clone();
   const kept = [...RegisterMap.of(instructionSet).calleeSaved, convention.threadPointer];

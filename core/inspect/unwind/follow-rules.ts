@@ -2,10 +2,10 @@ import { evaluateNumber, type ExpressionContext, unlessUnavailable } from '../..
 import type { RegisterRule, UnwindRow } from '../../image/image';
 import { peekUint } from '../peek';
 import { RegisterMap } from '../register-map';
-import { type Activation, returnTo, type Unwinding } from './activation';
+import { type RoutineActivation, returnTo, type Unwinding } from './activation';
 
 /** Finds the caller by call frame information. */
-export function followRules(unwinding: Unwinding, row: UnwindRow): Activation | undefined {
+export function followRules(unwinding: Unwinding, row: UnwindRow): RoutineActivation | undefined {
   const { instructionSet, process, activation, module } = unwinding;
   const map = RegisterMap.of(instructionSet);
   const context: ExpressionContext = {
@@ -52,7 +52,7 @@ export function followRules(unwinding: Unwinding, row: UnwindRow): Activation | 
 }
 
 /** Finds the caller by the pair of a frame pointer and a return address, at which the frame pointer points. */
-export function followFramePointer(unwinding: Unwinding): Activation | undefined {
+export function followFramePointer(unwinding: Unwinding): RoutineActivation | undefined {
   const { instructionSet, process, activation } = unwinding;
   const { framePointer, stackPointer } = instructionSet.convention;
   const record = activation.registers.get(framePointer);

@@ -5,7 +5,7 @@ import { type Address, toAddress } from '../../support/architecture';
 import { moduleAt, peekUint } from '../peek';
 import { RegisterMap } from '../register-map';
 import { AbstractState, actual, isActual } from './abstract-state';
-import { type Activation, returnTo, type Unwinding } from './activation';
+import { type RoutineActivation, returnTo, type Unwinding } from './activation';
 import { isFinalSystemCall } from './final-calls';
 import { Routines } from './routines';
 
@@ -30,7 +30,7 @@ interface Path {
  * symbols, and does not care how far a prologue or epilogue has got. Branches go both ways, so there is one answer for
  * each return reached. Paths through fewer calls come first, since a call may never come back.
  */
-export function* runForward(unwinding: Unwinding, reach = ROUTINE): Generator<Activation> {
+export function* runForward(unwinding: Unwinding, reach = ROUTINE): Generator<RoutineActivation> {
   const { instructionSet, process, code, activation } = unwinding;
   const { convention } = instructionSet;
   const origin: KnownState = {
@@ -92,7 +92,7 @@ function isReturnPoint(unwinding: Unwinding, address: Address): boolean {
   return unwinding.code.followsCall(address) && !isEntry(unwinding, address);
 }
 
-function callerOf(unwinding: Unwinding, state: AbstractState, target: Known): Activation | undefined {
+function callerOf(unwinding: Unwinding, state: AbstractState, target: Known): RoutineActivation | undefined {
   const { instructionSet, activation } = unwinding;
   const stackPointer = state.get(instructionSet.convention.stackPointer);
   if (!stackPointer) return undefined;

@@ -6,7 +6,7 @@ import type { Address } from '../../support/architecture';
 import { peekUint } from '../peek';
 import { RegisterMap } from '../register-map';
 import { AbstractState, SYMBOLIC } from './abstract-state';
-import { type Activation, returnTo, type Unwinding } from './activation';
+import { type RoutineActivation, returnTo, type Unwinding } from './activation';
 import { Routines } from './routines';
 
 const MAX_STEPS = 20_000;
@@ -23,7 +23,7 @@ interface Analysis {
 const analyses = new WeakMap<Routines, Map<Address, Analysis>>();
 
 /** Finds the caller by working out what the routine has done to the stack so far. The routine need never return. */
-export function runFromEntry(unwinding: Unwinding): Activation | undefined {
+export function runFromEntry(unwinding: Unwinding): RoutineActivation | undefined {
   const { instructionSet, module, site, activation } = unwinding;
   if (!module) return undefined;
   const routines = Routines.of(module.image, instructionSet);
@@ -37,7 +37,7 @@ export function runFromEntry(unwinding: Unwinding): Activation | undefined {
 }
 
 /** The caller of a routine that has done nothing yet, as after a call through a bad pointer. */
-export function callerAtEntry(unwinding: Unwinding): Activation | undefined {
+export function callerAtEntry(unwinding: Unwinding): RoutineActivation | undefined {
   return callerIn(unwinding, entryState(unwinding));
 }
 
@@ -72,7 +72,7 @@ function analyse(routines: Routines, entry: Address): Analysis {
   return { before, during };
 }
 
-function callerIn(unwinding: Unwinding, state: AbstractState): Activation | undefined {
+function callerIn(unwinding: Unwinding, state: AbstractState): RoutineActivation | undefined {
   const { instructionSet, process, activation } = unwinding;
   const { stackPointer, framePointer, linkRegister } = instructionSet.convention;
   const { registers } = activation;

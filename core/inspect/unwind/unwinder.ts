@@ -7,7 +7,7 @@ import { THREAD_RETURN } from '../../machine/layout';
 import { LiftedCode } from '../../static-analysis/lifted-code';
 import type { Address } from '../../support/architecture';
 import { moduleAt } from '../peek';
-import type { Activation, Unwinding } from './activation';
+import type { RoutineActivation, Unwinding } from './activation';
 import { followFramePointer, followRules } from './follow-rules';
 import { Routines } from './routines';
 import { EPILOGUE, runForward } from './run-forward';
@@ -15,7 +15,7 @@ import { callerAtEntry, runFromEntry } from './run-from-entry';
 
 export interface Unwound extends Unwinding {
   /** Absent at the end of the stack, and where the caller cannot be found. */
-  readonly caller?: Activation;
+  readonly caller?: RoutineActivation;
   /** Present if the activation is the way back from a signal handler. */
   readonly signalFrame?: { readonly signal?: number };
 }
@@ -32,7 +32,7 @@ export class Unwinder {
     this.code = LiftedCode.inMemory(instructionSet, thread.process.space);
   }
 
-  unwind(activation: Activation): Unwound {
+  unwind(activation: RoutineActivation): Unwound {
     const { instructionSet, code } = this;
     const { process } = this.thread;
     const { pc } = activation.registers;
@@ -53,9 +53,9 @@ export class Unwinder {
   }
 
   /** The first answer that looks like a real call. Failing that, the first that leads to code at all. */
-  private findCaller(unwinding: Unwinding, row?: UnwindRow): Activation | undefined {
+  private findCaller(unwinding: Unwinding, row?: UnwindRow): RoutineActivation | undefined {
     const { registers } = unwinding.activation;
-    let doubtful: Activation | undefined;
+    let doubtful: RoutineActivation | undefined;
     for (const caller of this.candidates(unwinding, row)) {
       if (!caller) continue;
       // After a call, the link register leads back to the routine itself.
@@ -67,7 +67,7 @@ export class Unwinder {
     return doubtful;
   }
 
-  private *candidates(unwinding: Unwinding, row?: UnwindRow): Generator<Activation | undefined> {
+  private *candidates(unwinding: Unwinding, row?: UnwindRow): Generator<RoutineActivation | undefined> {
     if (unwinding.activation.interrupted && !this.code.at(unwinding.site)) yield callerAtEntry(unwinding);
     if (row && unwinding.activation.interrupted && this.instructionSet.architecture === 'arm64') {
       // LLVM's rules for ARM64 may hold only between a prologue and an epilogue, and give a wrong but likely caller.
@@ -86,7 +86,7 @@ export class Unwinder {
     if (!found && !fromEntry) yield followFramePointer(unwinding);
   }
 
-  private isReturnPoint(caller: Activation): boolean {
+  private isReturnPoint(caller: RoutineActivation): boolean {
     const { pc } = caller.registers;
     return (
       pc === THREAD_RETURN ||
@@ -96,7 +96,7 @@ export class Unwinder {
     );
   }
 
-  private interruptionAt(activation: Activation): ReturnType<KernelView['signalFrame']> {
+  private interruptionAt(activation: RoutineActivation): ReturnType<KernelView['signalFrame']> {
     return this.view.signalFrame(this.thread, activation.registers.pc, this.stackPointer(activation));
   }
 
@@ -105,7 +105,7 @@ export class Unwinder {
     return module?.image.unwind.at(address - module.bias);
   }
 
-  stackPointer({ registers }: Activation): Address {
+  stackPointer({ registers }: RoutineActivation): Address {
     return registers.address(this.instructionSet.convention.stackPointer);
   }
 }

@@ -1,5 +1,5 @@
-import type { Names } from '../names';
-import type { Reporter } from '../reporter';
+import type { ScenarioNames } from '../names';
+import type { DiagnosticReporter } from '../reporter';
 import type { Expectation } from '../scenario';
 import { type StatementOf, statementsOf } from '../syntax/tree';
 import { checkEvent, checkExpression } from './expressions';
@@ -7,7 +7,7 @@ import { checkSignal } from './signals';
 
 const KINDS = ['expect', 'expect-exit', 'expect-killed', 'expect-order', 'expect-failure'] as const;
 
-export function checkExpectations(names: Names, reporter: Reporter): Expectation[] {
+export function checkExpectations(names: ScenarioNames, reporter: DiagnosticReporter): Expectation[] {
   const expectations = statementsOf(names.environment.trees, ...KINDS).map((each) =>
     checkExpectation(each, names, reporter),
   );
@@ -23,8 +23,8 @@ export function checkExpectations(names: Names, reporter: Reporter): Expectation
 
 function checkExpectation(
   statement: StatementOf<(typeof KINDS)[number]>,
-  names: Names,
-  reporter: Reporter,
+  names: ScenarioNames,
+  reporter: DiagnosticReporter,
 ): Expectation {
   const { span } = statement;
   switch (statement.kind) {
@@ -49,7 +49,7 @@ function checkExpectation(
 /** All the expectations for which `claimOf` has a claim must make the same one. */
 function checkAgreement(
   expectations: readonly Expectation[],
-  reporter: Reporter,
+  reporter: DiagnosticReporter,
   rule: string,
   claimOf: (expectation: Expectation) => string | undefined,
 ): void {

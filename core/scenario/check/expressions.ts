@@ -2,8 +2,8 @@ import { instructionSetOf } from '../../cpu/instruction-sets';
 import type { ImageSymbol } from '../../image/image';
 import type { Span } from '../../support/diagnostic';
 import { type Expression, operandsOf } from '../expression';
-import type { Names } from '../names';
-import type { Reporter } from '../reporter';
+import type { ScenarioNames } from '../names';
+import type { DiagnosticReporter } from '../reporter';
 import type { Word } from '../syntax/tree';
 import { listOf } from '../wording';
 import { reportAmbiguousSymbol, reportUnknownSymbol } from './locations';
@@ -14,8 +14,8 @@ const VARIABLE_SIZES = [1, 2, 4, 8];
 /** Checks every name in it. `insideWatch` is the watch that the expression defines, if any. */
 export function checkExpression(
   expression: Expression,
-  names: Names,
-  reporter: Reporter,
+  names: ScenarioNames,
+  reporter: DiagnosticReporter,
   insideWatch?: string,
 ): Expression {
   if (reporter.isFull) return expression;
@@ -51,7 +51,7 @@ export function checkExpression(
 }
 
 /** An event that can never be recorded would make `count(…) == 0` hold for nothing. */
-export function checkEvent({ text, span }: Word, names: Names, reporter: Reporter): void {
+export function checkEvent({ text, span }: Word, names: ScenarioNames, reporter: DiagnosticReporter): void {
   if (text === 'deferred_fault' && !names.watches.has('fault_page')) {
     reporter.error(
       span,
@@ -72,19 +72,24 @@ function partOf(span: Span, offset: number, text: string): Span {
   };
 }
 
-function registerNames(names: Names): string[] {
+function registerNames(names: ScenarioNames): string[] {
   const { architecture } = names.environment;
   return architecture ? instructionSetOf(architecture).registers.map((register) => register.name) : [];
 }
 
-function checkRegister(name: string, span: Span, names: Names, reporter: Reporter): void {
+function checkRegister(name: string, span: Span, names: ScenarioNames, reporter: DiagnosticReporter): void {
   const known = registerNames(names);
   if (known.includes(name)) return;
   const message = `${names.environment.architecture} has no register \`$${name}\``;
   reporter.unknown(span, `$${name}`, message, () => known.map((each) => `$${each}`));
 }
 
-function checkValue({ text: name, span }: Word, names: Names, reporter: Reporter, insideWatch?: string): void {
+function checkValue(
+  { text: name, span }: Word,
+  names: ScenarioNames,
+  reporter: DiagnosticReporter,
+  insideWatch?: string,
+): void {
   const meaning = names.meaningOf(name, insideWatch);
   if (meaning?.kind === 'symbol') {
     if (!reportAmbiguousSymbol(name, span, names, reporter)) checkVariable(meaning.symbol, name, span, reporter);
@@ -103,7 +108,7 @@ function checkValue({ text: name, span }: Word, names: Names, reporter: Reporter
   }
 }
 
-function checkVariable({ kind, size }: ImageSymbol, name: string, span: Span, reporter: Reporter): void {
+function checkVariable({ kind, size }: ImageSymbol, name: string, span: Span, reporter: DiagnosticReporter): void {
   if (kind === 'code' || VARIABLE_SIZES.includes(size ?? 0)) return;
   const problem = size
     ? `\`${name}\` has ${size} bytes, which is no integer's size`
@@ -114,7 +119,12 @@ function checkVariable({ kind, size }: ImageSymbol, name: string, span: Span, re
 }
 
 /** A fixed signal must be one of the kernel's, or the query would always give 0. Says whether to go on checking it. */
-function checkSignalOperand(operand: Expression, names: Names, reporter: Reporter, insideWatch?: string): boolean {
+function checkSignalOperand(
+  operand: Expression,
+  names: ScenarioNames,
+  reporter: DiagnosticReporter,
+  insideWatch?: string,
+): boolean {
   const value = fixedValue(operand, names, insideWatch);
   if (value !== undefined) return checkSignal({ text: String(value), span: operand.span }, names, reporter) !== 0;
   if (operand.kind === 'name' && names.signals.parse(operand.name) !== undefined) {
@@ -131,7 +141,7 @@ function checkSignalOperand(operand: Expression, names: Names, reporter: Reporte
 }
 
 /** The value of a number, a constant, or a sum of them such as `SIGRTMIN + 1`. */
-function fixedValue(expression: Expression, names: Names, insideWatch?: string): bigint | undefined {
+function fixedValue(expression: Expression, names: ScenarioNames, insideWatch?: string): bigint | undefined {
   if (expression.kind === 'number') return expression.value;
   if (expression.kind === 'name') {
     const meaning = names.meaningOf(expression.name, insideWatch);

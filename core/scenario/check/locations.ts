@@ -7,8 +7,8 @@ import { copiesOf } from '../../image/symbol-lookup';
 import { type Address, hex } from '../../support/architecture';
 import type { Span } from '../../support/diagnostic';
 import { instructionOver } from '../addresses';
-import type { Names } from '../names';
-import type { Reporter } from '../reporter';
+import type { ScenarioNames } from '../names';
+import type { DiagnosticReporter } from '../reporter';
 import type { Location } from '../scenario';
 import { resolvePath } from '../sources';
 import { listOf } from '../wording';
@@ -18,7 +18,7 @@ const MOST_CANDIDATES_LISTED = 8;
 type LocationOf<Kind> = Extract<Location, { kind: Kind }>;
 
 /** Refuses a location that no thread could ever be about to execute. Gives it in the form that the machine resolves. */
-export function checkLocation(location: Location, names: Names, reporter: Reporter): Location {
+export function checkLocation(location: Location, names: ScenarioNames, reporter: DiagnosticReporter): Location {
   if (reporter.isFull) return location;
   if (location.kind === 'line') return checkLine(location, names, reporter);
   checkSymbol(location, names, reporter);
@@ -29,8 +29,8 @@ export function checkLocation(location: Location, names: Names, reporter: Report
 export function reportUnknownSymbol(
   name: string,
   span: Span,
-  names: Names,
-  reporter: Reporter,
+  names: ScenarioNames,
+  reporter: DiagnosticReporter,
   candidates: () => string[],
 ): void {
   const { program } = names.environment;
@@ -53,7 +53,12 @@ export function reportUnknownSymbol(
 }
 
 /** Refuses a name that several symbols answer to, and gives a way to write each. Says whether it did. */
-export function reportAmbiguousSymbol(name: string, span: Span, names: Names, reporter: Reporter): boolean {
+export function reportAmbiguousSymbol(
+  name: string,
+  span: Span,
+  names: ScenarioNames,
+  reporter: DiagnosticReporter,
+): boolean {
   const found = names.findSymbols(name);
   if (found.length < 2) return false;
   const choices = found.slice(0, MOST_CANDIDATES_LISTED).map(({ symbol, image }) => {
@@ -70,7 +75,7 @@ export function reportAmbiguousSymbol(name: string, span: Span, names: Names, re
   return true;
 }
 
-function checkSymbol(location: LocationOf<'symbol'>, names: Names, reporter: Reporter): void {
+function checkSymbol(location: LocationOf<'symbol'>, names: ScenarioNames, reporter: DiagnosticReporter): void {
   const { span, symbol: name, offset, text } = location;
   const found = names.findSymbol(name);
   const nameSpan = { ...span, end: { line: span.start.line, column: span.start.column + name.length } };
@@ -112,7 +117,7 @@ function checkSymbol(location: LocationOf<'symbol'>, names: Names, reporter: Rep
   }
 }
 
-function instructionStart(address: Address, image: Image, names: Names): Address {
+function instructionStart(address: Address, image: Image, names: ScenarioNames): Address {
   if (image.architecture === 'arm64') return address - (address % 4);
   const { assembly } = names.environment;
   if (assembly) return instructionOver(assembly.instructions, address)?.address ?? address;
@@ -129,7 +134,7 @@ function instructionStart(address: Address, image: Image, names: Names): Address
   return address;
 }
 
-function checkLine(location: LocationOf<'line'>, names: Names, reporter: Reporter): Location {
+function checkLine(location: LocationOf<'line'>, names: ScenarioNames, reporter: DiagnosticReporter): Location {
   const { span, file: written, line } = location;
   for (const file of [
     resolvePath({ text: written, span }),

@@ -1,10 +1,10 @@
-import type { Names } from '../names';
-import type { Reporter } from '../reporter';
+import type { ScenarioNames } from '../names';
+import type { DiagnosticReporter } from '../reporter';
 import type { Word } from '../syntax/tree';
 import { listOf } from '../wording';
 
 /** Gives 0 after an error. */
-export function checkSignal({ text, span }: Word, names: Names, reporter: Reporter): number {
+export function checkSignal({ text, span }: Word, names: ScenarioNames, reporter: DiagnosticReporter): number {
   const number = names.signalNumber(text);
   if (number !== undefined) return number;
   const all = names.signals.all.map(({ name }) => name);

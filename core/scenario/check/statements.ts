@@ -1,7 +1,7 @@
 import type { Span } from '../../support/diagnostic';
 import type { Expression } from '../expression';
-import type { Names } from '../names';
-import type { Reporter } from '../reporter';
+import type { ScenarioNames } from '../names';
+import type { DiagnosticReporter } from '../reporter';
 import type { AssemblyCode, Location, Region, Scenario, SignalLine, When } from '../scenario';
 import { type StatementOf, statementsOf, type SyntaxTree } from '../syntax/tree';
 import { listOf } from '../wording';
@@ -15,7 +15,7 @@ import { checkWatches } from './watches';
 export type Claims = Pick<Scenario, 'signals' | 'watches' | 'events' | 'regions' | 'assertions' | 'invariants' | 'expectations' | 'limits'>;
 
 /** The statements that say something about the code, with their names checked. */
-export function checkClaims(names: Names, reporter: Reporter): Claims {
+export function checkClaims(names: ScenarioNames, reporter: DiagnosticReporter): Claims {
   const { trees } = names.environment;
   const expression = (written: Expression): Expression => checkExpression(written, names, reporter);
   return {
@@ -44,7 +44,7 @@ export function checkClaims(names: Names, reporter: Reporter): Claims {
 }
 
 /** The threads of an assembly scenario. None if it declares none and has no `main`. */
-export function checkThreads(names: Names, start: Span, reporter: Reporter): AssemblyCode['threads'] {
+export function checkThreads(names: ScenarioNames, start: Span, reporter: DiagnosticReporter): AssemblyCode['threads'] {
   const statements = statementsOf(names.environment.trees, 'thread');
   if (statements.length === 0 && names.findSymbol('main')) {
     const entry: Location = { kind: 'symbol', symbol: 'main', offset: 0, text: 'main', span: start };
@@ -62,7 +62,7 @@ export function checkThreads(names: Names, start: Span, reporter: Reporter): Ass
 }
 
 /** Refuses a second line in one file for something that has a single value. */
-export function checkRepetition(tree: SyntaxTree, reporter: Reporter): void {
+export function checkRepetition(tree: SyntaxTree, reporter: DiagnosticReporter): void {
   const seen = new Map<string, Span>();
   for (const statement of statementsOf([tree], 'title', 'sysroot', 'limit')) {
     const subject = statement.kind === 'limit' ? `limit ${statement.limit}` : statement.kind;
@@ -72,7 +72,11 @@ export function checkRepetition(tree: SyntaxTree, reporter: Reporter): void {
   }
 }
 
-function checkSignalLine(statement: StatementOf<'signal'>, names: Names, reporter: Reporter): SignalLine {
+function checkSignalLine(
+  statement: StatementOf<'signal'>,
+  names: ScenarioNames,
+  reporter: DiagnosticReporter,
+): SignalLine {
   const { span, thread, toProcess, value } = statement;
   const signal = checkSignal(statement.signal, names, reporter);
   if (thread && !names.isThread(thread.text) && !reporter.isFull) {
@@ -83,7 +87,7 @@ function checkSignalLine(statement: StatementOf<'signal'>, names: Names, reporte
   return { span, signal, thread: thread?.text, toProcess, value, when: checkWhen(statement.when, names, reporter) };
 }
 
-function checkWhen(when: When, names: Names, reporter: Reporter): When {
+function checkWhen(when: When, names: ScenarioNames, reporter: DiagnosticReporter): When {
   const location = (written: Location): Location => checkLocation(written, names, reporter);
   switch (when.kind) {
     case 'at':
@@ -99,7 +103,11 @@ function checkWhen(when: When, names: Names, reporter: Reporter): When {
   }
 }
 
-function checkRegion({ span, enter, exit }: StatementOf<'region'>, names: Names, reporter: Reporter): Region {
+function checkRegion(
+  { span, enter, exit }: StatementOf<'region'>,
+  names: ScenarioNames,
+  reporter: DiagnosticReporter,
+): Region {
   for (const { text, span } of [enter, exit]) {
     if (names.findMacro(text) || names.findSymbol(text)?.symbol.kind === 'code') continue;
     const candidates = (): string[] => [...names.macroNames(), ...names.symbols().map(({ name }) => name)];

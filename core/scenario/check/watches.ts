@@ -1,6 +1,6 @@
 import { type Expression, MAX_EXPRESSION_DEPTH, operandsOf } from '../expression';
-import type { Names } from '../names';
-import type { Reporter } from '../reporter';
+import type { ScenarioNames } from '../names';
+import type { DiagnosticReporter } from '../reporter';
 import type { Watch } from '../scenario';
 import { statementsOf } from '../syntax/tree';
 import { checkExpression } from './expressions';
@@ -8,7 +8,7 @@ import { checkExpression } from './expressions';
 /** Watches that each use the one before twice would otherwise take exponential time to read. */
 export const MAX_WATCH_TERMS = 100_000;
 
-export function checkWatches(names: Names, reporter: Reporter): Watch[] {
+export function checkWatches(names: ScenarioNames, reporter: DiagnosticReporter): Watch[] {
   const watches = new Map<string, Watch>();
   for (const { name, expression, format, span } of statementsOf(names.environment.trees, 'watch')) {
     const watch = { span, name: name.text, expression, format };
@@ -40,7 +40,7 @@ class WatchExpander {
 
   constructor(
     private readonly watches: ReadonlyMap<string, Watch>,
-    private readonly reporter: Reporter,
+    private readonly reporter: DiagnosticReporter,
   ) {}
 
   expandAll(): void {

@@ -13,7 +13,7 @@ const FINAL_CALLS = ['SYS_exit', 'SYS_exit_group', 'SYS_rt_sigreturn'];
  * Follows every path through assembled code, with what is known of the registers along it. Where it cannot tell
  * whether something runs, it says that it may.
  */
-export class Flow {
+export class FlowAnalysis {
   /** The instructions that may run. */
   readonly reachable: ReadonlySet<Address>;
   /** Those whose address is used as a value, as a handler's is. */

@@ -5,7 +5,7 @@ import type { Address } from '../../support/architecture';
 import type { Diagnostic, Span } from '../../support/diagnostic';
 import { instructionOver } from '../addresses';
 import type { Location, Scenario } from '../scenario';
-import type { Flow } from './flow';
+import type { FlowAnalysis } from './flow';
 
 /** What the rules look at. */
 export interface Subject {
@@ -14,7 +14,7 @@ export interface Subject {
   readonly code: LiftedCode;
   /** Absent for a compiled program, as `flow` is. */
   readonly assembly?: Assembly;
-  readonly flow?: Flow;
+  readonly flow?: FlowAnalysis;
   /** Where threads start. */
   readonly entries: readonly Address[];
 }

@@ -9,7 +9,7 @@ import { isShipped } from '../libraries';
 import { MAX_DIAGNOSTICS, startOf } from '../reporter';
 import type { Scenario } from '../scenario';
 import { statementsOf } from '../syntax/tree';
-import { Flow } from './flow';
+import { FlowAnalysis } from './flow';
 import { unbalancedRegions } from './regions';
 import { storesBelowStack } from './stack-stores';
 import { addressesOf, type Subject } from './subject';
@@ -48,7 +48,7 @@ function subjectOf(scenario: Scenario, lineOf: (span: Span) => string): Subject 
   }
   const { assembly, threads } = scenario.code;
   const entries = threads.flatMap(({ entry }) => addressesOf(entry, image));
-  const flow = new Flow(code, assembly, scenario, [...entries, ...labelsInTables(assembly, lineOf)]);
+  const flow = new FlowAnalysis(code, assembly, scenario, [...entries, ...labelsInTables(assembly, lineOf)]);
   return { scenario, image, code, assembly, flow, entries };
 }
 

@@ -1,4 +1,4 @@
-import { countEventsUpTo, type LaneLayout, LEFT, MARKER_OFFSET, type Viewport } from '../layout';
+import { countEventsUpTo, type PlacedLane, LEFT, MARKER_OFFSET, type Viewport } from '../layout';
 import { eventTitle, type TimelineEvent } from '../timeline';
 import { fitted, round, type Sketch, widthOf } from './sketch';
 
@@ -41,7 +41,7 @@ export function drawMarker(sketch: Sketch, marker: Marker, x: number, y: number)
   sketch.path(marker, x, y, OUTLINES[marker]);
 }
 
-export function drawEvents(sketch: Sketch, view: Viewport, { events, top }: LaneLayout): void {
+export function drawEvents(sketch: Sketch, view: Viewport, { events, top }: PlacedLane): void {
   const first = countEventsUpTo(events, Math.ceil(view.stepAt(LEFT - 0.5)) - 1);
   const end = countEventsUpTo(events, view.stepAt(view.right + 0.5));
   const y = top + MARKER_OFFSET;

@@ -1,7 +1,7 @@
 import { LEFT, MARKER_OFFSET, RULER_HEIGHT, TRACK_HEIGHT, TRACK_PITCH, TRACKS_OFFSET, type Viewport } from '../layout';
 import { countUpTo, type Tone } from '../timeline';
 import { drawArrows, drawEvents, drawMarker, type Marker } from './events';
-import { fitted, type Shape, Sketch, widthOf } from './sketch';
+import { fitted, type SvgShape, Sketch, widthOf } from './sketch';
 import { drawPhase, drawTrack } from './tracks';
 
 const LEGEND_HEIGHT = 24;
@@ -30,7 +30,7 @@ export interface Cursors {
 export interface Drawing {
   readonly height: number;
   /** Back to front. */
-  readonly shapes: readonly Shape[];
+  readonly shapes: readonly SvgShape[];
 }
 
 /** The one picture that both the editor and `--svg` show. */

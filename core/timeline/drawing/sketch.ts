@@ -1,5 +1,5 @@
 /** An SVG element. `text` is text, and never markup. */
-export interface Shape {
+export interface SvgShape {
   readonly tag: 'path' | 'text';
   readonly attributes: Readonly<Record<string, string | number>>;
   readonly text?: string;
@@ -25,10 +25,10 @@ export function fitted(text: string, width: number): string {
 /** Gathers all outlines of one style into one path, so that a busy picture still has few elements. */
 export class Sketch {
   private readonly paths = new Map<string, string[]>();
-  private readonly texts: Shape[] = [];
+  private readonly texts: SvgShape[] = [];
 
-  get shapes(): Shape[] {
-    const paths = [...this.paths].map(([style, parts]): Shape => ({
+  get shapes(): SvgShape[] {
+    const paths = [...this.paths].map(([style, parts]): SvgShape => ({
       tag: 'path',
       attributes: { class: style, d: parts.join('') },
     }));

@@ -1,6 +1,6 @@
 import { draw } from '../../../core/timeline/drawing';
-import type { Shape } from '../../../core/timeline/drawing/sketch';
-import { countEventsUpTo, Layout, MARKER_OFFSET, Viewport } from '../../../core/timeline/layout';
+import type { SvgShape } from '../../../core/timeline/drawing/sketch';
+import { countEventsUpTo, TimelineLayout, MARKER_OFFSET, Viewport } from '../../../core/timeline/layout';
 import { eventTitle, type Timeline } from '../../../core/timeline/timeline';
 
 const MOST_EVENTS_IN_TIP = 4;
@@ -21,7 +21,7 @@ export class Board {
   }
 
   show(timeline: Timeline): void {
-    this.view = new Viewport(new Layout(timeline), this.area.clientWidth);
+    this.view = new Viewport(new TimelineLayout(timeline), this.area.clientWidth);
     this.point(undefined);
   }
 
@@ -82,7 +82,7 @@ function describeStep({ events, lanes, steps, ending }: Timeline, step: number):
   return [`Step ${step.toLocaleString('en-US')}`, ...lines, ...(step === steps ? [ending.text] : [])].join('\n');
 }
 
-function elementOf({ tag, attributes, text }: Shape): SVGElement {
+function elementOf({ tag, attributes, text }: SvgShape): SVGElement {
   const element = document.createElementNS('http://www.w3.org/2000/svg', tag);
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, String(value));
   if (text !== undefined) element.textContent = text;

@@ -4,9 +4,9 @@ import { gnuBytes } from './gnu';
 import { PROGRAMS } from './programs';
 import { digest, RECORDING, type Recording } from './recording';
 import { withoutTrailingZeros } from './support';
-import { accepted, bytesOfLines, generateLines, sourceOf, type Syntax } from './x86-lines';
+import { accepted, bytesOfLines, generateLines, sourceOf, type X86Syntax } from './x86-lines';
 
-function recordLines(syntax: Syntax): Record<string, string> {
+function recordLines(syntax: X86Syntax): Record<string, string> {
   const lines = accepted(syntax, generateLines(syntax, 7, 3));
   const texts = [...new Map(lines.map(({ spelling, text }) => [spelling, text])).values()];
   const unique = [...new Set(texts)];

@@ -3,13 +3,13 @@ import { describe, expect, test } from 'vitest';
 import { allForms } from '../../../core/assembler/x86-64/forms';
 import { spellingsOf } from '../../../core/assembler/x86-64/spellings';
 import { gnuBytes, gnuErrors } from './gnu';
-import { accepted, bytesOfLines, generateLines, ourBytes, sourceOf, type Line, type Syntax } from './x86-lines';
+import { accepted, bytesOfLines, generateLines, ourBytes, sourceOf, type Line, type X86Syntax } from './x86-lines';
 
 const SEED = Number(process.env.SEED ?? 1);
 
 const REAL_CODE = ['/usr/lib/x86_64-linux-gnu/libm.so.6', '/bin/busybox'];
 
-function differences(syntax: Syntax, lines: readonly Line[]): string[] {
+function differences(syntax: X86Syntax, lines: readonly Line[]): string[] {
   const all = lines.map(({ text }) => text);
   const errors = gnuErrors('x86-64', sourceOf(syntax, all));
   const texts = all.filter((_, index) => !errors.has(index + 1));

@@ -1,10 +1,10 @@
-import type { Form, Slot } from '../../../core/assembler/x86-64/forms';
+import type { EncodingForm, Slot } from '../../../core/assembler/x86-64/forms';
 import { REGISTERS } from '../../../core/assembler/x86-64/registers';
 import { spellingsOf, type Spelling } from '../../../core/assembler/x86-64/spellings';
 import { Random } from '../../support/random';
 import { build, toHex } from './support';
 
-export type Syntax = 'att' | 'intel';
+export type X86Syntax = 'att' | 'intel';
 
 /** Each line has this much room, so that one wrong length spoils no other line. */
 const ROOM = 32;
@@ -21,7 +21,7 @@ class Writer {
   private legacy = false;
 
   constructor(
-    private readonly syntax: Syntax,
+    private readonly syntax: X86Syntax,
     private readonly random: Random,
     private readonly wild: boolean,
   ) {}
@@ -44,7 +44,7 @@ class Writer {
   private spellings?: Spelling[];
   private allSpellings = () => (this.spellings ??= [...spellingsOf(this.syntax).values()].flat());
 
-  private operand(slot: Slot, form: Form, name: string, sized: boolean): string {
+  private operand(slot: Slot, form: EncodingForm, name: string, sized: boolean): string {
     const { random, syntax } = this;
     const star = syntax === 'att' && /^(?:jmp|call)/.test(name) ? '*' : '';
     switch (slot.role) {
@@ -83,7 +83,7 @@ class Writer {
     return this.named(this.random.oneIn(6) ? fitting[0].name : this.random.pick(fitting).name);
   }
 
-  private value(size: number, width: number, form: Form): string {
+  private value(size: number, width: number, form: EncodingForm): string {
     if (this.random.oneIn(8)) return size >= 4 && this.random.oneIn(2) ? 'variable+8' : 'later';
     const signed = (value: bigint) => BigInt.asIntN(size * 8, value) === value;
     const fits = (value: bigint) =>
@@ -92,7 +92,7 @@ class Writer {
     return String(this.random.pick(this.wild ? EDGES : EDGES.filter(fits)));
   }
 
-  private pointer({ memorySize }: Form): string {
+  private pointer({ memorySize }: EncodingForm): string {
     const { random } = this;
     const size = this.wild && random.oneIn(3) ? random.pick([0, 0, 1, 2, 4, 8, 10, 16]) : memorySize;
     return this.syntax === 'intel' && SIZE_NAMES[size] ? `${SIZE_NAMES[size]} ptr ` : '';
@@ -131,7 +131,7 @@ export interface Line {
 }
 
 /** `rounds` lines for every spelling of every form. */
-export function generateLines(syntax: Syntax, seed: number, rounds: number, wild = false): Line[] {
+export function generateLines(syntax: X86Syntax, seed: number, rounds: number, wild = false): Line[] {
   const writer = new Writer(syntax, new Random(seed), wild);
   return [...spellingsOf(syntax)].flatMap(([name, spellings]) =>
     spellings.flatMap((spelling, index) =>
@@ -144,7 +144,7 @@ export function generateLines(syntax: Syntax, seed: number, rounds: number, wild
 }
 
 /** Line N of the source is the Nth text. */
-export function sourceOf(syntax: Syntax, texts: readonly string[]): string {
+export function sourceOf(syntax: X86Syntax, texts: readonly string[]): string {
   const lines = texts.map((text, index) => `${text}; .org ${(index + 1) * ROOM}, 0xf1`);
   const mode = syntax === 'intel' ? '.intel_syntax noprefix; ' : '';
   return `${mode}${lines.join('\n')}\n.data\nvariable: .quad 1, 2\nlater = 5`;
@@ -155,12 +155,12 @@ export function bytesOfLines(image: Uint8Array, count: number): string[] {
   return Array.from({ length: count }, (_, index) => toHex(room(index)).replace(/(?<=..)(?:f1)+$/, ''));
 }
 
-export function ourBytes(syntax: Syntax, texts: readonly string[]): string[] {
+export function ourBytes(syntax: X86Syntax, texts: readonly string[]): string[] {
   return bytesOfLines(build('x86-64', sourceOf(syntax, texts)).image.segments[0].bytes, texts.length);
 }
 
 /** Those that we assemble without an error. They go in batches that stay below the limit on problems. */
-export function accepted(syntax: Syntax, lines: readonly Line[]): Line[] {
+export function accepted(syntax: X86Syntax, lines: readonly Line[]): Line[] {
   const kept: Line[] = [];
   for (let start = 0; start < lines.length; start += 500) {
     const batch = lines.slice(start, start + 500);

@@ -3,14 +3,14 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { create } from 'xmlbuilder2';
 import { draw } from '../../../core/timeline/drawing';
-import { Layout, LEFT, MARKER_OFFSET, Viewport } from '../../../core/timeline/layout';
+import { TimelineLayout, LEFT, MARKER_OFFSET, Viewport } from '../../../core/timeline/layout';
 import { timelineSvg } from '../../../core/timeline/svg';
 import { ROOT, sigstep } from '../../support/command-line';
 import { temporaryFolder } from '../../support/folders';
 import { exampleTimeline, storm, timelineOf } from './support';
 
 test('at any zoom, a click on a step or on an event finds it', async () => {
-  const layout = new Layout(await exampleTimeline('fex/arm64/nested-regions'));
+  const layout = new TimelineLayout(await exampleTimeline('fex/arm64/nested-regions'));
   const { events, steps } = layout.timeline;
   const property = fc.property(fc.nat(steps), fc.constantFrom(...events), fc.nat(30), (step, event, zoom) => {
     const zoomed = new Viewport(layout, 900).zoomed(1 + zoom, 400);
@@ -27,7 +27,7 @@ test('a picture of 100,000 events is as small as its width, and zooms in to sing
   const timeline = await timelineOf(storm(33_334));
   expect(timeline.events).toHaveLength(100_002);
   expect(timeline.arrows).toHaveLength(33_334);
-  let view = new Viewport(new Layout(timeline), 1200);
+  let view = new Viewport(new TimelineLayout(timeline), 1200);
   for (let zoom = 0; zoom < 14; zoom++, view = view.zoomed(2, LEFT + 500)) {
     const { shapes } = draw(view);
     expect(shapes.length).toBeLessThan(250);
