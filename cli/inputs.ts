@@ -1,10 +1,7 @@
 import fs from 'node:fs';
-
-import { review } from '../core/scenario/lint';
-import { loadScenario } from '../core/scenario/load';
 import { InputError } from '../core/support/diagnostic';
-import type { Files } from '../core/support/files';
 import { normalizePath } from '../host/paths';
+import { searchFolder } from '../host/scenario-search';
 import { displayPath, printable } from './display';
 
 /**
@@ -22,11 +19,6 @@ export function expandPaths(paths: readonly string[], keep: (path: string) => bo
   return [...new Set(found)];
 }
 
-/** A file that is only meant to be taken in by `use` is checked through the scenarios that use it. */
-export function isRunnable(path: string, files: Files): boolean {
-  return loadScenario(path, files).scenario !== undefined || !review(path, files).isPart;
-}
-
 /** What cannot be looked at is taken for a file, and reported when it is read. */
 function isFolder(path: string): boolean {
   try {
@@ -36,30 +28,11 @@ function isFolder(path: string): boolean {
   }
 }
 
-/** Links to folders are not followed, because they can form loops. */
-function scenariosIn(folder: string): string[] {
-  return entriesOf(folder).flatMap((entry) => {
-    const path = normalizePath(entry.name, folder);
-    if (!entry.isDirectory()) return /\.sigstep$/i.test(entry.name) ? [path] : [];
-    return entry.name.startsWith('.') || entry.name === 'node_modules' || asksToBeSkipped(path)
-      ? []
-      : scenariosIn(path);
-  });
-}
-
-function entriesOf(folder: string): fs.Dirent[] {
-  try {
-    return fs.readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
-  } catch (error) {
-    throw new InputError(`Cannot read the folder ${displayPath(folder)}: ${(error as Error).message}`);
-  }
-}
-
-/** A folder with this file is checked only when it is named. The file's first line says why, and that is always shown. */
-function asksToBeSkipped(folder: string): boolean {
-  const marker = `${folder}/.sigstepskip`;
-  if (!fs.statSync(marker, { throwIfNoEntry: false })?.isFile()) return false;
-  const [why] = fs.readFileSync(marker, 'utf8').trim().split(/\r?\n/);
-  console.error(printable(`sigstep: skipping ${displayPath(folder)}: ${why || 'it holds a .sigstepskip file'}`));
-  return true;
+/** What is left out is always said. */
+function scenariosIn(root: string): string[] {
+  const { paths, skipped, unreadable } = searchFolder(root);
+  for (const { folder, why } of skipped) console.error(printable(`sigstep: skipping ${displayPath(folder)}: ${why}`));
+  const [first] = unreadable;
+  if (first) throw new InputError(`Cannot read the folder ${displayPath(first.folder)}: ${first.why}`);
+  return paths;
 }

@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import { Catalog } from './catalog';
 import { command } from './commands';
 import { registerInspection } from './debug/inspection';
 import { registerLaunching } from './debug/launching';
@@ -8,6 +9,8 @@ import { Lenses } from './lenses';
 import { registerRaceMaps } from './race-map';
 import { RaceMaps } from './race-map/race-maps';
 import { Reporter } from './reporter';
+import { Results } from './results/results';
+import { Trials } from './results/trials';
 import { registerRunning } from './running';
 import { registerStarters } from './starters';
 import { registerTesting } from './testing';
@@ -23,6 +26,8 @@ export function activate({ subscriptions, extension }: vscode.ExtensionContext):
     command('openWalkthrough', () =>
       vscode.commands.executeCommand('workbench.action.openWalkthrough', `${extension.id}#start`),
     ),
+    // Until extensions run, VS Code's own F5 only opens a view. The manifest binds it to this, which waits for them.
+    command('startWhenReady', () => vscode.commands.executeCommand('workbench.action.debug.start')),
   );
   // All that can run a scenario is left out until the workspace is trusted.
   const addRunning = (): void => void subscriptions.push(...runningFeatures());
@@ -35,20 +40,26 @@ export async function deactivate(): Promise<void> {
 }
 
 function runningFeatures(): vscode.Disposable[] {
-  const maps = new RaceMaps();
-  const timelines = new Timelines();
-  const reporter = new Reporter();
+  const catalog = new Catalog();
+  const results = new Results();
+  const trials = new Trials(results);
+  const maps = new RaceMaps(results);
+  const timelines = new Timelines(results);
+  const reporter = new Reporter(results);
   return [
+    catalog,
+    results,
+    trials,
     maps,
     timelines,
     reporter,
     new TimelineView(timelines),
-    new Lenses(maps),
-    ...registerTesting(),
+    new Lenses(catalog, results, maps),
+    ...registerTesting(catalog, results, trials),
     registerInspection(),
     ...registerLaunching(),
     ...registerTimeTravel(timelines),
-    ...registerRaceMaps(maps),
-    ...registerRunning(maps, timelines, reporter),
+    ...registerRaceMaps(maps, results),
+    ...registerRunning(trials, maps, timelines, reporter),
   ];
 }

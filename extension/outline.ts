@@ -4,8 +4,8 @@ import { statementsOf } from '../core/scenario/syntax/tree';
 /** What a scenario's own text says about it, with nothing loaded or assembled. Lines count from 1. */
 export interface Outline {
   readonly title?: string;
-  /** The line that stands for the whole scenario. Absent for a file that is only meant to be taken in by others. */
-  readonly head?: number;
+  /** The line that stands for the whole scenario. */
+  readonly head: number;
   /** The `signal … anywhere` lines. */
   readonly windows: readonly number[];
 }
@@ -13,13 +13,9 @@ export interface Outline {
 export function outlineOf(text: string): Outline {
   const trees = [parseScenario('', text.replace(/\r\n?/g, '\n'))];
   const title = statementsOf(trees, 'title').at(0);
-  const endings = ['expect', 'expect-exit', 'expect-killed', 'expect-order', 'expect-failure'] as const;
-  const isScenario =
-    statementsOf(trees, 'title', 'program', 'thread', 'signal', 'use-file', ...endings).length > 0 ||
-    /^[ \t]*main:/m.test(text);
   return {
     title: title?.title,
-    head: isScenario ? ((title ?? trees[0].statements.at(0))?.span.start.line ?? 1) : undefined,
+    head: (title ?? trees[0].statements.at(0))?.span.start.line ?? 1,
     windows: statementsOf(trees, 'signal')
       .filter(({ when }) => ['anywhere', 'during', 'between'].includes(when.kind))
       .map(({ span }) => span.start.line),

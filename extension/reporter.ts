@@ -3,35 +3,44 @@ import * as vscode from 'vscode';
 import type { Report } from '../core/check';
 import { plural } from '../core/check/wording';
 import { command, showError } from './commands';
-import { debugSchedule } from './debug/launching';
-import type { Told } from './jobs/jobs';
+import { pathOf } from './files';
+import { debugReported } from './race-map';
+import type { Results } from './results/results';
+import type { ScenarioResult } from './results/scenario-result';
 import { inert } from './text';
 
 /** Tells the result of a run or a check: in a line, and in full in the Output view. */
 export class Reporter implements vscode.Disposable {
   private readonly channel = vscode.window.createOutputChannel('Sigstep');
-  private readonly registration = command('showReport', () => this.channel.show(true));
+  private readonly registration = command('showReport', (uri: vscode.Uri) => this.show(this.results.of(pathOf(uri))));
+
+  constructor(private readonly results: Results) {}
 
   dispose(): void {
     vscode.Disposable.from(this.channel, this.registration).dispose();
   }
 
-  tell({ report, text }: Told): void {
+  tell(result: ScenarioResult): void {
+    const { report, text, hint } = result;
     const { file, verdict, failure } = report;
     this.channel.replace(`${text}\n`);
     const actions = new Map<string, () => unknown>();
-    if (failure)
-      actions.set('Debug This Schedule', () => debugSchedule({ scenario: file, schedule: failure.schedule }));
-    actions.set('Show Report', () => this.channel.show(true));
+    if (failure) actions.set('Debug This Schedule', () => debugReported(result));
+    actions.set('Show Report', () => this.show(result));
 
     const { showInformationMessage, showWarningMessage, showErrorMessage } = vscode.window;
     const show =
       verdict === 'pass' ? showInformationMessage : verdict === 'incomplete' ? showWarningMessage : showErrorMessage;
-    const why = reasonOf(report);
+    const why = [reasonOf(report)?.replace(/\.$/, ''), hint].filter(Boolean).join('. ');
     const message = inert(`${basename(file)}: ${headlineOf(report)}.${why ? ` ${why}` : ''}`);
     Promise.resolve(show(message, ...actions.keys()))
       .then((chosen) => chosen && actions.get(chosen)?.())
       .catch(showError);
+  }
+
+  private show(result: ScenarioResult | undefined): void {
+    if (result) this.channel.replace(`${result.text}\n`);
+    this.channel.show(true);
   }
 }
 

@@ -1,69 +1,64 @@
 import { basename } from 'pathe';
 import * as vscode from 'vscode';
 import type { Report } from '../core/check';
-import { plural } from '../core/check/wording';
+import { cached } from '../core/image/lazy';
 import { command } from './commands';
-import type { JobName, JobRequest } from './jobs/messages';
-import { perform, type Performed } from './jobs/perform';
-import { RaceMap } from './race-map/race-map';
 import type { RaceMaps } from './race-map/race-maps';
 import { revealMarks, warnOfOldProgram } from './race-map/sources';
 import type { Reporter } from './reporter';
+import type { ScenarioResult } from './results/scenario-result';
+import type { Trial, Trials } from './results/trials';
 import { chooseScenario } from './scenario-choice';
 import { inert } from './text';
 import type { Timelines } from './timeline/timelines';
 
-/** The Run and Check commands. Each gives its report, and takes over from one that is still at work. */
-export function registerRunning(maps: RaceMaps, timelines: Timelines, reporter: Reporter): vscode.Disposable[] {
-  let work: vscode.CancellationTokenSource | undefined;
+/** The Run and Check commands. Each gives its report. */
+export function registerRunning(
+  trials: Trials,
+  maps: RaceMaps,
+  timelines: Timelines,
+  reporter: Reporter,
+): vscode.Disposable[] {
+  /** A trial that is asked for twice is shown once. */
+  const reports = new WeakMap<Trial, Promise<Report>>();
 
-  async function showingProgress<Name extends JobName>(
-    verb: string,
-    name: Name,
-    request: JobRequest<Name>,
-  ): Promise<Performed<Name>> {
-    work?.cancel();
-    const own = (work = new vscode.CancellationTokenSource());
-    const title = inert(`${verb} ${basename(request.path)}`);
+  function attend(verb: string, trial: Trial, show: (result: ScenarioResult) => Promise<void>): Promise<Report> {
+    const title = inert(`${verb} ${basename(trial.path)}`);
     const options = { location: vscode.ProgressLocation.Notification, title, cancellable: true };
-    const performed = await vscode.window.withProgress(options, (progress, cancelButton) => {
-      cancelButton.onCancellationRequested(() => own.cancel());
-      return perform(name, request, {
-        token: own.token,
-        onProgress: ({ schedules, states }) =>
-          progress.report({ message: `${plural(schedules, 'schedule')}, ${plural(states, 'state')}` }),
+    return cached(reports, trial, async () => {
+      const result = await vscode.window.withProgress(options, (progress, cancelButton) => {
+        cancelButton.onCancellationRequested(() => trial.cancel());
+        const listener = trials.onDidProgress(
+          (each) => each.trial === trial && progress.report({ message: each.counts }),
+        );
+        return trial.result.finally(() => listener.dispose());
       });
+      reporter.tell(result);
+      warnOfOldProgram(result);
+      await show(result);
+      return result.report;
     });
-    if (work !== own) throw new vscode.CancellationError();
-    return performed;
   }
 
-  async function run(uri?: vscode.Uri): Promise<Report> {
-    const path = await chooseScenario(uri);
-    const startedAt = Date.now();
-    const { result } = await showingProgress('Running', 'run', { path });
-    const { verdict, steps, failure } = result.report;
-    reporter.tell(result);
-    if (verdict !== 'invalid') {
-      timelines.showRun(path, startedAt, steps, failure?.schedule);
-      await vscode.commands.executeCommand('sigstep.showTimeline', true);
-    }
-    return result.report;
+  async function showRun(result: ScenarioResult): Promise<void> {
+    if (result.report.verdict === 'invalid') return;
+    timelines.show(result);
+    await vscode.commands.executeCommand('sigstep.showTimeline', true);
   }
 
-  async function check(uri?: vscode.Uri): Promise<Report> {
-    const path = await chooseScenario(uri);
-    const startedAt = Date.now();
-    const performed = await showingProgress('Checking', 'check', { path, all: true });
-    const map = new RaceMap(performed, startedAt);
-    maps.set(map);
-    reporter.tell(performed.result);
-    warnOfOldProgram(map);
-    await revealMarks(map);
+  async function showCheck(result: ScenarioResult): Promise<void> {
+    timelines.showUnlessDebugging(result.path);
+    await revealMarks(result);
     // An editor that loses the focus drops the refresh of its lenses.
     maps.announce();
-    return map.report;
   }
 
-  return [command('run', run), command('check', check), { dispose: () => work?.cancel() }];
+  return [
+    command('run', async (uri?: vscode.Uri) =>
+      attend('Running', trials.start(await chooseScenario(uri), 'run'), showRun),
+    ),
+    command('check', async (uri?: vscode.Uri) =>
+      attend('Checking', trials.start(await chooseScenario(uri), 'all'), showCheck),
+    ),
+  ];
 }

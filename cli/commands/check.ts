@@ -1,6 +1,7 @@
 import { checkFiles } from '../../host/check-files';
 import { nodeFiles } from '../../host/node-files';
-import { expandPaths, isRunnable } from '../inputs';
+import { isRunnable } from '../../host/scenario-search';
+import { expandPaths } from '../inputs';
 import { printJsonLine } from '../json-report';
 import type { TimedReport } from '../junit';
 import { OutputFile } from '../outputs';

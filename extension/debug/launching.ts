@@ -5,14 +5,21 @@ import { AS_NODE, bundle } from '../bundles';
 import { command } from '../commands';
 import { isLibrary, pathOf, uriOf } from '../files';
 import { chooseScenario } from '../scenario-choice';
+import { tickStep } from '../walkthrough';
 import { activeSession, DEBUG_TYPE } from './session';
 
 type Configuration = vscode.DebugConfiguration & Partial<LaunchArguments>;
+
+const sessions = new Set<vscode.DebugSession>();
+/** The scenarios whose sessions are on their way. */
+const starting = new Set<string>();
 
 export function registerLaunching(): vscode.Disposable[] {
   const { debug, DebugConfigurationProviderTriggerKind } = vscode;
   const adapter = new vscode.DebugAdapterExecutable(process.execPath, [bundle('sigstep'), 'dap'], { env: AS_NODE });
   return [
+    debug.onDidStartDebugSession((session) => session.type === DEBUG_TYPE && sessions.add(session)),
+    debug.onDidTerminateDebugSession((session) => sessions.delete(session)),
     debug.registerDebugAdapterDescriptorFactory(DEBUG_TYPE, { createDebugAdapterDescriptor: () => adapter }),
     debug.registerDebugConfigurationProvider(DEBUG_TYPE, {
       resolveDebugConfiguration: (_folder, given) => fillIn(given),
@@ -27,17 +34,35 @@ export function registerLaunching(): vscode.Disposable[] {
   ];
 }
 
-export async function startDebugging(launch: LaunchArguments, options?: vscode.DebugSessionOptions): Promise<boolean> {
-  const folder = vscode.workspace.getWorkspaceFolder(uriOf(launch.scenario));
-  return vscode.debug.startDebugging(folder, configurationOf(launch), options);
+/**
+ * A scenario has one session: this takes the place of one that is running, and does nothing while one is starting,
+ * as after a double click. `replaced` is another session to end first.
+ */
+export async function startDebugging(
+  launch: LaunchArguments,
+  { replaced, ...options }: vscode.DebugSessionOptions & { replaced?: vscode.DebugSession } = {},
+): Promise<boolean> {
+  const { scenario } = launch;
+  if (starting.has(scenario)) return false;
+  starting.add(scenario);
+  try {
+    for (const session of [...sessions]) {
+      const isSame = normalizePath(String(session.configuration.scenario)) === scenario;
+      if (isSame || session === replaced) await vscode.debug.stopDebugging(session);
+    }
+    const folder = vscode.workspace.getWorkspaceFolder(uriOf(scenario));
+    return await vscode.debug.startDebugging(folder, configurationOf(launch), options);
+  } finally {
+    starting.delete(scenario);
+  }
 }
 
 /** Debugs one schedule with its timeline in view, in place of any scenario that is being debugged. */
 export async function debugSchedule(launch: LaunchArguments): Promise<void> {
-  const active = activeSession();
-  if (active) await vscode.debug.stopDebugging(active);
   const configuration = { ...launch, internalConsoleOptions: 'neverOpen' };
-  if (await startDebugging(configuration)) await vscode.commands.executeCommand('sigstep.showTimeline', true);
+  if (!(await startDebugging(configuration, { replaced: activeSession() }))) return;
+  tickStep('debug');
+  await vscode.commands.executeCommand('sigstep.showTimeline', true);
 }
 
 function configurationOf({ scenario, ...rest }: LaunchArguments): Configuration {

@@ -2,6 +2,7 @@ import type { CheckProgress } from '../../core/check';
 import { InputError } from '../../core/support/diagnostic';
 import { nodeControls } from '../../host/controls';
 import { nodeFiles } from '../../host/node-files';
+import { ABSENT, notingFiles, stampOf } from '../../host/stamps';
 import { JOBS } from './jobs';
 import type { FromJob, JobName, ToJob } from './messages';
 import { endWith } from './watchdog';
@@ -25,15 +26,21 @@ function onProgress({ schedules, states, preemptions }: CheckProgress): void {
 }
 
 async function perform(name: JobName, request: unknown): Promise<FromJob> {
-  const disk = nodeFiles();
-  const inputs = new Set<string>();
-  const files = { ...disk, read: (path: string): Uint8Array => (inputs.add(path), disk.read(path)) };
+  const noted = new Set<string>();
+  const note = (path: string, isSource: boolean): void => {
+    if (noted.has(path)) return;
+    const stamp = stampOf(path);
+    if (isSource && stamp === ABSENT) return;
+    noted.add(path);
+    post({ kind: 'dependency', dependency: { path, stamp, isSource } });
+  };
   try {
     const result = await JOBS[name](request as never, {
-      files,
+      files: notingFiles(nodeFiles(), (path) => note(path, false)),
+      noteSource: (path) => note(path, true),
       controls: { ...nodeControls(stop.signal), onProgress },
     });
-    return { kind: 'result', result, inputs: [...inputs] };
+    return { kind: 'result', result };
   } catch (error) {
     const message = error instanceof InputError ? error.message : `Sigstep met an internal error: ${String(error)}`;
     return { kind: 'error', message };

@@ -2,7 +2,7 @@ import { fork } from 'node:child_process';
 import * as vscode from 'vscode';
 import { AS_NODE, bundle } from '../bundles';
 import { uriOf } from '../files';
-import type { FromJob, JobName, JobProgress, JobRequest, JobResult, ToJob } from './messages';
+import type { Dependency, FromJob, JobName, JobProgress, JobRequest, JobResult, ToJob } from './messages';
 
 /** How long a cancelled job has to say what it covered. */
 const GRACE_MS = 3000;
@@ -10,20 +10,15 @@ const GRACE_MS = 3000;
 export interface JobOptions {
   readonly token?: vscode.CancellationToken;
   onProgress?(progress: JobProgress): void;
-}
-
-export interface Performed<Name extends JobName> {
-  readonly result: JobResult<Name>;
-  /** The files that it read. */
-  readonly inputs: readonly string[];
+  onDependency?(dependency: Dependency): void;
 }
 
 /** Does a job in a process of its own, which can neither block the extension host nor take it down. */
 export function perform<Name extends JobName>(
   name: Name,
   request: JobRequest<Name>,
-  { token, onProgress }: JobOptions = {},
-): Promise<Performed<Name>> {
+  { token, onProgress, onDependency }: JobOptions = {},
+): Promise<JobResult<Name>> {
   const child = fork(bundle('job'), [String(process.pid)], {
     // Reports give paths from here, which is how VS Code resolves the links in its output.
     cwd: vscode.workspace.getWorkspaceFolder(uriOf(request.path))?.uri.fsPath,
@@ -40,11 +35,12 @@ export function perform<Name extends JobName>(
     deadline = setTimeout(() => child.kill('SIGKILL'), GRACE_MS);
   });
 
-  return new Promise<Performed<Name>>((resolve, reject) => {
+  return new Promise<JobResult<Name>>((resolve, reject) => {
     child.on('message', (message: FromJob) => {
       if (message.kind === 'progress') onProgress?.(message.progress);
       else if (message.kind === 'error') reject(new Error(message.message));
-      else resolve({ result: message.result as JobResult<Name>, inputs: message.inputs });
+      else if (message.kind === 'dependency') onDependency?.(message.dependency);
+      else resolve(message.result as JobResult<Name>);
     });
     child.on('error', reject);
     child.on('exit', (status, signal) => {

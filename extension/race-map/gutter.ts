@@ -12,9 +12,10 @@ export function paintGutters(maps: RaceMaps): vscode.Disposable[] {
   const decorations = new Map([...FATES, 'stale' as const].map((look) => [look, decorationFor(look)]));
   const paint = (): void => {
     for (const editor of vscode.window.visibleTextEditors) {
-      const marks = [...maps.marksIn(editor.document).values()].filter(({ line }) => line <= editor.document.lineCount);
+      const map = maps.mapIn(editor.document);
+      const marks = [...(map?.marks.values() ?? [])].filter(({ line }) => line <= editor.document.lineCount);
       for (const [look, decoration] of decorations) {
-        const lines = marks.filter(({ landings }) => look === (maps.current?.isStale ? 'stale' : landings[0].fate));
+        const lines = marks.filter(({ fate }) => look === (map?.result.isStale ? 'stale' : fate));
         editor.setDecorations(
           decoration,
           lines.map(({ line }) => lineStart(line)),
@@ -22,7 +23,8 @@ export function paintGutters(maps: RaceMaps): vscode.Disposable[] {
       }
     }
     const document = vscode.window.activeTextEditor?.document;
-    setContext('markedLines', document && !maps.current?.isStale ? [...maps.marksIn(document).keys()] : []);
+    const active = document && maps.mapIn(document);
+    setContext('markedLines', active && !active.result.isStale ? [...active.marks.keys()] : []);
   };
   return [
     ...decorations.values(),

@@ -1,9 +1,11 @@
+import { basename } from 'pathe';
 import * as vscode from 'vscode';
+import type { ReportFailure } from '../../core/check';
 import { messageOf } from '../commands';
 import { uriOf } from '../files';
+import type { ScenarioResult } from '../results/scenario-result';
 import { commandLink, escapeMarkdown } from '../text';
 import { type Fate, FATE_WORDS, type Landing, type Mark } from './marks';
-import type { RaceMap } from './race-map';
 
 const MOST_PLACES_LISTED = 8;
 
@@ -27,43 +29,55 @@ export function lineArgument({ file, line }: Mark, index = 0): LineArgument {
 }
 
 /** Says why a line has its mark, and offers each of its schedules. */
-export async function explainMark(map: RaceMap, mark: Mark): Promise<vscode.MarkdownString> {
-  const markdown = new vscode.MarkdownString((await paragraphsFor(map, mark)).join('\n\n'), true);
+export async function explainMark(result: ScenarioResult, mark: Mark): Promise<vscode.MarkdownString> {
+  const paragraphs = await paragraphsFor(result, mark);
+  // Several scenarios can share a source.
+  if (mark.file !== result.path) paragraphs.push(escapeMarkdown(`From ${basename(result.path)}.`));
+  const markdown = new vscode.MarkdownString(paragraphs.join('\n\n'), true);
   markdown.isTrusted = { enabledCommands: ['sigstep.debugLine', 'sigstep.check'] };
   return markdown;
 }
 
-async function paragraphsFor(map: RaceMap, mark: Mark): Promise<string[]> {
-  if (map.isStale) {
-    const again = commandLink('Check again', 'sigstep.check', uriOf(map.report.file));
-    return [`$(history) **This mark is out of date:** the code has changed since the check. ${again}`];
+async function paragraphsFor(result: ScenarioResult, mark: Mark): Promise<string[]> {
+  const { changedFile } = result.dependencies;
+  if (changedFile !== undefined) {
+    const again = commandLink('Check again', 'sigstep.check', uriOf(result.path));
+    const what = escapeMarkdown(basename(changedFile));
+    return [`$(history) **This mark is out of date:** ${what} has changed since the check. ${again}`];
   }
-  const { landings } = mark;
-  const [gravest] = landings;
+  const { landings, failure, whyHere } = mark;
   const link = (label: string, index: number): string =>
     commandLink(label, 'sigstep.debugLine', lineArgument(mark, index));
+  const debug = link('Debug this schedule', 0);
+  const aside = whyHere === undefined ? [] : [`$(info) ${escapeMarkdown(whyHere)}`];
+  if (failure) return [`$(error) **A schedule fails here.** ${debug}`, ...aside, ...storyOf(failure)];
+
   const places = landings
     .slice(0, MOST_PLACES_LISTED)
     .map((landing, index) => `- ${link(escapeMarkdown(placeOf(landing)), index)}: ${FATE_WORDS[landing.fate]}`);
   if (landings.length > MOST_PLACES_LISTED) places.push(`- and ${landings.length - MOST_PLACES_LISTED} more`);
   return [
-    `${HEADLINES[gravest.fate]} ${link('Debug this schedule', 0)}`,
-    ...(await reasonsFor(map, gravest)),
-    ...(landings.length > 1 ? ['It can land at several places in this line:', places.join('\n')] : []),
+    `${HEADLINES[mark.fate]} ${debug}`,
+    ...aside,
+    ...(await reasonsFor(result, landings[0])),
+    ...(landings.length > 1 ? ['It can land at several places:', places.join('\n')] : []),
   ];
 }
 
-async function reasonsFor(map: RaceMap, landing: Landing): Promise<string[]> {
-  if (landing.fate === 'unknown') return [escapeMarkdown(map.report.reason ?? '')];
+async function reasonsFor(result: ScenarioResult, landing: Landing): Promise<string[]> {
+  if (landing.fate === 'unknown') return [escapeMarkdown(result.report.reason ?? '')];
   if (landing.fate !== 'fails') return [];
   try {
-    const { failure } = await map.explain(landing);
-    if (!failure) return [];
-    const story = failure.story.map((sentence, index) => `${index + 1}. ${escapeMarkdown(sentence)}`);
-    return [escapeMarkdown(`${failure.kind}: ${failure.message}`), story.join('\n')];
+    const { failure } = await result.explain(landing);
+    return failure ? storyOf(failure) : [];
   } catch (error) {
     return [escapeMarkdown(messageOf(error))];
   }
+}
+
+function storyOf({ kind, message, story }: ReportFailure): string[] {
+  const steps = story.map((sentence, index) => `${index + 1}. ${escapeMarkdown(sentence)}`);
+  return [escapeMarkdown(`${kind}: ${message}`), steps.join('\n')];
 }
 
 /** As `SIGUSR1 before work+12`. */

@@ -1,4 +1,4 @@
-import type { Check, ReportArrival } from '../../core/check';
+import type { Check, ReportArrival, ReportFailure } from '../../core/check';
 import { plural } from '../../core/check/wording';
 import type { Route } from '../../core/schedule/transcribe';
 
@@ -14,11 +14,17 @@ export interface Landing {
   readonly statement: string;
 }
 
-/** One line of source. Its landings come gravest first, and the first gives the mark its look. */
+/** One line of source. */
 export interface Mark {
   readonly file: string;
   readonly line: number;
+  readonly fate: Fate;
+  /** The gravest first. */
   readonly landings: readonly Landing[];
+  /** The one that happens on this line, if no landing is marked with it. */
+  readonly failure?: ReportFailure;
+  /** If the line is a statement that stands in for code with no source, why there is none. */
+  readonly whyHere?: string;
 }
 
 export function landingsOf({ report, routes, exhaustive }: Check): Landing[] {
@@ -42,7 +48,7 @@ export function marksOf(landings: readonly Landing[]): Map<string, Map<number, M
     if (!source || source.line < 1) continue;
     const lines = files.get(source.file) ?? new Map();
     files.set(source.file, lines);
-    if (!lines.has(source.line)) lines.set(source.line, { ...source, landings: [] });
+    if (!lines.has(source.line)) lines.set(source.line, { ...source, fate: landing.fate, landings: [] });
     lines.get(source.line).landings.push(landing);
   }
   return files;

@@ -1,13 +1,11 @@
 import * as vscode from 'vscode';
-import type { Report } from '../../core/check';
 import { locationOf } from '../files';
+import type { ScenarioResult } from '../results/scenario-result';
 
 const SCHEDULE_HEADING = '\n\nschedule: ';
 
-export function messagesOf(
-  { verdict, failure, reason, diagnostics }: Report,
-  item: vscode.TestItem,
-): vscode.TestMessage[] {
+export function messagesOf({ report, hint }: ScenarioResult, item: vscode.TestItem): vscode.TestMessage[] {
+  const { verdict, failure, reason, diagnostics } = report;
   const at = (source: { file: string; line: number } | undefined, text: string): vscode.TestMessage => {
     const message = new vscode.TestMessage(text);
     message.location = locationOf(source) ?? new vscode.Location(item.uri!, item.range!);
@@ -19,7 +17,10 @@ export function messagesOf(
 
   const { kind, message: violation, story, schedule, source } = failure;
   const steps = story.map((sentence, index) => `${index + 1}. ${sentence}`);
-  const message = at(source, `${kind}: ${violation}\n\n${steps.join('\n')}${SCHEDULE_HEADING}${schedule}`);
+  const message = at(
+    source,
+    `${kind}: ${violation}\n\n${hint ? `${hint}\n\n` : ''}${steps.join('\n')}${SCHEDULE_HEADING}${schedule}`,
+  );
   message.contextValue = 'sigstep.failure';
   return [message, ...messages];
 }

@@ -17,6 +17,7 @@ header { display: flex; align-items: center; gap: 12px; padding: 0 8px; min-heig
 #title, #ending { overflow: hidden; text-overflow: ellipsis }
 #title { font-weight: 600; max-width: 40% }
 #ending { flex: 1; color: var(--vscode-descriptionForeground) }
+#ending[hidden] { display: block; visibility: hidden }
 #ending.failed { color: var(--vscode-errorForeground) }
 button { min-width: 24px; height: 22px; border: 0; border-radius: 4px; color: inherit; background: none; font: inherit; cursor: pointer }
 button:hover { background: var(--vscode-toolbar-hoverBackground) }

@@ -2,41 +2,27 @@ import * as vscode from 'vscode';
 import type { Timeline } from '../../core/timeline/timeline';
 import type { CustomEvents } from '../../debug-adapter/protocol';
 import { normalizePath } from '../../host/paths';
-import { changedSince } from '../changes';
 import { setContext, showError } from '../commands';
 import { debugSchedule } from '../debug/launching';
 import { activeSession, DEBUG_TYPE, request } from '../debug/session';
-import { perform } from '../jobs/perform';
+import { Dependencies } from '../results/dependencies';
+import type { Results } from '../results/results';
+import type { ScenarioResult } from '../results/scenario-result';
+import { tickStep } from '../walkthrough';
+import { CHANGED, type Recording, recordingOf, type TimelineSubject } from './recording';
 
 /** A run may never end. The picture goes this far at first, and further when the debugger does. */
 const FIRST_STEPS = 20_000_000;
-const CHANGED = 'The scenario has changed since this run began. Start it again to see its timeline.';
 
-/** A run to be drawn. */
-interface Subject {
-  readonly path: string;
-  /** When the run read its files. */
-  readonly startedAt: number;
-  readonly steps: number;
-  readonly session?: vscode.DebugSession;
-  readonly revision?: number;
-  readonly schedule: Promise<string | undefined>;
-}
-
-interface Recording {
-  readonly subject: Subject;
-  readonly schedule: string | undefined;
-  readonly timeline: Timeline;
-  readonly inputs: readonly string[];
-}
-
-/** Keeps the timeline of the run that is being debugged, or was run last. It is recorded only when someone looks. */
+/** Keeps the timeline of the run that is being debugged, or else of the last result. It is recorded only when someone looks. */
 export class Timelines implements vscode.Disposable {
   private readonly changes = new vscode.EventEmitter<void>();
   readonly onDidChange = this.changes.event;
   cursor: number | undefined;
-  private subject: Subject | undefined;
+  private subject: TimelineSubject | undefined;
+  private recorded: TimelineSubject | undefined;
   private recording: Promise<Recording> | undefined;
+  private watch: vscode.Disposable | undefined;
   private cancellation = new vscode.CancellationTokenSource();
   private readonly launchTimes = new WeakMap<vscode.DebugSession, number>();
   private readonly positions = new WeakMap<vscode.DebugSession, CustomEvents['sigstep/position']>();
@@ -44,53 +30,79 @@ export class Timelines implements vscode.Disposable {
   private destination: number | undefined;
   private readonly listeners: vscode.Disposable[];
 
-  constructor() {
+  constructor(private readonly results: Results) {
     const { debug } = vscode;
     this.listeners = [
       debug.registerDebugAdapterTrackerFactory(DEBUG_TYPE, { createDebugAdapterTracker: (each) => this.track(each) }),
       debug.onDidChangeActiveDebugSession((session) => this.follow(session)),
-      vscode.workspace.onDidSaveTextDocument(() => this.changes.fire()),
+      results.onDidChange((result) => this.catchUpWith(result)),
       debug.onDidTerminateDebugSession((session) => {
         if (session !== this.subject?.session) return;
         this.cursor = undefined;
         this.changes.fire();
+        // It may have been mended and checked while the debugger held the old code.
+        const result = results.of(this.subject.path);
+        if (result && result.startedAt > this.subject.launchedAt!) this.catchUpWith(result);
       }),
     ];
   }
 
   dispose(): void {
-    this.cancellation.cancel();
+    this.release();
     vscode.Disposable.from(this.changes, ...this.listeners).dispose();
   }
 
-  /** Turns to a run that no debugger is on. */
-  showRun(path: string, startedAt: number, steps: number, schedule: string | undefined): void {
+  /** Turns to the run that a result is about: the one that fails, or else the default. */
+  show({ path, report, dependencies }: ScenarioResult): void {
+    if (this.subject?.dependencies === dependencies) return;
     this.cursor = undefined;
-    this.turnTo({ path, startedAt, steps, schedule: Promise.resolve(schedule) });
+    const steps = Math.max(FIRST_STEPS, report.steps);
+    this.turnTo({ path, dependencies, steps, schedule: Promise.resolve(report.failure?.schedule) });
     this.changes.fire();
+  }
+
+  /** Whether the last picture is of another scenario, result or session, and so must not be taken for this one's. */
+  get hasTurnedAway(): boolean {
+    const { subject, recorded } = this;
+    return subject !== recorded && (!subject?.session || subject.session !== recorded?.session);
   }
 
   /** Throws an error that says why there is none. */
   async require(): Promise<Timeline> {
-    const { timeline, inputs, subject } = await this.record();
+    const { timeline, subject } = await this.record();
     // A debugger goes on with the code that it loaded.
-    if (this.cursor === undefined && changedSince(inputs, subject.startedAt)) throw new Error(CHANGED);
+    if (this.cursor === undefined && subject.dependencies.haveChanged()) throw new Error(CHANGED);
     return timeline;
   }
 
   /** Takes the debugger to a step of the run that is shown, and starts it if need be. */
   async goTo(step: number): Promise<void> {
-    const { subject, schedule, inputs } = await this.record();
+    const { subject, schedule } = await this.record();
     const session = activeSession();
+    tickStep('travel');
     if (session && session === subject.session) return request(session, 'sigstep/goToStep', { step });
-    if (changedSince(inputs, subject.startedAt)) throw new Error(CHANGED);
+    if (subject.dependencies.haveChanged()) throw new Error(CHANGED);
+    // The second half of a double click.
+    if (this.destination !== undefined) return;
     this.destination = step;
-    await debugSchedule({ scenario: subject.path, schedule, stopOnEntry: true });
+    try {
+      await debugSchedule({ scenario: subject.path, schedule, stopOnEntry: true });
+    } finally {
+      this.destination = undefined;
+    }
+  }
+
+  showUnlessDebugging(path: string): void {
+    const result = this.results.of(path);
+    if (result && this.cursor === undefined) this.show(result);
+  }
+
+  private catchUpWith({ path, isStale }: ScenarioResult): void {
+    if (path === this.subject?.path && !isStale) this.showUnlessDebugging(path);
   }
 
   private track(session: vscode.DebugSession): vscode.DebugAdapterTracker {
-    let destination = this.destination;
-    this.destination = undefined;
+    let { destination } = this;
     return {
       onWillReceiveMessage: ({ command }: { command?: string }): void => {
         if (command === 'launch' || command === 'restart') this.launchTimes.set(session, Date.now());
@@ -118,7 +130,8 @@ export class Timelines implements vscode.Disposable {
       schedule.catch(() => undefined);
       this.turnTo({
         path: normalizePath(scenario),
-        startedAt: this.launchTimes.get(session) ?? Date.now(),
+        dependencies: new Dependencies(),
+        launchedAt: this.launchTimes.get(session) ?? Date.now(),
         steps: Math.max(FIRST_STEPS, 2 * step),
         session,
         revision,
@@ -129,30 +142,29 @@ export class Timelines implements vscode.Disposable {
     this.changes.fire();
   }
 
-  private turnTo(subject: Subject): void {
-    this.cancellation.cancel();
+  private turnTo(subject: TimelineSubject): void {
+    this.release();
+    this.watch = subject.dependencies.watch(() => this.changes.fire());
     this.cancellation = new vscode.CancellationTokenSource();
     this.subject = subject;
     this.recording = undefined;
     setContext('hasTimeline', true);
   }
 
+  private release(): void {
+    this.cancellation.cancel();
+    this.watch?.dispose();
+  }
+
   private async record(): Promise<Recording> {
     for (;;) {
       const { subject } = this;
       if (!subject) throw new Error('Run or debug a scenario to see its timeline.');
-      const [settled] = await Promise.allSettled([(this.recording ??= recordOf(subject, this.cancellation.token))]);
+      const [settled] = await Promise.allSettled([(this.recording ??= recordingOf(subject, this.cancellation.token))]);
       if (subject !== this.subject) continue;
+      this.recorded = subject;
       if (settled.status === 'fulfilled') return settled.value;
       throw settled.reason;
     }
   }
-}
-
-async function recordOf(subject: Subject, token: vscode.CancellationToken): Promise<Recording> {
-  const { path, steps, startedAt } = subject;
-  const schedule = await subject.schedule;
-  const { result: timeline, inputs } = await perform('timeline', { path, schedule, steps }, { token });
-  if (changedSince(inputs, startedAt)) throw new Error(CHANGED);
-  return { subject, schedule, timeline, inputs };
 }

@@ -53,6 +53,7 @@ export class TimelineView implements vscode.WebviewViewProvider, vscode.Disposab
   private async update(): Promise<void> {
     const { timelines } = this;
     if (!this.view?.visible) return;
+    if (this.shown && timelines.hasTurnedAway) this.post({ kind: 'state', notice: 'Replaying the run…' });
     try {
       const timeline = await timelines.require();
       if (timeline !== this.shown) this.post({ kind: 'timeline', timeline });

@@ -17,10 +17,10 @@ const HOST = `
 const [job, message] = process.argv.slice(1);
 const child = require('node:child_process').fork(job, [process.pid], { execArgv: [], serialization: 'advanced' });
 child.send(JSON.parse(message), () => console.log(child.pid));
-child.on('message', ({ kind }) => kind === 'progress' || console.log('ended by itself'));`;
+child.on('message', ({ kind }) => ['progress', 'dependency'].includes(kind) || console.log('ended by itself'));`;
 
 test.each([
-  ['check', { all: true }],
+  ['judge', { depth: 'all' }],
   // It replays up to the decision without a pause.
   [
     'explain',

@@ -4,6 +4,7 @@ import { checkFile } from '../../core/check';
 import { lintScenario } from '../../core/scenario/lint';
 import { outlineOf } from '../../extension/outline';
 import { landingsOf, marksOf, summaryOf } from '../../extension/race-map/marks';
+import { placeMarks } from '../../extension/race-map/placing';
 import { commandLink, escapeMarkdown, inert } from '../../extension/text';
 import { filesWith, SCENARIO_PATH } from '../support/scenario';
 
@@ -41,14 +42,47 @@ test.each(['arm64', 'x86-64'])('the templates for %s are clean, and the race is 
   expect([race, handler].flatMap((text) => lintScenario(SCENARIO_PATH, filesWith(text)))).toEqual([]);
 });
 
-test('an outline tells a scenario from a part, in a half-typed file too', () => {
+const LAYOUT = { program: { file: '/a.sigstep', line: 1, path: '/a' }, signals: [{ file: '/used.sigstep', line: 2 }] };
+const landing = (fate, file?) => ({ fate, arrival: { line: 2, source: file && { file, line: 7 } } });
+const failing = (file?, expected = false) => ({ failure: { expected, source: file && { file, line: 9 } } });
+
+test.each([
+  ['a failure with no window', failing('/a.c'), [], ['fails /a.c:9']],
+  ['a failure with no source', failing(), [], ['fails /a.sigstep:1 no debug information']],
+  ['a failure whose source is elsewhere', failing('/gone.c'), [], ['fails /a.sigstep:1 not on this machine']],
+  ['an expected failure of a test', failing('/a.c', true), [], []],
+  ['an expected failure of a whole check', { ...failing('/a.c', true), arrivals: [] }, [], ['fails /a.c:9']],
+  ['a failure that a landing shows', failing('/a.c'), [landing('fails', '/a.c')], ['fails /a.c:7']],
+  [
+    'a window with no source',
+    {},
+    [landing('handled'), landing('deferred')],
+    ['deferred /used.sigstep:2 no debug information'],
+  ],
+  ['a safe call into a library', {}, [landing('deferred', '/a.c'), landing('handled')], ['deferred /a.c:7']],
+  [
+    'a call into a library that fails',
+    failing(),
+    [landing('handled', '/a.c'), landing('fails')],
+    ['handled /a.c:7', 'fails /used.sigstep:2 no debug information'],
+  ],
+])('the marks of %s', (_, report, landings, expected) => {
+  const marks = [...placeMarks(report, landings, LAYOUT, (file) => file === '/a.c').values()].flatMap((lines) => [
+    ...lines.values(),
+  ]);
+  const why = (text = '') => /no debug information|not on this machine/.exec(text) ?? [];
+  expect(marks.map(({ fate, file, line, whyHere }) => [fate, `${file}:${line}`, ...why(whyHere)].join(' '))).toEqual(
+    expected,
+  );
+});
+
+test('an outline finds the head and the windows, in a half-typed file too', () => {
   expect(outlineOf(RACE.replaceAll('\n', '\r\n'))).toEqual({
     title: 'A region that starts too late',
     head: 2,
     windows: [6],
   });
   expect(outlineOf('arch arm64\nassert (\nsignal SIGUSR1 anywhere\nasm {')).toMatchObject({ head: 1, windows: [3] });
-  expect(outlineOf('watch depth = $x19\n').head).toBeUndefined();
 });
 
 test("users' text makes no link, icon or markup", () => {

@@ -1,10 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { packageExtension, ROOT } from '../../scripts/tools.mjs';
+import { packageExtension } from '../../scripts/tools.mjs';
 import { compile } from '../programs/cases';
-import { temporaryFile, temporaryFolder, writeIn } from '../support/folders';
+import { temporaryFolder, writeIn } from '../support/folders';
 import { storm } from '../core/timeline/support';
+import { HUGE, RACE, shipped, workspace } from './fixtures';
+import { testResults } from './results';
 import { eventually, PATIENCE, startVsCode, Workbench } from './workbench';
 
 /* What a user does, in a real VS Code with the packaged extension. One file, so that one VS Code runs at a time. */
@@ -12,22 +14,7 @@ import { eventually, PATIENCE, startVsCode, Workbench } from './workbench';
 let vsix;
 beforeAll(() => void (vsix = packageExtension(temporaryFolder())));
 
-const shipped = (name) => fs.readFileSync(path.join(ROOT, name), 'utf8');
-const RACE = shipped('extension/templates/race-x86-64.sigstep');
 const MARKUP = '<img src=x onerror=alert(1)> [a](command:x)';
-/** Its check outlasts any test. */
-const HUGE = {
-  'huge.sigstep': 'arch arm64\nsignal SIGURG anywhere during main\nasm "huge.s"\nexpect exit 0\n',
-  'huge.s': 'main:\n  mov x1, #7\n1:\n  add x2, x2, #1\n  tbz x2, #22, 1b\n  ret\n',
-};
-
-/** The name shows in the screenshots. */
-function workspace(name, files) {
-  const folder = temporaryFile(name);
-  fs.mkdirSync(folder);
-  for (const [file, text] of Object.entries(files)) writeIn(folder, file, text);
-  return folder;
-}
 
 describe('in a trusted folder', () => {
   let code;
@@ -55,13 +42,7 @@ describe('in a trusted folder', () => {
   });
   afterAll(() => code?.stop());
 
-  afterEach(async ({ task }) => {
-    if (task.result?.state === 'fail') await window.snap(`failed-${task.name}`);
-    await window.page.keyboard.press('Escape');
-    await window.stopDebugging();
-    if (task.result?.state === 'fail') await window.command('File: Save All Files');
-    await window.command('View: Close All Editors');
-  });
+  afterEach(({ task }) => window.tidy(task));
 
   test.each([
     ['arm64', 'str xzr, [x0]', '[x28, #FEX_FAULT_PAGE]', '[', '#SIGUSR1'],
@@ -154,13 +135,14 @@ describe('in a trusted folder', () => {
     await eventually(async () => [...new Set((await window.marks()).map((mark) => mark.split(':')[0]))]).toEqual([
       'stale',
     ]);
+    await timeline.getByText('The scenario has changed since this run began').waitFor();
     await window.snap('stale');
     await window.check();
     await window.lens('17 places: 11 deferred, 6 handled at once').waitFor();
     await eventually(async () => (await window.marks()).join()).toMatch(
       /^handled: fex_enter,(deferred: \w+,){9}handled: ret$/,
     );
-    await timeline.getByText('The scenario has changed since this run began').waitFor();
+    await eventually(() => timeline.locator('#ending').innerText()).toMatch(/^Outcome:/);
   });
 
   test("the gutter's menu debugs a landing, and a sent signal starts a new future", async () => {
@@ -268,19 +250,14 @@ describe('in a trusted folder', () => {
 
   test('the Testing view checks scenarios, and debugs the one that fails', async () => {
     const { page } = window;
-    const row = (name) => page.locator('.test-explorer .monaco-list-row', { hasText: name }).first();
-    const act = async (name, action) => {
-      await row(name).hover();
-      await row(name).locator(`[aria-label^="${action}"]`).click();
-    };
     await window.command('Testing: Focus on Test Explorer View');
     for (const [name, result] of [
       ['deferred-arm64.sigstep', 'Passed'],
       ['typo.sigstep', 'Errored'],
       ['transfer.sigstep', 'Failed'],
     ]) {
-      await act(name, 'Run Test');
-      await eventually(() => row(name).getAttribute('aria-label')).toContain(`(${result})`);
+      await window.actOnTest(name, 'Run Test');
+      await window.testIs(name, result);
     }
     await window.open('transfer.sigstep');
     await page.locator('.test-error-content-widget').getByText('assertion: assert').click();
@@ -293,7 +270,7 @@ describe('in a trusted folder', () => {
     await window.stopDebugging();
 
     await window.command('Testing: Focus on Test Explorer View');
-    await act('transfer.sigstep', 'Debug Test');
+    await window.actOnTest('transfer.sigstep', 'Debug Test');
     await window.stoppedAt('movq savings');
   });
 
@@ -345,7 +322,7 @@ describe('in a trusted folder', () => {
     await other.check();
     await other.lens('Debug').click();
     await other.stoppedAt('mov x1');
-    expect(own()).toEqual(['job.js', 'sigstep.js dap', 'sigstep.js lsp']);
+    await eventually(own).toEqual(['job.js', 'sigstep.js dap', 'sigstep.js lsp']);
     await page.goto('about:blank');
     await eventually(own).toEqual([]);
   });
@@ -371,6 +348,8 @@ describe('in a trusted folder', () => {
   });
 });
 
+describe('results', () => testResults(() => vsix));
+
 test('in Restricted Mode a scenario can be edited, and is run only once the folder is trusted', async () => {
   const code = await startVsCode(vsix, { asksForTrust: true });
   onTestFinished(() => code.stop());
@@ -395,7 +374,6 @@ test('in Restricted Mode a scenario can be edited, and is run only once the fold
   await page.locator('.statusbar').getByText('Restricted Mode').waitFor({ state: 'detached' });
   await window.open('typo.sigstep');
   await page.locator('.glyph-margin-widgets .testing-run-glyph').waitFor();
-  // The Testing view has not been opened, so only the open scenario is known so far.
   await window.command('Test: Run All Tests');
   await eventually(() => window.rows('.test-output-peek-tree')).toMatch(/unopened/);
   await window.snap('run-all');

@@ -164,10 +164,16 @@ export class Workbench {
     return this.page.locator('.codelens-decoration').getByText(text);
   }
 
+  /** An editor that comes back shows its old lenses at first, and those do nothing. */
+  link(text) {
+    return this.lens(text).and(this.page.locator('a'));
+  }
+
   /** Clicks Check above the `signal` line. */
   check() {
     return this.lens(/Check$/)
       .nth(1)
+      .and(this.page.locator('a'))
       .click();
   }
 
@@ -273,6 +279,29 @@ export class Workbench {
     if ((await debugging.count()) === 0) return;
     await this.command('Debug: Stop');
     await debugging.waitFor({ state: 'detached' });
+  }
+
+  /** A row of the Testing view. */
+  test(name) {
+    return this.page.locator('.test-explorer .monaco-list-row', { hasText: name }).first();
+  }
+
+  async actOnTest(name, action) {
+    await this.test(name).hover();
+    await this.test(name).locator(`[aria-label^="${action}"]`).click();
+  }
+
+  testIs(name, result) {
+    return eventually(() => this.test(name).getAttribute('aria-label')).toContain(`(${result})`);
+  }
+
+  /** After a test. One that failed leaves a picture. */
+  async tidy({ name, result }) {
+    if (result?.state === 'fail') await this.snap(`failed-${name}`);
+    await this.page.keyboard.press('Escape');
+    await this.stopDebugging();
+    if (result?.state === 'fail') await this.command('File: Save All Files');
+    await this.command('View: Close All Editors');
   }
 
   /** Leaves `NAME-dark.png` and `NAME-light.png` in `.cache/screenshots`, for people to look at. */

@@ -28,7 +28,8 @@ addEventListener('message', ({ data: message }: MessageEvent<ToPage>) => {
     ending.className = timeline.ending.kind;
     board.show(timeline);
   } else {
-    if (!board.view) ending.textContent = '';
+    // How an old run ended says nothing about the code as it is.
+    ending.hidden = message.notice !== undefined;
     element('#notice').textContent = message.notice ?? '';
     document.body.classList.toggle('stale', message.notice !== undefined);
     board.setCursor(message.cursor);
