@@ -29,6 +29,7 @@ const HOT_VISITS = 8192;
 const HOT_TO_WARM_RATIO = 32;
 /** Runs shorter than this gain nothing from compiled code. */
 const MIN_BUDGET_TO_COMPILE = 256;
+const MIN_BUDGET_TO_MUTE = 16;
 /** V8 swaps in its optimised version of a function only between calls, so no call may run for long. */
 const SLICE_INSTRUCTIONS = 1 << 18;
 /** With `always`, how often an instruction is tried again after a TLB miss before the interpreter runs it. */
@@ -77,7 +78,9 @@ export class TieredProcessor implements Processor {
     const retries = this.options.compile === 'always' ? MAX_RETRIES : 0;
     let executed = 0;
     slowPath.retriesLeft = retries;
+    slowPath.mutes = budget >= MIN_BUDGET_TO_MUTE;
     while (executed < budget) {
+      if (this.memory.pages.muteMaps.haveBeenUsed) this.compiler.testMuteMaps();
       const slice = Math.min(budget - executed, SLICE_INSTRUCTIONS);
       arena.words[Context.activeStops >> 2] = stopBit;
       arena.words[Context.firstBudget >> 2] = executed === 0 ? slice : -1;

@@ -9,7 +9,10 @@ const MAX_BYTES = 2 ** 31;
 export const PROCESSOR_AREA_BYTES = 0x10000;
 export const TLB_START = PROCESSOR_AREA_BYTES;
 export const TLB_BYTES = 0x40000;
-export const ZERO_PAGE = TLB_START + TLB_BYTES;
+/** For each entry of the TLB, the offset of its page's mute map. */
+export const MUTE_TABLE_START = TLB_START + TLB_BYTES;
+export const MUTE_TABLE_BYTES = 0x8000;
+export const ZERO_PAGE = MUTE_TABLE_START + MUTE_TABLE_BYTES;
 const FIXED_BYTES = ZERO_PAGE + PAGE_SIZE;
 
 /** V8 sets up to 10 GiB of addresses aside for each memory, however small, so that it need not check bounds. */

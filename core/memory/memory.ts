@@ -7,14 +7,15 @@ export interface MemorySnapshot {
   release(): void;
 }
 
-/** Sees data accesses before they happen: for data breakpoints, and for the checker's reductions. */
+/** Sees data accesses just before they happen. It may `peek`, but must not change, snapshot or hash the memory. */
 export interface AccessObserver {
   /** Accesses to other pages keep the fast path. The answer may be cached until `observe` is called again. */
   watchesPage(space: AddressSpace, page: Address): boolean;
+  /** Asked first, for an instruction's access that will not fault. True abandons the instruction with no effect. */
+  halts?(space: AddressSpace, address: Address, size: number, write: boolean): boolean;
   /**
-   * Called for each access to a watched page, once it is known not to fault. When an instruction makes the access,
-   * returning true abandons that instruction with no effect. A kernel's access goes ahead whatever the answer. It
-   * may `peek`, but must not change, snapshot or hash the memory.
+   * Told of an access by an instruction or a kernel. True mutes it: until `unmute`, instructions may repeat it unasked
+   * and untold. The loads of an instruction may be told though it is then abandoned; its stores are not.
    */
   access(space: AddressSpace, address: Address, size: number, write: boolean): boolean;
   /** The range is about to be mapped, unmapped or protected. */
@@ -40,6 +41,7 @@ export interface Memory {
   hash(hasher: Hasher, except?: ReadonlyMap<number, readonly AddressRange[]>): void;
 
   observe(observer: AccessObserver | undefined): void;
+  unmute(): void;
   readonly observer: AccessObserver | undefined;
   /** Bytes of pages held, snapshots included. */
   readonly bytesInUse: number;

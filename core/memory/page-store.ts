@@ -3,6 +3,7 @@ import { Arena } from './arena';
 import { ContentHash } from './content-hash';
 import { type Frame, FramePool, ZERO_FRAME } from './frames';
 import { Journal } from './journal';
+import { MuteMaps } from './mute-maps';
 import type { Page, PageTable } from './page-table';
 import { Tlb } from './tlb';
 
@@ -10,6 +11,7 @@ import { Tlb } from './tlb';
 export class PageStore {
   readonly arena = new Arena();
   readonly tlb = new Tlb(this.arena);
+  readonly muteMaps = new MuteMaps(this.arena, this.tlb);
   readonly contentHash = new ContentHash(this.arena);
   readonly frames: FramePool;
   readonly journal: Journal;

@@ -101,6 +101,11 @@ export class PagedMemory implements Memory, SpaceOwner {
   observe(observer: AccessObserver | undefined): void {
     if (observer ?? this.observer) this.pages.tlb.dropData();
     this.observer = observer;
+    this.unmute();
+  }
+
+  unmute(): void {
+    this.pages.muteMaps.unmuteAll();
   }
 
   /** Points the TLB at the space that is about to run. */

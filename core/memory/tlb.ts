@@ -1,6 +1,6 @@
 import type { Address } from '../support/architecture';
 import { PAGE_SIZE } from './address-space';
-import { type Arena, TLB_BYTES, TLB_START } from './arena';
+import { type Arena, MUTE_TABLE_START, TLB_BYTES, TLB_START } from './arena';
 
 export const PAGE_BITS = 12;
 export const TLB_ENTRY_BITS = 5;
@@ -18,7 +18,7 @@ const EXECUTE = TlbField.execute / 4;
 const ADDEND = TlbField.addend / 4;
 const CODE = TlbField.code / 4;
 /* A tag with one of these bits flipped names a page of another entry, so that running code never matches it. */
-const WATCHED = PAGE_SIZE;
+export const WATCHED = PAGE_SIZE;
 const EMPTY = 2 * PAGE_SIZE;
 const PAGES_PER_HIGH_WORD = 2 ** (32 - PAGE_BITS);
 
@@ -96,13 +96,21 @@ export class Tlb {
       for (const page of [0, 1]) tags.evict(arena.words, page);
   }
 
-  allowData(page: number, frameOffset: number, writable: boolean, watched: boolean): void {
+  /** A page is watched if it comes with the offset of a mute map. */
+  allowData(page: number, frameOffset: number, writable: boolean, muteMap: number | undefined): void {
     const { words } = this.arena;
+    const watched = muteMap !== undefined;
+    if (watched) words[muteCellOf(page)] = muteMap;
     const entry = entryOf(page);
     if (writable) this.writes.fill(words, page, watched);
     else if (!this.reads.holds(words, page)) this.writes.evict(words, page);
     this.reads.fill(words, page, watched);
     words[entry + ADDEND] = frameOffset - (page << PAGE_BITS);
+  }
+
+  moveMuteMap(page: number, muteMap: number): void {
+    const { words } = this.arena;
+    if (this.reads.holds(words, page)) words[muteCellOf(page)] = muteMap;
   }
 
   /** The arena offset of an access that is allowed and lies within one watched page, if that is known; else 0. */
@@ -163,6 +171,10 @@ export class Tlb {
 /** The index of the first word of a page's entry. */
 function entryOf(page: number): number {
   return (TLB_START + ((page & (TLB_ENTRIES - 1)) << TLB_ENTRY_BITS)) >> 2;
+}
+
+function muteCellOf(page: number): number {
+  return (MUTE_TABLE_START >> 2) + (page & (TLB_ENTRIES - 1));
 }
 
 function lowTag(page: number): number {

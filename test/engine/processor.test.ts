@@ -79,7 +79,7 @@ describe.each([false, 'always'])('with compile: %s', (compile) => {
     const { run, memory, space } = setUp([STORE_PAIR_AT_X2, SYSTEM_CALL], { compile });
     const first = DATA + PAGE_SIZE - 8;
     run([1, 1, first]);
-    memory.observe({ watchesPage: (_space, page) => page > first, access: () => true });
+    memory.observe({ watchesPage: (_space, page) => page > first, halts: () => true, access: () => false });
     expect(run([5, 6, first])).toEqual({ reason: 'access', executed: 0 });
     memory.observe(undefined);
     space.protect(first + 8, PAGE_SIZE, 1);

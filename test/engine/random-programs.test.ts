@@ -76,7 +76,9 @@ function compare(seed, selfModifying) {
   const refuses = (address, size) => watched !== undefined && address <= watched && watched < address + size;
   const observer = {
     watchesPage: (_space, page) => page <= watched && watched < page + PAGE_SIZE,
-    access: (_space, address, size) => refuses(address, size),
+    halts: (_space, address, size) => refuses(address, size),
+    // Whatever else is on the page gets muted, and the watched byte must still halt each access.
+    access: () => true,
   };
   const reference = createSubject(instructionSet, {}, code, seed);
   reference.processor = referenceProcessor(instructionSet, refuses);

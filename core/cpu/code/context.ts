@@ -1,7 +1,7 @@
 import { PAGE_SIZE } from '../../memory/address-space';
-import { PROCESSOR_AREA_BYTES, TLB_START } from '../../memory/arena';
-import { PAGE_BITS, TLB_ENTRIES, TLB_ENTRY_BITS, TlbField } from '../../memory/tlb';
-import { type Code, i32, i64, Type } from '../../wasm/code';
+import { MUTE_TABLE_START, PROCESSOR_AREA_BYTES, TLB_START } from '../../memory/arena';
+import { PAGE_BITS, TLB_ENTRIES, TLB_ENTRY_BITS, TlbField, WATCHED } from '../../memory/tlb';
+import { choose, type Code, i32, i64, Type } from '../../wasm/code';
 import type { Signature } from '../../wasm/module';
 
 /* The contract between the interpreter, compiled code and the TypeScript that drives them. */
@@ -97,6 +97,37 @@ export const lookUp = {
   misses(entry: Code, address: Code, size: number, access: 'read' | 'write' | 'execute'): Code {
     const within = i64.sub(address, i64.load(entry, TLB_START + TlbField[access]));
     return i64.lessUnsigned(i64.constant(PAGE_SIZE - size), within);
+  },
+
+  /**
+   * For an access that misses: whether it does so for more than its page being watched, or some of its bytes lack these
+   * `Muted` bits. A size that is not known until it runs is at most 8.
+   */
+  isUnmuted(
+    entry: Code,
+    address: Code,
+    size: number | { readonly code: Code },
+    access: 'read' | 'write',
+    bits: number,
+  ): Code {
+    const sizeCode = typeof size === 'number' ? i64.constant(size) : size.code;
+    const within = i64.sub(address, i64.xor(i64.load(entry, TLB_START + TlbField[access]), i64.constant(WATCHED)));
+    const map = i32.load(i32.shiftRight(entry, i32.constant(TLB_ENTRY_BITS - 2)), MUTE_TABLE_START);
+    // Words are read up to the access's last byte, so that none passes the end of the arena.
+    const lastWord = i32.add(i32.add(map, i32.wrap(i64.add(within, sizeCode))), i32.constant(-8));
+    const lacks = (back: number, bytes: Code): Code => {
+      const everyByte = i64.constant(BigInt(bits) * 0x0101_0101_0101_0101n);
+      const missing = i64.and(i64.xor(i64.load(i32.sub(lastWord, i32.constant(back))), everyByte), everyByte);
+      return i64.shiftRight(missing, i64.sub(i64.constant(64), i64.shiftLeft(bytes, i64.constant(3))));
+    };
+    const words =
+      typeof size === 'number'
+        ? Array.from({ length: Math.ceil(size / 8) }, (_, index) =>
+            lacks(8 * index, i64.constant(Math.min(8, size - 8 * index))),
+          )
+        : [lacks(0, size.code)];
+    const isElsewhere = i64.lessUnsigned(i64.sub(i64.constant(PAGE_SIZE), sizeCode), within);
+    return choose(Type.i32, isElsewhere, i32.constant(1), i32.isZero(i64.isZero(words.reduce((a, b) => i64.or(a, b)))));
   },
 
   offset: (entry: Code, address: Code): Code =>

@@ -45,6 +45,7 @@ export class Compiler implements RegionSource, CodeListener {
   /** Records that have been stops, and so may well be again. Every function that runs one looks for a stop there. */
   private readonly stops = new Set<number>();
   private readonly lazyFlags: LazyFlags;
+  private testsMuteMaps = false;
   private functionCount = 1;
   private moduleCount = 0;
   private stepCount = 0;
@@ -74,6 +75,13 @@ export class Compiler implements RegionSource, CodeListener {
     if (!this.users.has(record) || this.stops.has(record)) return;
     this.forget(record);
     this.stops.add(record);
+  }
+
+  /** From now on, functions run on through muted accesses. That takes more code, which a plain run is spared. */
+  testMuteMaps(): void {
+    if (this.testsMuteMaps) return;
+    this.testsMuteMaps = true;
+    for (const record of this.users.keys()) this.forget(record);
   }
 
   /** Drops the functions that run this instruction. */
@@ -136,7 +144,7 @@ export class Compiler implements RegionSource, CodeListener {
     const { arena, cache, table, interpret } = this.setup;
     for (const { record } of regions.flat()) if (this.field(record, Header.stops) !== INTERRUPT) this.stops.add(record);
     const checksStop = ({ record }: Step): boolean => this.stops.has(record);
-    const options = { heap: cache.heap, lazyFlags: this.lazyFlags, checksStop };
+    const options = { heap: cache.heap, lazyFlags: this.lazyFlags, checksStop, testsMuteMaps: this.testsMuteMaps };
     const functions = regions.map(([entry], index): WasmFunction =>
       emitRegion(`${entry.instruction.address.toString(16)}.${index}`, entry, options),
     );

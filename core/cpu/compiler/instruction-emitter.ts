@@ -1,3 +1,4 @@
+import { Muted } from '../../memory/mute-maps';
 import { call, type Code, i32, i64, type Local } from '../../wasm/code';
 import type { CodeHeap } from '../code/code-heap';
 import { Context, fixed, lookUp } from '../code/context';
@@ -12,10 +13,11 @@ import { constantOf, type Node, splitAddress, type Values } from './values';
 export interface Surroundings {
   readonly values: Values;
   readonly heap: CodeHeap;
+  readonly testsMuteMaps: boolean;
   /** A 32-bit local for a TLB entry. */
   readonly entry: Local;
-  /** Leaves the instruction, with none of it done, to the interpreter. */
-  declineIf(condition: Code, path: Path, place: Place): void;
+  /** Leaves the instruction, with none of it done, to the interpreter. `andAlso` is tried only if the condition holds. */
+  declineIf(condition: Code, path: Path, place: Place, andAlso?: Code): void;
   /** Goes on to the next instruction along a fork of the path, once `finish` has completed this one on it. */
   finishIf(condition: Code, path: Path, place: Place, finish: (fork: Path) => void): void;
 }
@@ -26,6 +28,8 @@ interface Span {
   from: bigint;
   to: bigint;
   write: boolean;
+  /** The `Muted` bits that let it pass on a watched page, or 0 in code that tests none. */
+  muted: number;
 }
 
 /** A span that lies in one page that the TLB has, and the arena offset of its first byte. */
@@ -37,13 +41,14 @@ interface Translation extends Span {
 export class Translations {
   private readonly made: Translation[] = [];
 
-  find({ base, from, to, write }: Span, path: Path): Translation | undefined {
+  find({ base, from, to, write, muted }: Span, path: Path): Translation | undefined {
     return this.made.findLast(
       (made) =>
         made.base === base &&
         made.from <= from &&
         made.to >= to &&
         (made.write || !write) &&
+        (made.muted & muted) === muted &&
         path.scope.has(made.offset),
     );
   }
@@ -71,11 +76,12 @@ export class InstructionEmitter {
     const { path, nodes } = this;
     const { ops, stores, writes } = this.place.step.instruction;
     for (const op of ops) nodes.push(this.nodeOf(op));
-    for (const op of ops) if (op.op === 'load') this.noteAccess(this.spanOf(op.address, op.size, op.forUpdate));
-    for (const { address, size } of stores) this.noteAccess(this.spanOf(address, size, true));
+    for (const op of ops)
+      if (op.op === 'load') this.noteAccess(this.spanOf(op.address, op.size, op.forUpdate, Muted.read));
+    for (const { address, size } of stores) this.noteAccess(this.spanOf(address, size, true, Muted.write));
 
     ops.forEach((op, index) => this.emitEffect(op, index));
-    const targets = stores.map(({ address, size }) => this.translate(this.spanOf(address, size, true)));
+    const targets = stores.map(({ address, size }) => this.translate(this.spanOf(address, size, true, Muted.write)));
     stores.forEach(({ size, value }, index) => {
       const [offset, displacement] = targets[index];
       path.scope.emit(i64.storeSized[size](offset, path.scope.value(nodes[value]), displacement));
@@ -108,7 +114,7 @@ export class InstructionEmitter {
     const { around, path, place, nodes } = this;
     const { scope } = path;
     if (op.op === 'load') {
-      const [offset, displacement] = this.translate(this.spanOf(op.address, op.size, op.forUpdate));
+      const [offset, displacement] = this.translate(this.spanOf(op.address, op.size, op.forUpdate, Muted.read));
       scope.define(nodes[index], i64.loadSized[op.size](offset, displacement));
     } else if (op.op === 'raiseIf') {
       if (constantOf(nodes[op.condition]) !== 0n) around.declineIf(scope.test(nodes[op.condition]), path, place);
@@ -134,12 +140,13 @@ export class InstructionEmitter {
     path.executed++;
   }
 
-  private spanOf(address: Value, size: number, write: boolean): Span {
+  private spanOf(address: Value, size: number, write: boolean, kind: number): Span {
     const node = this.nodes[address];
     const value = constantOf(node);
     const { base, displacement } =
       value === undefined ? splitAddress(node) : { base: this.around.values.constant(0n), displacement: value };
-    return { base, from: displacement, to: displacement + BigInt(size), write };
+    const muted = this.around.testsMuteMaps ? kind : 0;
+    return { base, from: displacement, to: displacement + BigInt(size), write, muted };
   }
 
   private noteAccess(span: Span): void {
@@ -148,6 +155,7 @@ export class InstructionEmitter {
     if (span.from < touched.from) touched.from = span.from;
     if (span.to > touched.to) touched.to = span.to;
     touched.write ||= span.write;
+    touched.muted |= span.muted;
   }
 
   /** Gives an arena offset and a displacement from it. */
@@ -165,8 +173,9 @@ export class InstructionEmitter {
     )!;
     const address = path.scope.value(around.values.offset(span.base, span.from));
     path.scope.emit(around.entry.set(lookUp.entryOf(address)));
-    const misses = lookUp.misses(around.entry.get, address, Number(span.to - span.from), span.write ? 'write' : 'read');
-    around.declineIf(misses, path, this.place);
+    const sought = [around.entry.get, address, Number(span.to - span.from), span.write ? 'write' : 'read'] as const;
+    const isUnmuted = span.muted === 0 ? undefined : lookUp.isUnmuted(...sought, span.muted);
+    around.declineIf(lookUp.misses(...sought), path, this.place, isUnmuted);
     const translation = { ...span, offset: around.values.opaque() };
     path.scope.define(translation.offset, i64.fromUnsigned(lookUp.offset(around.entry.get, address)));
     this.translations.add(translation);

@@ -1,4 +1,4 @@
-import { block, branch, type Code, Control, i32, i64, leave, type Local, loop } from '../../wasm/code';
+import { block, branch, branchIf, type Code, Control, i32, i64, leave, type Local, loop } from '../../wasm/code';
 import { tailCallIndirect, Type, when } from '../../wasm/code';
 import { Locals, type WasmFunction } from '../../wasm/module';
 import type { CodeHeap } from '../code/code-heap';
@@ -17,6 +17,7 @@ import { type Node, Values } from './values';
 export interface RegionOptions {
   readonly heap: CodeHeap;
   readonly lazyFlags: LazyFlags;
+  readonly testsMuteMaps: boolean;
   /** Whether the step must look for a stop each time it is reached. */
   checksStop(step: Step): boolean;
 }
@@ -37,6 +38,7 @@ class RegionEmitter implements Surroundings {
   readonly locals = new Locals(REGION_SIGNATURE);
   readonly values = new Values();
   readonly heap: CodeHeap;
+  readonly testsMuteMaps: boolean;
   readonly entry = this.locals.add(Type.i32);
   private readonly budget: Local = this.locals.parameters[0];
   private readonly record = this.locals.add(Type.i32);
@@ -54,6 +56,7 @@ class RegionEmitter implements Surroundings {
     private readonly options: RegionOptions,
   ) {
     this.heap = options.heap;
+    this.testsMuteMaps = options.testsMuteMaps;
     this.state = new RegionState(this.locals, this.values, new LocalPool(this.locals), options.lazyFlags);
     this.places = analyseControlFlow(first);
   }
@@ -91,11 +94,11 @@ class RegionEmitter implements Surroundings {
     ];
   }
 
-  declineIf(condition: Code, path: Path, place: Place): void {
+  declineIf(condition: Code, path: Path, place: Place, andAlso?: Code): void {
     path.saveRegisters();
     // Flags that will be published anyway are published once here, and not on every way out.
     if (!this.overwritesFlags(place, () => false)) path.publishFlags();
-    this.emitDecline(condition, path, place);
+    this.emitDecline(condition, path, place, andAlso);
   }
 
   finishIf(condition: Code, path: Path, place: Place, finish: (fork: Path) => void): void {
@@ -192,11 +195,12 @@ class RegionEmitter implements Surroundings {
     path.scope.emit(when(condition, fork.scope.code));
   }
 
-  private emitDecline(condition: Code, path: Path, place: Place): void {
+  private emitDecline(condition: Code, path: Path, place: Place, andAlso?: Code): void {
     this.labels.push('if');
     const resume = [this.record.set(i32.constant(place.step.record)), this.branchTo('decline')];
+    const reprieve = andAlso === undefined ? [] : branchIf(i32.isZero(andAlso), 0);
     this.labels.pop();
-    path.scope.emit(when(condition, path.publishFlagsAside(), this.charge(path.executed), resume));
+    path.scope.emit(when(condition, reprieve, path.publishFlagsAside(), this.charge(path.executed), resume));
   }
 
   /** The interpreter runs the last few instructions of a budget, so that nothing else here need count them. */

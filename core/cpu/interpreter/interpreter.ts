@@ -1,3 +1,4 @@
+import { Muted } from '../../memory/mute-maps';
 import { block, branch, branchIf, call, callIndirect, type Code, Control, i32, i64 } from '../../wasm/code';
 import { drop, leave, loop, select, switchOn, Type, when } from '../../wasm/code';
 import { compileModule, Locals, type Signature, type WasmFunction } from '../../wasm/module';
@@ -124,9 +125,12 @@ function handler(family: Family, member: number, depth: number): Code {
   const readThree = [readBoth, c.set(operand(OPERATION_BYTES + Field.a))];
   const size = SIZES[member % SIZES.length];
   const bits = (size * 8) as Bits;
-  const access = (kind: 'read' | 'write', slowPath: Code): Code => [
+  const access = (kind: 'read' | 'write', muted: number, slowPath: Code): Code => [
     entry.set(lookUp.entryOf(a.tee(addressOf(at.get)))),
-    when(lookUp.misses(entry.get, a.get, size, kind), abandonIfTold(slowPath), next(OPERATION_BYTES, 1)),
+    when(
+      lookUp.misses(entry.get, a.get, size, kind),
+      when(lookUp.isUnmuted(entry.get, a.get, size, kind, muted), abandonIfTold(slowPath), next(OPERATION_BYTES, 2)),
+    ),
   ];
 
   switch (family) {
@@ -167,12 +171,12 @@ function handler(family: Family, member: number, depth: number): Code {
     case 'load':
     case 'loadForUpdate':
       return [
-        access(family === 'load' ? 'read' : 'write', call(Callee.load, at.get)),
+        access(family === 'load' ? 'read' : 'write', Muted.read, call(Callee.load, at.get)),
         give(i64.loadSized[size](lookUp.offset(entry.get, a.get))),
       ];
     case 'store':
       return [
-        access('write', call(Callee.store, at.get, constant(1))),
+        access('write', Muted.write, call(Callee.store, at.get, constant(1))),
         i64.storeSized[size](lookUp.offset(entry.get, a.get), operand(Field.d)),
         next(),
       ];
@@ -225,6 +229,10 @@ function storeGroup(depth: number): Code {
       entry.set(lookUp.entryOf(a.tee(addressOf(store)))),
       when(
         i32.or(lookUp.misses(entry.get, a.get, 1, 'write'), lookUp.misses(entry.get, lastByte, 1, 'write')),
+        branchIf(
+          i32.isZero(lookUp.isUnmuted(entry.get, a.get, { code: i64.fromUnsigned(size) }, 'write', Muted.write)),
+          0,
+        ),
         abandonIfTold(call(Callee.store, i32.add(at.get, constant(OPERATION_BYTES)), field(Field.d))),
         advance(bytesOf(i32.add(field(Field.d), constant(1)))),
         branch(depth + 2),

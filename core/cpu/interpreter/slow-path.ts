@@ -1,5 +1,6 @@
 import { ADDRESS_LIMIT, type Access, MemoryFault, PAGE_SIZE } from '../../memory/address-space';
 import type { Arena } from '../../memory/arena';
+import type { AccessObserver } from '../../memory/memory';
 import type { PagedMemory } from '../../memory/paged-memory';
 import type { PagedSpace } from '../../memory/paged-space';
 import type { Tlb } from '../../memory/tlb';
@@ -9,13 +10,15 @@ import { Field, Opcode, OPERATION_BYTES, SIZES } from './bytecode';
 
 const DONE = 0;
 
-/** The accesses that miss the TLB: first touches, faults, watched pages, writes to code, and those that span pages. */
+/** The accesses that miss the TLB: first touches, faults, watched bytes, writes to code, and those that span pages. */
 export class SlowPath {
   space!: PagedSpace;
   /** Why the last access was refused. Undefined if the observer refused it. */
   fault: MemoryFault | undefined;
   /** While this lasts, a miss only fills the TLB, so that compiled code gets to make the access. */
   retriesLeft = 0;
+  /** Off for a run so short that muting would cost more than it saves. */
+  mutes = false;
   private readonly arena: Arena;
   private readonly tlb: Tlb;
 
@@ -40,7 +43,7 @@ export class SlowPath {
     if (known === 0 && this.faults(operation, address, size, forUpdate ? 'write' : 'read')) return Exit.refused;
     const observer = known === 0 ? space.observerOf(address, size) : this.memory.observer;
     if (!observer && this.retriesLeft > 0) return this.fillForRetry(operation, 1, forUpdate);
-    if (observer?.access(space, address, size, false)) return Exit.refused;
+    if (observer?.halts?.(space, address, size, false)) return Exit.refused;
 
     arena.words[destination >> 2] = arena.words[(destination >> 2) + 1] = 0;
     if (known !== 0) this.copy(known, destination, size);
@@ -49,6 +52,7 @@ export class SlowPath {
       this.copy(this.open(address, false), destination, head);
       if (head < size) this.copy(this.open(address + head, false), destination + head, size - head);
     }
+    if (observer) this.tell(observer, address, size, false);
     return DONE;
   }
 
@@ -65,21 +69,31 @@ export class SlowPath {
       allKnown = false;
     }
     let watched = false;
-    let refused = false;
     for (let operation = first; operation < end; operation += OPERATION_BYTES) {
       const address = this.addressOf(operation);
       const size = this.storeSize(operation);
       const observer = allKnown ? this.memory.observer : space.observerOf(address, size);
       if (observer) watched = true;
-      if (observer?.access(space, address, size, true)) refused = true;
+      if (observer?.halts?.(space, address, size, true)) return Exit.refused;
     }
-    if (refused) return Exit.refused;
     if (!watched && this.retriesLeft > 0) return this.fillForRetry(first, count, true);
 
+    for (let operation = first; watched && operation < end; operation += OPERATION_BYTES) {
+      const address = this.addressOf(operation);
+      const size = this.storeSize(operation);
+      const observer = allKnown ? this.memory.observer : space.observerOf(address, size);
+      if (observer) this.tell(observer, address, size, true);
+    }
     tlb.codeWasWritten = false;
     for (let operation = first; operation < end; operation += OPERATION_BYTES) this.write(operation);
     if (tlb.codeWasWritten) this.arena.words[Context.activeStops >> 2] |= INTERRUPT;
     return DONE;
+  }
+
+  private tell(observer: AccessObserver, address: Address, size: number, write: boolean): void {
+    const { space } = this;
+    const isMuted = observer.access(space, address, size, write);
+    if (isMuted && this.mutes) this.memory.pages.muteMaps.mute(space.id, address, size, write);
   }
 
   private fillForRetry(first: number, count: number, write: boolean): number {
@@ -104,7 +118,8 @@ export class SlowPath {
     const { space } = this;
     const page = Math.floor(address / PAGE_SIZE);
     const { offset } = write ? space.frameToWrite(page) : space.frameToRead(page);
-    this.tlb.allowData(page, offset, write, space.observerOf(address, 1) !== undefined);
+    const muteMap = space.observerOf(address, 1) && this.memory.pages.muteMaps.offsetOf(space.id, page);
+    this.tlb.allowData(page, offset, write, muteMap);
     return offset + (address & (PAGE_SIZE - 1));
   }
 
