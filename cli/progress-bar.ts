@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { SingleBar } from 'cli-progress';
-import { plural } from '../core/check/wording';
+import { plural } from '../core/check/report/wording';
 import type { FilesProgress } from '../host/check-files';
 import { printable } from './display';
 

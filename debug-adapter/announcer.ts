@@ -4,8 +4,8 @@ import { eventTitle, tellEvent, tellOutcome, tellVerdict } from '../core/debug/n
 import type { BreakpointKind, Stop } from '../core/debug/stop';
 import type { Machine } from '../core/machine/machine';
 import type { Outcome } from '../core/machine/outcome';
-import type { ThreadRecord } from '../core/machine/tasks';
-import { itemsOf } from '../core/machine/trace';
+import type { MachineThread } from '../core/machine/thread';
+import { itemsOf } from '../core/support/log';
 import type { Client } from './client';
 import type { CustomEvents } from './protocol';
 
@@ -43,7 +43,7 @@ export class Announcer {
   }
 
   /** The live ones, and one whose end the run has stopped at. */
-  get threads(): ThreadRecord[] {
+  get threads(): MachineThread[] {
     return this.machine.threads.filter(({ id, exited }) => !exited || id === this.target.stop.thread);
   }
 
@@ -68,8 +68,7 @@ export class Announcer {
     for (const piece of pieces) client.event('output', piece);
 
     const warnings = machine.warnings.map((gap) => `Not modelled: ${gap}`);
-    if (machine.world.journal.truncated)
-      warnings.push('The run has more output or events than are kept. Later ones are not shown');
+    if (machine.isTruncated) warnings.push('The run has more output or events than are kept. Later ones are not shown');
     for (const warning of warnings) {
       if (!this.warningsShown.has(warning)) client.say(`warning: ${warning}`);
       this.warningsShown.add(warning);

@@ -3,7 +3,7 @@ import type { Row } from '../core/debug/row';
 import type { Stop } from '../core/debug/stop';
 import { GlobalViewpoint, type Viewpoint } from '../core/debug/viewpoint';
 import type { Machine } from '../core/machine/machine';
-import type { ThreadRecord } from '../core/machine/tasks';
+import type { MachineThread } from '../core/machine/thread';
 import type { Files } from '../core/support/files';
 import type { Work } from '../core/support/work';
 import type { Arguments } from './arguments';
@@ -60,7 +60,7 @@ export class Session {
     return this.debuggee?.target.machine;
   }
 
-  get threads(): ThreadRecord[] {
+  get threads(): MachineThread[] {
     return this.debuggee && this.debuggee.phase !== 'ended' ? this.debuggee.announcer.threads : [];
   }
 
@@ -83,7 +83,7 @@ export class Session {
   }
 
   /** The thread that `threadId` names, or else that of the last stop. */
-  threadOf(args: Arguments): ThreadRecord {
+  threadOf(args: Arguments): MachineThread {
     const { machine, stop } = this.stopped;
     const id = args.optionalInteger('threadId') ?? stop.thread;
     if (id < 1 || id > machine.threads.length) throw refusals.noThread(id);

@@ -1,7 +1,7 @@
 import { basename } from 'pathe';
 import * as vscode from 'vscode';
 import type { Report } from '../core/check';
-import { plural } from '../core/check/wording';
+import { plural } from '../core/check/report/wording';
 import { command, showError } from './commands';
 import { pathOf } from './files';
 import { debugReported } from './race-map';

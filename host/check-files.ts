@@ -1,6 +1,6 @@
 import { type Check, checkFile } from '../core/check';
 import { unsearched } from '../core/check/check-file';
-import { emptyReport } from '../core/check/report';
+import { emptyReport } from '../core/check/report/report';
 import { INTERRUPTED } from '../core/check/supervision';
 import { nodeControls } from './controls';
 import { nodeFiles } from './node-files';

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
-import { symbolAddress } from '../../core/machine/symbols';
-import { itemsOf } from '../../core/machine/trace';
+import { symbolAddress } from '../../core/image/modules';
 import type { Scenario } from '../../core/scenario/scenario';
 import { Run } from '../../core/schedule/run';
 import { ARCHITECTURES } from '../../core/support/architecture';
+import { itemsOf } from '../../core/support/log';
 import { nodeFiles, PACKAGE_ROOT } from '../../host/node-files';
 import { loadFile } from '../../test/support/scenario';
 
@@ -23,7 +23,7 @@ function cost(scenario: Scenario): string {
   const step = (): void => {
     if (run.advance(1) === 'ended') throw new Error(`${scenario.file} ended before its section did`);
   };
-  const faults = (): number => machine.world.journal.count('fault') + machine.world.journal.count('deferred_fault');
+  const faults = (): number => machine.count('fault') + machine.count('deferred_fault');
 
   while (!isAt('section_start')) step();
   const before = { instructions: thread.instructions, faults: faults() };

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { openProgram } from '../../core/kernels/linux/program';
 import { describeShortfall } from '../../core/machine/shortfall';
-import type { Output } from '../../core/machine/trace';
+import type { GuestOutput } from '../../core/monitors/monitor';
 import { bareProgram } from '../../core/scenario/bare-program';
 import { Run } from '../../core/schedule/run';
 import { InputError } from '../../core/support/diagnostic';
@@ -22,13 +22,13 @@ export async function exec(path: string, args: string[], { sysroot }: { readonly
   });
   const run = new Run(bareProgram(program), files);
   const { machine } = run;
-  machine.world.onOutput = passOn;
-  machine.world.journal.keepsEvents = false;
+  machine.keep(false, false);
+  machine.attach({ output: passOn });
   run.advanceTo(Infinity);
 
   for (const gap of machine.warnings) complain(`warning: not modelled: ${gap}`);
   const { outcome } = machine;
-  const { ending } = machine.world.process(1);
+  const { ending } = machine.processes[0];
   if (ending?.kind === 'exit') return ending.status;
   if (ending) return KILLED_BY_SIGNAL + ending.signal;
   if (outcome?.kind === 'failed') complain(`${outcome.failure.kind}: ${outcome.failure.message}`);
@@ -38,7 +38,7 @@ export async function exec(path: string, args: string[], { sysroot }: { readonly
 }
 
 /** Synchronous, because the run never yields to the event loop, and a slow reader should slow the guest. */
-function passOn({ stream, bytes }: Output): void {
+function passOn({ stream, bytes }: GuestOutput): void {
   for (let written = 0; written < bytes.length;) {
     try {
       written += fs.writeSync(DESCRIPTORS[stream], bytes, written);

@@ -1,4 +1,4 @@
-import { emptyReport } from '../../core/check/report';
+import { emptyReport } from '../../core/check/report/report';
 import { lintScenario } from '../../core/scenario/lint';
 import { nodeFiles } from '../../host/node-files';
 import { expandPaths } from '../inputs';

@@ -1,8 +1,8 @@
 import { type Controls, type Report, runFile } from '../../core/check';
-import { play } from '../../core/check/play';
+import { play } from '../../core/check/report/play';
 import { Supervision } from '../../core/check/supervision';
 import { loadScenario } from '../../core/scenario/load';
-import { LivelockWatch } from '../../core/schedule/livelock-watch';
+import { LivelockWatch } from '../../core/schedule/livelock/livelock-watch';
 import { Run } from '../../core/schedule/run';
 import { scheduleTextOf } from '../../core/schedule/transcribe';
 import { InputError } from '../../core/support/diagnostic';

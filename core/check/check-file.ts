@@ -4,7 +4,7 @@ import type { Scenario } from '../scenario/scenario';
 import { InputError } from '../support/diagnostic';
 import type { Files } from '../support/files';
 import { type Check, type CheckOptions, checkScenario } from './check-scenario';
-import { emptyReport, type Report, reportDiagnostic } from './report';
+import { emptyReport, type Report, reportDiagnostic } from './report/report';
 import { runScenario, type RunScenarioOptions } from './run-scenario';
 
 /* From a path to a report, whatever the file holds. */

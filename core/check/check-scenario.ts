@@ -1,23 +1,29 @@
 import type { Module } from '../image/image';
 import type { Machine } from '../machine/machine';
 import { describeShortfall } from '../machine/shortfall';
-import { isWindow } from '../machine/signal-lines';
 import { DEFAULT_LIMITS, type Scenario } from '../scenario/scenario';
+import { isWindow } from '../scenario/survey';
+import { withEarlyLap } from '../schedule/livelock/early-lap';
 import { Run } from '../schedule/run';
 import { formatSchedule } from '../schedule/schedule-text';
 import { type Route, transcribe } from '../schedule/transcribe';
 import type { Files } from '../support/files';
 import { finish } from '../support/work';
-import { expectedFailure, judgeExpectedFailure, reasonsToDoubt, runWarnings, truncationWarning } from './coverage';
-import { withEarlyLap } from './early-lap';
-import { searchAll } from './passes';
-import { play, type Played } from './play';
-import { emptyReport, type Report, type ReportArrival, type ReportBounds, reportDiagnostic } from './report';
+import {
+  expectedFailure,
+  judgeExpectedFailure,
+  reasonsToDoubt,
+  runWarnings,
+  truncationWarning,
+} from './report/coverage';
+import { play, type Played } from './report/play';
+import { emptyReport, type Report, type ReportArrival, type ReportBounds, reportDiagnostic } from './report/report';
+import { reportPlace, signalLineText } from './report/wording';
+import { searchAll } from './search/bounds';
 import { LocalSearcher } from './search/local-searcher';
 import { mergeLandings } from './search/merge-results';
 import type { Landing, PassResult, Searcher } from './search/pass';
 import { type Controls, Supervision } from './supervision';
-import { reportPlace, signalLineText } from './wording';
 
 export interface CheckOptions extends Controls {
   /** Go on past the first failure, and report every place where a signal can land. */
@@ -76,7 +82,7 @@ export async function checkScenario(scenario: Scenario, files: Files, options: C
     events: played?.events ?? [],
     output: played?.output,
     arrivals: all
-      ? landings.map((landing) => reportArrival(scenario, machine.world.process(1).modules, landing))
+      ? landings.map((landing) => reportArrival(scenario, machine.processes[0].modules, landing))
       : undefined,
     diagnostics: [
       ...runWarnings(scenario, files, found, !finding && found.shortfalls.length === 0),

@@ -1,14 +1,14 @@
 import { describeShortfall } from '../machine/shortfall';
 import type { Scenario } from '../scenario/scenario';
-import { LivelockWatch } from '../schedule/livelock-watch';
+import { LivelockWatch } from '../schedule/livelock/livelock-watch';
 import { Run } from '../schedule/run';
 import { InputError } from '../support/diagnostic';
 import type { Files } from '../support/files';
 import { checkScenario } from './check-scenario';
-import { expectedFailure, runWarnings, truncationWarning } from './coverage';
 import { judgeRun } from './judge-run';
-import { play } from './play';
-import { emptyReport, type Report, reportDiagnostic } from './report';
+import { expectedFailure, runWarnings, truncationWarning } from './report/coverage';
+import { play } from './report/play';
+import { emptyReport, type Report, reportDiagnostic } from './report/report';
 import { type Controls, Supervision } from './supervision';
 
 export interface RunScenarioOptions extends Controls {
@@ -23,10 +23,10 @@ export async function runScenario(scenario: Scenario, files: Files, options: Run
 
   const run = new Run(scenario, files, { schedule });
   const { stopped, truncated, ...played } = await play(run, new LivelockWatch(run), new Supervision(options));
-  const { outcome, referee, warnings, instructionSet } = run.machine;
+  const { outcome, warnings, instructionSet } = run.machine;
   if (outcome?.kind === 'misfit') throw new InputError(outcome.reason);
 
-  const coverage = { tried: referee.triedLines(), gaps: warnings };
+  const coverage = { tried: run.machine.triedLines(), gaps: warnings };
   const cutShort =
     stopped ?? (outcome && 'reason' in outcome ? await describeShortfall(instructionSet, outcome) : undefined);
   const { verdict, reason } = judgeRun(run.machine, cutShort);

@@ -1,5 +1,5 @@
 import { type AddressSpace, PAGE_SIZE } from '../memory/address-space';
-import type { AccessObserver } from '../memory/memory';
+import type { Monitor } from '../monitors/monitor';
 import type { Address } from '../support/architecture';
 import { BYTES_SHOWN } from './format';
 
@@ -19,9 +19,9 @@ export interface SeenAccess {
 }
 
 /** Sees the accesses that data breakpoints are about. */
-export class AccessWatcher<Target extends DataRange & { readonly access: DataAccess }> implements AccessObserver {
-  /** `halt` abandons an instruction before it touches a target, `note` lets it through, and `ignore` is for replays. */
-  mode: 'halt' | 'note' | 'ignore' = 'ignore';
+export class AccessWatcher<Target extends DataRange & { readonly access: DataAccess }> implements Monitor {
+  /** Off for replays. While it is on, an instruction that touches a target is a step by itself. */
+  isOn = false;
   readonly seen = new Map<Target, SeenAccess>();
 
   constructor(private readonly targets: readonly Target[]) {}
@@ -30,17 +30,23 @@ export class AccessWatcher<Target extends DataRange & { readonly access: DataAcc
     return this.targets.some((target) => overlaps(target, space, page, PAGE_SIZE));
   }
 
+  halts(space: AddressSpace, address: Address, size: number, write: boolean): boolean {
+    return this.isOn && this.touchedBy(space, address, size, write).length > 0;
+  }
+
   access(space: AddressSpace, address: Address, size: number, write: boolean): boolean {
-    if (this.mode === 'ignore') return false;
-    let touched = false;
-    for (const target of this.targets) {
-      if (target.access === (write ? 'read' : 'write') || !overlaps(target, space, address, size)) continue;
-      touched = true;
+    const touched = this.touchedBy(space, address, size, write);
+    for (const target of this.isOn ? touched : []) {
       const earlier = this.seen.get(target);
       const before = earlier?.before ?? sampleOf(space, target);
       this.seen.set(target, { write: write || !!earlier?.write, before });
     }
-    return touched && this.mode === 'halt';
+    return touched.length === 0;
+  }
+
+  private touchedBy(space: AddressSpace, address: Address, size: number, write: boolean): Target[] {
+    const other = write ? 'read' : 'write';
+    return this.targets.filter((target) => target.access !== other && overlaps(target, space, address, size));
   }
 }
 

@@ -2,10 +2,10 @@ import type { InstructionSet } from '../cpu/instruction-set';
 import type { LiftedInstruction } from '../cpu/micro-ops';
 import type { Module, SourceLine } from '../image/image';
 import { lazy } from '../image/lazy';
+import { moduleAt, sourceAt, symbolAt } from '../image/modules';
 import { afterPrologue } from '../inspect/prologue';
 import type { Process } from '../kernels/kernel-host';
 import type { Machine } from '../machine/machine';
-import { moduleAt, sourceAt, symbolAt } from '../machine/symbols';
 import type { AddressSpace } from '../memory/address-space';
 import type { Address } from '../support/architecture';
 

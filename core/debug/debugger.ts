@@ -1,15 +1,16 @@
 import { History, type HistoryLimits } from '../history/history';
-import type { Work } from '../support/work';
 import { callStack } from '../inspect/call-stack';
 import type { Frame } from '../inspect/frame';
 import type { Thread } from '../kernels/kernel-host';
 import type { Choice } from '../machine/choice';
 import type { Machine } from '../machine/machine';
-import type { ThreadRecord } from '../machine/tasks';
-import { itemsOf, type MachineEvent } from '../machine/trace';
+import type { MachineThread } from '../machine/thread';
+import type { MachineEvent } from '../monitors/monitor';
 import type { Run } from '../schedule/run';
 import { type Address, hex } from '../support/architecture';
 import { InputError } from '../support/diagnostic';
+import { itemsOf } from '../support/log';
+import type { Work } from '../support/work';
 import { type Anchor, anchorOf } from './anchor';
 import { type Destination, instructionBack, lineBack, lineBackInto, outBack, outOfInlineBack } from './backward-steps';
 import type { Breakpoints } from './breakpoints';
@@ -24,7 +25,7 @@ import { hasMemory } from './viewpoint';
 
 export interface StepRequest {
   readonly kind: 'over' | 'into' | 'out';
-  readonly thread: ThreadRecord;
+  readonly thread: MachineThread;
   readonly byInstruction?: boolean;
   /** No other thread runs meanwhile. */
   readonly alone?: boolean;
@@ -164,7 +165,7 @@ export class Debugger {
   }
 
   /** Innermost first, without the macros that the thread stands just before. */
-  *framesOf(thread: ThreadRecord): Generator<Frame> {
+  *framesOf(thread: MachineThread): Generator<Frame> {
     if (!hasMemory(thread.process)) return;
     const levels = (this.stop.thread === thread.id && this.stop.levels) || Infinity;
     let isTop = true;
@@ -212,14 +213,14 @@ export class Debugger {
   }
 
   /** A thread inside a system call is still on the line that made it. */
-  private placeOf(thread: ThreadRecord): { shown: Place; hidden: number } {
+  private placeOf(thread: MachineThread): { shown: Place; hidden: number } {
     const pc = thread.callSite ?? thread.registers.pc;
     const place = codeMapOf(this.machine, thread.process).placeAt(pc);
     const shown = this.stop.thread === thread.id ? place.slice(0, this.stop.levels) : place;
     return { shown, hidden: place.length - shown.length };
   }
 
-  private hasSource(thread: ThreadRecord): boolean {
+  private hasSource(thread: MachineThread): boolean {
     if (this.machine.scenario.code.kind === 'assembly') return true;
     let searched = 0;
     for (const frame of this.framesOf(thread)) {
@@ -228,7 +229,7 @@ export class Debugger {
     return false;
   }
 
-  private callerOf(thread: ThreadRecord): Anchor | undefined {
+  private callerOf(thread: MachineThread): Anchor | undefined {
     if (thread.exited) return undefined;
     for (const { kind, returnAddress: pc, cfa: sp } of this.framesOf(thread)) {
       if (kind === 'kernel') continue;
@@ -241,7 +242,7 @@ export class Debugger {
     if (this.machine.outcome) throw new InputError('The run has ended. Step back first, and change the value there.');
   }
 
-  private edit(what: string, thread: number, change: (thread: ThreadRecord) => void): void {
+  private edit(what: string, thread: number, change: (thread: MachineThread) => void): void {
     this.history.edit(`${what} at step ${this.history.step}`, ({ threads }) => change(threads[thread - 1]));
     this.detector.noteEdit();
   }

@@ -1,6 +1,6 @@
+import { describeAddress, findSymbol } from '../image/modules';
 import type { Thread } from '../kernels/kernel-host';
 import type { Machine } from '../machine/machine';
-import { describeAddress, findSymbol } from '../machine/symbols';
 import { evaluate } from '../scenario/evaluate';
 import type { Expression } from '../scenario/expression';
 import { type Address, hex, toAddress } from '../support/architecture';

@@ -1,7 +1,7 @@
 import type { Disassembler } from '../cpu/instruction-set';
 import type { SourceLine } from '../image/image';
+import { describeAddress, sourceAt, symbolAt } from '../image/modules';
 import { sourceName } from '../image/source-names';
-import { describeAddress, sourceAt, symbolAt } from '../machine/symbols';
 import type { Address } from '../support/architecture';
 import type { Viewpoint } from './viewpoint';
 

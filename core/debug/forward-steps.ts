@@ -1,5 +1,5 @@
+import { THREAD_RETURN } from '../kernels/kernel-host';
 import type { Work } from '../support/work';
-import { THREAD_RETURN } from '../machine/layout';
 import { type Anchor, anchorOf } from './anchor';
 import { isWithin, type Place, sharedLevels } from './code-map';
 import { move, MOVES_WITHOUT_SOURCE, runToSource, runUntilBack } from './moves';

@@ -1,5 +1,5 @@
 import type { Machine } from '../machine/machine';
-import type { MachineEvent } from '../machine/trace';
+import type { MachineEvent } from '../monitors/monitor';
 
 /** A signal that cannot be caught is met inside the kernel, so its events say nothing of any handler. */
 export function staysInKernel({ scenario }: Machine, { signal }: MachineEvent): boolean {

@@ -1,4 +1,4 @@
-import { describeAddress, symbolAt } from '../machine/symbols';
+import { describeAddress, symbolAt } from '../image/modules';
 import { type Address, hex, toAddress } from '../support/architecture';
 import { InputError } from '../support/diagnostic';
 import { bytesOf, formatInteger, formatProtection, hexBytes } from './format';

@@ -1,6 +1,6 @@
-import type { Work } from '../support/work';
-import { symbolAddress, symbolAt } from '../machine/symbols';
+import { symbolAddress, symbolAt } from '../image/modules';
 import type { Address } from '../support/architecture';
+import type { Work } from '../support/work';
 import { type Anchor, anchorOf, isAtOrAbove } from './anchor';
 import type { Runner } from './runner';
 

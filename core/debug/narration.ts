@@ -1,9 +1,9 @@
 import { judgeRun } from '../check/judge-run';
-import { plural } from '../check/wording';
+import { plural } from '../check/report/wording';
+import { describeAddress } from '../image/modules';
 import type { Machine } from '../machine/machine';
 import type { Outcome } from '../machine/outcome';
-import { describeAddress } from '../machine/symbols';
-import type { MachineEvent } from '../machine/trace';
+import type { MachineEvent } from '../monitors/monitor';
 import { staysInKernel } from './handlers';
 import { Viewpoint } from './viewpoint';
 import { watchRow } from './watch-view';

@@ -1,7 +1,7 @@
 import type { History } from '../history/history';
-import type { Work } from '../support/work';
-import type { ThreadRecord } from '../machine/tasks';
+import type { MachineThread } from '../machine/thread';
 import type { Address } from '../support/architecture';
+import type { Work } from '../support/work';
 import { type Anchor, isAtOrAbove } from './anchor';
 import { type Loop, LOOP_EVIDENCE, LoopFinder } from './loop-finder';
 import type { Move } from './moves';
@@ -18,7 +18,7 @@ export class Retracer {
 
   constructor(
     private readonly history: History,
-    thread: ThreadRecord,
+    thread: MachineThread,
   ) {
     this.thread = thread.id;
     this.at = footprintOf(history.machine, thread);

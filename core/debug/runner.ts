@@ -1,8 +1,8 @@
 import type { History } from '../history/history';
-import type { Work } from '../support/work';
 import type { Thread } from '../kernels/kernel-host';
-import { NO_ADDRESSES } from '../machine/address-sets';
 import type { Machine } from '../machine/machine';
+import { NO_ADDRESSES } from '../support/address-sets';
+import type { Work } from '../support/work';
 import { type CodeMap, codeMapOf } from './code-map';
 import { staysInKernel } from './handlers';
 import { LoopFinder } from './loop-finder';

@@ -1,18 +1,19 @@
 import type { History } from '../history/history';
-import type { Work } from '../support/work';
 import type { Thread } from '../kernels/kernel-host';
-import { NO_ADDRESSES, unionOf } from '../machine/address-sets';
 import type { Choice } from '../machine/choice';
 import type { Machine } from '../machine/machine';
-import { itemsOf, type MachineEvent } from '../machine/trace';
+import type { MachineEvent } from '../monitors/monitor';
 import { Unavailable } from '../scenario/expression';
+import { NO_ADDRESSES, unionOf } from '../support/address-sets';
 import { type Address, hex } from '../support/architecture';
+import { itemsOf } from '../support/log';
+import type { Work } from '../support/work';
 import { AccessWatcher, sampleOf, type SeenAccess } from './access-watcher';
 import type { Breakpoint, Breakpoints } from './breakpoints';
 import { codeMapOf } from './code-map';
 import type { Condition } from './conditions';
-import { HitCounts } from './hit-counts';
 import { formatBytes } from './format';
+import { HitCounts } from './hit-counts';
 import { lastOf, type Stop } from './stop';
 import { type DataTarget, locate } from './targets';
 
@@ -109,15 +110,14 @@ export class StopDetector {
     if (counted !== this.counted) this.counts.forgetFrom(0);
     this.counted = counted;
 
-    const wasWatching = this.watched.size > 0;
+    if (this.watched.size > 0) this.machine.detach(this.watcher);
     this.watched = new Map();
     for (const breakpoint of active) {
       const { target } = breakpoint.request;
       if (target.kind === 'data') this.watched.set(target, breakpoint);
     }
     this.watcher = new AccessWatcher([...this.watched.keys()]);
-    if (wasWatching || this.watched.size > 0)
-      this.machine.memory.observe(this.watched.size > 0 ? this.watcher : undefined);
+    if (this.watched.size > 0) this.machine.attach(this.watcher);
   }
 
   private advanceNow(budget: number, extra: ReadonlySet<Address>, log?: Logger): Stop | undefined {
@@ -128,13 +128,9 @@ export class StopDetector {
     const { pc } = thread.registers;
 
     if (watcher.seen.size > 0) watcher.seen.clear();
-    watcher.mode = 'halt';
-    if (history.advance(budget, stops) === 'access') {
-      watcher.seen.clear();
-      watcher.mode = 'note';
-      if (history.step === step) history.advance(1, stops);
-    }
-    watcher.mode = 'ignore';
+    watcher.isOn = true;
+    history.advance(budget, stops);
+    watcher.isOn = false;
 
     const stayed = history.step === step + 1 && machine.current === thread && thread.registers.pc === pc;
     return this.examine(history.latestEvents, stayed, log);

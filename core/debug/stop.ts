@@ -1,4 +1,4 @@
-import type { MachineEvent } from '../machine/trace';
+import type { MachineEvent } from '../monitors/monitor';
 
 /** The events that can stop a run, each with whether it does so by default. `failure` is the run's own end. */
 export const FILTERS = {

@@ -1,8 +1,8 @@
 import type { LiftedInstruction } from '../cpu/micro-ops';
 import type { History } from '../history/history';
-import type { Work } from '../support/work';
 import type { Machine } from '../machine/machine';
-import type { ThreadRecord } from '../machine/tasks';
+import type { MachineThread } from '../machine/thread';
+import type { Work } from '../support/work';
 import { type Anchor, anchorOf } from './anchor';
 import { type CodeMap, codeMapOf } from './code-map';
 import { staysInKernel } from './handlers';
@@ -24,7 +24,7 @@ export interface Footprint extends Anchor {
 const FIRST_STRETCH = 32;
 const LONGEST_STRETCH = 8192;
 
-export function footprintOf(machine: Machine, thread: ThreadRecord): Footprint {
+export function footprintOf(machine: Machine, thread: MachineThread): Footprint {
   const inUserCode = machine.activity(thread) === 'user';
   const code = codeMapOf(machine, thread.process);
   const showsKernel = !inUserCode && !thread.exited && code.placeAt(thread.registers.pc).length > 0;

@@ -1,4 +1,4 @@
-import { findSymbol } from '../machine/symbols';
+import { findSymbol } from '../image/modules';
 import { PAGE_SIZE } from '../memory/address-space';
 import { evaluate } from '../scenario/evaluate';
 import { type Expression, Unavailable } from '../scenario/expression';

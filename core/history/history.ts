@@ -1,9 +1,9 @@
-import { NO_ADDRESSES } from '../machine/address-sets';
 import type { Choice } from '../machine/choice';
 import type { Machine } from '../machine/machine';
-import type { MachineEvent } from '../machine/trace';
+import type { MachineEvent } from '../monitors/monitor';
 import type { Pause, Run, RunSnapshot } from '../schedule/run';
 import { composeScheduleText } from '../schedule/transcribe';
+import { NO_ADDRESSES } from '../support/address-sets';
 import { MOST_STEPS_AT_ONCE, type Work } from '../support/work';
 import { Checkpoints, countUpTo } from './checkpoints';
 
@@ -47,7 +47,7 @@ export class History {
     private readonly run: Run,
     private readonly limits = HISTORY_LIMITS,
   ) {
-    run.machine.world.onEvent = (event) => this.latestEvents.push(event);
+    run.machine.attach({ event: (event) => this.latestEvents.push(event) });
     this.save();
   }
 

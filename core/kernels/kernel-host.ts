@@ -5,6 +5,14 @@ import type { AddressSpace } from '../memory/address-space';
 import type { Address } from '../support/architecture';
 import type { Files } from '../support/files';
 
+/** In an assembly scenario, the return address of a thread's entry function. Nothing is mapped there: coming to it ends the thread. */
+export const THREAD_RETURN: Address = 0xf00;
+
+/** Names one of a kernel's objects, such as a futex word or a thread's queue. */
+export type KernelKey = string;
+/** Stands for all that has no key of its own. */
+export const EVERYTHING: KernelKey = 'everything';
+
 /* Keep ids in kernel state, never these handles: a restore may replace them. */
 
 export interface Process {
@@ -70,7 +78,13 @@ export interface KernelHost {
    * Reads guest memory for a question about this thread, such as `Kernel.isPending`. It is like `peek`, but the search
    * learns that the answer depends on these bytes, and so tries another thread's writes to them at every place.
    */
-  glance(thread: Thread, address: Address, length: number): Uint8Array;
+  inspect(thread: Thread, address: Address, length: number): Uint8Array;
+  /**
+   * Says that this step uses only the objects that it names with `touch`. Any other step writes `EVERYTHING`, and must
+   * still name those that a confined step could use.
+   */
+  confine(): void;
+  touch(key: KernelKey, write: boolean): void;
   /** The running thread gives up the processor, so switching away is no preemption. */
   yield(): void;
   output(stream: 'stdout' | 'stderr', bytes: Uint8Array): void;

@@ -115,7 +115,7 @@ export interface Kernel {
   /** Moves the clock on, and fires the timers that come due. */
   passTime?(nanoseconds: bigint): void;
 
-  /* These only read it, and read guest memory with `KernelHost.glance`. */
+  /* These only read it, and read guest memory with `KernelHost.inspect`. */
 
   activity(thread: Thread): Activity;
   /** The signal that a fault raises, so that `count(fault, SIG)` can tell faults apart. */
@@ -133,7 +133,13 @@ export interface Kernel {
   readonly view: KernelView;
 }
 
-/** The kernel's state in its own terms, for people. It reads guest memory with `peek` or `glance`. */
+/** What may be asked of a kernel from outside the machine. */
+export type KernelQuestions = Pick<
+  Kernel,
+  'activity' | 'isPending' | 'isBlocked' | 'variable' | 'alternateStackOf' | 'view'
+>;
+
+/** The kernel's state in its own terms, for people. It reads guest memory with `peek` or `inspect`. */
 export interface KernelView {
   /** The Signals scope: mask, pending queues, actions, handlers in progress. */
   signals(thread: Thread): Inspection[];

@@ -14,3 +14,9 @@ export type Choice =
   /** Picks the thread that takes a process's signal. */
   | { readonly kind: 'route'; readonly thread: number }
   | { readonly kind: 'timer'; readonly timer: string };
+
+/**
+ * What a step that needed no choice was. `access` is instructions that ended before one which a monitor halted. A halted
+ * instruction that comes first is run by itself instead.
+ */
+export type StepKind = 'instructions' | 'access' | 'kernel';

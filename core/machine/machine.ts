@@ -1,38 +1,47 @@
 import { createEngine } from '../cpu/engine';
 import type { InstructionSet } from '../cpu/instruction-set';
 import { instructionSetOf } from '../cpu/instruction-sets';
-import type { Activity, Kernel, Timer } from '../kernels/kernel';
-import type { Thread } from '../kernels/kernel-host';
+import type { Activity, KernelQuestions, Timer } from '../kernels/kernel';
+import type { Process, Thread } from '../kernels/kernel-host';
 import { type Memory, type MemorySnapshot, OutOfGuestMemory } from '../memory/memory';
+import { RULES } from '../monitors';
+import type { GuestOutput, MachineEvent, Monitor } from '../monitors/monitor';
 import type { ExpressionContext } from '../scenario/expression';
-import type { AssemblyCode, Scenario } from '../scenario/scenario';
+import type { Scenario } from '../scenario/scenario';
+import { NO_ADDRESSES } from '../support/address-sets';
 import type { Address, AddressRange } from '../support/architecture';
 import type { Files } from '../support/files';
 import { Hasher } from '../support/hasher';
-import { hashPlain } from '../support/plain-data';
-import { NO_ADDRESSES } from './address-sets';
-import { mapImage, prepareThread } from './assembly-start';
-import type { Choice } from './choice';
-import { countedEvents } from './expression-survey';
-import type { JournalSnapshot } from './journal';
-import { KernelCell, type KernelSnapshot } from './kernel-cell';
+import type { Log } from '../support/log';
+import { type RangeSet, rangesOf } from '../support/range-set';
+import type { Choice, StepKind } from './choice';
+import type { ReadListener } from './effects';
 import type { Outcome } from './outcome';
-import { Referee } from './referee';
-import type { LinesState } from './signal-lines';
-import { type StepKind, Stepper } from './stepper';
-import { addressesOf } from './symbols';
-import type { TasksSnapshot, ThreadRecord } from './tasks';
-import type { Log, MachineEvent, Output } from './trace';
-import { type Standing, World } from './world';
+import { type LinesState, SignalLines } from './signals/signal-lines';
+import { hashWorld } from './state/hash-world';
+import type { JournalSnapshot } from './state/journal';
+import { KernelCell, type KernelSnapshot } from './state/kernel-cell';
+import { startAssembly } from './state/start-assembly';
+import type { TasksSnapshot } from './state/tasks';
+import { type Standing, World } from './state/world';
+import { RuleHost } from './stepping/rule-host';
+import { Stepper } from './stepping/stepper';
+import type { MachineThread } from './thread';
 
 export type MachineOptions = NonNullable<Parameters<typeof createEngine>[1]>;
 
-export interface MachineSnapshot extends MemorySnapshot {
+/** Only the machine that made it can read it. */
+export interface MachineSnapshot {
+  release(): void;
+}
+
+interface SnapshotParts extends MachineSnapshot {
   readonly memory: MemorySnapshot;
   readonly kernel: KernelSnapshot;
   readonly tasks: TasksSnapshot;
   readonly journal: JournalSnapshot;
   readonly lines: LinesState;
+  readonly rules: readonly unknown[];
   readonly standing: Standing;
 }
 
@@ -42,13 +51,13 @@ export interface MachineSnapshot extends MemorySnapshot {
  */
 export class Machine {
   readonly instructionSet: InstructionSet;
-  readonly memory: Memory;
-  readonly kernel: Kernel;
-  readonly world: World;
-  readonly referee: Referee;
+  readonly memory: Pick<Memory, 'bytesInUse'>;
+  readonly kernel: KernelQuestions;
+  private readonly world: World;
+  private readonly rules: RuleHost;
+  private readonly lines: SignalLines;
   private readonly cell: KernelCell;
   private readonly stepper: Stepper;
-  private readonly countedEvents: readonly string[];
   /** From before the first thread came to its first boundary, in case another is chosen to go first. */
   private readonly unstarted: MachineSnapshot | undefined;
 
@@ -61,16 +70,17 @@ export class Machine {
     const { memory, processor } = createEngine(this.instructionSet, options);
     this.memory = memory;
     this.world = new World(scenario, this.instructionSet, memory, files);
-    this.kernel = scenario.kernel.boot(this.world, scenario.kernelOptions);
-    this.cell = new KernelCell(this.kernel);
-    this.referee = new Referee(this.world, this.kernel);
-    this.stepper = new Stepper(this.world, processor, this.cell, this.referee);
-    this.countedEvents = countedEvents(scenario);
+    this.cell = new KernelCell(scenario.kernel.boot(this.world, scenario.kernelOptions));
+    this.kernel = this.cell.kernel;
+    this.rules = new RuleHost(this.world, this.kernel);
+    this.lines = new SignalLines(this.world, this.cell.kernel, this.rules);
+    this.stepper = new Stepper(this.world, processor, this.cell, this.lines, this.rules);
+    this.world.monitors.install(RULES.flatMap((create) => create(this.rules) ?? []));
 
-    if (scenario.code.kind === 'assembly') this.startAssembly(scenario.code);
+    if (scenario.code.kind === 'assembly') startAssembly(this.world, this.cell.enter(), scenario.code);
     else this.cell.enter().load?.(scenario.code);
     this.unstarted = this.threads.length > 1 ? this.snapshot() : undefined;
-    this.stepper.settle('straight');
+    this.stepper.boundaries.settle('straight');
   }
 
   get steps(): number {
@@ -78,13 +88,22 @@ export class Machine {
   }
 
   /** The thread that ran last, or was switched to. It may since have blocked or exited. */
-  get current(): ThreadRecord {
-    return this.world.thread(this.world.standing.current);
+  get current(): MachineThread {
+    return this.world.current;
   }
 
   /** By id, from 1; exited ones too. */
-  get threads(): readonly ThreadRecord[] {
+  get threads(): readonly MachineThread[] {
     return this.world.threads;
+  }
+
+  get liveThreads(): readonly MachineThread[] {
+    return this.world.tasks.live;
+  }
+
+  /** By id, from 1; ended ones too. */
+  get processes(): readonly Process[] {
+    return this.world.tasks.processes;
   }
 
   /** Set once the run has ended. */
@@ -96,8 +115,13 @@ export class Machine {
     return this.world.journal.events;
   }
 
-  get output(): Log<Output> | undefined {
+  get output(): Log<GuestOutput> | undefined {
     return this.world.journal.output;
+  }
+
+  /** Some events or output were too many to keep. */
+  get isTruncated(): boolean {
+    return this.world.journal.truncated;
   }
 
   /** What the guest has asked of the kernel that the model lacks. */
@@ -117,9 +141,18 @@ export class Machine {
 
   get needsChoice(): boolean {
     if (this.recipients) return true;
-    if (this.referee.lines.firstIn('due') !== undefined) return false;
+    if (this.dueLine !== undefined) return false;
     if (!this.canRun(this.current)) return true;
     return this.world.standing.yielded && this.otherRunnableThreads().length > 0;
+  }
+
+  /** The `signal` line whose moment has come, so that sending it is the next step. */
+  get dueLine(): number | undefined {
+    return this.lines.firstIn('due');
+  }
+
+  thread(id: number): MachineThread {
+    return this.world.thread(id);
   }
 
   activity(thread: Thread): Activity | 'exited' {
@@ -131,7 +164,7 @@ export class Machine {
   }
 
   /** In turn, starting after the current one. */
-  otherRunnableThreads(): ThreadRecord[] {
+  otherRunnableThreads(): MachineThread[] {
     const { current } = this;
     const others = this.world.tasks.live.filter((thread) => thread !== current && this.canRun(thread));
     const next = others.findIndex(({ id }) => id > current.id);
@@ -140,15 +173,34 @@ export class Machine {
 
   /** The `signal` lines whose windows are open. */
   openLines(): number[] {
-    return this.referee.lines.allIn('open');
+    return this.lines.allIn('open');
+  }
+
+  sentLines(): number[] {
+    return this.lines.allIn('sent');
+  }
+
+  /** The id of the thread that a due or open line is about. */
+  threadOfLine(line: number): number | undefined {
+    return this.lines.threadOf(line);
+  }
+
+  /** Those tried in any run of this machine, as indexes into the scenario's assertions followed by its invariants. */
+  triedLines(): number[] {
+    const { assertions, invariants } = this.scenario;
+    return [...assertions, ...invariants].flatMap((line, index) => (this.rules.tried.has(line) ? [index] : []));
+  }
+
+  count(event: string): number {
+    return this.world.journal.count(event);
   }
 
   timers(): readonly Timer[] {
-    return this.kernel.timers?.() ?? [];
+    return this.cell.timers();
   }
 
-  contextOf(thread: Thread): ExpressionContext {
-    return this.referee.contextOf(this.world.thread(thread.id));
+  contextOf(thread: Thread, listener?: ReadListener): ExpressionContext {
+    return this.rules.contextOf(this.world.thread(thread.id), listener);
   }
 
   isResuming(thread: Thread): boolean {
@@ -190,7 +242,7 @@ export class Machine {
     if (choice.kind === 'timer') {
       return this.timers().some(({ name }) => name === choice.timer) ? undefined : 'that timer is not armed';
     }
-    const thread = this.threads[choice.thread - 1] as ThreadRecord | undefined;
+    const thread = this.threads[choice.thread - 1] as Thread | undefined;
     if (!thread) return 'there is no such thread';
     if (thread.exited) return `${thread.name} has ended`;
     return choice.kind === 'switch' && !this.canRun(thread) ? `${thread.name} is blocked` : undefined;
@@ -221,57 +273,76 @@ export class Machine {
     this.world.standing.outcome = outcome;
   }
 
+  /** The monitor watches from now on, whatever is restored, until it is detached. It must not change the run. */
+  attach(monitor: Monitor): void {
+    this.world.monitors.attach(monitor);
+  }
+
+  detach(monitor: Monitor): void {
+    this.world.monitors.detach(monitor);
+  }
+
+  /** For when a monitor's `watchesPage` has new answers. */
+  rewatch(): void {
+    this.world.monitors.rewatch();
+  }
+
+  /** For when a monitor wants to hear again of accesses that it has muted. */
+  unmute(): void {
+    this.world.memory.unmute();
+  }
+
+  /** Whether `events` and `output` grow. Monitors hear of them all the same. */
+  keep(events: boolean, output: boolean): void {
+    Object.assign(this.world.journal, { keepsEvents: events, keepsOutput: output });
+  }
+
+  /** Makes `warnings` what it was, for a machine that is used again. */
+  resetWarnings(warnings: readonly string[]): void {
+    this.world.gaps.clear();
+    for (const gap of warnings) this.world.gaps.add(gap);
+  }
+
   snapshot(): MachineSnapshot {
-    const memory = this.memory.snapshot();
-    return {
+    const memory = this.world.memory.snapshot();
+    const parts: SnapshotParts = {
       memory,
       kernel: this.cell.snapshot(),
       tasks: this.world.tasks.snapshot(),
       journal: this.world.journal.snapshot(),
-      lines: this.referee.lines.state,
+      lines: this.lines.state,
+      rules: this.world.monitors.snapshot(),
       standing: { ...this.world.standing },
       release: () => memory.release(),
     };
+    return parts;
   }
 
-  restore(snapshot: MachineSnapshot): void {
-    this.memory.restore(snapshot.memory);
+  restore(saved: MachineSnapshot): void {
+    const snapshot = saved as SnapshotParts;
+    this.world.memory.restore(snapshot.memory);
+    this.unmute();
     this.cell.restore(snapshot.kernel);
     this.world.tasks.restore(snapshot.tasks);
     this.world.journal.restore(snapshot.journal);
-    this.referee.lines.state = snapshot.lines;
+    this.lines.state = snapshot.lines;
+    this.world.monitors.restore(snapshot.rules);
     Object.assign(this.world.standing, snapshot.standing);
   }
 
-  /** Hashes all that can affect the rest of the run, but for the bytes in `except`. */
-  hash(hasher = new Hasher(), except?: ReadonlyMap<number, readonly AddressRange[]>): Hasher {
-    const { current, yielded, offers, orders } = this.world.standing;
-    hasher.word(current).word(Number(yielded)).words(orders);
-    hashPlain(hasher, offers);
-    for (const thread of this.threads) {
-      hasher.word(Number(thread.exited) + 2 * Number(thread.settled) + 4 * Number(thread.waited));
-      // `expect` lines read the first thread's registers even after it has ended.
-      if (thread.exited && thread.id !== 1) continue;
-      hasher.words(thread.registers.words).word(thread.process.space.id);
-      const probes = this.referee.probesOf(thread).at;
-      for (const { pc, sp } of thread.interruptions) if (probes.has(pc)) hasher.number(pc).number(sp);
+  /** Hashes all that can affect the rest of the run, but for the bytes in `except`, which go by address space. */
+  hash(hasher = new Hasher(), except: ReadonlyMap<number, RangeSet> = new Map()): Hasher {
+    const ranges = new Map<number, AddressRange[]>();
+    for (const [space, bytes] of except) {
+      hasher.word(space).word(bytes.length);
+      for (const bound of bytes) hasher.number(bound);
+      ranges.set(space, rangesOf(bytes));
     }
-    for (const name of this.countedEvents) hashPlain(hasher, this.world.journal.countsOf(name));
-    this.referee.lines.hash(hasher, this.threads);
+    hashWorld(hasher, this.world, (thread) => this.lines.stopsOf(thread));
+    this.lines.hash(hasher, this.world.threads);
     this.cell.hash(hasher);
-    this.memory.hash(hasher, except);
+    this.world.memory.hash(hasher, ranges);
     return hasher;
-  }
-
-  private startAssembly(code: AssemblyCode): void {
-    const process = this.world.createProcess();
-    mapImage(process.space, code.image);
-    this.world.addModule(process, { image: code.image, bias: 0 });
-    code.threads.forEach(({ name, entry }, index) => {
-      const [address] = addressesOf(process.modules, entry);
-      const registers = prepareThread(process.space, this.instructionSet, code, index, address);
-      this.cell.enter().adopt(this.world.createThread(process, registers, name));
-    });
   }
 
   private endIfOutOfMemory(error: unknown): void {

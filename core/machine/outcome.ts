@@ -1,16 +1,6 @@
 import type { Ending } from '../kernels/kernel-host';
-import type { FailureKind } from '../scenario/scenario';
-import type { Span } from '../support/diagnostic';
+import type { Failure } from '../monitors/monitor';
 import type { Shortfall } from './shortfall';
-
-export interface Failure {
-  readonly kind: FailureKind;
-  /** What was violated, and with what values. */
-  readonly message: string;
-  readonly thread: number;
-  /** The statement that was violated, if one was. */
-  readonly span?: Span;
-}
 
 /** How a run ended. */
 export type Outcome =

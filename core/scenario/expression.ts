@@ -64,3 +64,6 @@ export interface ExpressionContext {
   blocked(signal: number): boolean;
   writable(address: Address): boolean;
 }
+
+/** Told apart because `always` waits until the watches that it uses can be read. */
+export class UnreadableWatch extends Unavailable {}

@@ -1,6 +1,6 @@
+import { findSymbol } from '../image/modules';
 import type { Machine } from '../machine/machine';
 import type { Outcome } from '../machine/outcome';
-import { findSymbol } from '../machine/symbols';
 import type { Scenario } from '../scenario/scenario';
 import { InputError } from '../support/diagnostic';
 import { lineNamed, signalNamed } from './names';

@@ -1,8 +1,8 @@
-import { THREAD_RETURN } from '../machine/layout';
+import { symbolAddress, symbolAt } from '../image/modules';
+import { THREAD_RETURN } from '../kernels/kernel-host';
 import type { Machine } from '../machine/machine';
-import { isWindow } from '../machine/signal-lines';
-import { symbolAddress, symbolAt } from '../machine/symbols';
 import type { Scenario } from '../scenario/scenario';
+import { isWindow } from '../scenario/survey';
 import type { Address } from '../support/architecture';
 import type { Action, Decision, LineName, Place } from './schedule';
 
@@ -34,15 +34,15 @@ export function lineNamed(scenario: Scenario, { signal, ordinal }: LineName): nu
   return windowsOf(scenario, signalNamed(scenario, signal))[ordinal - 1];
 }
 
-export function nameDecision({ scenario, world }: Machine, decision: Decision): Action {
+export function nameDecision({ scenario, threads }: Machine, decision: Decision): Action {
   switch (decision.kind) {
     case 'signal':
       return { kind: 'signal', line: nameLine(scenario, decision.line) };
     case 'send':
-      return { ...decision, signal: signalWord(scenario, decision.signal), thread: world.thread(decision.thread).name };
+      return { ...decision, signal: signalWord(scenario, decision.signal), thread: threads[decision.thread - 1].name };
     case 'switch':
     case 'route':
-      return { kind: decision.kind, thread: world.thread(decision.thread).name };
+      return { kind: decision.kind, thread: threads[decision.thread - 1].name };
     default:
       return decision;
   }

@@ -1,16 +1,16 @@
-import { NO_ADDRESSES, unionOf } from '../machine/address-sets';
 import type { Choice } from '../machine/choice';
 import { Machine, type MachineOptions, type MachineSnapshot } from '../machine/machine';
-import { append, type Log } from '../machine/trace';
 import type { Scenario } from '../scenario/scenario';
+import { NO_ADDRESSES, unionOf } from '../support/address-sets';
 import type { Address } from '../support/architecture';
 import { InputError } from '../support/diagnostic';
 import type { Files } from '../support/files';
+import { append, type Log } from '../support/log';
 import type { Work } from '../support/work';
-import { beginCycle, type Cycle, flawIn, followCycle, livelockFailure } from './cycle';
 import { misfit, neverReached, reservedLines } from './fit';
+import { beginCycle, type Cycle, flawIn, followCycle, livelockFailure } from './livelock/cycle';
 import { decisionNamed, mnemonicAt } from './names';
-import { DEFAULT_SCHEDULE, type Decision, type Schedule, type TimedDecision } from './schedule';
+import { type Decision, DEFAULT_SCHEDULE, type Schedule, type TimedDecision } from './schedule';
 import { formatEntry, parseSchedule } from './schedule-text';
 import { Tally } from './tally';
 
@@ -136,7 +136,7 @@ export class Run {
   defaultChoice(): Choice | undefined {
     const { machine } = this;
     if (machine.recipients) return { kind: 'route', thread: machine.recipients[0] };
-    if (machine.referee.lines.firstIn('due') !== undefined) return undefined;
+    if (machine.dueLine !== undefined) return undefined;
     const line = machine.openLines().find((open) => !this.reserved.has(open));
     if (line !== undefined) return { kind: 'signal', line };
     const turnIsOver = this.takesTurns && machine.steps > 0 && machine.steps % TURN === 0;

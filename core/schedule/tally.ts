@@ -1,8 +1,8 @@
 import type { Module } from '../image/image';
-import { NO_ADDRESSES } from '../machine/address-sets';
-import { THREAD_RETURN } from '../machine/layout';
+import { symbolAddress } from '../image/modules';
+import { THREAD_RETURN } from '../kernels/kernel-host';
 import type { Machine } from '../machine/machine';
-import { symbolAddress } from '../machine/symbols';
+import { NO_ADDRESSES } from '../support/address-sets';
 import type { Address } from '../support/architecture';
 import type { Place } from './schedule';
 

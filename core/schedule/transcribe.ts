@@ -1,8 +1,8 @@
 import type { Machine } from '../machine/machine';
-import { itemsOf } from '../machine/trace';
 import type { Scenario } from '../scenario/scenario';
 import { InputError } from '../support/diagnostic';
 import type { Files } from '../support/files';
+import { itemsOf } from '../support/log';
 import { finish, MOST_STEPS_AT_ONCE, type Work } from '../support/work';
 import { currentPlace, nameDecision, nameLine, nameWindows } from './names';
 import { Run } from './run';

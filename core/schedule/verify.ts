@@ -2,7 +2,7 @@ import { DEFAULT_LIMITS, type Scenario } from '../scenario/scenario';
 import { InputError } from '../support/diagnostic';
 import type { Files } from '../support/files';
 import { MOST_STEPS_AT_ONCE, type Work } from '../support/work';
-import { LivelockWatch } from './livelock-watch';
+import { LivelockWatch } from './livelock/livelock-watch';
 import { Run } from './run';
 import { formatEntry } from './schedule-text';
 

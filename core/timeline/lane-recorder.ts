@@ -1,10 +1,10 @@
 import { formatProtection } from '../debug/format';
-import { tryEvaluate } from '../machine/conditions';
+import type { ReadListener } from '../machine/effects';
 import type { Machine } from '../machine/machine';
-import type { ThreadRecord } from '../machine/tasks';
-import type { ReadListener, ThreadContext } from '../machine/thread-context';
+import type { MachineThread } from '../machine/thread';
 import { Protection } from '../memory/address-space';
-import type { Expression } from '../scenario/expression';
+import { tryEvaluate } from '../scenario/conditions';
+import type { Expression, ExpressionContext } from '../scenario/expression';
 import { type Address, toAddress } from '../support/architecture';
 import { BLANK, type ThreadLane, type TimelineEvent } from './timeline';
 import { emptyTrack, type TrackWriter } from './tracks';
@@ -28,7 +28,7 @@ export class LaneRecorder {
   private readonly application = emptyTrack('handler');
   private readonly depth = emptyTrack('refcount');
   private readonly page = emptyTrack('fault_page');
-  private readonly context: ThreadContext;
+  private readonly context: ExpressionContext;
   private readonly refcount: Expression | undefined;
   private readonly faultPage: Expression | undefined;
   /** The signal frames in progress, outermost first, each by its signal if an event has named one. */
@@ -39,11 +39,11 @@ export class LaneRecorder {
 
   constructor(
     private readonly machine: Machine,
-    private readonly thread: ThreadRecord,
+    private readonly thread: MachineThread,
     private readonly writer: TrackWriter,
     listener: ReadListener,
   ) {
-    this.context = machine.referee.contextOf(thread, listener);
+    this.context = machine.contextOf(thread, listener);
     const watchNamed = (name: string): Expression | undefined =>
       machine.scenario.watches.find((watch) => watch.name === name)?.expression;
     this.refcount = watchNamed('refcount');

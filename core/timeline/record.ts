@@ -1,15 +1,16 @@
 import { basename } from 'pathe';
+import { placeText, reportPlace } from '../check/report/wording';
 import { type Controls, Supervision } from '../check/supervision';
-import { placeText, reportPlace } from '../check/wording';
 import { AccessWatcher, type DataRange } from '../debug/access-watcher';
 import { tellOutcome } from '../debug/narration';
-import { nodesOf } from '../machine/expression-survey';
+import type { ReadListener } from '../machine/effects';
 import type { Machine } from '../machine/machine';
-import type { ReadListener } from '../machine/thread-context';
-import { itemsOf, type MachineEvent } from '../machine/trace';
+import type { MachineEvent } from '../monitors/monitor';
 import type { Scenario } from '../scenario/scenario';
+import { nodesOf } from '../scenario/survey';
 import { Run } from '../schedule/run';
 import type { Files } from '../support/files';
+import { itemsOf } from '../support/log';
 import { arrowsOf } from './arrows';
 import { LaneRecorder } from './lane-recorder';
 import type { Timeline, TimelineEnding, TimelineEvent } from './timeline';
@@ -63,7 +64,7 @@ class Recorder {
   private reads: Watched[] = [];
   private readonly listener: ReadListener = {
     memory: ({ id }, address, size) => void this.reads.push({ space: id, address, size, access: 'write' }),
-    sharedState: () => undefined,
+    kernel: () => undefined,
   };
 
   constructor(private readonly run: Run) {
@@ -74,8 +75,8 @@ class Recorder {
     const usesRegister = refcount && nodesOf(scenario, refcount.expression).some(({ kind }) => kind === 'register');
     this.alwaysSingle = scenario.kernel.signalsInUserMode || (!!isInRegister && !!usesRegister);
     this.newEvents = itemsOf(machine.events);
-    machine.world.journal.keepsEvents = false;
-    machine.world.onEvent = (event) => this.newEvents.push(event);
+    machine.keep(false, false);
+    machine.attach({ event: (event) => this.newEvents.push(event) });
     this.sample();
   }
 
@@ -87,12 +88,7 @@ class Recorder {
       if (this.samples >= end) return false;
       const { current, steps } = machine;
       const stride = Math.min(this.stride(), lastStep - steps);
-      this.watcher.mode = stride > 1 ? 'halt' : 'ignore';
-      let pause = run.advance(stride);
-      if (pause === 'access') {
-        this.watcher.mode = 'ignore';
-        pause = run.advance(1);
-      }
+      const pause = run.advance(stride);
       if (pause === 'kernel') {
         this.lanes.at(current.id - 1)?.noteKernelStep();
         if (this.stepsLookedAt < MOST_STEPS_LOOKED_AT) this.lookUntil = machine.steps + CLOSE_LOOK;
@@ -168,8 +164,10 @@ class Recorder {
       watched[index].space === space && watched[index].address === address && watched[index].size === size;
     if (reads.length === watched.length && reads.every(isWatched)) return;
     this.watched = reads;
+    this.machine.detach(this.watcher);
     this.watcher = new AccessWatcher(reads);
-    this.machine.memory.observe(this.watcher);
+    this.watcher.isOn = true;
+    this.machine.attach(this.watcher);
   }
 
   private eventOf({ step, thread, name, signal, pc, detail }: MachineEvent): TimelineEvent {

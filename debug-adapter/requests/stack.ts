@@ -3,7 +3,7 @@ import { tellEvent, tellOutcome } from '../../core/debug/narration';
 import { Viewpoint } from '../../core/debug/viewpoint';
 import { isElfImage } from '../../core/image/elf';
 import type { SourceLine } from '../../core/image/image';
-import { THREAD_RETURN } from '../../core/machine/layout';
+import { THREAD_RETURN } from '../../core/kernels/kernel-host';
 import type { Arguments } from '../arguments';
 import { refusals } from '../errors';
 import { frameName } from '../frame-names';

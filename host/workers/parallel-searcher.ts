@@ -1,6 +1,6 @@
-import { type Deal, newDeal } from '../../core/check/search/dealer';
 import { LocalSearcher } from '../../core/check/search/local-searcher';
 import type { PassRequest, PassResult, Searcher, Supervisor } from '../../core/check/search/pass';
+import { newWorkPartition, type WorkPartition } from '../../core/check/search/work-partition';
 import type { Machine } from '../../core/machine/machine';
 import { DEFAULT_LIMITS, type Scenario } from '../../core/scenario/scenario';
 import type { Files } from '../../core/support/files';
@@ -13,7 +13,7 @@ const MILLISECONDS_ALONE = 500;
 
 export interface SharingOptions {
   readonly millisecondsAlone?: number;
-  readonly dealFor?: (searchers: number) => Deal;
+  readonly partitionFor?: (searchers: number) => WorkPartition;
 }
 
 /** Lets workers join a search once it has proved long. The result is the one that a single thread would get. */
@@ -34,8 +34,8 @@ export class ParallelSearcher implements Searcher {
 
   async pass(request: PassRequest, supervise: Supervisor): Promise<PassResult> {
     const { scenario, local, workers } = this;
-    const deal = (this.options.dealFor ?? newDeal)(workers.length + 1);
-    const pass = new SharedPass(local, request, deal, supervise);
+    const partition = (this.options.partitionFor ?? newWorkPartition)(workers.length + 1);
+    const pass = new SharedPass(local, request, partition, supervise);
     const recruitIfLong = (): void => {
       if (performance.now() < this.aloneUntil) return;
       pass.recruit(workers, scenario.file, (this.fingerprint ??= fingerprintOf(scenario)));

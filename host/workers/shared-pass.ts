@@ -1,7 +1,7 @@
-import { type Deal, hasTaken } from '../../core/check/search/dealer';
 import type { LocalSearcher } from '../../core/check/search/local-searcher';
 import { mergeShares } from '../../core/check/search/merge-results';
 import type { PassProgress, PassRequest, PassResult, Supervisor } from '../../core/check/search/pass';
+import { hasTaken, type WorkPartition } from '../../core/check/search/work-partition';
 import { OUT_OF_MEMORY } from '../../core/check/supervision';
 import type { CheckWorker } from './check-worker';
 import type { Order } from './messages';
@@ -29,7 +29,7 @@ export class SharedPass {
   constructor(
     private readonly local: LocalSearcher,
     private readonly request: PassRequest,
-    private readonly deal: Deal,
+    private readonly partition: WorkPartition,
     private readonly supervise: Supervisor,
   ) {}
 
@@ -69,11 +69,11 @@ export class SharedPass {
   }
 
   private requestOf(index: number): PassRequest {
-    return { ...this.request, share: { deal: this.deal, index } };
+    return { ...this.request, share: { partition: this.partition, index } };
   }
 
   private isNeeded(index: number): boolean {
-    return !this.dismissed.has(index) && (this.finders.has(index) || hasTaken({ deal: this.deal, index }));
+    return !this.dismissed.has(index) && (this.finders.has(index) || hasTaken({ partition: this.partition, index }));
   }
 
   private async report(index: number, progress: PassProgress): Promise<string | undefined> {

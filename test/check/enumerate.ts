@@ -27,7 +27,7 @@ export function enumerate(scenario, files, onEnd) {
       for (const thread of machine.recipients) choose({ kind: 'route', thread });
     } else {
       for (const line of machine.openLines()) {
-        const { pc, blocked } = machine.placeOf(machine.world.thread(machine.referee.lines.threadOf(line)));
+        const { pc, blocked } = machine.placeOf(machine.thread(machine.threadOfLine(line)));
         const row = { line: scenario.signals[line].span.start.line, pc: hex(pc), blocked, fails: false };
         const key = `${row.line} ${row.pc} ${blocked}`;
         if (!arrivals.has(key)) arrivals.set(key, row);

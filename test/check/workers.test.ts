@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import fc from 'fast-check';
 import { afterAll, expect, test, vi } from 'vitest';
 import { checkFile } from '../../core/check';
-import { Dealer, newDeal } from '../../core/check/search/dealer';
+import { newWorkPartition, PartitionClaimer } from '../../core/check/search/work-partition';
 import { Machine } from '../../core/machine/machine';
 import { nodeFiles } from '../../host/node-files';
 import { normalizePath } from '../../host/paths';
@@ -19,11 +19,11 @@ afterAll(() => Promise.all(workers.map((worker) => worker.close())));
 /** Left to itself, the first searcher would finish a small scenario before a worker had started. */
 const DEALT_IN_ADVANCE = {
   millisecondsAlone: 0,
-  dealFor(searchers) {
-    const deal = newDeal(searchers);
-    for (let entry = 0; entry < deal.owners.length; entry++) deal.owners[entry] = 1 + (entry % searchers);
-    deal.takers.fill(1);
-    return deal;
+  partitionFor(searchers) {
+    const partition = newWorkPartition(searchers);
+    for (let entry = 0; entry < partition.owners.length; entry++) partition.owners[entry] = 1 + (entry % searchers);
+    partition.takers.fill(1);
+    return partition;
   },
 };
 
@@ -59,8 +59,8 @@ test('equal states have one owner, whatever an ended thread left in its register
     return machine;
   });
   expect(one.hash().key()).toBe(another.hash().key());
-  const deal = newDeal(2);
-  const [first, second] = [0, 1].map((index) => new Dealer({ deal, index }));
+  const partition = newWorkPartition(2);
+  const [first, second] = [0, 1].map((index) => new PartitionClaimer({ partition, index }));
   second.noteFork();
   expect([first.isOurs(one), second.isOurs(another)]).toEqual([true, false]);
 });
@@ -78,12 +78,12 @@ test.each([true, false])('a worker that joins late takes over what is left (all:
   const files = nodeFiles();
   const path = normalizePath('a.sigstep', temporaryFolder({ 'a.sigstep': LONG_WINDOW }));
   const alone = (await checkFile(path, files, { all })).report;
-  let deal;
-  const options = { millisecondsAlone: 0, dealFor: (searchers) => (deal = newDeal(searchers)) };
-  const waitForWorker = () => vi.waitUntil(() => deal.takers[1] === 1, { timeout: 60_000 });
+  let partition;
+  const options = { millisecondsAlone: 0, partitionFor: (searchers) => (partition = newWorkPartition(searchers)) };
+  const waitForWorker = () => vi.waitUntil(() => partition.takers[1] === 1, { timeout: 60_000 });
   const searcherFor = (loaded) => new ParallelSearcher(loaded, files, workers.slice(0, 1), options);
   const shared = (await checkFile(path, files, { all, searcherFor, keepGoing: waitForWorker })).report;
-  expect([...deal.takers]).toEqual([1, 1]);
+  expect([...partition.takers]).toEqual([1, 1]);
   expect(alone.verdict).toBe('fail');
   expect({ ...shared, states: 0, schedules: 0 }).toEqual({ ...alone, states: 0, schedules: 0 });
 });

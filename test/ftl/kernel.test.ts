@@ -3,9 +3,9 @@ import { Signal } from '../../core/kernels/common/posix-signals';
 import { setOf } from '../../core/kernels/common/signal-set';
 import { ERRNO, SA } from '../../core/kernels/ftl/abi';
 import { MAX_QUEUED_SIGNALS } from '../../core/kernels/ftl/pending';
-import { itemsOf } from '../../core/machine/trace';
 import { ARCHITECTURES } from '../../core/support/architecture';
-import { HANDLER, RESTORER, SCRATCH, bench } from './support';
+import { itemsOf } from '../../core/support/log';
+import { bench, HANDLER, RESTORER, SCRATCH } from './support';
 
 const { SIGUSR1, SIGUSR2, SIGSEGV, SIGCHLD, SIGKILL, SIGSTOP } = Signal;
 const SIGRTMIN = 33;

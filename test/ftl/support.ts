@@ -1,6 +1,6 @@
 import { ftl } from '../../core/kernels/ftl';
-import { itemsOf } from '../../core/machine/trace';
 import type { Architecture } from '../../core/support/architecture';
+import { itemsOf } from '../../core/support/log';
 import { startText } from '../linux/support';
 
 export const SCRATCH = 0x1000_0000;

@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
 import { callStack, type Frame } from '../../core/inspect/call-stack';
 import { peekUint } from '../../core/inspect/peek';
-import { THREAD_RETURN } from '../../core/machine/layout';
+import { THREAD_RETURN } from '../../core/kernels/kernel-host';
 import { Run } from '../../core/schedule/run';
 import { hex } from '../../core/support/architecture';
 import { filesWith, loadFile, SCENARIO_PATH } from '../support/scenario';

@@ -1,7 +1,7 @@
 import { linux } from '../../core/kernels/linux';
 import { ERRNO } from '../../core/kernels/linux/abi/errno';
 import type { Machine } from '../../core/machine/machine';
-import type { ThreadRecord } from '../../core/machine/tasks';
+import type { MachineThread } from '../../core/machine/thread';
 import type { Architecture } from '../../core/support/architecture';
 import { startText } from './support';
 
@@ -43,7 +43,7 @@ export class Caller {
     return result < 0 ? Object.entries(ERRNO).find(([, number]) => number === -result)![0] : result;
   }
 
-  enter(thread: ThreadRecord, number: number, values: bigint[]) {
+  enter(thread: MachineThread, number: number, values: bigint[]) {
     const { systemCall } = this.machine.instructionSet.convention;
     systemCall.arguments.forEach((slot, index) => thread.registers.set(slot, values[index] ?? 0n));
     thread.registers.set(systemCall.number, BigInt(number));

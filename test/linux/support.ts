@@ -1,7 +1,7 @@
 import { openProgram } from '../../core/kernels/linux/program';
-import { itemsOf } from '../../core/machine/trace';
 import { bareProgram } from '../../core/scenario/bare-program';
 import { Run } from '../../core/schedule/run';
+import { itemsOf } from '../../core/support/log';
 import { nodeFiles } from '../../host/node-files';
 import { filesWith, loadFile, SCENARIO_PATH } from '../support/scenario';
 

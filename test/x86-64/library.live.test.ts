@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { itemsOf } from '../../core/machine/trace';
 import { Run } from '../../core/schedule/run';
+import { itemsOf } from '../../core/support/log';
 import { temporaryFolder } from '../support/folders';
 import { loadText, memoryFiles } from '../support/scenario';
 

@@ -1,6 +1,6 @@
 import { statusName } from '../../core/kernels/zircon/abi';
 import { Machine } from '../../core/machine/machine';
-import { itemsOf } from '../../core/machine/trace';
+import { itemsOf } from '../../core/support/log';
 import { loadText, memoryFiles } from '../support/scenario';
 
 export const SCRATCH = 0x10_0000;

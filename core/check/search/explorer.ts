@@ -1,19 +1,18 @@
 import type { Machine } from '../../machine/machine';
-import { append, itemsOf } from '../../machine/trace';
-import type { Route } from '../../schedule/transcribe';
+import type { MachineEvent, Monitor } from '../../monitors/monitor';
 import type { Limits } from '../../scenario/scenario';
-import { Dealer } from './dealer';
+import type { Route } from '../../schedule/transcribe';
+import { append, itemsOf } from '../../support/log';
+import { StateTable } from '../../support/state-table';
+import { isLivelock, shareWitnesses, showLivelock } from './components';
+import type { Execution } from './execution';
 import { Findings, routeOf, splice } from './findings';
-import type { Node, Witness } from './graph';
-import { isLivelock, shareWitnesses, showLivelock } from './laps';
+import type { SearchNode } from './graph';
 import { departs, type Option, optionsAt } from './options';
 import { compareRanks, type PassRequest, type Rank } from './pass';
-import { StateTable } from './state-table';
-import { Stretch } from './stretch';
-import type { Walker } from './walker';
+import { Segment } from './segment';
+import { PartitionClaimer } from './work-partition';
 
-/* In the table, a positive value is an unfinished node's index plus one, and one below this names a witness. */
-const HOLDS = -1;
 const NO_THREADS: readonly number[] = [];
 /** A state costs about as much as this many steps. */
 const STATE_EFFORT = 500;
@@ -21,38 +20,42 @@ const LONGEST_SLICE_MILLISECONDS = 200;
 /** Endless runs are each followed to the step limit, until they have cost this much in all. */
 const MOST_STEPS_WASTED = 1e9;
 
-/** One pass: a depth-first search from the walker's present state, which merges equal states and finds their cycles. */
-export class Explorer {
+/** One pass: a depth-first search from the execution's present state, which finds the cycles among its states. */
+export class Explorer implements Monitor {
   readonly findings: Findings;
-  readonly table = new StateTable();
-  /** `stale`: a cycle was closed on a guess about dead bytes that has proved wrong, and the pass must start again. */
+  states = 0;
+  /** `stale`: a cycle was closed on a reduction's guess that has proved wrong, and the pass must start again. */
   status: 'searching' | 'done' | 'abandoned' | 'stale' = 'searching';
   /** Another searcher has a failure of this rank, so what comes after it is of no use. */
   horizon: Rank | undefined;
 
-  private readonly unfinished: Node[] = [];
-  private readonly dealer: Dealer | undefined;
-  private readonly witnesses: Witness[] = [];
-  private top: Node | undefined;
+  private readonly unfinished: SearchNode[] = [];
+  private readonly claimer: PartitionClaimer | undefined;
+  /** Each unfinished node's index, plus one. */
+  private readonly table = new StateTable();
+  private top: SearchNode | undefined;
   /** The machine is still in the state of the top node. */
   private isAtTop = false;
-  private stretch: Stretch | undefined;
+  private segment: Segment | undefined;
   private refutationsAtFirstCycle: number | undefined;
   private stepsWasted = 0;
 
   constructor(
     private readonly machine: Machine,
-    private readonly walker: Walker,
+    private readonly execution: Execution,
     private readonly limits: Limits,
     private readonly request: PassRequest,
   ) {
     this.findings = new Findings(machine, request);
-    this.dealer = request.share && new Dealer(request.share);
-    machine.world.onEvent = (event) => {
-      const inFlight = this.findings.follow(walker.trail.inFlight, event);
-      if (inFlight !== walker.trail.inFlight) walker.trail = { ...walker.trail, inFlight };
-    };
-    this.stretch = new Stretch(machine, walker, limits.steps, undefined);
+    this.claimer = request.share && new PartitionClaimer(request.share);
+    machine.attach(this);
+    this.segment = new Segment(machine, execution, limits.steps, undefined);
+  }
+
+  event(event: MachineEvent): void {
+    const { execution } = this;
+    const inFlight = this.findings.follow(execution.path.inFlight, event);
+    if (inFlight !== execution.path.inFlight) execution.path = { ...execution.path, inFlight };
   }
 
   /** Searches until about this many steps' worth of work is done, or steps prove far dearer than that. */
@@ -60,9 +63,9 @@ export class Explorer {
     const { machine } = this;
     const deadline = Date.now() + LONGEST_SLICE_MILLISECONDS;
     for (let left = effort; left > 0 && this.status === 'searching'; left -= STATE_EFFORT) {
-      if (this.stretch) {
+      if (this.segment) {
         const before = machine.steps;
-        this.walk(this.stretch);
+        this.walk(this.segment);
         left = Date.now() > deadline ? 0 : left - (machine.steps - before);
       } else if (!this.top) {
         this.status = 'done';
@@ -71,7 +74,7 @@ export class Explorer {
       } else {
         this.finish(this.top);
       }
-      const { refutations } = this.walker.deadBytes;
+      const { refutations } = this.execution;
       if (refutations > (this.refutationsAtFirstCycle ?? refutations)) this.status = 'stale';
       else if (this.findings.isEnough) this.status = 'done';
     }
@@ -83,17 +86,18 @@ export class Explorer {
   }
 
   release(): void {
+    this.machine.detach(this);
     for (let node = this.top; node; node = node.parent) node.position?.machine.release();
   }
 
-  private tryNextOption(node: Node): void {
-    const { machine, walker } = this;
+  private tryNextOption(node: SearchNode): void {
+    const { machine, execution } = this;
     const index = node.nextOption++;
     const option = node.options[index];
     const { choice, cost } = option;
     const isOurs = !(node.isTaken && departs(option));
     if (isOurs) {
-      if (!this.isAtTop && node.position) walker.restore(node.position);
+      if (!this.isAtTop && node.position) execution.restore(node.position);
       this.isAtTop = false;
     }
     if (node.nextOption === node.options.length) {
@@ -104,43 +108,43 @@ export class Explorer {
     if (choice?.kind === 'signal') node.escapes = true;
     if (!isOurs) return;
     if (!choice) {
-      this.stretch = new Stretch(machine, walker, this.limits.steps, node.digest);
+      this.segment = new Segment(machine, execution, this.limits.steps, node.digest);
       return;
     }
 
-    const { trail, step } = node;
-    const rank = append(append(trail.rank, step), index);
-    if (!departs(option) && trail.departure === undefined) this.dealer?.noteFork();
+    const { path, step } = node;
+    const rank = append(append(path.rank, step), index);
+    if (!departs(option) && path.departure === undefined) this.claimer?.noteFork();
     if (
       this.horizon &&
-      trail.departure === undefined &&
+      path.departure === undefined &&
       compareRanks(itemsOf(rank), this.horizon.slice(0, rank.length)) > 0
     ) {
       this.status = 'done';
       return;
     }
-    walker.trail = {
-      ...trail,
-      preemptionsLeft: trail.preemptionsLeft - Number(cost === 'preemption'),
-      timersLeft: trail.timersLeft - Number(cost === 'timer'),
+    execution.path = {
+      ...path,
+      preemptionsLeft: path.preemptionsLeft - Number(cost === 'preemption'),
+      timersLeft: path.timersLeft - Number(cost === 'timer'),
       spinning: false,
-      decisions: append(trail.decisions, { step, decision: choice }),
+      decisions: append(path.decisions, { step, decision: choice }),
       rank,
       since: step,
-      departure: trail.departure ?? (departs(option) ? step : undefined),
+      departure: path.departure ?? (departs(option) ? step : undefined),
     };
     if (choice.kind === 'signal') {
-      node.landing = this.findings.landingOf(choice.line, walker.trail);
-      walker.trail = { ...walker.trail, inFlight: [...trail.inFlight, node.landing] };
+      node.landing = this.findings.landingOf(choice.line, execution.path);
+      execution.path = { ...execution.path, inFlight: [...path.inFlight, node.landing] };
     }
-    walker.choose(choice);
-    this.stretch = new Stretch(machine, walker, this.limits.steps, undefined);
+    execution.choose(choice);
+    this.segment = new Segment(machine, execution, this.limits.steps, undefined);
   }
 
-  private walk(stretch: Stretch): void {
-    const end = stretch.run();
+  private walk(segment: Segment): void {
+    const end = segment.run();
     if (end === 'paused') return;
-    this.stretch = undefined;
+    this.segment = undefined;
     if (end === 'ended') this.leave(this.judge());
     else if (end === 'limit') this.cutShort();
     else this.reach(end);
@@ -148,15 +152,15 @@ export class Explorer {
 
   /** Notes how the run ended, and gives its route if it failed. */
   private judge(): Route | undefined {
-    const { machine, findings, walker } = this;
+    const { machine, findings, execution } = this;
     const { outcome } = machine;
     if (outcome?.kind === 'dropped') return undefined;
     findings.addSchedule();
-    if (outcome?.kind === 'finished') findings.addSuccess(walker.trail);
+    if (outcome?.kind === 'finished') findings.addSuccess(execution.path);
     else if (outcome?.kind === 'incomplete') findings.addShortfall(outcome);
     if (outcome?.kind !== 'failed') return undefined;
-    const route = routeOf(walker.trail, machine.openLines());
-    findings.addFailure(outcome.failure.kind, route, walker.trail);
+    const route = routeOf(execution.path, machine.openLines());
+    findings.addFailure(outcome.failure.kind, route, execution.path);
     return route;
   }
 
@@ -170,42 +174,41 @@ export class Explorer {
   }
 
   private reach(options: readonly Option[]): void {
-    const { machine, walker } = this;
-    const digest = walker.digest();
+    const { machine, execution } = this;
+    const digest = execution.digest();
     const known = this.table.get(digest);
-    if (known === 0) return this.open(digest, options);
-    if (known < 0) {
+    if (known === 0) {
+      const future = execution.recall(digest);
+      if (!future) return this.open(digest, options);
       this.findings.addSchedule();
-      return this.leave(
-        known === HOLDS ? undefined : splice(walker.trail, machine.steps, this.witnesses[HOLDS - 1 - known]),
-      );
+      return this.leave(future === 'holds' ? undefined : splice(execution.path, machine.steps, future));
     }
     const target = this.unfinished[known - 1];
-    this.refutationsAtFirstCycle ??= walker.deadBytes.refutations;
+    this.refutationsAtFirstCycle ??= execution.refutations;
     if (this.startsSpinning(target)) {
-      walker.trail = { ...walker.trail, spinning: true };
-      return this.reach(optionsAt(machine, walker.trail, true));
+      execution.amendPath({ spinning: true });
+      return this.reach(optionsAt(machine, execution.path, execution.possible));
     }
     this.findings.addSchedule();
     this.link(target, machine.steps, target.index);
   }
 
   /** Whether the run has come round to `target` in a loop that waits for a timer, or for a thread that it starves. */
-  private startsSpinning(target: Node): boolean {
-    const { machine, walker } = this;
-    if (!target.onPath || walker.trail.spinning || machine.recipients) return false;
+  private startsSpinning(target: SearchNode): boolean {
+    const { machine, execution } = this;
+    if (!target.onPath || execution.path.spinning || machine.recipients) return false;
     if (machine.timers().length > 0) return true;
-    return target.trail.decisions === walker.trail.decisions && target.waiting.length > 0;
+    return target.path.decisions === execution.path.decisions && target.waiting.length > 0;
   }
 
   private open(digest: readonly number[], options: readonly Option[]): void {
-    const { machine, walker, unfinished } = this;
-    if (this.table.size >= this.limits.states) {
+    const { machine, execution, unfinished } = this;
+    if (this.states >= this.limits.states) {
       return this.abandon(`The search reached ${this.limits.states} states; "limit states" raises that budget`);
     }
     const index = unfinished.length;
-    const isDealt = this.dealer && walker.trail.departure === undefined && options.some(departs);
-    const isTaken = Boolean(isDealt && !this.dealer.isOurs(machine));
+    const isDivided = this.claimer && execution.path.departure === undefined && options.some(departs);
+    const isTaken = Boolean(isDivided && !this.claimer.isOurs(machine));
     const ours = isTaken ? options.filter((option) => !departs(option)) : options;
     this.top = {
       digest,
@@ -214,25 +217,26 @@ export class Explorer {
       parent: this.top,
       onPath: true,
       step: machine.steps,
-      trail: walker.trail,
+      path: execution.path,
       options,
       nextOption: 0,
       isTaken,
-      position: ours.length > 1 ? walker.save() : undefined,
+      position: ours.length > 1 ? execution.save() : undefined,
       landing: undefined,
-      waiting: walker.hasCompany ? machine.otherRunnableThreads().map(({ id }) => id) : NO_THREADS,
-      expectant: machine.timers().length > 0 || machine.referee.lines.firstIn('open') !== undefined,
+      waiting: execution.hasCompany ? machine.otherRunnableThreads().map(({ id }) => id) : NO_THREADS,
+      expectant: machine.timers().length > 0 || machine.openLines().length > 0,
       escapes: false,
       edges: undefined,
       witness: undefined,
     };
     unfinished.push(this.top);
+    this.states++;
     this.table.set(digest, index + 1);
     this.isAtTop = true;
   }
 
   /** The top node's option leads to an unfinished node, which it reaches at `step`. */
-  private link(target: Node, step: number, lowLink: number): void {
+  private link(target: SearchNode, step: number, lowLink: number): void {
     const node = this.top;
     if (!node) return;
     const { choice } = node.options[node.nextOption - 1];
@@ -250,7 +254,7 @@ export class Explorer {
     if (node.landing) node.landing.failingRoute ??= route;
   }
 
-  private finish(node: Node): void {
+  private finish(node: SearchNode): void {
     this.top = node.parent;
     this.isAtTop = false;
     node.onPath = false;
@@ -258,13 +262,15 @@ export class Explorer {
 
     const component = this.unfinished.splice(node.index);
     if (isLivelock(component)) {
-      const route = routeOf(node.trail, [], showLivelock(component));
-      this.findings.addFailure('livelock', route, node.trail);
+      const route = routeOf(node.path, [], showLivelock(component));
+      this.findings.addFailure('livelock', route, node.path);
       node.witness ??= { route, step: node.step };
     }
     if (component.length > 1) shareWitnesses(component);
-    for (const { digest, witness } of component)
-      this.table.set(digest, witness ? HOLDS - this.witnesses.push(witness) : HOLDS);
+    for (const { digest, witness } of component) {
+      this.table.delete(digest);
+      this.execution.remember(digest, witness ?? 'holds');
+    }
     this.leave(node.witness?.route);
   }
 }

@@ -1,24 +1,30 @@
 import type { Machine } from '../../machine/machine';
 import type { Shortfall } from '../../machine/shortfall';
-import { itemsOf, type MachineEvent } from '../../machine/trace';
+import type { MachineEvent } from '../../monitors/monitor';
+import type { FailureKind } from '../../scenario/scenario';
 import type { TimedDecision } from '../../schedule/schedule';
 import type { Route } from '../../schedule/transcribe';
-import type { FailureKind } from '../../scenario/scenario';
-import type { Witness } from './graph';
+import { itemsOf } from '../../support/log';
+import type { Witness } from '../reductions/reduction';
 import { landingKey } from './merge-results';
 import type { Finding, Landing, PassRequest, PassResult } from './pass';
-import type { Trail } from './trail';
+import type { SearchPath } from './path';
 
-export function routeOf(trail: Trail, unsent: readonly number[], more: readonly TimedDecision[] = []): Route {
-  return { turns: false, decisions: [...itemsOf(trail.decisions), ...more], unsent };
+export function routeOf(path: SearchPath, unsent: readonly number[], more: readonly TimedDecision[] = []): Route {
+  return { turns: false, decisions: [...itemsOf(path.decisions), ...more], unsent };
 }
 
-/** The route that follows `trail` up to `step`, and from there does as the witness did. */
-export function splice(trail: Trail, step: number, witness: Witness, between: readonly TimedDecision[] = []): Route {
+/** The route that follows `path` up to `step`, and from there does as the witness did. */
+export function splice(
+  path: SearchPath,
+  step: number,
+  witness: Witness,
+  between: readonly TimedDecision[] = [],
+): Route {
   const rest = witness.route.decisions
     .filter((made) => made.step >= witness.step)
     .map(({ step: at, decision }) => ({ step: at - witness.step + step, decision }));
-  return routeOf(trail, witness.route.unsent, [...between, ...rest]);
+  return routeOf(path, witness.route.unsent, [...between, ...rest]);
 }
 
 /** What one pass has found so far. */
@@ -41,10 +47,10 @@ export class Findings {
     return this.wanted !== undefined && !this.request.all;
   }
 
-  addFailure(kind: FailureKind, route: Route, trail: Trail): void {
+  addFailure(kind: FailureKind, route: Route, path: SearchPath): void {
     const isWanted = kind === (this.request.wanted ?? kind);
     if (this.first && (this.wanted || !isWanted)) return;
-    const finding = { kind, route, rank: itemsOf(trail.rank) };
+    const finding = { kind, route, rank: itemsOf(path.rank) };
     this.first ??= finding;
     if (isWanted) this.wanted = finding;
   }
@@ -53,24 +59,24 @@ export class Findings {
     this.shortfalls.set(reason, { reason, instruction });
   }
 
-  addSuccess(trail: Trail): void {
-    this.example ??= { route: routeOf(trail, []), rank: itemsOf(trail.rank) };
+  addSuccess(path: SearchPath): void {
+    this.example ??= { route: routeOf(path, []), rank: itemsOf(path.rank) };
   }
 
   /** Counts a schedule that has ended, or has joined one that was already tried. */
   addSchedule(): void {
     this.schedules++;
-    for (const line of this.machine.referee.lines.allIn('sent')) this.sent.add(line);
+    for (const line of this.machine.sentLines()) this.sent.add(line);
   }
 
-  /** For a signal that is about to be sent; `trail` already has that decision. */
-  landingOf(line: number, trail: Trail): Landing {
+  /** For a signal that is about to be sent; `path` already has that decision. */
+  landingOf(line: number, path: SearchPath): Landing {
     const { machine } = this;
-    const { pc, blocked } = machine.placeOf(machine.world.thread(machine.referee.lines.threadOf(line) ?? 1));
+    const { pc, blocked } = machine.placeOf(machine.thread(machine.threadOfLine(line) ?? 1));
     const key = landingKey({ line, pc, blocked });
     let landing = this.landings.get(key);
     if (!landing) {
-      this.landings.set(key, (landing = { line, pc, blocked, deferred: false, route: routeOf(trail, []) }));
+      this.landings.set(key, (landing = { line, pc, blocked, deferred: false, route: routeOf(path, []) }));
     }
     return landing;
   }

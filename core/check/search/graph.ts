@@ -1,22 +1,22 @@
 import type { Choice } from '../../machine/choice';
-import type { Route } from '../../schedule/transcribe';
+import type { Witness } from '../reductions/reduction';
+import type { Position } from './execution';
 import type { Option } from './options';
 import type { Landing } from './pass';
-import type { Trail } from './trail';
-import type { Position } from './walker';
+import type { SearchPath } from './path';
 
 /** A state whose future is still being searched. */
-export interface Node {
+export interface SearchNode {
   readonly digest: readonly number[];
   /** Its place among the unfinished nodes, and the lowest such place that it can reach, as in Tarjan's algorithm. */
   readonly index: number;
   lowLink: number;
   /** The node that the search came from, and whether it has yet to go back there. */
-  readonly parent: Node | undefined;
+  readonly parent: SearchNode | undefined;
   onPath: boolean;
 
   readonly step: number;
-  readonly trail: Trail;
+  readonly path: SearchPath;
   readonly options: readonly Option[];
   nextOption: number;
   /** Another searcher tries the options that depart from here. */
@@ -33,19 +33,13 @@ export interface Node {
   /** Some option that costs nothing leads out of any cycle through this node. */
   escapes: boolean;
   /** The options that may lie on a cycle. */
-  edges: Edge[] | undefined;
+  edges: SearchEdge[] | undefined;
   /** A way on to a failure. */
   witness: Witness | undefined;
 }
 
-export interface Edge {
+export interface SearchEdge {
   readonly choice: Choice | undefined;
   readonly steps: number;
-  readonly target: Node;
-}
-
-/** A failing route that passes a state at `step`. What it does from there on fails from any equal state. */
-export interface Witness {
-  readonly route: Route;
-  readonly step: number;
+  readonly target: SearchNode;
 }

@@ -1,37 +1,45 @@
 import { Machine, type MachineOptions, type MachineSnapshot } from '../../machine/machine';
 import { DEFAULT_LIMITS, type Limits, type Scenario } from '../../scenario/scenario';
 import type { Files } from '../../support/files';
+import { REDUCTIONS } from '../reductions';
 import { OUT_OF_MEMORY } from '../supervision';
+import { Execution, type Position } from './execution';
 import { Explorer } from './explorer';
 import type { PassRequest, PassResult, Rank, Searcher, Supervisor } from './pass';
-import { EMPTY_TRAIL } from './trail';
-import { type Position, Walker } from './walker';
 
 /** A slice of some tens of milliseconds. */
 const SLICE_EFFORT = 4_000_000;
 
+export interface SearchOptions extends MachineOptions {
+  /** The names of reductions to switch off, which changes nothing but the time and the counts. */
+  readonly without?: readonly string[];
+}
+
 /** Runs passes on a machine of its own, each from a snapshot of the first state at which there is a choice. */
 export class LocalSearcher implements Searcher {
   private readonly machine: Machine;
-  private readonly walker: Walker;
+  private readonly execution: Execution;
   private readonly limits: Limits;
   private readonly start: MachineSnapshot;
   private readonly gapsAtStart: readonly string[];
   private root: Position;
+  private origin = 0;
   private explorer: Explorer | undefined;
   private horizon: Rank | undefined;
 
-  constructor(scenario: Scenario, files: Files, options?: MachineOptions) {
+  constructor(scenario: Scenario, files: Files, { without = [], ...options }: SearchOptions = {}) {
     this.limits = { ...DEFAULT_LIMITS, ...scenario.limits };
     this.machine = new Machine(scenario, files, options);
     // Only the run that is reported needs its events and output, and that one is replayed.
-    this.machine.world.journal.keepsEvents = false;
-    this.machine.world.onOutput = () => {};
-    this.walker = new Walker(this.machine, EMPTY_TRAIL);
+    this.machine.keep(false, false);
+    this.execution = new Execution(
+      this.machine,
+      REDUCTIONS.filter(({ name }) => !without.includes(name)),
+    );
     this.start = this.machine.snapshot();
     this.gapsAtStart = this.machine.warnings;
-    this.root = this.walker.save();
-    this.walker.onFirstFork = () => this.moveRoot();
+    this.root = this.execution.save();
+    this.execution.onFirstFork = () => this.moveRoot();
   }
 
   async pass(request: PassRequest, supervise: Supervisor): Promise<PassResult> {
@@ -42,10 +50,10 @@ export class LocalSearcher implements Searcher {
         this.work(explorer);
         if (explorer.status !== 'searching') break;
         const reason = await supervise({
-          states: explorer.table.size,
+          states: explorer.states,
           schedules: explorer.findings.schedules,
-          origin: this.root.machine.standing.steps,
-          position: this.walker.trail.departure ?? this.machine.steps,
+          origin: this.origin,
+          position: this.execution.path.departure ?? this.machine.steps,
         });
         if (reason) explorer.abandon(reason);
       }
@@ -56,12 +64,10 @@ export class LocalSearcher implements Searcher {
 
   finish(): Machine {
     const { machine } = this;
-    machine.memory.observe(undefined);
-    machine.referee.listener = machine.world.onEvent = machine.world.onOutput = undefined;
-    machine.world.journal.keepsEvents = true;
+    this.execution.detach();
+    machine.keep(true, true);
     machine.restore(this.start);
-    machine.world.gaps.clear();
-    for (const gap of this.gapsAtStart) machine.world.gaps.add(gap);
+    machine.resetWarnings(this.gapsAtStart);
     return machine;
   }
 
@@ -72,17 +78,18 @@ export class LocalSearcher implements Searcher {
   }
 
   private begin(request: PassRequest): Explorer {
-    const { machine, walker } = this;
-    const trail = { ...this.root.trail, preemptionsLeft: request.preemptions, timersLeft: request.timers };
-    walker.beginPass(request.conflicts, { ...this.root, trail });
-    const explorer = (this.explorer = new Explorer(machine, walker, this.limits, request));
+    const { machine, execution } = this;
+    const path = { ...this.root.path, preemptionsLeft: request.preemptions, timersLeft: request.timers };
+    execution.beginPass({ ...this.root, path }, request.lessons);
+    const explorer = (this.explorer = new Explorer(machine, execution, this.limits, request));
     explorer.horizon = this.horizon;
     return explorer;
   }
 
   private moveRoot(): void {
     this.root.machine.release();
-    this.root = this.walker.save();
+    this.root = this.execution.save();
+    this.origin = this.machine.steps;
   }
 
   private work(explorer: Explorer): void {
@@ -94,22 +101,22 @@ export class LocalSearcher implements Searcher {
     }
   }
 
-  private resultOf({ findings, status, table }: Explorer): PassResult {
-    const { machine, walker } = this;
+  private resultOf({ findings, status, states }: Explorer): PassResult {
+    const { machine, execution } = this;
     return {
       first: findings.first,
       wanted: findings.wanted,
       example: findings.example,
       landings: [...findings.landings.values()],
-      footprint: walker.sharing.footprint,
+      lessons: execution.lessons,
       sent: [...findings.sent],
-      tried: machine.referee.triedLines(),
+      tried: machine.triedLines(),
       shortfalls: [...findings.shortfalls.values()],
       gaps: machine.warnings,
       abandoned: status === 'abandoned',
-      sawThreads: walker.sawThreads,
-      sawTimers: walker.sawTimers,
-      states: table.size,
+      sawThreads: execution.sawThreads,
+      sawTimers: execution.sawTimers,
+      states,
       schedules: findings.schedules,
     };
   }

@@ -1,4 +1,4 @@
-import { mergeFootprints } from './conflicts';
+import { mergeLessons } from '../reductions';
 import { compareRanks, type Landing, type PassResult, type Rank } from './pass';
 
 /** What one searcher would have found in all these shares of a pass. */
@@ -12,7 +12,7 @@ export function mergeShares(shares: readonly PassResult[]): PassResult {
     wanted: earliest(({ wanted }) => wanted),
     example: earliest(({ example }) => example),
     landings: mergeLandings(shares.flatMap(({ landings }) => landings)),
-    footprint: shares.map(({ footprint }) => footprint).reduce(mergeFootprints),
+    lessons: shares.map(({ lessons }) => lessons).reduce(mergeLessons),
     sent: union(({ sent }) => sent),
     tried: union(({ tried }) => tried),
     shortfalls: [...new Map(union(({ shortfalls }) => shortfalls).map((each) => [each.reason, each])).values()],

@@ -1,6 +1,7 @@
 import type { Choice } from '../../machine/choice';
 import type { Machine } from '../../machine/machine';
-import type { Trail } from './trail';
+import { Interference } from '../reductions/reduction';
+import type { SearchPath } from './path';
 
 /** One way on from a state. Without a choice, the current thread carries on. */
 export interface Option {
@@ -16,45 +17,58 @@ export function departs({ choice, cost }: Option): boolean {
   return cost !== undefined || choice?.kind === 'signal';
 }
 
-/** Whether every boundary offers a choice, whatever the current thread does. */
-export function branchesEverywhere(machine: Machine, trail: Trail): boolean {
-  const { lines } = machine.referee;
-  const isHere = (line: number): boolean =>
-    lines.threadOf(line) === machine.current.id || machine.scenario.signals[line].toProcess;
-  return (
-    machine.openLines().some(isHere) ||
-    ((trail.timersLeft > 0 || trail.spinning) && machine.timers().some(({ sendsSignal }) => sendsSignal))
-  );
+/** The interferences that the bounds allow at this boundary. */
+export function possibleAt(
+  machine: Machine,
+  { preemptionsLeft, timersLeft, spinning }: SearchPath,
+  hasCompany: boolean,
+): number {
+  let possible = 0;
+  for (const line of machine.openLines()) possible |= landingKind(machine, line);
+  if (timersLeft > 0 || spinning) {
+    machine.timers().forEach(({ sendsSignal }, index) => {
+      if (sendsSignal) possible |= Interference.timer;
+      else if (spinning && index === 0) possible |= Interference.timeout;
+    });
+  }
+  const maySwitch = hasCompany && (preemptionsLeft > 0 || spinning || machine.steps === 0);
+  return maySwitch && machine.otherRunnableThreads().length > 0 ? possible | Interference.preemption : possible;
 }
 
-/**
- * Every way on, with the plain one last. `noticed` says that the last step could matter to another thread: between two
- * such steps, one place to switch or to signal another thread is as good as any other.
- */
-export function optionsAt(machine: Machine, trail: Trail, noticed: boolean): readonly Option[] {
+/** Every way on, with the plain one last. Where the current thread can just carry on, only `wanted` ones interfere. */
+export function optionsAt(machine: Machine, path: SearchPath, wanted: number): readonly Option[] {
   const { recipients, needsChoice } = machine;
   if (recipients) return recipients.map((thread) => ({ choice: { kind: 'route', thread } }));
-  if (!noticed && !needsChoice && !trail.spinning && !branchesEverywhere(machine, trail)) return JUST_CARRY_ON;
+  const isFree = needsChoice || path.spinning || machine.steps === 0;
+  if (!isFree && wanted === 0) return JUST_CARRY_ON;
 
-  const options: Option[] = machine.openLines().map((line) => ({ choice: { kind: 'signal', line } }));
-  const others = machine.otherRunnableThreads();
+  const options: Option[] = [];
+  for (const line of machine.openLines()) {
+    if (isFree || wanted & landingKind(machine, line)) options.push({ choice: { kind: 'signal', line } });
+  }
+  const others = isFree || wanted & Interference.preemption ? machine.otherRunnableThreads() : [];
   const allWait = needsChoice && others.length === 0;
   machine.timers().forEach(({ name, sendsSignal }, index) => {
     const choice = { kind: 'timer', timer: name } as const;
-    if (index === 0 && (allWait || trail.spinning)) options.push({ choice });
-    else if (sendsSignal && trail.timersLeft > 0) options.push({ choice, cost: 'timer' });
+    if (index === 0 && (allWait || path.spinning)) options.push({ choice });
+    else if (sendsSignal && path.timersLeft > 0) options.push({ choice, cost: 'timer' });
   });
 
   const switchTo = (thread: number, cost?: 'preemption'): Option => ({ choice: { kind: 'switch', thread }, cost });
-  if (needsChoice || trail.spinning || machine.steps === 0) {
+  if (isFree) {
     // A thread that yields may be run again at once, at the price of passing over the others.
-    const mayStay = needsChoice && trail.preemptionsLeft > 0 && machine.canRun(machine.current);
+    const mayStay = needsChoice && path.preemptionsLeft > 0 && machine.canRun(machine.current);
     if (mayStay) options.push(switchTo(machine.current.id, 'preemption'));
     for (const { id } of others) options.push(switchTo(id));
-  } else if (noticed && trail.preemptionsLeft > 0 && machine.referee.lines.firstIn('due') === undefined) {
+  } else if (machine.dueLine === undefined) {
     // A signal that is due is sent first, whichever thread runs, and there is a chance to switch just after it.
     for (const { id } of others) options.push(switchTo(id, 'preemption'));
   }
   if (!needsChoice) options.push(CARRY_ON);
   return options;
+}
+
+function landingKind(machine: Machine, line: number): number {
+  const isHere = machine.threadOfLine(line) === machine.current.id || machine.scenario.signals[line].toProcess;
+  return isHere ? Interference.landing : Interference.remoteLanding;
 }

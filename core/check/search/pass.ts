@@ -1,18 +1,18 @@
 import type { Machine } from '../../machine/machine';
 import type { Shortfall } from '../../machine/shortfall';
-import type { Route } from '../../schedule/transcribe';
 import type { FailureKind } from '../../scenario/scenario';
+import type { Route } from '../../schedule/transcribe';
 import type { Address } from '../../support/architecture';
-import type { Conflicts, Footprint } from './conflicts';
-import type { Share } from './dealer';
+import type { LessonBook } from '../reductions';
+import type { Share } from './work-partition';
 
 /* One pass tries every schedule within fixed bounds. Requests and results are plain, so that they can cross to a worker. */
 
 export interface PassRequest {
   readonly preemptions: number;
   readonly timers: number;
-  /** Where threads are known to interfere, and so where switching can matter. */
-  readonly conflicts: Conflicts;
+  /** What the reductions have learnt from earlier passes. */
+  readonly lessons: LessonBook;
   /** The failure to stop at. Any will do if this is absent. */
   readonly wanted?: FailureKind;
   /** Go on past it. */
@@ -49,7 +49,7 @@ export interface PassResult {
   /** The first schedule that ran to a good end. */
   readonly example?: { readonly route: Route; readonly rank: Rank };
   readonly landings: readonly Landing[];
-  readonly footprint: Footprint;
+  readonly lessons: LessonBook;
   /** Indexes into the scenario's signals, and into its assertions followed by its invariants. */
   readonly sent: readonly number[];
   readonly tried: readonly number[];

@@ -1,4 +1,4 @@
-import { describeAddress } from '../../machine/symbols';
+import { describeAddress } from '../../image/modules';
 import { type Address, hex, toAddress } from '../../support/architecture';
 import type { Inspection } from '../../support/inspection';
 import { clonePlain } from '../../support/plain-data';
@@ -6,13 +6,13 @@ import { listRow } from '../common/rows';
 import { has, membersOf } from '../common/signal-set';
 import type { KernelView } from '../kernel';
 import type { Thread } from '../kernel-host';
-import { FIRST_REAL_TIME, SA, SIG, SIGNAL_NAMES, isSignal } from './abi';
+import { FIRST_REAL_TIME, isSignal, SA, SIG, SIGNAL_NAMES } from './abi';
 import { ACTION_FLAGS, tidOf } from './calls';
 import { CONTEXT_FORMATS, CONTEXT_OFFSETS, type ContextHeader, decodeHeader, restoreRegisters } from './context';
 import { pointerText } from './handlers';
 import type { PendingSet } from './pending';
-import { NO_NODE, type RealTimeQueue, follow, signalsIn } from './real-time-queue';
-import { type Stage, type System, actionOf, blockOf, signalsInMailbox } from './state';
+import { follow, NO_NODE, type RealTimeQueue, signalsIn } from './real-time-queue';
+import { actionOf, blockOf, signalsInMailbox, type Stage, type System } from './state';
 import { setText } from './variables';
 
 /** Older contexts are not shown. The kernel itself has no limit. */

@@ -7,6 +7,7 @@ import type { KernelHost, Thread } from '../kernel-host';
 import { SI } from './abi/constants';
 import { infoFromProcess } from './abi/signal-info';
 import { beginCall, interruptSleepers, resumeCall } from './calls/dispatch';
+import { changeSharedSignals, touchThread } from './effects';
 import { GuestFileSystem } from './files/file-system';
 import { loadExecutable } from './loading/load';
 import { mapTrampoline } from './loading/trampoline';
@@ -19,8 +20,8 @@ import { deliverSignal, killBy, raiseFault } from './signals/deliver';
 import { handlersInProgress } from './signals/handlers';
 import { allPending } from './signals/pending';
 import { routeSignals, sendToProcess, sendToThread } from './signals/send';
-import { type LinuxState, initialState } from './state';
-import { FIRST_PID, OUTSIDE_PID, type System, processOf, taskOf } from './system';
+import { initialState, type LinuxState } from './state';
+import { FIRST_PID, OUTSIDE_PID, processOf, type System, taskOf } from './system';
 import { armedTimers, expireTimer, passTime } from './time/timers';
 import { LinuxView } from './view';
 
@@ -66,6 +67,8 @@ export class LinuxKernel implements Kernel, System {
     const task = taskOf(this, thread)!;
     const process = processOf(this, task);
     const { sleep } = task;
+    if (!sleep && !process.doomedBy) this.host.confine();
+    touchThread(this, task);
     if (process.doomedBy) {
       killBy(this, process, process.doomedBy);
     } else {
@@ -79,6 +82,7 @@ export class LinuxKernel implements Kernel, System {
   send({ signal, thread, toProcess, value }: SignalRequest): void {
     const task = taskOf(this, thread);
     if (!task) return;
+    this.host.confine();
     const code = value !== undefined ? SI.QUEUE : toProcess ? SI.USER : SI.TKILL;
     const info = infoFromProcess(signal, code, OUTSIDE_PID, value);
     if (toProcess) sendToProcess(this, processOf(this, task), info);
@@ -88,6 +92,7 @@ export class LinuxKernel implements Kernel, System {
 
   route(thread: Thread): void {
     const task = taskOf(this, thread);
+    changeSharedSignals(this);
     if (task) task.signalled = true;
   }
 
@@ -126,11 +131,14 @@ export class LinuxKernel implements Kernel, System {
 
   isPending(thread: Thread, signal: number): boolean {
     const task = taskOf(this, thread);
+    if (task) touchThread(this, task, false);
     return task !== undefined && has(allPending(this, task), signal);
   }
 
   isBlocked(thread: Thread, signal: number): boolean {
-    return has(taskOf(this, thread)?.mask ?? 0n, signal);
+    const task = taskOf(this, thread);
+    if (task) touchThread(this, task, false);
+    return has(task?.mask ?? 0n, signal);
   }
 
   alternateStackOf(thread: Thread): AddressRange | undefined {

@@ -39,11 +39,11 @@ export class ControlRegions {
   }
 
   /** For questions that are no part of the run. */
-  static glance({ host }: System, context: Context | undefined): ControlRegions | undefined {
+  static inspect({ host }: System, context: Context | undefined): ControlRegions | undefined {
     if (!context?.entry) return undefined;
     const thread = host.thread(context.id);
     return new ControlRegions(thread.process.space, context.entry, (address, size) =>
-      fromLittleEndian(host.glance(thread, address, size)),
+      fromLittleEndian(host.inspect(thread, address, size)),
     );
   }
 

@@ -66,19 +66,19 @@ export class RedoxKernel implements Kernel, System {
 
   isPending(thread: Thread, signal: number): boolean {
     const context = contextOf(this, thread.id);
-    const regions = ControlRegions.glance(this, context);
+    const regions = ControlRegions.inspect(this, context);
     if (regions) return has(regions.sets().pending | regions.processSet('PENDING'), signal);
     return context?.held?.some((message) => message.signal === signal) ?? false;
   }
 
   /** The allow set does not tell a masked signal from an ignored one. */
   isBlocked(thread: Thread, signal: number): boolean {
-    const regions = ControlRegions.glance(this, contextOf(this, thread.id));
+    const regions = ControlRegions.inspect(this, contextOf(this, thread.id));
     return regions !== undefined && isCatchable(signal) && !has(regions.sets().allowed, signal);
   }
 
   isPreparedFor(thread: Thread, signal: number): boolean {
-    const caught = ControlRegions.glance(this, contextOf(this, thread.id))?.processSet('CAUGHT') ?? 0n;
+    const caught = ControlRegions.inspect(this, contextOf(this, thread.id))?.processSet('CAUGHT') ?? 0n;
     return has(caught, signal) || this.isBlocked(thread, signal);
   }
 }

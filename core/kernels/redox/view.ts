@@ -96,7 +96,7 @@ export class RedoxView implements KernelView {
   signals(thread: Thread): Inspection[] {
     const context = contextOf(this.system, thread.id);
     if (!context) return ENDED;
-    const regions = ControlRegions.glance(this.system, context);
+    const regions = ControlRegions.inspect(this.system, context);
     if (!regions) return [entryRow(thread, context), ...this.heldRows(context)];
     return [
       wordRow(regions, 0),
@@ -139,7 +139,7 @@ export class RedoxView implements KernelView {
     const context = contextOf(this.system, thread.id);
     if (!context) return ENDED;
     if (!isCatchable(signal)) return [{ name: 'action', value: `${defaultActionOf(signal)}, by the kernel` }];
-    const regions = ControlRegions.glance(this.system, context);
+    const regions = ControlRegions.inspect(this.system, context);
     if (!regions) return [entryRow(thread, context), ...this.heldRows(context)];
     const { pending, allowed } = regions.sets();
     const queued = regions.ring().filter((entry) => entry.signal === signal);
@@ -172,7 +172,7 @@ export class RedoxView implements KernelView {
 
   /** The kernel never learns that a handler has returned, so this is the library's count. */
   handlerDepth(thread: Thread): number {
-    const depth = ControlRegions.glance(this.system, contextOf(this.system, thread.id))?.field('HANDLER_DEPTH') ?? 0n;
+    const depth = ControlRegions.inspect(this.system, contextOf(this.system, thread.id))?.field('HANDLER_DEPTH') ?? 0n;
     return Number(depth & 0xffffn);
   }
 

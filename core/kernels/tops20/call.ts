@@ -1,6 +1,6 @@
 import type { Thread } from '../kernel-host';
 import type { ErrorName } from './constants';
-import { type Fork, type Monitor, forkOf } from './state';
+import { type Fork, type Tops20System, forkOf } from './state';
 
 /**
  * How a step of a JSYS ends. A number is its return: +1 is the next instruction, and +2 and +3 skip. `unfinished` and
@@ -22,7 +22,7 @@ export class Call {
   readonly fork: Fork;
 
   constructor(
-    readonly monitor: Monitor,
+    readonly monitor: Tops20System,
     readonly thread: Thread,
   ) {
     this.fork = forkOf(monitor, thread);

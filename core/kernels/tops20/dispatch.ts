@@ -7,13 +7,13 @@ import { ERRORS, type ErrorName, Jsys, type JsysName, LAST_JSYS } from './consta
 import { FORK_CALLS } from './fork-calls';
 import { channelOfFault, raise } from './interrupts';
 import { TRAITS, instructionAt, skipInstruction } from './processor';
-import { type Monitor, forkOf } from './state';
+import { type Tops20System, forkOf } from './state';
 import { TERMINAL_CALLS } from './terminal-calls';
 
 const DEFINITIONS: Readonly<Record<JsysName, JsysDefinition>> = { ...FORK_CALLS, ...TERMINAL_CALLS };
 const NAMES = new Map(Object.entries(Jsys).map(([name, number]) => [BigInt(number), name as JsysName]));
 
-export function enterJsys(monitor: Monitor, thread: Thread): void {
+export function enterJsys(monitor: Tops20System, thread: Thread): void {
   const { host } = monitor;
   const call = new Call(monitor, thread);
   const number = thread.registers.get(host.instructionSet.convention.systemCall.number);
@@ -27,7 +27,7 @@ export function enterJsys(monitor: Monitor, thread: Thread): void {
 }
 
 /** One step of a fork that is in monitor mode. */
-export function continueJsys(monitor: Monitor, thread: Thread): void {
+export function continueJsys(monitor: Tops20System, thread: Thread): void {
   const call = new Call(monitor, thread);
   const { jsys, returning } = call.fork.context!;
   if (!jsys || returning) return conclude(call, jsys, 1);
@@ -41,14 +41,14 @@ export function continueJsys(monitor: Monitor, thread: Thread): void {
 }
 
 /** What keeps the fork from its next step in monitor mode, if anything. */
-export function awaitedBy(monitor: Monitor, thread: Thread): string | undefined {
+export function awaitedBy(monitor: Tops20System, thread: Thread): string | undefined {
   const { context } = forkOf(monitor, thread);
   if (!context?.jsys || context.returning) return undefined;
   return DEFINITIONS[context.jsys].waitsFor?.(new Call(monitor, thread));
 }
 
 /** The PC is past the bad instruction, and claims monitor mode whether or not that was a JSYS. */
-export function illegalInstruction(monitor: Monitor, thread: Thread, error: ErrorName, jsys?: JsysName): void {
+export function illegalInstruction(monitor: Tops20System, thread: Thread, error: ErrorName, jsys?: JsysName): void {
   const fork = forkOf(monitor, thread);
   fork.lastError = error;
   fork.context = { jsys, returning: true };

@@ -6,7 +6,7 @@ import type { Thread } from '../kernel-host';
 import { Channel, LEVEL_COUNT, channelsIn, isPanic, maskOf, signalOf } from './channels';
 import { CHNTAB_LEVEL_SHIFT, PC_USR_BIT } from './constants';
 import { TRAITS } from './processor';
-import { type Fork, type Monitor, forkOf } from './state';
+import { type Fork, type Tops20System, forkOf } from './state';
 
 /* The software interrupt (PSI) system: requesting an interrupt, taking it, and dismissing it. */
 
@@ -19,17 +19,17 @@ export interface Vector {
   readonly routine: Address;
 }
 
-/** `read` is the guest's view of memory, for a step. `glance` is for questions about the state. */
-type Sight = 'read' | 'glance';
+/** `read` is the guest's view of memory, for a step. `inspect` is for questions about the state. */
+type Sight = 'read' | 'inspect';
 
 /** The channel's entry in CHNTAB, unless it gives no level. */
-export function vectorOf(monitor: Monitor, thread: Thread, channel: number, sight: Sight): Vector | undefined {
+export function vectorOf(monitor: Tops20System, thread: Thread, channel: number, sight: Sight): Vector | undefined {
   const { tables } = forkOf(monitor, thread);
   if (!tables) return undefined;
   const address = tables.chntab + WORD * channel;
   let bytes: Uint8Array;
   try {
-    bytes = sight === 'read' ? thread.process.space.read(address, WORD) : monitor.host.glance(thread, address, WORD);
+    bytes = sight === 'read' ? thread.process.space.read(address, WORD) : monitor.host.inspect(thread, address, WORD);
   } catch (error) {
     if (error instanceof MemoryFault) return undefined;
     throw error;
@@ -48,7 +48,7 @@ export function obstacleTo(fork: Fork, level: number): string | undefined {
 }
 
 /** The interrupt to take now: the fork's own fault, or else the lowest channel of the highest level. */
-export function nextInterrupt(monitor: Monitor, thread: Thread, sight: Sight): Vector | undefined {
+export function nextInterrupt(monitor: Tops20System, thread: Thread, sight: Sight): Vector | undefined {
   const fork = forkOf(monitor, thread);
   if (fork.waiting === 0n || !fork.enabled) return undefined;
   let best: Vector | undefined;
@@ -62,18 +62,18 @@ export function nextInterrupt(monitor: Monitor, thread: Thread, sight: Sight): V
 }
 
 /** An interrupt from outside the fork, or from an IIC. */
-export function initiate(monitor: Monitor, thread: Thread, channel: number, origin = ''): void {
+export function initiate(monitor: Tops20System, thread: Thread, channel: number, origin = ''): void {
   if (channel !== 0) monitor.host.record('arrived', thread, channel, `on channel ${channel}${origin}`);
   request(monitor, thread, channel, `an interrupt on panic channel ${channel}`);
 }
 
 /** An interrupt that the fork's own instruction causes. */
-export function raise(monitor: Monitor, thread: Thread, channel: number, cause: string): void {
+export function raise(monitor: Tops20System, thread: Thread, channel: number, cause: string): void {
   if (request(monitor, thread, channel, cause)) forkOf(monitor, thread).raised = channel;
 }
 
 /** True if the interrupt will be taken at once. */
-function request(monitor: Monitor, thread: Thread, channel: number, cause: string): boolean {
+function request(monitor: Tops20System, thread: Thread, channel: number, cause: string): boolean {
   const { host } = monitor;
   const fork = forkOf(monitor, thread);
   const signal = signalOf(channel);
@@ -100,7 +100,7 @@ export function channelOfFault({ access }: Pick<MemoryFault, 'access'>): number 
 }
 
 /** Stores the flags and PC where LEVTAB says, and goes to the channel's routine. Nothing goes on the stack. */
-export function takeInterrupt(monitor: Monitor, thread: Thread, { channel, level, routine }: Vector): void {
+export function takeInterrupt(monitor: Tops20System, thread: Thread, { channel, level, routine }: Vector): void {
   const { host } = monitor;
   const { registers, process } = thread;
   const fork = forkOf(monitor, thread);
@@ -130,7 +130,7 @@ export function takeInterrupt(monitor: Monitor, thread: Thread, { channel, level
 }
 
 /** DEBRK. A monitor-mode PC that is as it was stored continues the JSYS, and any other PC aborts it. */
-export function dismissInterrupt(monitor: Monitor, thread: Thread): void {
+export function dismissInterrupt(monitor: Tops20System, thread: Thread): void {
   const { host } = monitor;
   const { registers, process } = thread;
   const fork = forkOf(monitor, thread);

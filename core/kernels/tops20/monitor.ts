@@ -7,7 +7,7 @@ import { awaitedBy, continueJsys, enterJsys, illegalInstruction } from './dispat
 import { endFork } from './fork-calls';
 import { channelOfFault, initiate, nextInterrupt, obstacleTo, raise, takeInterrupt, vectorOf } from './interrupts';
 import { skipInstruction } from './processor';
-import { type Monitor, type MonitorState, forkOf } from './state';
+import { type Tops20System, type MonitorState, forkOf } from './state';
 import { MonitorView } from './view';
 
 const TRAP_CHANNELS: Partial<Record<Trap['kind'], number>> = {
@@ -17,7 +17,7 @@ const TRAP_CHANNELS: Partial<Record<Trap['kind'], number>> = {
 };
 
 /** The machine's way in. TOPS-20 calls its kernel the monitor. */
-export class Tops20Monitor implements Kernel, Monitor {
+export class Tops20Monitor implements Kernel, Tops20System {
   state: MonitorState = { forks: [], terminal: { input: [], output: 0 } };
   readonly view: KernelView = new MonitorView(this);
 
@@ -71,7 +71,7 @@ export class Tops20Monitor implements Kernel, Monitor {
 
   activity(thread: Thread): Activity {
     const fork = forkOf(this, thread);
-    if (nextInterrupt(this, thread, 'glance')) return 'kernel';
+    if (nextInterrupt(this, thread, 'inspect')) return 'kernel';
     if (!fork.context) return 'user';
     return awaitedBy(this, thread) ? 'blocked' : 'kernel';
   }
@@ -86,12 +86,12 @@ export class Tops20Monitor implements Kernel, Monitor {
 
   isBlocked(thread: Thread, signal: number): boolean {
     const fork = forkOf(this, thread);
-    const vector = this.isPreparedFor(thread, signal) ? vectorOf(this, thread, signal, 'glance') : undefined;
+    const vector = this.isPreparedFor(thread, signal) ? vectorOf(this, thread, signal, 'inspect') : undefined;
     return vector !== undefined && obstacleTo(fork, vector.level) !== undefined;
   }
 
   isPreparedFor(thread: Thread, signal: number): boolean {
     const fork = forkOf(this, thread);
-    return (fork.active & maskOf(signal)) !== 0n && vectorOf(this, thread, signal, 'glance') !== undefined;
+    return (fork.active & maskOf(signal)) !== 0n && vectorOf(this, thread, signal, 'inspect') !== undefined;
   }
 }

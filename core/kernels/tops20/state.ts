@@ -53,11 +53,11 @@ export interface MonitorState {
   terminal: Terminal;
 }
 
-export interface Monitor {
+export interface Tops20System {
   readonly host: KernelHost;
   readonly state: MonitorState;
 }
 
-export function forkOf({ state }: Monitor, thread: Thread): Fork {
+export function forkOf({ state }: Tops20System, thread: Thread): Fork {
   return state.forks[thread.id - 1];
 }

@@ -1,15 +1,15 @@
 import { PC_SLOT, type Registers } from '../../cpu/registers';
 import { fromLittleEndian } from '../../image/byte-reader';
-import { describeAddress } from '../../machine/symbols';
+import { describeAddress } from '../../image/modules';
 import { type Address, toAddress } from '../../support/architecture';
 import type { Inspection } from '../../support/inspection';
 import type { KernelView } from '../kernel';
 import type { Thread } from '../kernel-host';
-import { CHANNEL_NAMES, type ChannelMask, LEVEL_COUNT, channelsIn, isPanic, maskOf, signalOf } from './channels';
+import { CHANNEL_NAMES, type ChannelMask, channelsIn, isPanic, LEVEL_COUNT, maskOf, signalOf } from './channels';
 import { ERRORS, PC_USR_BIT } from './constants';
 import { awaitedBy } from './dispatch';
 import { nextInterrupt, obstacleTo, vectorOf } from './interrupts';
-import { type Break, type Monitor, type MonitorContext, forkOf } from './state';
+import { type Break, forkOf, type Tops20System, type MonitorContext } from './state';
 import { OUTPUT_CAPACITY } from './terminal-calls';
 
 function formatChannels(mask: ChannelMask): string {
@@ -28,7 +28,7 @@ function savedPc({ process }: Thread, { block }: Break): { pc: bigint; inUserMod
 }
 
 export class MonitorView implements KernelView {
-  constructor(private readonly monitor: Monitor) {}
+  constructor(private readonly monitor: Tops20System) {}
 
   signals(thread: Thread): Inspection[] {
     const { enabled, active, waiting, breaks } = forkOf(this.monitor, thread);
@@ -77,7 +77,7 @@ export class MonitorView implements KernelView {
 
   kernelFrames(thread: Thread): string[] {
     const fork = forkOf(this.monitor, thread);
-    const vector = nextInterrupt(this.monitor, thread, 'glance');
+    const vector = nextInterrupt(this.monitor, thread, 'inspect');
     const frames = vector ? [`interrupt on channel ${vector.channel}`] : [];
     return fork.context?.jsys ? [...frames, `${fork.context.jsys}%`] : frames;
   }
@@ -109,7 +109,7 @@ export class MonitorView implements KernelView {
 
   private describeVector(thread: Thread, channel: number): string {
     const fork = forkOf(this.monitor, thread);
-    const vector = vectorOf(this.monitor, thread, channel, 'glance');
+    const vector = vectorOf(this.monitor, thread, channel, 'inspect');
     if (!vector) return 'no level in CHNTAB';
     const obstacle = obstacleTo(fork, vector.level);
     return `level ${vector.level}, to ${describeAddress(thread.process.modules, vector.routine)}${obstacle ? `; ${obstacle}` : ''}`;

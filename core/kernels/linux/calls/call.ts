@@ -3,10 +3,11 @@ import { type Address, toAddress } from '../../../support/architecture';
 import type { SignalSet } from '../../common/signal-set';
 import { type ErrnoName, fail } from '../abi/errno';
 import { Struct } from '../abi/struct';
+import { touchEverything, touchThread } from '../effects';
 import { USER_TOP } from '../layout';
 import { setMaskForCall } from '../signals/pending';
 import type { RestartPolicy, Sleep, Task, TaskGroup, Wait } from '../state';
-import { type System, processOf, spaceOf } from '../system';
+import { processOf, spaceOf, type System } from '../system';
 
 /** Undefined leaves the result register alone: the thread sleeps, has ended, or has new registers. */
 export type Result = number | bigint | undefined;
@@ -61,6 +62,8 @@ export class Call {
 
   sleep(wait: Wait, restart: RestartPolicy, timeout?: bigint, progress = 0): undefined {
     const sleep = { call: this.name, wait: Object.freeze(wait), restart, timeout, progress };
+    touchThread(this.system, this.task);
+    touchEverything(this.system);
     if (this.signalled) this.task.interrupted = sleep;
     else this.task.sleep = sleep;
     return undefined;

@@ -1,14 +1,15 @@
 import { type AddressSpace, MemoryFault } from '../../../memory/address-space';
 import { type Address, hex, toAddress } from '../../../support/architecture';
 import { Signal } from '../../common/posix-signals';
-import { CLONE, RLIMIT, allFlags } from '../abi/constants';
+import { allFlags, CLONE, RLIMIT } from '../abi/constants';
 import { fail } from '../abi/errno';
+import { touchThread } from '../effects';
 import { USER_TOP } from '../layout';
 import { MAX_PROCESSES, MAX_THREADS, MAX_THREADS_EVER } from '../limits';
 import { addChildProcess, addTask, tidOf } from '../processes/create';
 import { endProcess, exitThread } from '../processes/exit';
 import { threadOf } from '../system';
-import { type Call, type Result, type SystemCalls, int, long, pointer, size, takes, uint } from './call';
+import { type Call, int, long, pointer, type Result, size, type SystemCalls, takes, uint } from './call';
 import { taskWithId } from './identity';
 
 interface CloneRequest {
@@ -133,7 +134,9 @@ export const CLONE_CALLS: SystemCalls = {
     return 0;
   }),
   get_robust_list: takes([int, pointer, pointer], (call, tid, head, length) => {
-    const { robustList } = taskWithId(call, tid);
+    const task = taskWithId(call, tid);
+    const { robustList } = task;
+    touchThread(call.system, task, false);
     call.space.writeUint(length, 8, BigInt(ROBUST_LIST_HEAD_SIZE));
     call.space.writeUint(head, 8, BigInt(robustList));
     return 0;

@@ -2,11 +2,12 @@ import { type Address, hex } from '../../../support/architecture';
 import { EFD, F, FD, O, OWN_O, SEEK } from '../abi/constants';
 import { fail } from '../abi/errno';
 import { Struct } from '../abi/struct';
-import * as table from '../files/table';
+import { changeSharedSignals } from '../effects';
 import { PIPE_CAPACITY } from '../limits';
 import { UNBLOCKABLE } from '../signals/actions';
 import type { OpenFile } from '../state';
-import { type Call, type Result, type SystemCalls, int, long, pointer, size, takes, uint } from './call';
+import { type Call, int, long, pointer, type Result, size, type SystemCalls, takes, uint } from './call';
+import * as table from '../files/table';
 
 const CREATION_FLAGS = O.NONBLOCK | O.CLOEXEC;
 const STATUS_FLAGS = O.NONBLOCK | O.APPEND | O.NOATIME;
@@ -200,6 +201,7 @@ function eventfd({ system, process }: Call, count: number, flags: number): Resul
 }
 
 function signalfd(call: Call, descriptor: number, address: Address, setSize: number, flags: number): Result {
+  changeSharedSignals(call.system);
   const set = call.readSet(address, setSize) & ~UNBLOCKABLE;
   if (flags & ~CREATION_FLAGS) fail('EINVAL');
   if (descriptor === -1)

@@ -2,11 +2,12 @@ import { MemoryFault } from '../../../memory/address-space';
 import type { Architecture } from '../../../support/architecture';
 import { CallFailure, ERRNO, fail } from '../abi/errno';
 import { SYSTEM_CALL_NUMBERS } from '../abi/system-call-numbers';
+import { declareCall, touchEverything } from '../effects';
 import { closeUnusedFiles } from '../files/table';
 import { restoreSavedMask } from '../signals/pending';
 import type { Sleep, Task, TaskGroup } from '../state';
-import { type System, liveTasks, registersOf } from '../system';
-import { Call, type Result, type SystemCall, int } from './call';
+import { liveTasks, registersOf, type System } from '../system';
+import { Call, int, type Result, type SystemCall } from './call';
 import { CLOCK_CALLS } from './clocks';
 import { CLONE_CALLS } from './clone';
 import { DESCRIPTOR_CALLS } from './descriptors';
@@ -58,6 +59,7 @@ export function beginCall(system: System, task: Task): void {
   const name = NAMES[system.architecture].get(number) ?? String(number);
   const earlier = name === 'restart_syscall' ? task.restartBlock : undefined;
   task.restartBlock = undefined;
+  declareCall(system, task, name);
   perform(new Call(system, task, earlier?.call ?? name, undefined, earlier));
 }
 
@@ -101,6 +103,8 @@ function attempt(call: Call): Result {
     );
     return systemCall.run(call, ...(values as never[]));
   } catch (error) {
+    // Another thread's change to the mappings may be the cause.
+    if (error instanceof MemoryFault) touchEverything(call.system);
     if (error instanceof CallFailure) return -ERRNO[error.errno];
     if (error instanceof MemoryFault) return -ERRNO.EFAULT;
     throw error;

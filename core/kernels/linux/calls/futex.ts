@@ -2,11 +2,12 @@ import { type Mapping, Protection } from '../../../memory/address-space';
 import { type Address, toAddress } from '../../../support/architecture';
 import { FUTEX } from '../abi/constants';
 import { fail } from '../abi/errno';
+import { touchEverything, touchFutex } from '../effects';
 import { isFileBacked } from '../layout';
 import { futexKey, leaveFutexQueue, wakeFutex } from '../processes/futexes';
 import type { Sleep } from '../state';
 import { decodeTime, timeUntil } from '../time/clocks';
-import { type Call, type Result, type SystemCalls, int, long, pointer, takes } from './call';
+import { type Call, int, long, pointer, type Result, type SystemCalls, takes } from './call';
 
 interface Futex {
   readonly address: Address;
@@ -29,6 +30,8 @@ function futexAt(call: Call, address: Address, operation: number): Futex {
   if (address % 4) fail('EINVAL');
   const isPrivate = (operation & FUTEX.PRIVATE_FLAG) !== 0;
   call.requireUserRange(address, 4);
+  // The key of a shared one depends on the mappings.
+  if (!isPrivate) touchEverything(call.system);
   if (!isPrivate && !canShare(call.space.mappingAt(address))) fail('EFAULT');
   return { address, key: futexKey(call.space, address, isPrivate) };
 }
@@ -40,6 +43,7 @@ function valueOf(call: Call, { address }: Futex): number {
 function wait(call: Call, futex: Futex, expected: number, bits: number, timeout: bigint | undefined): Result {
   if (valueOf(call, futex) !== expected) fail('EAGAIN');
   if (timeout === 0n) fail('ETIMEDOUT');
+  touchFutex(call.system, futex.key, true);
   call.system.state.futexWaiters.push(Object.freeze({ thread: call.task.thread, key: futex.key, bits }));
   return sleepOnFutex(call, timeout);
 }
@@ -58,6 +62,8 @@ function finishWait(call: Call, { wait, timeout }: Sleep): Result {
 function requeue(call: Call, from: Futex, to: Futex, wakeCount: number, moveCount: number, expected?: number): Result {
   const { system } = call;
   if (expected !== undefined && valueOf(call, from) !== expected) fail('EAGAIN');
+  for (const { key } of [from, to]) touchFutex(system, key, true);
+  touchEverything(system);
   const woken = wakeCount > 0 ? wakeFutex(system, from.key, wakeCount) : 0;
   const { state } = system;
   const moved = new Set(state.futexWaiters.filter(({ key }) => key === from.key).slice(0, moveCount));
@@ -96,6 +102,7 @@ function futex(
   const command = operation & ~(FUTEX.PRIVATE_FLAG | FUTEX.CLOCK_REALTIME);
   const clock = operation & FUTEX.CLOCK_REALTIME ? 'wall' : 'monotonic';
   const readTimeout = (): bigint => {
+    touchEverything(call.system);
     const time = decodeTime(call.read(toAddress(fourth), 16));
     return command === FUTEX.WAIT ? time : timeUntil(call.system, call.process, clock, time);
   };

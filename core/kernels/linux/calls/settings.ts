@@ -4,10 +4,11 @@ import { LAST_SIGNAL } from '../../common/posix-signals';
 import { ARCH, PR, RLIMIT } from '../abi/constants';
 import { fail } from '../abi/errno';
 import { Struct } from '../abi/struct';
+import { changeSharedSignals } from '../effects';
 import { USER_TOP } from '../layout';
 import { ALL_PROCESSORS, UNLIMITED } from '../processes/create';
 import { registersOf } from '../system';
-import { type Call, type Result, type SystemCalls, int, pointer, takes, uint } from './call';
+import { type Call, int, pointer, type Result, type SystemCalls, takes, uint } from './call';
 import { processWithId, taskWithId } from './identity';
 
 const NAME_SIZE = 16;
@@ -35,6 +36,7 @@ function prlimit(call: Call, pid: number, resource: number, next: Address, previ
     if (resource === RLIMIT.STACK ? soft !== old.soft : UNENFORCED_LIMITS.includes(resource) && soft !== UNLIMITED) {
       call.system.host.unsupported('a new limit on processor time, memory or the stack');
     }
+    changeSharedSignals(call.system);
     process.resourceLimits = Object.freeze(process.resourceLimits.with(resource, { soft, hard }));
   }
   if (previous) call.write(previous, Struct.ofLongs([old.soft, old.hard]));

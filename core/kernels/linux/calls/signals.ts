@@ -1,11 +1,12 @@
 import { type Address, hex } from '../../../support/architecture';
-import { LAST_SIGNAL, isCatchable } from '../../common/posix-signals';
-import { SA, SIG, allFlags } from '../abi/constants';
+import { isCatchable, LAST_SIGNAL } from '../../common/posix-signals';
+import { allFlags, SA, SIG } from '../abi/constants';
 import { fail } from '../abi/errno';
 import { encodeInfo } from '../abi/signal-info';
 import { Struct } from '../abi/struct';
+import { changeSharedSignals } from '../effects';
 import { STACK_T_SIZE } from '../frames/frame-format';
-import { UNBLOCKABLE, actionOf, dispositionOf, setAction } from '../signals/actions';
+import { actionOf, dispositionOf, setAction, UNBLOCKABLE } from '../signals/actions';
 import { reportAlternateStack, setAlternateStack } from '../signals/alternate-stack';
 import { raiseBadFrame } from '../signals/deliver';
 import { leaveHandler } from '../signals/handlers';
@@ -13,7 +14,7 @@ import { allPending, dequeue, discard, handOver, setMask } from '../signals/pend
 import { stackPointerOf } from '../system';
 import { decodeTime } from '../time/clocks';
 import { resumeTimers } from '../time/timers';
-import { type Call, type Result, type SystemCalls, int, pointer, requireSetSize, size, takes } from './call';
+import { type Call, int, pointer, requireSetSize, type Result, size, type SystemCalls, takes } from './call';
 
 function sigaction(call: Call, signal: number, next: Address, previous: Address, setSize: number): Result {
   const { system, process } = call;
@@ -22,6 +23,7 @@ function sigaction(call: Call, signal: number, next: Address, previous: Address,
   if (signal < 1 || signal > LAST_SIGNAL || (wanted && !isCatchable(signal))) fail('EINVAL');
   const { handler, flags, restorer, mask } = actionOf(process, signal);
   if (wanted) {
+    changeSharedSignals(system);
     setAction(process, signal, {
       handler: wanted.unsignedLong(0),
       // Unknown flags are cleared, which is how programs probe for new ones.

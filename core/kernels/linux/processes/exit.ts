@@ -2,12 +2,13 @@ import { LAST_SIGNAL, Signal } from '../../common/posix-signals';
 import type { Ending, Process } from '../../kernel-host';
 import { CLD, SA, SI, SIG } from '../abi/constants';
 import { infoFromProcess, signalInfo } from '../abi/signal-info';
+import { changeSharedSignals } from '../effects';
 import { closeDescriptors, closeUnusedFiles } from '../files/table';
-import { DEFAULT_ACTIONS, actionOf } from '../signals/actions';
+import { actionOf, DEFAULT_ACTIONS } from '../signals/actions';
 import { handOver } from '../signals/pending';
 import { sendToProcess } from '../signals/send';
 import { EMPTY, type Task, type TaskGroup } from '../state';
-import { FIRST_PID, INIT_PID, OUTSIDE_PID, type System, findProcess, liveTasks, processOf, threadOf } from '../system';
+import { findProcess, FIRST_PID, INIT_PID, liveTasks, OUTSIDE_PID, processOf, type System, threadOf } from '../system';
 import { releaseFutexes } from './futexes';
 
 export function exitThread(system: System, task: Task, status: number): void {
@@ -99,6 +100,7 @@ export function isOrphaned(system: System, group: number): boolean {
 
 function abandonChildren(system: System, process: TaskGroup): void {
   for (const child of childrenOf(system, process)) {
+    changeSharedSignals(system);
     child.parent = INIT_PID;
     if (child.ended) reap(system, child);
     else tellOfParentDeath(system, child, process.pid);

@@ -2,9 +2,10 @@ import { type AddressSpace, MemoryFault } from '../../../memory/address-space';
 import { type Address, toAddress } from '../../../support/architecture';
 import { FUTEX } from '../abi/constants';
 import { Struct } from '../abi/struct';
+import { touchEverything, touchFutex } from '../effects';
 import { isSharedFile } from '../layout';
 import type { Task, Wait } from '../state';
-import { type System, spaceOf, taskOf } from '../system';
+import { spaceOf, type System, taskOf } from '../system';
 
 /** `ROBUST_LIST_LIMIT`. */
 const MAX_ROBUST_LOCKS = 2048;
@@ -21,7 +22,9 @@ export function futexKey(space: AddressSpace, address: Address, isPrivate: boole
 export function wakeFutex(system: System, key: string, count: number, bits = FUTEX.BITSET_MATCH_ANY): number {
   const { state, host } = system;
   const woken = state.futexWaiters.filter((one) => one.key === key && one.bits & bits).slice(0, Math.max(count, 1));
+  touchFutex(system, key, false);
   if (woken.length > 0) {
+    touchEverything(system);
     const leaving = new Set(woken);
     state.futexWaiters = state.futexWaiters.filter((waiter) => !leaving.has(waiter));
   }

@@ -4,12 +4,13 @@ import { Signal } from '../../common/posix-signals';
 import { has } from '../../common/signal-set';
 import { CLD, SA, SI } from '../abi/constants';
 import { ERRNO } from '../abi/errno';
-import { type SignalInfo, codeName, layoutOf, signalInfo } from '../abi/signal-info';
+import { codeName, layoutOf, type SignalInfo, signalInfo } from '../abi/signal-info';
 import { SYSTEM_CALL_NUMBERS } from '../abi/system-call-numbers';
+import { changeSharedSignals } from '../effects';
 import { FRAME_FORMATS } from '../frames';
 import { endProcess, isOrphaned } from '../processes/exit';
 import type { Action, Task, TaskGroup } from '../state';
-import { type System, liveTasks, processOf, record, registersOf, spaceOf } from '../system';
+import { liveTasks, processOf, record, registersOf, spaceOf, type System } from '../system';
 import { actionOf, dispositionOf, resetHandler } from './actions';
 import { enterHandler } from './handlers';
 import { dequeue, dequeueFault, restoreSavedMask } from './pending';
@@ -70,7 +71,10 @@ function handle(system: System, task: Task, info: SignalInfo): void {
   if (action.flags & SA.EXPOSE_TAGBITS && system.architecture === 'arm64' && isMemoryFault(info)) {
     system.host.unsupported('the address of a fault with SA_EXPOSE_TAGBITS');
   }
-  if (action.flags & SA.RESETHAND) resetHandler(process, info.signal);
+  if (action.flags & SA.RESETHAND) {
+    changeSharedSignals(system);
+    resetHandler(process, info.signal);
+  }
   settleInterruptedCall(system, task, { signal: info.signal, action });
   const problem = enterHandler(system, task, info, action);
   if (!problem) return;
@@ -80,6 +84,7 @@ function handle(system: System, task: Task, info: SignalInfo): void {
 
 /** Every thread passes through the kernel's signal code, so that its blocking call is cut short when it continues. */
 function stop(system: System, process: TaskGroup, signal: number): void {
+  changeSharedSignals(system);
   process.stopped = true;
   for (const task of liveTasks(system, process)) task.signalled = true;
   reportJobChange(system, process, CLD.STOPPED, signal);

@@ -1,9 +1,10 @@
 import { Signal } from '../../common/posix-signals';
-import { type SignalSet, has, membersOf, setOf } from '../../common/signal-set';
+import { has, membersOf, setOf, type SignalSet } from '../../common/signal-set';
 import { ITIMER, SI } from '../abi/constants';
-import { type SignalInfo, infoFromTimer } from '../abi/signal-info';
+import { infoFromTimer, type SignalInfo } from '../abi/signal-info';
+import { changeSharedSignals } from '../effects';
 import type { ProcessTimer, SignalQueue, Task, TaskGroup } from '../state';
-import { type System, liveTasks, processOf, record } from '../system';
+import { liveTasks, processOf, record, type System } from '../system';
 import { UNBLOCKABLE } from './actions';
 
 /** A thread or a process. */
@@ -68,6 +69,7 @@ export function isAlarm({ id }: ProcessTimer): boolean {
 /** Takes the signal that Linux would: the thread's own before its process's, and then the lowest number. */
 export function dequeue(system: System, task: Task, wanted: SignalSet): SignalInfo | undefined {
   const process = processOf(system, task);
+  if (process.pending.length > 0 || task.pending.some(({ timer }) => timer !== undefined)) changeSharedSignals(system);
   let info = takeNext(process, task, wanted);
   for (; info?.withdrawn; info = takeNext(process, task, wanted)) {
     record(system, 'dropped', task, info.signal, 'its timer was set again or deleted');
@@ -119,6 +121,7 @@ export function handOver(system: System, task: Task, signals: SignalSet): void {
   if (!task.signalled) return;
   const process = processOf(system, task);
   for (const signal of membersOf(pendingSet(process) & signals)) {
+    changeSharedSignals(system);
     const taken = liveTasks(system, process).some(
       (other) => other !== task && other.signalled && has(acceptedBy(other), signal),
     );

@@ -1,10 +1,11 @@
-import { LAST_STANDARD_SIGNAL, Signal, defaultActionOf } from '../../common/posix-signals';
+import { defaultActionOf, LAST_STANDARD_SIGNAL, Signal } from '../../common/posix-signals';
 import { has, setOf } from '../../common/signal-set';
 import { CLD, RLIMIT, SA, SI, SIG } from '../abi/constants';
-import { type SignalInfo, codeName, infoFromProcess, signalInfo } from '../abi/signal-info';
+import { codeName, infoFromProcess, type SignalInfo, signalInfo } from '../abi/signal-info';
+import { changeSharedSignals, touchEverything, touchThread } from '../effects';
 import { stirFiles } from '../files/table';
-import type { Task, TaskGroup } from '../state';
-import { type System, findProcess, findTask, liveTasks, processOf, record, threadOf } from '../system';
+import type { OpenFile, Task, TaskGroup } from '../state';
+import { findProcess, findTask, liveTasks, processOf, record, type System, threadOf } from '../system';
 import { actionOf, dispositionOf, resetHandler } from './actions';
 import { acceptedBy, discard, enqueue, pendingSet, setMask } from './pending';
 
@@ -21,6 +22,9 @@ export function sendToProcess(system: System, process: TaskGroup, info: SignalIn
 function send(system: System, process: TaskGroup, target: Task | undefined, info: SignalInfo): boolean {
   if (process.ended) return true;
   const { signal } = info;
+  if (target) touchThread(system, target);
+  if (!target || dispositionOf(process, signal) !== 'handle' || isJobControl(signal)) changeSharedSignals(system);
+  else if (target.sleep) touchEverything(system);
   const addressee = target ?? findTask(system, process.pid)!;
   const witness = addressee.exited ? liveTasks(system, process)[0] : addressee;
   const note = (event: 'dropped' | 'merged' | 'masked', detail: string): true => {
@@ -44,7 +48,9 @@ function send(system: System, process: TaskGroup, target: Task | undefined, info
   else if (alreadyPending) return note('merged', 'the queue is full');
   else enqueue(owner, signalInfo(signal, SI.USER));
 
-  stirFiles(system, (file) => file.kind === 'signalfd' && has(file.set, signal));
+  const isTold = (file: OpenFile | undefined): boolean => file?.kind === 'signalfd' && has(file.set, signal);
+  if (system.state.files.some(isTold)) changeSharedSignals(system);
+  stirFiles(system, isTold);
 
   const takers = (target ? [target] : liveTasks(system, process)).filter((task) => canTake(task, signal));
   if (takers.length === 0) return note('masked', target ? 'the thread blocks it' : 'every thread blocks it');
@@ -52,6 +58,10 @@ function send(system: System, process: TaskGroup, target: Task | undefined, info
   else if (target) target.signalled = true;
   else system.state.unrouted.push({ pid: process.pid, signal });
   return true;
+}
+
+function isJobControl(signal: number): boolean {
+  return signal === Signal.SIGCONT || defaultActionOf(signal) === 'stop';
 }
 
 /** A stop or a continue that `wait` has not yet reported is forgotten. */
@@ -83,7 +93,10 @@ export function hasQueueRoom(system: System, process: TaskGroup): boolean {
   const { tasks, processes } = system.state;
   for (const { pending } of [...tasks, ...processes]) for (const { timer } of pending) if (timer === undefined) used++;
   for (const { timers } of processes) for (const { id } of timers) if (id >= 0) used++;
-  return used < process.resourceLimits[RLIMIT.SIGPENDING].soft;
+  const { soft } = process.resourceLimits[RLIMIT.SIGPENDING];
+  // Near the limit, it matters when each thread takes its signals.
+  if (used + tasks.length >= soft) changeSharedSignals(system);
+  return used < soft;
 }
 
 /** Stopping and continuing cancel each other as they are sent, whatever the masks and actions. */
@@ -112,7 +125,10 @@ export function reportJobChange(system: System, process: TaskGroup, code: number
 export function force(system: System, task: Task, info: SignalInfo): void {
   const process = processOf(system, task);
   const { signal } = info;
+  touchThread(system, task);
+  touchEverything(system);
   if (has(task.mask, signal) || actionOf(process, signal).handler === SIG.IGN) {
+    changeSharedSignals(system);
     resetHandler(process, signal);
     setMask(system, task, task.mask & ~setOf(signal));
   }
@@ -127,6 +143,7 @@ export function force(system: System, task: Task, info: SignalInfo): void {
 export function routeSignals(system: System): void {
   for (let next; (next = system.state.unrouted.shift());) {
     const { pid, signal } = next;
+    changeSharedSignals(system);
     const process = findProcess(system, pid);
     if (!process || process.doomedBy || !has(pendingSet(process), signal)) continue;
     const takers = liveTasks(system, process).filter((task) => canTake(task, signal));

@@ -1,11 +1,12 @@
 import { has } from '../../common/signal-set';
 import type { Timer } from '../../kernel';
 import { SI } from '../abi/constants';
-import { type SignalInfo, infoFromTimer, signalInfo } from '../abi/signal-info';
-import { type QueueOwner, isAlarm, pendingSet, spliceQueue } from '../signals/pending';
+import { infoFromTimer, type SignalInfo, signalInfo } from '../abi/signal-info';
+import { changeSharedSignals } from '../effects';
+import { isAlarm, pendingSet, type QueueOwner, spliceQueue } from '../signals/pending';
 import { sendToProcess, sendToThread, wouldBeDropped } from '../signals/send';
 import type { ProcessTimer, Task, TaskGroup } from '../state';
-import { FIRST_PID, type System, findTask, liveTasks, processOf } from '../system';
+import { findTask, FIRST_PID, liveTasks, processOf, type System } from '../system';
 
 const INTERVAL_TIMER_NAMES = ['alarm', 'itimer-virtual', 'itimer-prof'];
 /** `DELAYTIMER_MAX`. */
@@ -101,6 +102,7 @@ export function passTime(system: System, elapsed: bigint): void {
 /** `late` is how long ago it came due. A periodic timer may have come due again since. */
 export function fire(system: System, process: TaskGroup, timer: ProcessTimer, late: bigint): void {
   const { id, interval, signal } = timer;
+  changeSharedSignals(system);
   const idle = isIdle(system, process, timer);
   timer.remaining = interval > 0n ? interval - (late % interval) : undefined;
   if (id < 0) {
@@ -145,6 +147,7 @@ function replaceQueued(
 
 /** Since Linux 6.13, a timer that is set again or deleted takes back its pending signal. */
 export function withdrawSignal(system: System, process: TaskGroup, timer: ProcessTimer, deleted: boolean): void {
+  changeSharedSignals(system);
   replaceQueued(system, process, timer, (info) => ({
     ...info,
     timer: deleted ? undefined : timer.id,

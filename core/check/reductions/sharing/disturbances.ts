@@ -1,0 +1,49 @@
+import type { Thread } from '../../../kernels/kernel-host';
+import type { Choice } from '../../../machine/choice';
+import type { Machine } from '../../../machine/machine';
+import { dependsOnThread, finalConditions } from '../../../scenario/survey';
+
+/**
+ * Finds the threads that a step stops in their tracks, as a signal from another thread does. What such a thread goes on
+ * to do depends on the very instruction that it stood at, though none of its steps was visible.
+ */
+export class Disturbances {
+  private readonly endReadsRegisters: boolean;
+  private inUserCode: readonly Thread[] = [];
+  private wasDue: number | undefined;
+
+  constructor(private readonly machine: Machine) {
+    const { scenario } = machine;
+    this.endReadsRegisters = finalConditions(scenario).some((condition) => dependsOnThread(scenario, condition));
+  }
+
+  beforeStep(choice: Choice | undefined): void {
+    const { machine } = this;
+    // Its own window already lets that thread be preempted anywhere.
+    const exempt = choice?.kind === 'signal' ? machine.threadOfLine(choice.line) : undefined;
+    this.inUserCode = machine.liveThreads.filter(
+      (thread) => thread !== machine.current && thread.id !== exempt && machine.activity(thread) === 'user',
+    );
+    this.wasDue = machine.dueLine;
+  }
+
+  /** The ids of those that the step has disturbed. */
+  afterStep(choice: Choice | undefined): number[] {
+    const disturbed = this.inUserCode.filter((thread) => {
+      const activity = this.machine.activity(thread);
+      return activity === 'exited' ? thread.id === 1 && this.endReadsRegisters : activity !== 'user';
+    });
+    const ids = disturbed.map(({ id }) => id);
+    return choice?.kind === 'switch' && this.hasFallenDue() ? [choice.thread, ...ids] : ids;
+  }
+
+  /** Whether a `when` condition that another thread made true sends its signal to wherever the current one stood. */
+  private hasFallenDue(): boolean {
+    const { machine } = this;
+    const line = machine.dueLine;
+    if (line === undefined || line === this.wasDue) return false;
+    return (
+      machine.scenario.signals[line].when.kind === 'condition' && machine.threadOfLine(line) === machine.current.id
+    );
+  }
+}
