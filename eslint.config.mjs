@@ -13,6 +13,32 @@ const forbid = (files, group, message) => ({
   rules: { 'no-restricted-imports': ['error', { patterns: [{ group, message }] }] },
 });
 
+/** The folders of `core/`, lowest first. Each imports only from those before it, so no two form a circle. */
+// prettier-ignore
+const CORE_LAYERS = [
+  'support', 'wasm', 'memory', 'cpu', 'image', 'static-analysis', 'assembler', 'kernels', 'scenario', 'inspect',
+  'monitors', 'machine', 'schedule', 'history', 'check', 'debug', 'timeline',
+];
+
+const outside = (folder) => [
+  ...['host', ...FRONT_ENDS],
+  ...CORE_LAYERS.filter((layer) => layer !== folder).map((layer) => `core/${layer}`),
+];
+
+const ZONES = [
+  ...CORE_LAYERS.slice(1).map((layer, below) => ({
+    from: `core/${layer}`,
+    target: CORE_LAYERS.slice(0, below + 1).map((lower) => `core/${lower}`),
+    message: 'Imports point down the layers.',
+  })),
+  {
+    from: ['state', 'stepping', 'signals'].map((folder) => `core/machine/${folder}`),
+    target: outside('machine'),
+    message: 'Only the files at the top of core/machine are its surface.',
+  },
+  { from: 'core/check/search', target: 'core/check/reductions', message: 'A reduction knows only its interface.' },
+];
+
 export default tseslint.config(
   { ignores: ['dist', '.cache', '**/node_modules'] },
   js.configs.recommended,
@@ -31,6 +57,7 @@ export default tseslint.config(
     },
     rules: {
       'import-x/no-cycle': ['error', { ignoreExternal: true }],
+      'import-x/no-restricted-paths': ['error', { basePath: import.meta.dirname, zones: ZONES }],
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
   },

@@ -1,7 +1,7 @@
 import colors from 'picocolors';
 import type { Report, ReportArrival, ReportEvent, ReportFailure, Verdict } from '../core/check';
-import type { ReportBounds, ReportDiagnostic } from '../core/check/report';
-import { placeText, plural, signalText } from '../core/check/wording';
+import type { ReportBounds, ReportDiagnostic } from '../core/check/report/report';
+import { placeText, plural, signalText } from '../core/check/report/wording';
 import { behindMargin, displayPath, printable } from './display';
 import { replayLines } from './replay-command';
 

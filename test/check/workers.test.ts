@@ -10,8 +10,8 @@ import { CheckWorker } from '../../host/workers/check-worker';
 import { ParallelSearcher } from '../../host/workers/parallel-searcher';
 import { temporaryFolder } from '../support/folders';
 import { filesWith, loadText } from '../support/scenario';
-import { FAMILIES } from './generated';
-import { scenario } from './support';
+import { FAMILIES } from '../core/check/generated';
+import { scenario } from '../core/check/support';
 
 const workers = [new CheckWorker(), new CheckWorker()];
 afterAll(() => Promise.all(workers.map((worker) => worker.close())));

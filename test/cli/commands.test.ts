@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { create } from 'xmlbuilder2';
-import { scenario } from '../check/support';
+import { scenario } from '../core/check/support';
 import { SIGSTEP, sigstep } from '../support/command-line';
 import { temporaryFolder } from '../support/folders';
 import { ENDLESS, PASSING, racy } from './fixtures';

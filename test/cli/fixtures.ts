@@ -1,4 +1,4 @@
-import { scenario } from '../check/support';
+import { scenario } from '../core/check/support';
 
 export const PASSING = scenario('main: ret', 'expect first == 0');
 

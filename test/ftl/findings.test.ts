@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { FtlKernel } from '../../core/kernels/ftl/ftl-kernel';
 import { ARCHITECTURES } from '../../core/support/architecture';
-import { check } from '../check/support';
+import { check } from '../core/check/support';
 import { example } from '../debugger/fixtures';
 
 const told = ({ name, signal }) => `${name} ${signal}`;

@@ -1,7 +1,7 @@
 // The built product, with a small heap and a generous time limit. The timings are in bench/limits.bench.ts.
 import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
-import { check, run } from '../check/support';
+import { check, run } from '../core/check/support';
 import { SIGSTEP } from '../support/command-line';
 import { temporaryFolder } from '../support/folders';
 import {

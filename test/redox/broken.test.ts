@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { ARCHITECTURES } from '../../core/support/architecture';
-import { check } from '../check/support';
+import { check } from '../core/check/support';
 import { checkExample, examplePath } from './support';
 
 const told = ({ thread, name, signal }) => `${thread} ${name} ${signal}`;

@@ -1,10 +1,10 @@
-import type { InstructionSet } from '../cpu/instruction-set';
-import type { RoutineActivation } from '../inspect/unwind/activation';
-import { Unwinder } from '../inspect/unwind/unwinder';
-import type { KernelView } from '../kernels/kernel';
-import type { Thread } from '../kernels/kernel-host';
-import type { Address, AddressRange } from '../support/architecture';
-import { moduleAt } from './symbols';
+import type { InstructionSet } from '../../cpu/instruction-set';
+import { moduleAt } from '../../image/modules';
+import type { RoutineActivation } from '../../inspect/unwind/activation';
+import { Unwinder } from '../../inspect/unwind/unwinder';
+import type { KernelView } from '../../kernels/kernel';
+import type { Thread } from '../../kernels/kernel-host';
+import type { Address, AddressRange } from '../../support/architecture';
 
 /** A jump to a caller further out is not seen, which only leaves a window open for longer. */
 const MOST_CALLERS = 64;

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { describeAddress } from '../../../core/machine/symbols';
-import { expectFailure, run, scenario } from '../../check/support';
+import { describeAddress } from '../../../core/image/modules';
 import { loadText } from '../../support/scenario';
+import { expectFailure, run, scenario } from '../check/support';
 
 const { image } = loadText(`arch arm64
 asm {

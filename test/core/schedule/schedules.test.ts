@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { Run } from '../../core/schedule/run';
-import { formatSchedule, parseSchedule } from '../../core/schedule/schedule-text';
-import { scheduleTextOf } from '../../core/schedule/transcribe';
-import { verifySchedule } from '../../core/schedule/verify';
-import { InputError } from '../../core/support/diagnostic';
-import { finish } from '../../core/support/work';
+import { Run } from '../../../core/schedule/run';
+import { formatSchedule, parseSchedule } from '../../../core/schedule/schedule-text';
+import { scheduleTextOf } from '../../../core/schedule/transcribe';
+import { verifySchedule } from '../../../core/schedule/verify';
+import { InputError } from '../../../core/support/diagnostic';
+import { finish } from '../../../core/support/work';
 import { check, run, scenario } from '../check/support';
-import { filesWith, loadText } from '../support/scenario';
+import { filesWith, loadText } from '../../support/scenario';
 
 const racy = (before = '', work = 'set first, 1\n set second, 1', signal = 'SIGUSR1') =>
   scenario(

@@ -1,9 +1,9 @@
 import { execFileSync } from 'node:child_process';
 import { expect, test } from 'vitest';
-import { checkFile } from '../../core/check';
-import { nodeFiles } from '../../host/node-files';
-import { normalizePath } from '../../host/paths';
-import { temporaryFolder } from '../support/folders';
+import { checkFile } from '../../../core/check';
+import { nodeFiles } from '../../../host/node-files';
+import { normalizePath } from '../../../host/paths';
+import { temporaryFolder } from '../../support/folders';
 
 async function checkProgram(compiler, source, ...statements) {
   const folder = temporaryFolder({ 'a.c': source, 'a.sigstep': ['program "a"', ...statements].join('\n') });

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { checkScenario, scheduleOf } from '../../core/check';
-import { fuzzSettings } from '../support/fuzz';
-import { filesWith, loadText } from '../support/scenario';
+import { checkScenario, scheduleOf } from '../../../core/check';
+import { fuzzSettings } from '../../support/fuzz';
+import { filesWith, loadText } from '../../support/scenario';
 import { run, scenario } from './support';
 
 /* Enumeration cannot judge scenarios that loop, but the search, its replays and a plain run must still agree on them. */

@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
-import { checkScenario, runScenario } from '../../core/check';
-import { filesWith, loadText } from '../support/scenario';
+import { checkScenario, runScenario } from '../../../core/check';
+import { filesWith, loadText } from '../../support/scenario';
 
 export async function check(text, options = {}) {
   return (await checkScenario(loadText(text), filesWith(text), options)).report;

@@ -1,5 +1,5 @@
-import { Machine } from '../../core/machine/machine';
-import { hex } from '../../core/support/architecture';
+import { Machine } from '../../../core/machine/machine';
+import { hex } from '../../../core/support/architecture';
 
 /**
  * The definition of a check, with no reduction at all: every choice at every boundary, one step at a time, and no state

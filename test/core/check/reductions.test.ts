@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { checkScenario, scheduleOf } from '../../core/check';
-import { fuzzSettings } from '../support/fuzz';
-import { filesWith, loadText } from '../support/scenario';
+import { checkScenario, scheduleOf } from '../../../core/check';
+import { fuzzSettings } from '../../support/fuzz';
+import { filesWith, loadText } from '../../support/scenario';
 import { enumerate } from './enumerate';
 import { describeEnd, FAMILIES } from './generated';
 import { run } from './support';

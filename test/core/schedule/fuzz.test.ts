@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { formatSchedule, parseSchedule } from '../../core/schedule/schedule-text';
-import { InputError } from '../../core/support/diagnostic';
-import { fuzzSettings } from '../support/fuzz';
+import { formatSchedule, parseSchedule } from '../../../core/schedule/schedule-text';
+import { InputError } from '../../../core/support/diagnostic';
+import { fuzzSettings } from '../../support/fuzz';
 
 const WHOLE =
   'v1:turns,send=SIGUSR1:main:process:7@main/work/mov,switch=main@main/work+4/adr#1,cycle@main/work+8/str,SIGUSR1@main/work+12/mov';

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { tellVerdict } from '../../core/debug/narration';
-import { Run } from '../../core/schedule/run';
-import { filesWith, loadText } from '../support/scenario';
+import { tellVerdict } from '../../../core/debug/narration';
+import { Run } from '../../../core/schedule/run';
+import { filesWith, loadText } from '../../support/scenario';
 import { check, expectFailure, expectPass, run, scenario } from './support';
 
 const THREADS = ['thread main at main', 'thread other at other'];
