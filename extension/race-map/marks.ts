@@ -1,5 +1,5 @@
 import type { Check, ReportArrival, ReportFailure } from '../../core/check';
-import { plural } from '../../core/check/wording';
+import { plural } from '../../core/check/report/wording';
 import type { Route } from '../../core/schedule/transcribe';
 
 /** What a signal that lands somewhere does, the gravest first. `unknown` is all that a partial search can say but `fails`. */

@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { plural } from '../../core/check/wording';
+import { plural } from '../../core/check/report/wording';
 import type { Depth } from '../jobs/depth';
 import { perform } from '../jobs/perform';
 import { Dependencies } from './dependencies';
