@@ -65,7 +65,7 @@ const FORMS: Form[] = [
 
 const typed = ({ retype = (text) => text }: Form, text: string) => retype(text);
 const saved = (form: Form, text: string) => (form.encode ?? Buffer.from)(typed(form, text));
-const nameIn = (form: Form, file: string) => `${form.folder ?? form.name}/${file}`;
+const nameIn = (form: Form, file: string) => `${form.folder ?? form.name}${path.sep}${file}`;
 const filesOf = (forms: Form[], texts: Record<string, string>) =>
   Object.fromEntries(
     forms.flatMap((form) => Object.entries(texts).map(([file, text]) => [nameIn(form, file), saved(form, text)])),
@@ -95,7 +95,11 @@ describe('the command line', () => {
   test('gives the result of the clean file', () => {
     const reports = reportsOn(SOUND);
     expect(reports[0]).toMatchObject({ verdict: 'pass', diagnostics: [] });
-    const texts = reports.map((report, index) => JSON.stringify(report).replaceAll(nameIn(FORMS[index], ''), ''));
+    const texts = reports.map((report, index) =>
+      JSON.stringify(report, (_, value) =>
+        typeof value === 'string' ? value.replaceAll(nameIn(FORMS[index], ''), '') : value,
+      ),
+    );
     expect(texts).toEqual(FORMS.map(() => texts[0]));
   });
 

@@ -7,6 +7,7 @@ import { create } from 'xmlbuilder2';
 import { scenario } from '../core/check/support';
 import { SIGSTEP, sigstep } from '../support/command-line';
 import { temporaryFolder } from '../support/folders';
+import { needs } from '../support/posix';
 import { ENDLESS, PASSING, racy } from './fixtures';
 
 const TITLE = 'a <b> &lt; & "c"';
@@ -94,7 +95,8 @@ test.each([
   expect([status, stdout + stderr]).toEqual([2, expect.stringMatching(message)]);
 });
 
-test('Ctrl-C reports what was covered, as incomplete', async () => {
+test('Ctrl-C reports what was covered, as incomplete', async (context) => {
+  needs(context, 'signals');
   const folder = temporaryFolder({
     'a.sigstep': FILES['more/pass.sigstep'],
     'b.sigstep': ENDLESS,

@@ -15,4 +15,4 @@ export const ENDLESS = scenario(
   'signal SIGUSR1 anywhere during work',
 );
 
-export const IS_WINDOWS = process.platform === 'win32';
+export { IS_WINDOWS } from '../support/posix';

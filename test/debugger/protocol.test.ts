@@ -1,9 +1,10 @@
 import { once } from 'node:events';
 import fs from 'node:fs';
-import { pathToFileURL } from 'node:url';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { URI } from 'vscode-uri';
 import { SourcePaths } from '../../debug-adapter/source-paths';
+import { normalizePath } from '../../host/paths';
 import { lineOf } from '../support/debug-client';
 import { temporaryFile, temporaryFolder, writeIn } from '../support/folders';
 import { atEntry, connect, example, fixture } from './fixtures';
@@ -47,7 +48,9 @@ test('a launch that cannot work says why, with file and line', async () => {
   await expect(editor.ask('launch')).rejects.toThrow('needs "scenario"');
   await expect(editor.ask('launch', { scenario: 7 })).rejects.toThrow('scenario must be a string');
   await expect(editor.ask('launch', { scenario: `${broken}.missing` })).rejects.toThrow('no such file');
-  await expect(editor.ask('launch', { scenario: broken })).rejects.toThrow(`${broken}:${lineOf(broken, 'x99')}:`);
+  await expect(editor.ask('launch', { scenario: broken })).rejects.toThrow(
+    `${normalizePath(broken)}:${lineOf(broken, 'x99')}:`,
+  );
   await expect(editor.ask('launch', { scenario, schedule: 'nonsense' })).rejects.toThrow(/schedule/i);
 });
 
@@ -111,7 +114,7 @@ test('frames and variables come in pages', async () => {
 
 test('a client may count from zero and speak in URIs, of a file with an odd name and encoding', async () => {
   const text = Buffer.from(`\ufeff${source.replaceAll('\n', '\r\n')}`, 'utf16le');
-  const uri = pathToFileURL(temporaryFile('a #1/сигнал 100%.sigstep', text)).href;
+  const uri = URI.file(temporaryFile('a #1/сигнал 100%.sigstep', text)).toString();
   const line = lineOf(scenario, 'cmp') - 1;
   const editor = connect();
   const setBreakpoint = () => editor.ask('setBreakpoints', { source: { path: uri }, breakpoints: [{ line }] });

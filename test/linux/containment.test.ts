@@ -7,6 +7,7 @@ import { Run } from '../../core/schedule/run';
 import { nodeFiles } from '../../host/node-files';
 import { normalizePath } from '../../host/paths';
 import { temporaryFolder } from '../support/folders';
+import { IS_WINDOWS, needs } from '../support/posix';
 import { Caller, SCRATCH } from './caller';
 import { tinyElf } from './tiny-elf';
 
@@ -36,7 +37,7 @@ for (const [path, contents] of Object.entries(CONTENTS)) {
   mkdirSync(dirname(`${folder}/${path}`), { recursive: true });
   writeFileSync(`${folder}/${path}`, contents);
 }
-for (const [path, target] of Object.entries(LINKS)) symlinkSync(target, `${folder}/${path}`);
+if (!IS_WINDOWS) for (const [path, target] of Object.entries(LINKS)) symlinkSync(target, `${folder}/${path}`);
 
 function start(sysroot = `${folder}/root`) {
   const files = nodeFiles();
@@ -44,7 +45,7 @@ function start(sysroot = `${folder}/root`) {
 }
 
 describe('a guest', () => {
-  test.each([
+  test.for([
     '/proc/self/exe',
     '/sigstep/program',
     './program',
@@ -52,13 +53,14 @@ describe('a guest', () => {
     '/../../lib/./libreal.so.1',
     '/lib/librelative.so',
     '/lib/libabsolute.so',
-  ])('reads %s', (path) => {
+  ])('reads %s', (path, context) => {
+    if (`root${path}` in LINKS) needs(context, 'links');
     const caller = start();
     expect(caller.call('read', caller.call('open', path, 0), SCRATCH, 4096)).toBe(library.length);
     expect(caller.machine.current.process.space.peek(SCRATCH, library.length)).toEqual(library);
   });
 
-  test.each([
+  test.for([
     '/etc/passwd',
     '/etc',
     '/bin/tool',
@@ -74,14 +76,16 @@ describe('a guest', () => {
     '/lib/..\\..\\outside\\libsecret.so',
     'outside/libsecret.so',
     `${folder}/outside/libsecret.so`,
-  ])('cannot tell that there is a %s', (path) => {
+  ])('cannot tell that there is a %s', (path, context) => {
+    if (Object.keys(LINKS).some((link) => `root${path}`.startsWith(link))) needs(context, 'links');
     const caller = start();
     const calls = ['open', 'stat', 'access', 'execve', 'chdir'];
     expect(calls.map((name) => caller.call(name, path, 0))).toEqual(calls.map(() => 'ENOENT'));
     expect(caller.call('readlink', path, SCRATCH, 99)).toBe('ENOENT');
   });
 
-  test('reads only libraries when the sysroot is /', () => {
+  test('reads only libraries when the sysroot is /', (context) => {
+    needs(context, 'paths');
     const caller = start('/');
     expect(caller.call('open', `${folder}/outside/libsecret.so`, 0)).toBe(3);
     expect(caller.call('open', 'outside/libsecret.so', 0)).toBe(4);
@@ -91,7 +95,8 @@ describe('a guest', () => {
     expect(caller.call('open', `${folder}/outside`, 0)).toBe('EACCES');
   });
 
-  test('changes no file, runs no other program and has no sockets', () => {
+  test('changes no file, runs no other program and has no sockets', (context) => {
+    needs(context, 'paths');
     const caller = start('/');
     const before = readdirSync(folder, { recursive: true });
     const real = `${folder}/root/lib/libreal.so.1`;

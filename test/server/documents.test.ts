@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { Range } from 'vscode-languageserver';
 import { fileUri, pathOf } from '../../server/uris';
 import { BASE } from '../core/scenario/support';
+import { needs } from '../support/posix';
 import { connect, initialized } from './connect';
 
 const CLEAN = `${BASE}expect exit 0\n`;
@@ -45,12 +46,13 @@ test('answers for a document that is not open', async () => {
   expect(await namesIn(client, { uri: client.uri('saved.sigstep') })).toEqual(['w']);
 });
 
-test.each([
+test.for([
   ['file:///c:/project/a.s', 'C:/project/a.s'],
   ['file:///C%3A/project/a.s', 'C:/project/a.s'],
   ['file:/home/a%20%231/б.s', '/home/a #1/б.s'],
   ['FILE://localhost/home/%61.s', '/home/a.s'],
-])('%s names %s', (uri, path) => {
+])('%s names %s', ([uri, path], context) => {
+  if (path.startsWith('/')) needs(context, 'paths');
   expect(pathOf(uri)).toBe(path);
   expect(pathOf(fileUri(path))).toBe(path);
 });

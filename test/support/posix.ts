@@ -5,7 +5,6 @@ export const IS_WINDOWS = process.platform === 'win32';
 const LACKING_ON_WINDOWS = {
   devices: 'Windows has no /dev',
   links: 'Windows makes symbolic links only with a privilege',
-  names: 'Windows forbids such characters in a name',
   paths: 'Windows has no one root for all paths',
   signals: 'Windows ends a process that is sent a signal',
 };
