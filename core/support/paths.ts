@@ -26,7 +26,8 @@ export function entryOf(folder: string, name: string): string {
 }
 
 /** The file that a user's text names from this folder. Either slash separates, so that the text suits every system. */
-export function pathFrom(folder: string, written: string): string {
+export function pathFrom(start: string, written: string): string {
+  const folder = /^(?:[a-z]:|\\\\)/i.test(start) ? start.replaceAll('\\', '/') : start;
   const text = written.replaceAll('\\', '/');
   const base = volumeOf(folder);
   // Two slashes start a share on Windows alone.

@@ -73,5 +73,6 @@ test.each([
   expect(normalizePath(typed, 'D:/')).toBe(path);
   expect(pathOfFileUri(URI.parse(uri))).toBe(path);
   expect(pathFrom('D:/', typed)).toBe(path);
+  expect(folderOf(typed)).toBe(folderOf(path));
   expect(normalizePath(nativePath(path), 'D:/')).toBe(path);
 });
