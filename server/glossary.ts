@@ -63,31 +63,41 @@ const STATEMENTS = glossary({
     'Fails the run if the expression is 0 at any boundary of any thread where its watches can be read.',
   ],
   expect: ['expect EXPR | exit N | killed SIG | order EVENT, … | failure KIND', 'What must be true when the run ends.'],
-  limit: ['limit steps | states | preemptions | timers N', 'Sets a budget of the check, or a bound on its schedules.'],
+  allow: [
+    'allow exit [N, …] | killed SIG, … | idle | crash in FUNCTION | missing NAME | missing "PATH"',
+    'Says that something is no failure, and no gap in the check. A pass lists what was allowed and did happen.',
+  ],
+  limit: [
+    'limit steps | states | preemptions | timers | laps N | stall N ms',
+    'Sets a budget of the check, or a bound on its schedules.',
+  ],
 });
 
 /** Keyed by the word, or by the statement's keyword and the word where that makes a difference. */
 const WORDS = glossary({
-  at: ['at SYMBOL[+BYTES] | "FILE":LINE', 'The moment before a thread executes this instruction.'],
+  at: [
+    'at SYMBOL[+BYTES] | "FILE":LINE',
+    'The moment before a thread executes this instruction, or any copy of this function or line.',
+  ],
   to: [
     'to THREAD | to process',
     'Who gets the signal. Without `to`, it goes to the first thread that meets the condition.',
   ],
   process: 'The signal goes to the whole process, and the kernel picks the thread.',
   value: ['value N', 'Queues the signal with this number in its `siginfo`, as `sigqueue` does.'],
-  hit: ['hit N', 'Waits for the Nth time that the location is reached.'],
+  hit: ['hit N', 'Only the Nth time that the location is reached, or the Nth call or passage of a window.'],
   after: ['after N steps', 'Sends the signal once the thread has executed this many instructions.'],
   when: ['when blocked | EXPR', 'Sends the signal at the first boundary where this is so.'],
   'signal blocked': 'The thread is waiting in a blocking call.',
   anywhere: [
-    'anywhere [during FUNCTION | between A and B]',
-    'A check tries the signal at every boundary of the window. Alone, the window opens when the signal is first caught or blocked, and closes when the thread ends.',
+    'anywhere [(during FUNCTION | between A and B) [hit N]]',
+    'A check tries the signal at every boundary of the window. Alone, it covers every thread, from when the program has a handler for the signal or waits for it.',
   ],
   during: [
-    'anywhere during FUNCTION',
-    "The window is the function's first call, with all that it calls, up to the instruction that returns.",
+    'anywhere during FUNCTION [hit N]',
+    'The window is every call of the function, with all that it calls, in every thread. Inlined copies and clones count.',
   ],
-  between: ['anywhere between A and B', 'The window runs from before A to before B.'],
+  between: ['anywhere between A and B [hit N]', 'The window is every passage from before A to before B.'],
   as: ['as decimal | hex | signal | signals | page | siginfo[COUNT]', 'How the debugger shows the watch.'],
   'event signal': ['signal EXPR', 'The number of the signal that the event is about.'],
   'expect exit': ['expect exit N', 'The first process must exit with this status, which is then no failure.'],
@@ -98,6 +108,25 @@ const WORDS = glossary({
   states: 'The most states in a check. Running out makes the verdict `incomplete`.',
   preemptions: 'The most forced thread switches in one schedule.',
   timers: 'The most timers that expire early in one schedule.',
+  stall: [
+    'limit stall N ms | s',
+    'The longest that a runnable thread is kept waiting, and so how early a sleep or a timeout may end. The default is 100 ms.',
+  ],
+  ms: 'Milliseconds.',
+  s: 'Seconds.',
+  laps: ['limit laps N', 'The laps of a counting wait at which others may cut in. The default is 8.'],
+  'allow exit': ['allow exit [N, …]', 'The first process may exit with any status, or with these.'],
+  'allow killed': ['allow killed SIG, …', 'These signals may end the first process.'],
+  idle: [
+    'allow idle',
+    "The program may wait for ever, if it also does after it has taken the same signal at rest. A server's main loop does.",
+  ],
+  'allow crash': ['allow crash in FUNCTION', 'A crash with this function on the stack is no failure.'],
+  in: ['in FUNCTION', 'The function, or an inlined copy or a clone of it, is on the stack.'],
+  missing: [
+    'allow missing NAME | "PATH"',
+    'This system call may fail as on a kernel without it, or this file may be absent, and the check is still complete.',
+  ],
   decimal: 'Shows the number as it is.',
   hex: 'Shows the number in hexadecimal.',
   'watch signal': 'Shows the name of the signal with this number.',

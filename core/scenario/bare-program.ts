@@ -20,6 +20,7 @@ export function bareProgram(program: Program): Scenario {
     assertions: [],
     invariants: [],
     expectations: [],
+    allowances: [],
     limits: {},
   };
 }

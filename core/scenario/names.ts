@@ -8,6 +8,7 @@ import { BUILT_IN_EVENTS } from './scenario';
 import { declarationsOf, statementsOf, type SyntaxTree, type Token } from './syntax/tree';
 
 const CREATED_THREAD = /^thread(?:[2-9]|[1-9]\d+)$/;
+const SYSTEM_CALL = /^(?:ZX_)?SYS_(.+)/;
 
 export type Meaning =
   | { readonly kind: 'watch' }
@@ -104,6 +105,13 @@ export class ScenarioNames {
       const path = sourceName(symbol.name);
       return path.includes('::') && !isInRuntime(path) ? [path, path.replace(/.*::/, '')] : path;
     });
+  }
+
+  /** The kernel's system calls on this architecture, without the prefix of their constants. */
+  systemCalls(): string[] {
+    const { architecture, kernel } = this.environment;
+    const constants = architecture ? [...kernel.constants(architecture).keys()] : [];
+    return constants.flatMap((name) => SYSTEM_CALL.exec(name)?.[1] ?? []);
   }
 
   isThread(name: string): boolean {

@@ -31,6 +31,7 @@ export interface Scenario {
   readonly assertions: readonly Assertion[];
   readonly invariants: readonly Invariant[];
   readonly expectations: readonly Expectation[];
+  readonly allowances: readonly Allowance[];
   /** Only those that the file sets. */
   readonly limits: Partial<Limits>;
 }
@@ -58,8 +59,9 @@ export type When =
   | { readonly kind: 'blocked' }
   | { readonly kind: 'condition'; readonly condition: Expression }
   | { readonly kind: 'anywhere' }
-  | { readonly kind: 'during'; readonly routine: Location }
-  | { readonly kind: 'between'; readonly from: Location; readonly to: Location };
+  /** Without `hit`, every call or passage is a window. */
+  | { readonly kind: 'during'; readonly routine: Location; readonly hit?: number }
+  | { readonly kind: 'between'; readonly from: Location; readonly to: Location; readonly hit?: number };
 
 export interface SignalLine {
   readonly span: Span;
@@ -112,11 +114,24 @@ export type Expectation = { readonly span: Span } & (
   | { readonly kind: 'failure'; readonly failure: FailureKind }
 );
 
+/** Something that is no failure and no gap. `text` is the statement as a report shows it. */
+export type Allowance = { readonly span: Span; readonly text: string } & (
+  | { readonly kind: 'exit'; readonly statuses?: readonly number[] }
+  | { readonly kind: 'killed'; readonly signals: readonly number[] }
+  | { readonly kind: 'idle' }
+  | { readonly kind: 'failure'; readonly failure: 'crash'; readonly routine: Location }
+  | { readonly kind: 'missing-call'; readonly name: string }
+  | { readonly kind: 'missing-file'; readonly path: string }
+);
+
 export interface Limits {
   readonly steps: number;
   readonly states: number;
   readonly preemptions: number;
   readonly timers: number;
+  /** In nanoseconds. */
+  readonly stall: number;
+  readonly laps: number;
 }
 
-export const DEFAULT_LIMITS: Limits = { steps: 1e9, states: 1e7, preemptions: 2, timers: 1 };
+export const DEFAULT_LIMITS: Limits = { steps: 1e9, states: 1e7, preemptions: 2, timers: 1, stall: 100e6, laps: 8 };

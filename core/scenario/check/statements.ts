@@ -5,6 +5,7 @@ import type { DiagnosticReporter } from '../reporter';
 import type { AssemblyCode, Location, Region, Scenario, SignalLine, When } from '../scenario';
 import { type StatementOf, statementsOf, type SyntaxTree } from '../syntax/tree';
 import { listOf } from '../wording';
+import { checkAllowances } from './allowances';
 import { checkExpectations } from './expectations';
 import { checkExpression } from './expressions';
 import { checkLocation } from './locations';
@@ -12,7 +13,7 @@ import { checkSignal } from './signals';
 import { checkWatches } from './watches';
 
 // prettier-ignore
-export type Claims = Pick<Scenario, 'signals' | 'watches' | 'events' | 'regions' | 'assertions' | 'invariants' | 'expectations' | 'limits'>;
+export type Claims = Pick<Scenario, 'signals' | 'watches' | 'events' | 'regions' | 'assertions' | 'invariants' | 'expectations' | 'allowances' | 'limits'>;
 
 /** The statements that say something about the code, with their names checked. */
 export function checkClaims(names: ScenarioNames, reporter: DiagnosticReporter): Claims {
@@ -38,6 +39,7 @@ export function checkClaims(names: ScenarioNames, reporter: DiagnosticReporter):
       condition: expression(condition),
     })),
     expectations: checkExpectations(names, reporter),
+    allowances: checkAllowances(names, reporter),
     // A file's own limit comes after that of a file that it uses, and so replaces it.
     limits: Object.fromEntries(statementsOf(trees, 'limit').map(({ limit, value }) => [limit, value])),
   };

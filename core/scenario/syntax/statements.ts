@@ -14,6 +14,10 @@ const ARCHITECTURE_NAMES = {
 } as const satisfies Record<string, Architecture>;
 
 const FORMATS = ['decimal', 'hex', 'signal', 'signals', 'page', 'siginfo'] as const;
+const NANOSECONDS_IN = { ms: 1e6, s: 1e9 };
+/** A number that runs into its unit, as in `100ms`. */
+const DIGITS_BEFORE_UNIT = /(?:0|[1-9]\d*)(?=m?s\b)/iy;
+const MAX_STALL_SECONDS = 1_000_000;
 const SIGNAL = /[a-z_]\w*(?:\s*[+-]\s*\d+\b)?|\d\w*/iy;
 /** A keyword that an expression could also start with, as in `expect killed == 1`, where `killed` is a variable. */
 const WORD_BEFORE_NO_OPERATOR = /[a-z]+(?![\p{L}\p{N}_.$]|::|\s*(?:[-+*%<>=!&|^?(]|\/(?!\/)))/iuy;
@@ -72,14 +76,8 @@ const READERS = {
   assert: (reader) => ({ kind: 'assert', condition: readExpression(reader), location: readAt(reader) }),
   always: (reader) => ({ kind: 'always', condition: readExpression(reader) }),
   expect: readExpectation,
-  limit(reader) {
-    const limit: keyof Limits = reader.expectWord(keysOf(DEFAULT_LIMITS));
-    return {
-      kind: 'limit',
-      limit,
-      value: expectInteger(reader, 'a number', limit === 'steps' || limit === 'states' ? 1 : 0),
-    };
-  },
+  allow: readAllowance,
+  limit: readLimit,
 } satisfies Record<string, (reader: LineReader) => StatementBody>;
 
 export const STATEMENT_KEYWORDS = keysOf(READERS);
@@ -93,6 +91,14 @@ function repeat<T>(read: () => T | undefined): T[] {
   const items: T[] = [];
   for (let item = read(); item !== undefined; item = read()) items.push(item);
   return items;
+}
+
+function readList<T>(reader: LineReader, read: (reader: LineReader) => T): T[] {
+  return [read(reader), ...repeat(() => (reader.acceptPunctuation(',') ? read(reader) : undefined))];
+}
+
+function readStatus(reader: LineReader): number {
+  return expectInteger(reader, 'an exit status', 0, 255);
 }
 
 function readSignal(reader: LineReader): Word {
@@ -115,10 +121,8 @@ function readSignedNumber(reader: LineReader): bigint {
 
 function readWhen(reader: LineReader): When {
   switch (reader.expectWord(['at', 'after', 'when', 'anywhere'])) {
-    case 'at': {
-      const location = readLocation(reader);
-      return { kind: 'at', location, hit: reader.acceptWord(['hit']) ? expectInteger(reader, 'a hit count', 1) : 1 };
-    }
+    case 'at':
+      return { kind: 'at', location: readLocation(reader), hit: readHit(reader) ?? 1 };
     case 'after': {
       const steps = expectInteger(reader, 'a number of steps', 0);
       if (!(steps === 1 && reader.acceptWord(['step']))) reader.expectWord(['steps']);
@@ -132,13 +136,21 @@ function readWhen(reader: LineReader): When {
   }
 }
 
+function readHit(reader: LineReader): number | undefined {
+  return reader.acceptWord(['hit']) && expectInteger(reader, 'a hit count', 1);
+}
+
 function readWindow(reader: LineReader): When {
   const keyword = reader.acceptWord(['during', 'between']);
-  if (!keyword) return { kind: 'anywhere' };
+  if (!keyword) {
+    if (reader.peek(NAME)?.toLowerCase() !== 'hit') return { kind: 'anywhere' };
+    const span = reader.span(reader.offset, reader.offset + 'hit'.length);
+    reader.fail(span, '`hit` counts calls or passages, so it needs `during FUNCTION` or `between A and B`');
+  }
   const from = readLocation(reader);
-  if (keyword === 'during') return { kind: 'during', routine: from };
+  if (keyword === 'during') return { kind: 'during', routine: from, hit: readHit(reader) };
   reader.expectWord(['and']);
-  return { kind: 'between', from, to: readLocation(reader) };
+  return { kind: 'between', from, to: readLocation(reader), hit: readHit(reader) };
 }
 
 function readAt(reader: LineReader): Location {
@@ -172,16 +184,12 @@ function readFormat(reader: LineReader): WatchFormat {
 
 function readExpectation(reader: LineReader): StatementBody {
   // `expect exit == 0` must not be taken for a comparison with the address of the C library's `exit`.
-  if (reader.acceptWord(['exit']))
-    return { kind: 'expect-exit', status: expectInteger(reader, 'an exit status', 0, 255) };
+  if (reader.acceptWord(['exit'])) return { kind: 'expect-exit', status: readStatus(reader) };
   switch (reader.acceptWord(['killed', 'order', 'failure'], 'keyword', WORD_BEFORE_NO_OPERATOR)) {
     case 'killed':
       return { kind: 'expect-killed', signal: readSignal(reader) };
-    case 'order': {
-      const events = [readOrderedEvent(reader)];
-      while (reader.acceptPunctuation(',')) events.push(readOrderedEvent(reader));
-      return { kind: 'expect-order', events };
-    }
+    case 'order':
+      return { kind: 'expect-order', events: readList(reader, readOrderedEvent) };
     case 'failure':
       return { kind: 'expect-failure', failure: reader.expectWord(FAILURE_KINDS, 'choice') };
     default:
@@ -195,4 +203,48 @@ function readOrderedEvent(reader: LineReader): { name: Word; signal?: Word } {
   const signal = readSignal(reader);
   reader.expectPunctuation(')');
   return { name, signal };
+}
+
+function readAllowance(reader: LineReader): StatementBody {
+  const kind = reader.expectWord(['exit', 'killed', 'idle', 'crash', 'missing']);
+  switch (kind) {
+    case 'exit':
+      return { kind: 'allow-exit', statuses: reader.atEnd ? undefined : readList(reader, readStatus) };
+    case 'killed':
+      return { kind: 'allow-killed', signals: readList(reader, readSignal) };
+    case 'idle':
+      return { kind: 'allow-idle' };
+    case 'crash': {
+      if (!reader.acceptWord(['in'])) reader.unexpected('`in FUNCTION`');
+      const { text, span } = reader.expect(SYMBOL_NAME, 'symbol', 'a function');
+      return { kind: 'allow-failure', failure: kind, routine: { kind: 'symbol', symbol: text, offset: 0, text, span } };
+    }
+    case 'missing': {
+      const path = acceptString(reader, 'path');
+      if (path) return { kind: 'allow-missing-file', path };
+      const name = reader.expect(NAME, 'call', 'a system call, or a path in double quotes');
+      return { kind: 'allow-missing-call', name };
+    }
+  }
+}
+
+function readLimit(reader: LineReader): StatementBody {
+  const limit: keyof Limits = reader.expectWord(keysOf(DEFAULT_LIMITS));
+  const least = limit === 'preemptions' || limit === 'timers' ? 0 : 1;
+  return {
+    kind: 'limit',
+    limit,
+    value: limit === 'stall' ? readStall(reader) : expectInteger(reader, 'a number', least),
+  };
+}
+
+/** In nanoseconds. */
+function readStall(reader: LineReader): number {
+  const from = reader.offset;
+  const count = Number(reader.accept(DIGITS_BEFORE_UNIT, 'number')?.text ?? expectInteger(reader, 'a time', 0));
+  const time = count * NANOSECONDS_IN[reader.expectWord(keysOf(NANOSECONDS_IN))];
+  if (time > MAX_STALL_SECONDS * NANOSECONDS_IN.s) {
+    reader.fail(reader.since(from).span, `A stall can be at most ${MAX_STALL_SECONDS} s`);
+  }
+  return time;
 }

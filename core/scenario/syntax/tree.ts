@@ -12,13 +12,13 @@ export interface Word {
 
 /**
  * What a token is for. `symbol` is the name in a location, `address` one after `&`, `value` a bare name in an
- * expression, and `routine` a macro or routine of a `region`.
+ * expression, `routine` a macro or routine of a `region`, and `call` a system call.
  */
 // prettier-ignore
 export type Role =
   | 'keyword' | 'choice' | 'function' | 'operator' | 'prefix' | 'punctuation' | 'comment' | 'number' | 'string' | 'path'
   | 'register' | 'signal' | 'library' | 'kernel' | 'option' | 'thread' | 'watch' | 'event'
-  | 'symbol' | 'address' | 'value' | 'routine';
+  | 'symbol' | 'address' | 'value' | 'routine' | 'call';
 
 export interface Token extends Word {
   readonly role: Role;
@@ -55,6 +55,12 @@ export type StatementBody =
   | { readonly kind: 'expect-killed'; readonly signal: Word }
   | { readonly kind: 'expect-order'; readonly events: readonly { readonly name: Word; readonly signal?: Word }[] }
   | { readonly kind: 'expect-failure'; readonly failure: FailureKind }
+  | { readonly kind: 'allow-exit'; readonly statuses?: readonly number[] }
+  | { readonly kind: 'allow-killed'; readonly signals: readonly Word[] }
+  | { readonly kind: 'allow-idle' }
+  | { readonly kind: 'allow-failure'; readonly failure: 'crash'; readonly routine: Location }
+  | { readonly kind: 'allow-missing-call'; readonly name: Word }
+  | { readonly kind: 'allow-missing-file'; readonly path: Word }
   | { readonly kind: 'limit'; readonly limit: keyof Limits; readonly value: number }
   /** A line with a syntax error. `keyword` is the statement that it began as, if any. */
   | { readonly kind: 'broken'; readonly keyword?: string };
