@@ -1,7 +1,7 @@
-import { availableParallelism } from 'node:os';
 import { inspect } from 'node:util';
 import { Command, CommanderError, InvalidArgumentError } from 'commander';
 import { InputError } from '../core/support/diagnostic';
+import { defaultSearchers } from '../host/parallel-search/cores';
 import { version } from '../package.json';
 import type { CheckFlags, Shard } from './commands/check';
 import type { RunFlags } from './commands/run';
@@ -10,8 +10,6 @@ import { EXIT_STATUS } from './status';
 import { complain, print, watchStreams } from './streams';
 
 const MOST_WORKERS = 256;
-/** More would mostly repeat each other's states, and each holds its own. */
-const MOST_WORKERS_BY_DEFAULT = 8;
 
 function parseWorkers(text: string): number {
   if (/^[1-9]\d*$/.test(text) && Number(text) <= MOST_WORKERS) return Number(text);
@@ -58,12 +56,7 @@ program
   .option('--all', 'go on past the first failure, and list every place where a signal can land')
   .option('--json', 'print one line of JSON for each scenario')
   .option('--junit <file>', 'also write a JUnit XML report')
-  .option(
-    '--workers <n>',
-    'search on this many threads',
-    parseWorkers,
-    Math.min(availableParallelism(), MOST_WORKERS_BY_DEFAULT),
-  )
+  .option('--workers <n>', 'search on this many threads', parseWorkers, defaultSearchers())
   .option('--shard <i/n>', 'check only the Ith of every N scenarios, for a CI matrix', parseShard)
   .action(async (paths: string[], flags: CheckFlags) =>
     finish(await (await import('./commands/check')).check(paths, flags)),

@@ -1,11 +1,12 @@
+import { setMaxListeners } from 'node:events';
 import { type Check, checkFile } from '../core/check';
 import { unsearched } from '../core/check/check-file';
 import { emptyReport } from '../core/check/report/report';
 import { INTERRUPTED } from '../core/check/supervision';
 import { nodeControls } from './controls';
 import { nodeFiles } from './node-files';
-import { CheckWorker } from './workers/check-worker';
-import { ParallelSearcher } from './workers/parallel-searcher';
+import { ParallelSearcher } from './parallel-search/parallel-searcher';
+import { type SearchWorker, searchWorkers } from './parallel-search/search-worker';
 
 export interface FilesProgress {
   readonly path: string;
@@ -28,7 +29,7 @@ export interface CheckFilesOptions {
 export async function checkFiles(paths: readonly string[], options: CheckFilesOptions): Promise<void> {
   const { all, signal } = options;
   const files = nodeFiles();
-  const workers = Array.from({ length: options.workers - 1 }, () => new CheckWorker());
+  const workers = searchWorkers(options.workers);
   const sharesSearch = workers.length > 0 && paths.length <= options.workers;
   const finished: ({ check: Check; seconds: number } | undefined)[] = [];
   let taken = 0;
@@ -46,9 +47,9 @@ export async function checkFiles(paths: readonly string[], options: CheckFilesOp
       searcherFor: (scenario) => (sharesSearch ? new ParallelSearcher(scenario, files, workers) : undefined),
     });
 
-  const checkOn = (worker: CheckWorker, path: string): Promise<Check> =>
+  const checkOn = (worker: SearchWorker, path: string): Promise<Check> =>
     worker
-      .perform({ kind: 'check', path, all }, ({ schedules }) => progressOf(path, schedules, () => 0))
+      .perform('check', { path, all }, { signal, onProgress: (schedules) => progressOf(path, schedules, () => 0) })
       .catch((error: Error) => unsearched(emptyReport(path, 'incomplete', [], `Its worker died: ${error.message}`)));
 
   const takeTurns = async (check: (path: string) => Promise<Check>): Promise<void> => {
@@ -68,15 +69,14 @@ export async function checkFiles(paths: readonly string[], options: CheckFilesOp
     }
   };
 
-  const stopWorkers = (): void => workers.forEach((worker) => worker.tell({ kind: 'stop', reason: INTERRUPTED }));
-  signal.addEventListener('abort', stopWorkers);
+  // Each worker's job listens to it.
+  setMaxListeners(0, signal);
   try {
     const others = sharesSearch ? [] : workers.map((worker) => takeTurns((path) => checkOn(worker, path)));
     await Promise.all([...others, takeTurns(checkHere)]);
   } finally {
     // After an error, no further scenario may start a worker again.
     taken = paths.length;
-    signal.removeEventListener('abort', stopWorkers);
     await Promise.all(workers.map((worker) => worker.close()));
   }
 }

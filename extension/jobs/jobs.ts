@@ -2,7 +2,7 @@ import { stripVTControlCharacters } from 'node:util';
 import { traceLines, verdictLines } from '../../cli/text-report';
 import { unsearched } from '../../core/check/check-file';
 import { analyze } from '../../core/scenario/analysis';
-import { type Check, checkFile, type Controls, type Report, runFile, scheduleOf } from '../../core/check';
+import { type Check, checkFile, type CheckProgress, type Report, runFile, scheduleOf } from '../../core/check';
 import { loadScenario } from '../../core/scenario/load';
 import type { Scenario } from '../../core/scenario/scenario';
 import type { Route } from '../../core/schedule/transcribe';
@@ -10,38 +10,52 @@ import { formatDiagnostic, InputError } from '../../core/support/diagnostic';
 import type { Files } from '../../core/support/files';
 import { recordTimeline } from '../../core/timeline/record';
 import type { Timeline } from '../../core/timeline/timeline';
+import type { JobContext } from '../../host/jobs/job';
 import { overlayFiles } from '../../host/overlay-files';
+import { ParallelSearcher } from '../../host/parallel-search/parallel-searcher';
+import { searchWorkers } from '../../host/parallel-search/search-worker';
 import { isRunnable } from '../../host/scenario-search';
 import type { Depth } from './depth';
-import { type Layout, layoutOf, sourcesIn, sourcesOf } from './layout';
+import { type ScenarioLayout, layoutOf, sourcesIn, sourcesOf } from './layout';
 import { listFolder, type Listing } from './listing';
 
 /* The work that would hold up the extension host. Requests and results are plain data. */
 
-export interface JobContext {
-  readonly files: Files;
-  readonly controls: Controls;
-  /** For a program's sources, which a result points into although they are never read. */
-  noteSource(path: string): void;
-}
+const PROGRESS_INTERVAL_MS = 100;
 
 /** Its report has no events, which can be many. */
 export interface Judgement extends Check {
   /** The report as the command line would print it. */
   readonly text: string;
-  readonly layout: Layout;
+  readonly layout: ScenarioLayout;
 }
 
+export interface Explanation {
+  readonly schedule: string;
+  readonly failure?: Report['failure'];
+}
+
+type CountingContext = JobContext<Pick<CheckProgress, 'schedules' | 'states'>>;
+
 export const JOBS = {
-  async judge({ path, depth }: { path: string; depth: Depth }, context: JobContext): Promise<Judgement> {
-    const { files, controls, noteSource } = context;
+  async judge(
+    { path, depth, searchers }: { path: string; depth: Depth; searchers: number },
+    context: CountingContext,
+  ): Promise<Judgement> {
+    const { files, note } = context;
+    const controls = { ...context.controls, onProgress: counter(context) };
+    const noteSource = (source: string): void => note(source, true);
     const analysis = analyze(path, files);
     // Before the search, so that a source which changes meanwhile is seen to have.
     if (analysis.scenario) sourcesOf(analysis.scenario).forEach(noteSource);
+    // They end with this process.
+    const workers = searchWorkers(searchers, (read) => note(read.path, false));
+    const searcherFor = (scenario: Scenario): ParallelSearcher | undefined =>
+      workers.length > 0 ? new ParallelSearcher(scenario, files, workers) : undefined;
     const isRun = depth === 'run';
     const { report, ...rest } = isRun
       ? unsearched(await runFile(path, files, controls))
-      : await checkFile(path, files, { ...controls, all: depth === 'all' });
+      : await checkFile(path, files, { ...controls, all: depth === 'all', searcherFor });
     sourcesIn(report).forEach(noteSource);
     const lines = [...(isRun ? traceLines(report) : []), ...verdictLines(report, !isRun)];
     const text = stripVTControlCharacters(lines.join('\n'));
@@ -52,17 +66,17 @@ export const JOBS = {
   async explain(
     { path, route, fails }: { path: string; route: Route; fails: boolean },
     { files, controls }: JobContext,
-  ): Promise<{ readonly schedule: string; readonly failure?: Report['failure'] }> {
+  ): Promise<Explanation> {
     const schedule = scheduleOf(load(path, files), files, route);
     return { schedule, failure: fails ? (await runFile(path, files, { ...controls, schedule })).failure : undefined };
   },
 
   timeline(
     { path, ...options }: { path: string; schedule?: string; steps: number },
-    { files, controls, noteSource }: JobContext,
+    { files, controls, note }: JobContext,
   ): Promise<Timeline> {
     const scenario = load(path, files);
-    sourcesOf(scenario).forEach(noteSource);
+    for (const source of sourcesOf(scenario)) note(source, true);
     return recordTimeline(scenario, files, { ...controls, ...options });
   },
 
@@ -78,6 +92,16 @@ export const JOBS = {
     );
   },
 };
+
+/** Passes on the counts, no more often than they can be read. */
+function counter({ report }: CountingContext): (progress: CheckProgress) => void {
+  let reportedAt = -Infinity;
+  return ({ schedules, states }) => {
+    if (performance.now() - reportedAt < PROGRESS_INTERVAL_MS) return;
+    reportedAt = performance.now();
+    void report({ schedules, states });
+  };
+}
 
 function load(path: string, files: Files): Scenario {
   const { scenario, diagnostics } = loadScenario(path, files);

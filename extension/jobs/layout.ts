@@ -11,12 +11,12 @@ export interface FileLine {
 }
 
 /** Where the statements are that can stand in for code with no source. */
-export interface Layout {
+export interface ScenarioLayout {
   readonly program?: FileLine & { readonly path: string };
   readonly signals: readonly FileLine[];
 }
 
-export function layoutOf({ trees }: Analysis): Layout {
+export function layoutOf({ trees }: Analysis): ScenarioLayout {
   const lineOf = ({ span }: { span: Span }): FileLine => ({ file: span.file, line: span.start.line });
   const program = statementsOf(trees, 'program').at(-1);
   return {

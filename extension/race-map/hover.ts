@@ -5,7 +5,7 @@ import { messageOf } from '../commands';
 import { uriOf } from '../files';
 import type { ScenarioResult } from '../results/scenario-result';
 import { commandLink, escapeMarkdown } from '../text';
-import { type Fate, FATE_WORDS, type Landing, type Mark } from './marks';
+import { type Fate, FATE_WORDS, type MarkedLanding, type Mark } from './marks';
 
 const MOST_PLACES_LISTED = 8;
 
@@ -64,7 +64,7 @@ async function paragraphsFor(result: ScenarioResult, mark: Mark): Promise<string
   ];
 }
 
-async function reasonsFor(result: ScenarioResult, landing: Landing): Promise<string[]> {
+async function reasonsFor(result: ScenarioResult, landing: MarkedLanding): Promise<string[]> {
   if (landing.fate === 'unknown') return [escapeMarkdown(result.report.reason ?? '')];
   if (landing.fate !== 'fails') return [];
   try {
@@ -81,6 +81,6 @@ function storyOf({ kind, message, story }: ReportFailure): string[] {
 }
 
 /** As `SIGUSR1 before work+12`. */
-export function placeOf({ statement, arrival: { blocked, location } }: Landing): string {
+export function placeOf({ statement, arrival: { blocked, location } }: MarkedLanding): string {
   return `${statement.replace(/ anywhere.*/, '')} ${blocked ? 'while waiting in' : 'before'} ${location}`;
 }

@@ -8,7 +8,7 @@ import type { ScenarioResult } from '../results/scenario-result';
 import { inert } from '../text';
 import { paintGutters } from './gutter';
 import { explainMark, type LineArgument, placeOf } from './hover';
-import type { Landing } from './marks';
+import type { MarkedLanding } from './marks';
 import type { RaceMaps } from './race-maps';
 
 export function registerRaceMaps(maps: RaceMaps, results: Results): vscode.Disposable[] {
@@ -41,7 +41,7 @@ export function registerRaceMaps(maps: RaceMaps, results: Results): vscode.Dispo
   ];
 }
 
-async function debugLanding(result: ScenarioResult, landing: Landing): Promise<void> {
+async function debugLanding(result: ScenarioResult, landing: MarkedLanding): Promise<void> {
   const { schedule } = await result.explain(landing);
   await debugSchedule({ scenario: result.path, schedule });
 }

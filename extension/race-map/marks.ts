@@ -6,7 +6,7 @@ import type { Route } from '../../core/schedule/transcribe';
 export const FATES = ['fails', 'unknown', 'deferred', 'handled'] as const;
 export type Fate = (typeof FATES)[number];
 
-export interface Landing {
+export interface MarkedLanding {
   readonly arrival: ReportArrival;
   readonly route: Route;
   readonly fate: Fate;
@@ -20,14 +20,14 @@ export interface Mark {
   readonly line: number;
   readonly fate: Fate;
   /** The gravest first. */
-  readonly landings: readonly Landing[];
+  readonly landings: readonly MarkedLanding[];
   /** The one that happens on this line, if no landing is marked with it. */
   readonly failure?: ReportFailure;
   /** If the line is a statement that stands in for code with no source, why there is none. */
   readonly whyHere?: string;
 }
 
-export function landingsOf({ report, routes, exhaustive }: Check): Landing[] {
+export function landingsOf({ report, routes, exhaustive }: Check): MarkedLanding[] {
   const isCovered = exhaustive && (report.verdict === 'pass' || report.verdict === 'fail');
   return (report.arrivals ?? []).map((arrival, index) => ({
     arrival,
@@ -38,9 +38,9 @@ export function landingsOf({ report, routes, exhaustive }: Check): Landing[] {
 }
 
 /** By file, and then by line in ascending order. */
-export function marksOf(landings: readonly Landing[]): Map<string, Map<number, Mark>> {
-  const files = new Map<string, Map<number, Mark & { landings: Landing[] }>>();
-  const lineOf = ({ arrival }: Landing): number => arrival.source?.line ?? 0;
+export function marksOf(landings: readonly MarkedLanding[]): Map<string, Map<number, Mark>> {
+  const files = new Map<string, Map<number, Mark & { landings: MarkedLanding[] }>>();
+  const lineOf = ({ arrival }: MarkedLanding): number => arrival.source?.line ?? 0;
   const inOrder = landings.toSorted((a, b) => lineOf(a) - lineOf(b) || FATES.indexOf(a.fate) - FATES.indexOf(b.fate));
   for (const landing of inOrder) {
     const { source } = landing.arrival;
@@ -62,7 +62,7 @@ export const FATE_WORDS: Readonly<Record<Fate, string>> = {
 };
 
 /** As `12 places: 2 fail, 7 deferred, 3 handled at once`. */
-export function summaryOf(landings: readonly Landing[]): string {
+export function summaryOf(landings: readonly MarkedLanding[]): string {
   const parts = FATES.flatMap((fate) => {
     const count = landings.filter((landing) => landing.fate === fate).length;
     return count === 0 ? [] : [`${count} ${fate === 'fails' && count > 1 ? 'fail' : FATE_WORDS[fate]}`];

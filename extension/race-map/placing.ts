@@ -1,6 +1,6 @@
 import type { Report } from '../../core/check';
-import type { FileLine, Layout } from '../jobs/layout';
-import { FATES, type Landing, type Mark, marksOf } from './marks';
+import type { FileLine, ScenarioLayout } from '../jobs/layout';
+import { FATES, type MarkedLanding, type Mark, marksOf } from './marks';
 
 /** By file, and then by line. */
 export type MarksByFile = ReadonlyMap<string, ReadonlyMap<number, Mark>>;
@@ -11,8 +11,8 @@ export type MarksByFile = ReadonlyMap<string, ReadonlyMap<number, Mark>>;
  */
 export function placeMarks(
   { failure, arrivals }: Report,
-  landings: readonly Landing[],
-  { signals, program }: Layout,
+  landings: readonly MarkedLanding[],
+  { signals, program }: ScenarioLayout,
   isAtHand: (file: string) => boolean,
 ): MarksByFile {
   const isShown = (source?: FileLine): source is FileLine => !!source && source.line >= 1 && isAtHand(source.file);

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import * as vscode from 'vscode';
+import type { Dependency } from '../../host/jobs/job';
 import { ABSENT, stampOf } from '../../host/stamps';
 import { pathOf } from '../files';
-import type { Dependency } from '../jobs/messages';
 
 /**
  * VS Code's own watchers miss a folder that is replaced, and what `files.watcherExclude` names, which is often the
@@ -11,7 +11,7 @@ import type { Dependency } from '../jobs/messages';
 const POLL_MS = 500;
 
 /** The files that a result depends on. Once one has changed, on disk or in an editor, it stays changed. */
-export class Dependencies {
+export class WatchedDependencies {
   changedFile: string | undefined;
   private readonly files = new Map<string, Dependency>();
   private readonly listeners = new Set<() => void>();

@@ -1,30 +1,29 @@
 import type { Report } from '../../core/check';
 import { cached } from '../../core/image/lazy';
 import { type Depth, DEPTHS } from '../jobs/depth';
-import type { Judgement } from '../jobs/jobs';
-import type { Layout } from '../jobs/layout';
-import type { JobResult } from '../jobs/messages';
+import type { Explanation, Judgement } from '../jobs/jobs';
+import type { ScenarioLayout } from '../jobs/layout';
 import { perform } from '../jobs/perform';
-import { type Landing, landingsOf } from '../race-map/marks';
+import { type MarkedLanding, landingsOf } from '../race-map/marks';
 import { type MarksByFile, placeMarks } from '../race-map/placing';
-import type { Dependencies } from './dependencies';
+import type { WatchedDependencies } from './dependencies';
 
 /** What one run or check found out about a scenario, and the files that it is true of. */
 export class ScenarioResult {
   readonly path: string;
   readonly report: Report;
   readonly text: string;
-  readonly layout: Layout;
-  readonly landings: readonly Landing[];
+  readonly layout: ScenarioLayout;
+  readonly landings: readonly MarkedLanding[];
   readonly marks: MarksByFile;
   /** Why none of the marks is in the code, if that is for want of its source. */
   readonly hint: string | undefined;
-  private readonly explanations = new Map<Landing, Promise<JobResult<'explain'>>>();
+  private readonly explanations = new Map<MarkedLanding, Promise<Explanation>>();
 
   constructor(
     judgement: Judgement,
     readonly depth: Depth,
-    readonly dependencies: Dependencies,
+    readonly dependencies: WatchedDependencies,
     readonly startedAt: number,
   ) {
     ({ report: this.report, text: this.text, layout: this.layout } = judgement);
@@ -60,7 +59,7 @@ export class ScenarioResult {
   }
 
   /** Worked out when first asked for, since each takes a few replays. */
-  async explain(landing: Landing): Promise<JobResult<'explain'>> {
+  async explain(landing: MarkedLanding): Promise<Explanation> {
     this.requireFresh();
     const request = { path: this.path, route: landing.route, fails: landing.fate === 'fails' };
     return cached(this.explanations, landing, () => perform('explain', request));

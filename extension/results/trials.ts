@@ -1,8 +1,9 @@
 import * as vscode from 'vscode';
 import { plural } from '../../core/check/report/wording';
+import { defaultSearchers } from '../../host/parallel-search/cores';
 import type { Depth } from '../jobs/depth';
 import { perform } from '../jobs/perform';
-import { Dependencies } from './dependencies';
+import { WatchedDependencies } from './dependencies';
 import type { Results } from './results';
 import { ScenarioResult } from './scenario-result';
 
@@ -10,7 +11,7 @@ import { ScenarioResult } from './scenario-result';
 export interface Trial {
   readonly path: string;
   readonly result: Promise<ScenarioResult>;
-  readonly dependencies: Dependencies;
+  readonly dependencies: WatchedDependencies;
   /** Its result is then what it had covered. */
   cancel(): void;
 }
@@ -35,21 +36,21 @@ export class Trials implements vscode.Disposable {
   }
 
   /** If the same is at work already, it gives that one, or starts over if the files have changed under it. */
-  start(path: string, depth: Depth): Trial {
+  start(path: string, depth: Depth, searchers = defaultSearchers()): Trial {
     const key = `${depth} ${path}`;
     const earlier = this.atWork.get(key);
     if (earlier && !earlier.dependencies.haveChanged()) return earlier;
     earlier?.cancel();
 
     const startedAt = Date.now();
-    const dependencies = new Dependencies();
-    const cancellation = new vscode.CancellationTokenSource();
+    const dependencies = new WatchedDependencies();
+    const cancellation = new AbortController();
     const isCurrent = (): boolean => this.atWork.get(key) === trial;
     const judged = perform(
       'judge',
-      { path, depth },
+      { path, depth, searchers },
       {
-        token: cancellation.token,
+        signal: cancellation.signal,
         onDependency: (dependency) => dependencies.add(dependency),
         onProgress: ({ schedules, states }) =>
           this.progress.fire({ trial, counts: `${plural(schedules, 'schedule')}, ${plural(states, 'state')}` }),
@@ -66,7 +67,7 @@ export class Trials implements vscode.Disposable {
         if (isCurrent()) this.atWork.delete(key);
         this.progress.fire({ trial });
       });
-    const trial: Trial = { path, result, dependencies, cancel: () => cancellation.cancel() };
+    const trial: Trial = { path, result, dependencies, cancel: () => cancellation.abort() };
     this.atWork.set(key, trial);
     return trial;
   }

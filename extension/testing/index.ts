@@ -1,6 +1,6 @@
-import { availableParallelism } from 'node:os';
 import * as vscode from 'vscode';
 import type { Report } from '../../core/check';
+import { defaultSearchers } from '../../host/parallel-search/cores';
 import type { Catalog } from '../catalog';
 import { command, messageOf } from '../commands';
 import { debugSchedule } from '../debug/launching';
@@ -13,8 +13,6 @@ import { scheduleIn } from './messages';
 import { TestOutcomes } from './outcomes';
 import { TestTree } from './tree';
 
-const MOST_AT_ONCE = 4;
-
 /** Scenarios in the Testing view. To run one is to check every schedule of it. */
 export function registerTesting(catalog: Catalog, results: Results, trials: Trials): vscode.Disposable[] {
   const controller = vscode.tests.createTestController('sigstep', 'Sigstep');
@@ -22,10 +20,10 @@ export function registerTesting(catalog: Catalog, results: Results, trials: Tria
   const outcomes = new TestOutcomes(controller, tree, results, trials);
 
   /** Gives the report if the scenario could be run. */
-  async function check(run: vscode.TestRun, item: vscode.TestItem): Promise<Report | undefined> {
+  async function check(run: vscode.TestRun, item: vscode.TestItem, searchers: number): Promise<Report | undefined> {
     run.started(item);
     const start = performance.now();
-    const trial = trials.start(pathOf(item.uri!), 'first-failure');
+    const trial = trials.start(pathOf(item.uri!), 'first-failure', searchers);
     const cancellation = run.token.onCancellationRequested(() => trial.cancel());
     try {
       const { report } = await trial.result;
@@ -44,13 +42,15 @@ export function registerTesting(catalog: Catalog, results: Results, trials: Tria
     const queue = await tree.scenariosOf(request);
     const run = outcomes.begin(request, queue);
     const { token } = run;
+    // As on the command line, scenarios go side by side if there are enough, and otherwise each gets every core.
+    const cores = defaultSearchers();
+    const width = debugs || queue.length <= cores ? 1 : cores;
     const takeTurns = async (): Promise<void> => {
       while (queue.length > 0 && !token.isCancellationRequested) {
-        const report = await check(run, queue.shift()!);
+        const report = await check(run, queue.shift()!, Math.floor(cores / width));
         if (debugs && report && !token.isCancellationRequested) await debugToEnd(run, report, token);
       }
     };
-    const width = debugs ? 1 : Math.max(1, Math.min(MOST_AT_ONCE, availableParallelism() - 1));
     await Promise.all(Array.from({ length: width }, takeTurns)).finally(() => {
       for (const item of queue) outcomes.finish(run, item);
       run.end();

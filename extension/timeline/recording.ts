@@ -1,9 +1,9 @@
 import type * as vscode from 'vscode';
 import type { Timeline } from '../../core/timeline/timeline';
+import type { Dependency } from '../../host/jobs/job';
 import { changedSince } from '../changes';
-import type { Dependency } from '../jobs/messages';
 import { perform } from '../jobs/perform';
-import type { Dependencies } from '../results/dependencies';
+import type { WatchedDependencies } from '../results/dependencies';
 
 export const CHANGED = 'The scenario has changed since this run began. Start it again to see its timeline.';
 
@@ -11,7 +11,7 @@ export const CHANGED = 'The scenario has changed since this run began. Start it 
 export interface TimelineSubject {
   readonly path: string;
   /** A result's own. A debugger's are learned from the replay. */
-  readonly dependencies: Dependencies;
+  readonly dependencies: WatchedDependencies;
   readonly steps: number;
   readonly schedule: Promise<string | undefined>;
   readonly session?: vscode.DebugSession;
@@ -26,11 +26,11 @@ export interface Recording {
   readonly timeline: Timeline;
 }
 
-export async function recordingOf(subject: TimelineSubject, token: vscode.CancellationToken): Promise<Recording> {
+export async function recordingOf(subject: TimelineSubject, signal: AbortSignal): Promise<Recording> {
   const { path, steps, dependencies, launchedAt } = subject;
   const schedule = await subject.schedule;
   const onDependency = (dependency: Dependency): void => dependencies.add(dependency);
-  const [replay] = await Promise.allSettled([perform('timeline', { path, schedule, steps }, { token, onDependency })]);
+  const [replay] = await Promise.allSettled([perform('timeline', { path, schedule, steps }, { signal, onDependency })]);
   // A change is the better reason for a replay that failed.
   if (launchedAt === undefined ? dependencies.haveChanged() : changedSince(dependencies.inputs, launchedAt))
     throw new Error(CHANGED);

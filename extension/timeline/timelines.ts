@@ -5,7 +5,7 @@ import { normalizePath } from '../../host/paths';
 import { setContext, showError } from '../commands';
 import { debugSchedule } from '../debug/launching';
 import { activeSession, DEBUG_TYPE, request } from '../debug/session';
-import { Dependencies } from '../results/dependencies';
+import { WatchedDependencies } from '../results/dependencies';
 import type { Results } from '../results/results';
 import type { ScenarioResult } from '../results/scenario-result';
 import { tickStep } from '../walkthrough';
@@ -23,7 +23,7 @@ export class Timelines implements vscode.Disposable {
   private recorded: TimelineSubject | undefined;
   private recording: Promise<Recording> | undefined;
   private watch: vscode.Disposable | undefined;
-  private cancellation = new vscode.CancellationTokenSource();
+  private cancellation = new AbortController();
   private readonly launchTimes = new WeakMap<vscode.DebugSession, number>();
   private readonly positions = new WeakMap<vscode.DebugSession, CustomEvents['sigstep/position']>();
   /** Where the session that is being started is to go, once it has stopped at its entry. */
@@ -130,7 +130,7 @@ export class Timelines implements vscode.Disposable {
       schedule.catch(() => undefined);
       this.turnTo({
         path: normalizePath(scenario),
-        dependencies: new Dependencies(),
+        dependencies: new WatchedDependencies(),
         launchedAt: this.launchTimes.get(session) ?? Date.now(),
         steps: Math.max(FIRST_STEPS, 2 * step),
         session,
@@ -145,14 +145,14 @@ export class Timelines implements vscode.Disposable {
   private turnTo(subject: TimelineSubject): void {
     this.release();
     this.watch = subject.dependencies.watch(() => this.changes.fire());
-    this.cancellation = new vscode.CancellationTokenSource();
+    this.cancellation = new AbortController();
     this.subject = subject;
     this.recording = undefined;
     setContext('hasTimeline', true);
   }
 
   private release(): void {
-    this.cancellation.cancel();
+    this.cancellation.abort();
     this.watch?.dispose();
   }
 
@@ -160,7 +160,7 @@ export class Timelines implements vscode.Disposable {
     for (;;) {
       const { subject } = this;
       if (!subject) throw new Error('Run or debug a scenario to see its timeline.');
-      const [settled] = await Promise.allSettled([(this.recording ??= recordingOf(subject, this.cancellation.token))]);
+      const [settled] = await Promise.allSettled([(this.recording ??= recordingOf(subject, this.cancellation.signal))]);
       if (subject !== this.subject) continue;
       this.recorded = subject;
       if (settled.status === 'fulfilled') return settled.value;

@@ -1,16 +1,15 @@
 import type { LocalSearcher } from '../../core/check/search/local-searcher';
 import { mergeShares } from '../../core/check/search/merge-results';
-import type { PassProgress, PassRequest, PassResult, Supervisor } from '../../core/check/search/pass';
+import type { PassProgress, PassRequest, PassResult, Rank, Supervisor } from '../../core/check/search/pass';
 import { hasTaken, type WorkPartition } from '../../core/check/search/work-partition';
 import { OUT_OF_MEMORY } from '../../core/check/supervision';
-import type { CheckWorker } from './check-worker';
-import type { Order } from './messages';
+import type { SearchWorker } from './search-worker';
 
 const NOT_NEEDED = 'The pass ended without this worker';
 
 interface Recruit {
-  readonly worker: CheckWorker;
   readonly index: number;
+  readonly stop: AbortController;
   /** Undefined if it died. */
   readonly result: Promise<PassResult | undefined>;
 }
@@ -21,6 +20,7 @@ export class SharedPass {
   private readonly latest: PassProgress[] = [];
   /** The searchers whose failures have cut the others short. */
   private readonly finders = new Set<number>();
+  private horizon: Rank | undefined;
   /** Once a share is lost the pass cannot be finished, and the others need not go on. */
   private loss: string | undefined;
   /** Workers that have been sent away. What they still say is no longer about the search in hand. */
@@ -34,18 +34,22 @@ export class SharedPass {
   ) {}
 
   /** Only the first call counts. */
-  recruit(workers: readonly CheckWorker[], path: string, fingerprint: string): void {
+  recruit(workers: readonly SearchWorker[], path: string, fingerprint: string): void {
     if (this.recruits.length > 0) return;
     this.recruits = workers.map((worker, position) => {
       const index = position + 1;
-      const job = { kind: 'pass', path, fingerprint, request: this.requestOf(index) } as const;
+      const stop = new AbortController();
+      const onProgress = (progress: PassProgress): Rank | undefined => {
+        if (!this.dismissed.has(index)) void this.report(index, progress);
+        return this.horizon;
+      };
       const result = worker
-        .perform(job, (progress) => void (this.dismissed.has(index) || this.report(index, progress)))
+        .perform('pass', { path, fingerprint, request: this.requestOf(index) }, { signal: stop.signal, onProgress })
         .then(
           (share) => this.announce(index, share),
           (error: Error) => this.lose(index, `A worker died: ${error.message}`),
         );
-      return { worker, index, result };
+      return { index, stop, result };
     });
   }
 
@@ -57,9 +61,9 @@ export class SharedPass {
     this.announce(0, own);
     // This thread has come to every departure that matters, so a worker that has taken none by now never will.
     const needed = this.recruits.filter(({ index }) => this.isNeeded(index));
-    for (const { worker, index } of this.recruits.filter((recruit) => !needed.includes(recruit))) {
+    for (const { index, stop } of this.recruits.filter((recruit) => !needed.includes(recruit))) {
       this.dismissed.add(index);
-      worker.tell({ kind: 'stop', reason: NOT_NEEDED });
+      stop.abort(NOT_NEEDED);
     }
     const shares = await Promise.all(needed.map(({ result }) => result));
     const merged = mergeShares([own, ...shares.filter((share) => share !== undefined)]);
@@ -85,7 +89,7 @@ export class SharedPass {
     const reason =
       this.loss ??
       (await this.supervise({ ...progress, position, states: sum('states'), schedules: sum('schedules') }));
-    if (reason) this.tellAll({ kind: 'stop', reason });
+    if (reason) for (const { stop } of this.recruits) stop.abort(reason);
     return reason;
   }
 
@@ -95,7 +99,7 @@ export class SharedPass {
     if (share.wanted && !this.request.all) {
       this.finders.add(index);
       this.local.stopAfter(share.wanted.rank);
-      this.tellAll({ kind: 'stop-after', rank: share.wanted.rank });
+      this.horizon = share.wanted.rank;
     }
     return share;
   }
@@ -103,9 +107,5 @@ export class SharedPass {
   private lose(index: number, reason: string): undefined {
     if (index === 0 || this.isNeeded(index)) this.loss ??= reason;
     return undefined;
-  }
-
-  private tellAll(message: Order): void {
-    for (const { worker, index } of this.recruits) if (!this.dismissed.has(index)) worker.tell(message);
   }
 }

@@ -1,14 +1,14 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { checkFile } from '../../core/check';
-import { lintScenario } from '../../core/scenario/lint';
-import { outlineOf } from '../../extension/outline';
-import { landingsOf, marksOf, summaryOf } from '../../extension/race-map/marks';
-import { placeMarks } from '../../extension/race-map/placing';
-import { commandLink, escapeMarkdown, inert } from '../../extension/text';
-import { filesWith, SCENARIO_PATH } from '../support/scenario';
+import { checkFile } from '../../../core/check';
+import { lintScenario } from '../../../core/scenario/lint';
+import { outlineOf } from '../../../extension/outline';
+import { landingsOf, marksOf, summaryOf } from '../../../extension/race-map/marks';
+import { placeMarks } from '../../../extension/race-map/placing';
+import { commandLink, escapeMarkdown, inert } from '../../../extension/text';
+import { filesWith, SCENARIO_PATH } from '../../support/scenario';
 
-const template = (name) => fs.readFileSync(`${__dirname}/../../extension/templates/${name}.sigstep`, 'utf8');
+const template = (name) => fs.readFileSync(`${__dirname}/../../../extension/templates/${name}.sigstep`, 'utf8');
 const RACE = template('race-x86-64');
 
 async function mapOf(text, options = {}) {

@@ -4,8 +4,8 @@ import { newWorkPartition, type WorkPartition } from '../../core/check/search/wo
 import type { Machine } from '../../core/machine/machine';
 import { DEFAULT_LIMITS, type Scenario } from '../../core/scenario/scenario';
 import type { Files } from '../../core/support/files';
-import type { CheckWorker } from './check-worker';
 import { fingerprintOf } from './fingerprint';
+import type { SearchWorker } from './search-worker';
 import { SharedPass } from './shared-pass';
 
 /** A worker takes a while to warm up, so a short search is better left alone. */
@@ -25,7 +25,7 @@ export class ParallelSearcher implements Searcher {
   constructor(
     private readonly scenario: Scenario,
     files: Files,
-    private readonly workers: readonly CheckWorker[],
+    private readonly workers: readonly SearchWorker[],
     private readonly options: SharingOptions = {},
   ) {
     this.local = new LocalSearcher(scenario, files);

@@ -1,9 +1,9 @@
 import { basename } from 'pathe';
 import { expect, test } from 'vitest';
-import { listFolder } from '../../extension/jobs/listing';
-import { nodeFiles } from '../../host/node-files';
-import { normalizePath } from '../../host/paths';
-import { temporaryFolder, writeIn } from '../support/folders';
+import { listFolder } from '../../../extension/jobs/listing';
+import { nodeFiles } from '../../../host/node-files';
+import { normalizePath } from '../../../host/paths';
+import { temporaryFolder, writeIn } from '../../support/folders';
 
 const BARE = 'arch arm64\nasm "a.s"\nassert $x1 == 0 at main\n';
 

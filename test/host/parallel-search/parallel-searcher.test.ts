@@ -1,19 +1,19 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { afterAll, expect, test, vi } from 'vitest';
-import { checkFile } from '../../core/check';
-import { newWorkPartition, PartitionClaimer } from '../../core/check/search/work-partition';
-import { Machine } from '../../core/machine/machine';
-import { nodeFiles } from '../../host/node-files';
-import { normalizePath } from '../../host/paths';
-import { CheckWorker } from '../../host/workers/check-worker';
-import { ParallelSearcher } from '../../host/workers/parallel-searcher';
-import { temporaryFolder } from '../support/folders';
-import { filesWith, loadText } from '../support/scenario';
-import { FAMILIES } from '../core/check/generated';
-import { scenario } from '../core/check/support';
+import { checkFile } from '../../../core/check';
+import { newWorkPartition, PartitionClaimer } from '../../../core/check/search/work-partition';
+import { Machine } from '../../../core/machine/machine';
+import { nodeFiles } from '../../../host/node-files';
+import { normalizePath } from '../../../host/paths';
+import { ParallelSearcher } from '../../../host/parallel-search/parallel-searcher';
+import { searchWorkers } from '../../../host/parallel-search/search-worker';
+import { temporaryFolder } from '../../support/folders';
+import { filesWith, loadText } from '../../support/scenario';
+import { FAMILIES } from '../../core/check/generated';
+import { scenario } from '../../core/check/support';
 
-const workers = [new CheckWorker(), new CheckWorker()];
+const workers = searchWorkers(3);
 afterAll(() => Promise.all(workers.map((worker) => worker.close())));
 
 /** Left to itself, the first searcher would finish a small scenario before a worker had started. */
