@@ -1,5 +1,6 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { type Breakpoint, type BreakpointRequest, Breakpoints } from '../core/debug/breakpoints';
+import { problemAt } from '../core/debug/condition-check';
 import { locate } from '../core/debug/targets';
 import type { Machine } from '../core/machine/machine';
 import { hex } from '../core/support/architecture';
@@ -35,12 +36,14 @@ export class BreakpointTable {
     this.review(machine);
   }
 
-  /** Tells the client of those that newly loaded code has changed. */
+  /** Tells the client of those that newly loaded code has changed, and of those on locals whose frames have come or gone. */
   review(machine: Machine): void {
     const code = [...new Set(machine.threads.map(({ process }) => process.modules))];
-    if (code.every((modules) => this.reviewed.includes(modules))) return;
+    const isNewCode = code.some((modules) => !this.reviewed.includes(modules));
     this.reviewed = code;
     for (const breakpoint of this.breakpoints.all) {
+      const { target } = breakpoint.request;
+      if (!isNewCode && !(target.kind === 'data' && target.lifetime)) continue;
       const status = this.statusOf(breakpoint, machine);
       if (this.told.get(breakpoint.id) === JSON.stringify(status)) continue;
       this.told.set(breakpoint.id, JSON.stringify(status));
@@ -49,7 +52,7 @@ export class BreakpointTable {
   }
 
   private statusOf(
-    { id, request: { target }, problem }: Breakpoint,
+    { id, request: { target }, condition, problem }: Breakpoint,
     machine: Machine | undefined,
   ): DebugProtocol.Breakpoint {
     if (problem) return { id, verified: false, reason: 'failed', message: problem };
@@ -58,6 +61,9 @@ export class BreakpointTable {
     const { line, problem: message } = locate(target, machine, this.breakpoints.isSameSource);
     if (message)
       return { id, verified: false, reason: machine.scenario.code.kind === 'program' ? 'pending' : 'failed', message };
+    const mistake = condition && problemAt(condition, target, machine, this.breakpoints.isSameSource);
+    if (mistake)
+      return { id, verified: false, reason: 'failed', message: mistake, line: line && this.client.toLine(line) };
     if (target.kind === 'instruction') return { id, verified: true, instructionReference: hex(target.address) };
     return { id, verified: true, line: line && this.client.toLine(line) };
   }

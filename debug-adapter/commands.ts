@@ -2,8 +2,9 @@ import { describe } from '../core/debug/describe';
 import { dumpMemory } from '../core/debug/memory-view';
 import { eventPlace, eventTitle } from '../core/debug/narration';
 import { eventNames } from '../core/debug/signal-view';
-import { evaluateTyped, MAX_TYPED_LENGTH, orElse } from '../core/debug/typed-expression';
+import { evaluateTyped, orElse } from '../core/debug/evaluation';
 import type { Viewpoint } from '../core/debug/viewpoint';
+import { MAX_TYPED_LENGTH } from '../core/inspect/expressions/typed-expression';
 import { toAddress } from '../core/support/architecture';
 import { itemsOf } from '../core/support/log';
 import type { Work } from '../core/support/work';
@@ -37,7 +38,7 @@ const COMMANDS = new Map<string, Command>(
     set: {
       usage: 'set NAME = VALUE',
       summary: 'Sets a register, watch, variable or memory',
-      syntax: /^([^=]+)=(.+)$/,
+      syntax: /^(.+?)(?<![=!<>])=(?!=)(.+)$/,
       run: set,
     },
     signal: {
@@ -107,7 +108,7 @@ function dump(_session: Session, view: Viewpoint, address = '', count?: string):
 }
 
 function set(session: Session, view: Viewpoint, name = '', value = ''): string {
-  session.stopped.set(view.thread, describe(view, name), value.trim());
+  session.stopped.set(view, describe(view, name), value.trim());
   session.noteEdit();
   return orElse(
     () => describe(view, name).value,

@@ -9,6 +9,7 @@ import type { Work } from '../core/support/work';
 import type { Arguments } from './arguments';
 import { BreakpointTable } from './breakpoint-table';
 import type { Client } from './client';
+import { DataTargets } from './data-targets';
 import { Debuggee } from './debuggee';
 import { refusals } from './errors';
 import { launch, type Launched } from './launcher';
@@ -32,6 +33,7 @@ const LAUNCH_WAIT_MS = 100;
 /** One client's state: its breakpoints, its run, and what it has been shown of that. */
 export class Session {
   readonly table: BreakpointTable;
+  readonly dataTargets = new DataTargets();
   readonly slowRequests = new SlowRequests();
   readonly frames = new References<Viewpoint>('frame');
   readonly containers = new References<Container>('variable');

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { orElse } from '../core/debug/typed-expression';
+import { orElse } from '../core/debug/evaluation';
 import { cached } from '../core/image/lazy';
 import type { Files } from '../core/support/files';
 import { MAX_TEXT_BYTES } from '../core/support/text';

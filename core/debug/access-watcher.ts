@@ -1,7 +1,8 @@
 import { type AddressSpace, PAGE_SIZE } from '../memory/address-space';
 import type { Monitor } from '../monitors/monitor';
 import type { Address } from '../support/architecture';
-import { BYTES_SHOWN } from './format';
+
+const BYTES_SAMPLED = 1024;
 
 export type DataAccess = 'read' | 'write' | 'readWrite';
 
@@ -52,7 +53,7 @@ export class AccessWatcher<Target extends DataRange & { readonly access: DataAcc
 
 /** Enough of a range's bytes to describe it, however long it is. */
 export function sampleOf(space: AddressSpace, { address, size }: DataRange): Uint8Array {
-  return space.peek(address, Math.min(size, BYTES_SHOWN + 1));
+  return space.peek(address, Math.min(size, BYTES_SAMPLED));
 }
 
 function overlaps(range: DataRange, space: AddressSpace, address: Address, size: number): boolean {

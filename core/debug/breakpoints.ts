@@ -4,7 +4,8 @@ import type { Machine } from '../machine/machine';
 import type { Address } from '../support/architecture';
 import { InputError } from '../support/diagnostic';
 import { codeMapOf } from './code-map';
-import { type Condition, parseCondition, parseFilterCondition, parseMessage, type Message } from './conditions';
+import { problemAnywhere } from './condition-check';
+import { type Condition, parseCondition, parseFilterCondition, parseMessage, type LogMessage } from './conditions';
 import { type HitCondition, parseHitCondition } from './hit-condition';
 import { type Filter, FILTERS, isFilter } from './stop';
 import { addressesOf, type SourceMatcher, type Target } from './targets';
@@ -22,7 +23,7 @@ export interface Breakpoint {
   readonly request: BreakpointRequest;
   readonly condition?: Condition;
   readonly hitCondition?: HitCondition;
-  readonly message?: Message;
+  readonly message?: LogMessage;
   /** What is wrong with its condition, hit count or message. It is then never hit. */
   readonly problem?: string;
 }
@@ -57,9 +58,9 @@ export class Breakpoints {
 
   /** Replaces a group, such as one file's breakpoints. One that has not changed keeps its id. */
   replace(group: string, requests: readonly BreakpointRequest[]): readonly Breakpoint[] {
-    const ids = new Map(this.groups.get(group)?.map(({ id, request }) => [JSON.stringify(request), id]));
+    const ids = new Map(this.groups.get(group)?.map(({ id, request }) => [keyOf(request), id]));
     const breakpoints = requests.map((request) => {
-      const key = JSON.stringify(request);
+      const key = keyOf(request);
       const id = ids.get(key) ?? ++this.lastId;
       ids.delete(key);
       return compile(id, request);
@@ -70,15 +71,15 @@ export class Breakpoints {
     return breakpoints;
   }
 
-  /** Gives, for each, what is wrong with it. One whose condition is wrong stays off. */
-  replaceFilters(requests: readonly { name: string; condition?: string }[]): (string | undefined)[] {
+  /** Gives, for each, what is wrong with it. One whose condition cannot be parsed stays off. */
+  replaceFilters(requests: readonly { name: string; condition?: string }[], machine?: Machine): (string | undefined)[] {
     this.filters = new Map();
     return requests.map(({ name, condition }) => {
       if (!isFilter(name)) return `There is no filter named ${name}.`;
       try {
         const parsed = condition?.trim() ? parseFilterCondition(condition) : undefined;
         this.filters.set(name, [...(this.filters.get(name) ?? []), parsed]);
-        return undefined;
+        return parsed && machine && problemAnywhere(parsed, machine);
       } catch (error) {
         return messageOf(error);
       }
@@ -105,6 +106,10 @@ export class Breakpoints {
     }
     return sites;
   }
+}
+
+function keyOf({ target, ...rest }: BreakpointRequest): string {
+  return JSON.stringify([target.kind === 'data' ? [target.id, target.access] : target, rest]);
 }
 
 function compile(id: number, request: BreakpointRequest): Breakpoint {

@@ -1,7 +1,8 @@
 import { sourceName } from '../image/source-names';
+import { TypedExpression } from '../inspect/expressions/typed-expression';
 import { hasVariables, locals } from '../inspect/variables';
 import { eventNames } from './signal-view';
-import { orElse } from './typed-expression';
+import { orElse } from './evaluation';
 import type { Viewpoint } from './viewpoint';
 
 export interface Completion {
@@ -36,7 +37,7 @@ function* candidates(view: Viewpoint, before: string, word: string): Generator<C
   const owner = /([a-z_][\w.[\]>-]*)(\.|->)$/i.exec(before)?.[1];
   if (owner) {
     const members = orElse(
-      () => view.variable(before.endsWith('>') ? `*${owner}` : owner)?.children?.(0, 1000),
+      () => new TypedExpression(before.endsWith('>') ? `*${owner}` : owner).variable(view).children?.(0, 1000),
       () => [],
     );
     return yield* each('member', members ?? []);

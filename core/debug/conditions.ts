@@ -1,71 +1,68 @@
-import type { Thread } from '../kernels/kernel-host';
-import type { Machine } from '../machine/machine';
-import { evaluate } from '../scenario/evaluate';
-import type { Expression } from '../scenario/expression';
+import type { CExpression } from '../inspect/expressions/tree';
+import type { Environment } from '../inspect/expressions/environment';
+import { MAX_TYPED_LENGTH, TypedExpression } from '../inspect/expressions/typed-expression';
 import { InputError } from '../support/diagnostic';
 import { describe } from './describe';
-import { MAX_TYPED_LENGTH, orElse, parseTyped } from './typed-expression';
-import { Viewpoint } from './viewpoint';
+import { orElse } from './evaluation';
+import type { Viewpoint } from './viewpoint';
 
+/** Its methods throw an `InputError` or `Unavailable`. */
 export interface Condition {
   readonly text: string;
-  /** `signal` is the event's, for a filter. Throws `Unavailable`. */
-  holds(machine: Machine, thread: Thread, signal?: number): boolean;
+  /** `signal` is the event's, for a filter. */
+  holds(view: Viewpoint, signal?: number): boolean;
+  /** Looks at its names and types, and reads no value. */
+  check(view: Viewpoint): unknown;
 }
 
-export type Message = (machine: Machine, thread: Thread) => string;
+export type LogMessage = (view: Viewpoint) => string;
 
 export function parseCondition(text: string): Condition {
-  const expression = parseTyped(text);
-  return { text, holds: (machine, thread) => evaluate(expression, new Viewpoint(machine, thread)) !== 0n };
+  const expression = new TypedExpression(text);
+  return { text, holds: (view) => expression.asTest(view)(), check: (view) => expression.asTest(view) };
 }
 
-/** Where a truth value is due, a signal's name asks whether the event is about that signal. */
+/** Where a truth value is due, a signal's name or number asks whether the event is about that signal. */
 export function parseFilterCondition(text: string): Condition {
   const isList = /^[\w\s+]+(,[\w\s+]+)+$/.test(text);
-  const root = parseTyped(isList ? text.replaceAll(',', '||') : text);
-  return {
-    text,
-    holds(machine, thread, signal): boolean {
-      const context = new EventViewpoint(machine, thread, signal);
-      const test = (node: Expression): boolean => {
-        if (node.kind === 'unary' && node.operator === '!') return !test(node.operand);
-        if (node.kind === 'binary' && node.operator === '&&') return test(node.left) && test(node.right);
-        if (node.kind === 'binary' && node.operator === '||') return test(node.left) || test(node.right);
-        const named =
-          node.kind === 'number' ? undefined : machine.scenario.signalNames.parse(node.text.replace(/[\s()]/g, ''));
-        return named === undefined ? evaluate(node, context) !== 0n : named === signal;
-      };
-      return test(root);
-    },
+  const root = new TypedExpression(isList ? text.replaceAll(',', '||') : text).tree();
+  const asTest = (node: CExpression, view: Viewpoint, signal?: number): (() => boolean) => {
+    if (node.kind === 'unary' && node.operator === '!') {
+      const operand = asTest(node.operand, view, signal);
+      return () => !operand();
+    }
+    if (node.kind === 'binary' && (node.operator === '&&' || node.operator === '||')) {
+      const [left, right] = [asTest(node.left, view, signal), asTest(node.right, view, signal)];
+      return node.operator === '&&' ? () => left() && right() : () => left() || right();
+    }
+    const { signalNames } = view.machine.scenario;
+    const named = node.kind === 'integer' ? Number(node.value) : signalNames.parse(node.text.replace(/[\s()]/g, ''));
+    if (named === undefined) return new TypedExpression(node.text).asTest(withSignal(view, signal));
+    if (signalNames.all.some(({ number }) => number === named)) return () => named === signal;
+    throw new InputError(`This kernel has no signal ${node.text}.`);
   };
+  return { text, holds: (view, signal) => asTest(root, view, signal)(), check: (view) => asTest(root, view) };
 }
 
-class EventViewpoint extends Viewpoint {
-  constructor(
-    machine: Machine,
-    thread: Thread,
-    private readonly signal = 0,
-  ) {
-    super(machine, thread);
-  }
-
-  override value(name: string): bigint {
-    return name === 'signal' ? BigInt(this.signal) : super.value(name);
-  }
+/** There the name `signal` is the event's. */
+function withSignal(view: Viewpoint, signal = 0): Environment {
+  const overrides: Partial<Viewpoint> = {
+    declared: (name) => (name === 'signal' ? undefined : view.declared(name)),
+    knows: (name) => name === 'signal' || view.knows(name),
+    value: (name) => (name === 'signal' ? BigInt(signal) : view.value(name)),
+  };
+  return Object.assign(Object.create(view) as Viewpoint, overrides);
 }
 
 /** A logpoint's text, with expressions in braces. */
-export function parseMessage(text: string): Message {
+export function parseMessage(text: string): LogMessage {
   if (text.length > MAX_TYPED_LENGTH)
     throw new InputError(`A message can have at most ${MAX_TYPED_LENGTH} characters.`);
-  return (machine, thread) => {
-    const viewpoint = new Viewpoint(machine, thread);
-    return text.replace(/\{([^{}]+)\}/g, (_, expression: string) =>
+  return (view) =>
+    text.replace(/\{([^{}]+)\}/g, (_, expression: string) =>
       orElse(
-        () => describe(viewpoint, expression).value,
+        () => describe(view, expression).value,
         (reason) => `<${reason}>`,
       ),
     );
-  };
 }

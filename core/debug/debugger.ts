@@ -1,6 +1,8 @@
 import { History, type HistoryLimits } from '../history/history';
 import { callStack } from '../inspect/call-stack';
+import { assign } from '../inspect/expressions/assign';
 import type { Frame } from '../inspect/frame';
+import { bitsOf } from '../inspect/values/datum';
 import type { Thread } from '../kernels/kernel-host';
 import type { Choice } from '../machine/choice';
 import type { Machine } from '../machine/machine';
@@ -16,12 +18,13 @@ import { type Destination, instructionBack, lineBack, lineBackInto, outBack, out
 import type { Breakpoints } from './breakpoints';
 import { codeMapOf, type Place } from './code-map';
 import { stepInstruction, stepLine, stepOnce, stepOut, stepOutOfInline } from './forward-steps';
+import type { FrameLifetime } from './frame-lifetime';
 import { Retracer } from './retracer';
 import type { Row } from './row';
 import { Runner } from './runner';
 import { Interruption, neighbourOf, type Stop } from './stop';
 import { type Logger, StopDetector } from './stop-detector';
-import { hasMemory } from './viewpoint';
+import { hasMemory, type Viewpoint } from './viewpoint';
 
 export interface StepRequest {
   readonly kind: 'over' | 'into' | 'out';
@@ -100,8 +103,7 @@ export class Debugger {
   *stepBack(request: StepRequest): Work<Stop> {
     const { history, detector, machine } = this;
     const origin = history.step;
-    const { id } = request.thread;
-    const { step, levels } = yield* this.destinationOf(request);
+    const { id, step, levels } = yield* this.wayBack(request);
     const found = yield* detector.findLast(step, origin);
     yield* history.seek(found?.step ?? step);
     if (found) return found.stop;
@@ -145,18 +147,27 @@ export class Debugger {
   }
 
   /** Sets a row's value, and has history do the same on each replay. */
-  set({ id }: Thread, row: Row, text: string): void {
-    if (!row.set) throw new InputError(`${row.name} cannot be set.`);
+  set(view: Viewpoint, row: Row, text: string): void {
+    const datum = row.isAssignable ? row.datum : undefined;
+    if (!datum && !row.set) throw new InputError(`${row.name} cannot be set.`);
     this.checkEditable();
-    row.set(text);
-    const { registers, process } = this.machine.threads[id - 1];
+    if (datum) assign(datum, text, view);
+    else row.set?.(text);
+    const { registers, process, id } = view.thread;
     const words = registers.words.slice();
-    const { address = 0, size = 0 } = row;
-    const bytes = process.space.peek(address, size).slice();
+    const extents =
+      datum?.storage.extents(bitsOf(datum)) ??
+      (row.address === undefined ? [] : [{ address: row.address, size: row.size ?? 0 }]);
+    const stores = extents.map(({ address, size }) => ({ address, bytes: process.space.peek(address, size).slice() }));
     this.edit(`${row.name} was set`, id, (thread) => {
       thread.registers.words.set(words);
-      if (bytes.length > 0) thread.process.space.poke(address, bytes);
+      for (const { address, bytes } of stores) thread.process.space.poke(address, bytes);
     });
+  }
+
+  /** For a data breakpoint on an address that lies in a frame now. */
+  lifetimeOf(address: Address, near: Frame): FrameLifetime | undefined {
+    return this.detector.lifetimeOf(address, near);
   }
 
   writeMemory({ id }: Thread, address: Address, bytes: Uint8Array): void {
@@ -196,6 +207,34 @@ export class Debugger {
     if (byInstruction) return yield* kind === 'into' ? stepOnce(runner) : stepInstruction(runner, 'over');
     if (!this.hasSource(thread)) return yield* stepInstruction(runner, kind);
     return kind === 'into' && hidden > 0 ? shown.length + 1 : yield* stepLine(runner, kind, shown);
+  }
+
+  /**
+   * A thread that has just taken over from one that ended, or that has no past, leads back into the thread that ran
+   * before it.
+   */
+  private *wayBack(request: StepRequest): Work<Destination & { id: number }> {
+    const { history, machine } = this;
+    const origin = history.step;
+    const { id } = request.thread;
+    const { shown } = this.placeOf(request.thread);
+    if (origin === 0 || request.byInstruction || request.kind === 'out')
+      return { id, ...(yield* this.destinationOf(request)) };
+
+    const isCurrent = id === machine.current.id;
+    const before = yield* history.detour(this.threadAt(origin - 1));
+    const tookOver = isCurrent && before.id !== id && before.exited;
+    const own = tookOver ? undefined : yield* this.destinationOf(request);
+    if (own && (own.step < origin || (own.levels ?? Infinity) < shown.length)) return { id, ...own };
+    yield* history.seek(origin);
+    const other = yield* this.destinationOf({ ...request, thread: machine.threads[before.id - 1] });
+    return other.step < origin ? { id: before.id, ...other } : { id: before.id, step: origin - 1 };
+  }
+
+  private *threadAt(step: number): Work<{ id: number; exited: boolean }> {
+    yield* this.history.seek(step);
+    const { id, exited } = this.machine.current;
+    return { id, exited };
   }
 
   private *destinationOf({ kind, thread, byInstruction }: StepRequest): Work<Destination> {

@@ -1,8 +1,9 @@
 import { describeAddress, findSymbol } from '../image/modules';
+import type { Environment } from '../inspect/expressions/environment';
+import { MAX_TYPED_LENGTH, TypedExpression } from '../inspect/expressions/typed-expression';
 import type { Thread } from '../kernels/kernel-host';
 import type { Machine } from '../machine/machine';
 import { evaluate } from '../scenario/evaluate';
-import type { Expression } from '../scenario/expression';
 import { type Address, hex, toAddress } from '../support/architecture';
 import { codeMapOf } from './code-map';
 import { formatInteger } from './format';
@@ -11,7 +12,7 @@ import { labelled, memoryRow, pointeeOf, storedAt } from './memory-view';
 import { registerRow } from './register-view';
 import type { Row } from './row';
 import { eventNames, signalRow, times } from './signal-view';
-import { evaluateTyped, MAX_TYPED_LENGTH, orElse, orRefuse, parseTyped } from './typed-expression';
+import { evaluateTyped, orElse, orRefuse } from './evaluation';
 import { Viewpoint } from './viewpoint';
 import { kernelVariableRow, storageOf, watchRow, watchRows } from './watch-view';
 
@@ -19,8 +20,8 @@ import { kernelVariableRow, storageOf, watchRow, watchRows } from './watch-view'
 export function describe(view: Viewpoint, typed: string): Row {
   const text = typed.trim().replace(/^#/, '');
   return orRefuse(() => {
-    const known = text.length <= MAX_TYPED_LENGTH && (named(view, text) ?? operandRow(view, text));
-    return known || expressionRow(view, text, parseTyped(text));
+    if (text.length > MAX_TYPED_LENGTH) return expressionRow(view, text);
+    return variableRow(view, text) ?? named(view, text) ?? operandRow(view, text) ?? expressionRow(view, text);
   });
 }
 
@@ -32,7 +33,7 @@ export function describeFully(view: Viewpoint, typed: string): Row {
     const { value, children } = threadRow(view.machine, thread);
     return { ...row, value: `${row.value}; ${value}`, children };
   }
-  if (row.integer === undefined || row.value !== hex(row.integer)) return row;
+  if (row.datum || row.integer === undefined || row.value !== hex(row.integer)) return row;
   if (row.pointee !== undefined) {
     const { pointee } = row;
     return { ...row, value: labelled(view, pointee), children: memoryRow(view, row.name, pointee, 8).children };
@@ -55,15 +56,31 @@ export function addressOfOperand(view: Viewpoint, operand: MemoryOperand): Addre
     if (view.findRegister(name)) return `$${name}`;
     return constants.has(name) ? name : `&${name}`;
   });
-  return toAddress(evaluateTyped(address, view));
+  return toAddress(evaluateTyped(address, withoutC(view)));
+}
+
+/** An instruction knows symbols, and nothing of C's variables or pointer arithmetic. */
+function withoutC(view: Viewpoint): Environment {
+  return {
+    frame: view.frame,
+    declared: () => undefined,
+    constant: (name) => view.constant(name),
+    knows: (name) => view.knows(name),
+    bind: (expression) => view.bind(expression),
+  };
+}
+
+/** What starts with a C variable comes first: `table[i]` is also Intel's syntax for a memory operand. */
+function variableRow(view: Viewpoint, text: string): Row | undefined {
+  const name = /^[\p{L}\p{N}_:]+/u.exec(text)?.[0];
+  const isOperand = /\(\s*[%,]|^\w+\s+ptr\b|^[c-gs]s:(?!:)/i.test(text);
+  return name && !isOperand && view.declared(name) ? expressionRow(view, text) : undefined;
 }
 
 function named(view: Viewpoint, text: string): Row | undefined {
   const { scenario, threads } = view.machine;
   const watch = scenario.watches.find(({ name }) => name === text);
   if (watch) return watchRow(view, watch);
-  const variable = view.variable(text);
-  if (variable) return variable;
   const symbol = symbolRow(view, text);
   if (symbol) return symbol;
   const kernelVariable = scenario.constants.has(text) ? undefined : kernelVariableRow(view, text);
@@ -101,7 +118,7 @@ function symbolRow(view: Viewpoint, name: string): Row | undefined {
       integer: BigInt(address),
     };
   }
-  if ([1, 2, 4, 8].includes(symbol.size ?? 0)) return expressionRow(view, name, parseTyped(name));
+  if ([1, 2, 4, 8].includes(symbol.size ?? 0)) return expressionRow(view, name);
   return { ...memoryRow(view, name, address, 8), ...(symbol.size && { size: symbol.size, set: undefined }) };
 }
 
@@ -113,7 +130,10 @@ function operandRow(view: Viewpoint, text: string): Row | undefined {
   return operand && memoryRow(view, text, addressOfOperand(view, operand), operand.size ?? 8);
 }
 
-function expressionRow(view: Viewpoint, text: string, expression: Expression): Row {
+function expressionRow(view: Viewpoint, text: string): Row {
+  const typed = new TypedExpression(text);
+  const expression = typed.asScenarioExpression(view);
+  if (!expression) return typed.variable(view);
   const integer = evaluate(expression, view);
   const storage = storageOf(view, expression);
   return {

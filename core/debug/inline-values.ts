@@ -3,7 +3,7 @@ import { addressOfOperand, describe } from './describe';
 import { memoryOperandsIn } from './memory-operand';
 import { registerRow } from './register-view';
 import type { Row } from './row';
-import { orElse } from './typed-expression';
+import { orElse } from './evaluation';
 import type { Viewpoint } from './viewpoint';
 import { extentsOf, watchRow } from './watch-view';
 
@@ -90,7 +90,7 @@ function namedVariables(view: Viewpoint, line: string): Row[] {
   const isWatch = (word: string): boolean => view.machine.scenario.watches.some(({ name }) => name === word);
   return (code.match(WORD) ?? []).flatMap((word) =>
     orElse(
-      () => (isWatch(word) ? [describe(view, word)] : (view.variable(word) ?? [])),
+      () => (isWatch(word) || view.declared(word)?.kind === 'variable' ? [describe(view, word)] : []),
       (): Row | Row[] => [],
     ),
   );

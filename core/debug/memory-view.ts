@@ -3,7 +3,7 @@ import { type Address, hex, toAddress } from '../support/architecture';
 import { InputError } from '../support/diagnostic';
 import { bytesOf, formatInteger, formatProtection, hexBytes } from './format';
 import type { Row } from './row';
-import { evaluateTyped, orElse } from './typed-expression';
+import { evaluateTyped, orElse } from './evaluation';
 import type { Viewpoint } from './viewpoint';
 
 const DUMP_WIDTH = 16;

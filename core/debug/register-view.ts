@@ -2,7 +2,7 @@ import type { NamedRegister } from '../cpu/instruction-set';
 import { InputError } from '../support/diagnostic';
 import { fitting, pointeeOf } from './memory-view';
 import type { Row } from './row';
-import { evaluateTyped, orElse } from './typed-expression';
+import { evaluateTyped, orElse } from './evaluation';
 import type { Viewpoint } from './viewpoint';
 
 const VECTOR_BITS = 128;

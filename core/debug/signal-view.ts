@@ -1,6 +1,6 @@
 import { BUILT_IN_EVENTS, type Scenario } from '../scenario/scenario';
 import type { Row } from './row';
-import { orElse } from './typed-expression';
+import { orElse } from './evaluation';
 import type { Viewpoint } from './viewpoint';
 import { signalsIn } from './watch-view';
 

@@ -1,21 +1,24 @@
 import type { History } from '../history/history';
+import type { Frame } from '../inspect/frame';
 import type { Thread } from '../kernels/kernel-host';
 import type { Choice } from '../machine/choice';
 import type { Machine } from '../machine/machine';
 import type { MachineEvent } from '../monitors/monitor';
-import { Unavailable } from '../scenario/expression';
 import { NO_ADDRESSES, unionOf } from '../support/address-sets';
-import { type Address, hex } from '../support/architecture';
+import type { Address } from '../support/architecture';
 import { itemsOf } from '../support/log';
 import type { Work } from '../support/work';
-import { AccessWatcher, sampleOf, type SeenAccess } from './access-watcher';
+import { AccessWatcher, sampleOf } from './access-watcher';
 import type { Breakpoint, Breakpoints } from './breakpoints';
 import { codeMapOf } from './code-map';
 import type { Condition } from './conditions';
-import { formatBytes } from './format';
+import { orElse } from './evaluation';
+import { FrameLifetime } from './frame-lifetime';
 import { HitCounts } from './hit-counts';
 import { lastOf, type Stop } from './stop';
 import { type DataTarget, locate } from './targets';
+import { Viewpoint } from './viewpoint';
+import { describeAccess, isAboutTarget } from './watched-value';
 
 export type Logger = (text: string) => void;
 
@@ -30,6 +33,9 @@ export class StopDetector {
   private counted = '';
   private watcher = new AccessWatcher<DataTarget>([]);
   private watched = new Map<DataTarget, Breakpoint>();
+  /** All that have been made, and those of the data breakpoints that are set. */
+  private readonly lifetimes: FrameLifetime[] = [];
+  private followed: FrameLifetime[] = [];
   private revision = -1;
 
   constructor(
@@ -47,7 +53,9 @@ export class StopDetector {
 
   *choose(choice: Choice, log?: Logger): Work<Stop | undefined> {
     if (!this.isReady()) yield* this.prepare();
+    for (const lifetime of this.lifetimes) lifetime.forgetAfter(this.history.step);
     this.history.choose(choice);
+    for (const lifetime of this.followed) lifetime.follow();
     this.counts.forgetFrom(this.history.step);
     this.watcher.seen.clear();
     return this.examine(this.history.latestEvents, false, log);
@@ -64,6 +72,13 @@ export class StopDetector {
   /** The state at this step has been changed. */
   noteEdit(): void {
     this.counts.forgetFrom(this.history.step);
+    for (const lifetime of this.lifetimes) lifetime.forgetAfter(this.history.step);
+  }
+
+  lifetimeOf(address: Address, near: Frame): FrameLifetime | undefined {
+    const lifetime = FrameLifetime.holding(this.history, address, near);
+    if (lifetime) this.lifetimes.push(lifetime);
+    return lifetime;
   }
 
   /** The last stop after `floor` and before `ceiling`. It leaves the run anywhere. */
@@ -83,12 +98,17 @@ export class StopDetector {
   }
 
   private isReady(): boolean {
-    return this.revision === this.breakpoints.revision && (!this.counted || this.counts.step === this.history.step);
+    const isCounted = !this.counted || this.counts.step === this.history.step;
+    return this.revision === this.breakpoints.revision && isCounted && this.followed.every(({ isKnown }) => isKnown);
   }
 
-  /** Takes up new breakpoints, and counts the hits that lie before this step. More may be set meanwhile. */
+  /** Takes up new breakpoints, and learns what they need of the steps before this one. More may be set meanwhile. */
   private *prepare(): Work {
-    for (this.refresh(); !this.isReady(); this.refresh()) yield* this.history.detour(this.countUpTo(this.history.step));
+    const { history } = this;
+    for (this.refresh(); !this.isReady(); this.refresh()) {
+      const unknown = this.followed.find(({ isKnown }) => !isKnown);
+      yield* history.detour(unknown ? unknown.searchUpTo(history.step) : this.countUpTo(history.step));
+    }
   }
 
   private *countUpTo(step: number): Work {
@@ -114,8 +134,11 @@ export class StopDetector {
     this.watched = new Map();
     for (const breakpoint of active) {
       const { target } = breakpoint.request;
-      if (target.kind === 'data') this.watched.set(target, breakpoint);
+      // A local's does not outlive a restart.
+      if (target.kind === 'data' && (target.lifetime?.history ?? this.history) === this.history)
+        this.watched.set(target, breakpoint);
     }
+    this.followed = [...this.watched.keys()].flatMap(({ lifetime }) => lifetime ?? []);
     this.watcher = new AccessWatcher([...this.watched.keys()]);
     if (this.watched.size > 0) this.machine.attach(this.watcher);
   }
@@ -123,7 +146,8 @@ export class StopDetector {
   private advanceNow(budget: number, extra: ReadonlySet<Address>, log?: Logger): Stop | undefined {
     const { history, machine, watcher } = this;
     const thread = machine.current;
-    const stops = unionOf(this.breakpoints.sitesIn(machine, thread.process).addresses, extra);
+    let stops = unionOf(this.breakpoints.sitesIn(machine, thread.process).addresses, extra);
+    for (const { entries } of this.followed) stops = unionOf(stops, entries);
     const { step } = history;
     const { pc } = thread.registers;
 
@@ -131,6 +155,7 @@ export class StopDetector {
     watcher.isOn = true;
     history.advance(budget, stops);
     watcher.isOn = false;
+    for (const lifetime of this.followed) lifetime.follow();
 
     const stayed = history.step === step + 1 && machine.current === thread && thread.registers.pc === pc;
     return this.examine(history.latestEvents, stayed, log);
@@ -144,13 +169,20 @@ export class StopDetector {
 
     const here = machine.justReached && this.breakpoints.sitesIn(machine, thread.process).at.get(thread.registers.pc);
     if (here && !(stayed && this.repeatsInPlace(thread))) {
-      hits.push(...here.filter((breakpoint) => this.stops(breakpoint, notes, log)));
+      const view = new Viewpoint(machine, thread);
+      hits.push(...here.filter((breakpoint) => this.stops(breakpoint, view, notes, log)));
     }
     for (const [target, access] of this.watcher.seen) {
       const breakpoint = this.watched.get(target);
-      if (!breakpoint || !this.stops(breakpoint, notes, log)) continue;
+      const owner = machine.threads.find(({ process }) => process.space.id === target.space && !process.ending);
+      const after = owner && sampleOf(owner.process.space, target);
+      if (!breakpoint || !isAboutTarget(target, access, after) || target.lifetime?.isLive === false) continue;
+      // A local's condition is read in its own frame, whichever code has touched it.
+      const frame = target.lifetime?.frame;
+      const view = new Viewpoint(machine, frame?.thread ?? thread, frame);
+      if (!this.stops(breakpoint, view, notes, log)) continue;
       hits.push(breakpoint);
-      notes.push(this.describeAccess(target, access));
+      notes.push(describeAccess(target, access, after, view.frame));
     }
     if (this.counted) this.counts.reach(machine.steps);
 
@@ -173,27 +205,28 @@ export class StopDetector {
 
   private isCaught(name: string, thread: number, signal: number | undefined, notes: string[]): boolean {
     const conditions = this.breakpoints.conditionsOf(name);
-    return conditions.some((condition) => this.holds(condition, this.machine.threads[thread - 1], notes, signal));
+    return conditions.some((condition) =>
+      this.holds(condition, new Viewpoint(this.machine, this.machine.threads[thread - 1]), notes, signal),
+    );
   }
 
-  private stops(breakpoint: Breakpoint, notes: string[], log?: Logger): boolean {
-    const thread = this.machine.current;
-    if (!this.holds(breakpoint.condition, thread, notes)) return false;
+  private stops(breakpoint: Breakpoint, view: Viewpoint, notes: string[], log?: Logger): boolean {
+    if (!this.holds(breakpoint.condition, view, notes)) return false;
     if (breakpoint.hitCondition && !breakpoint.hitCondition(this.counts.add(breakpoint.id))) return false;
     if (!breakpoint.message) return true;
-    log?.(breakpoint.message(this.machine, thread));
+    log?.(breakpoint.message(view));
     return false;
   }
 
   /** A condition that cannot be read holds: passing in silence would hide what the user is looking for. */
-  private holds(condition: Condition | undefined, thread: Thread, notes: string[], signal?: number): boolean {
-    try {
-      return !condition || condition.holds(this.machine, thread, signal);
-    } catch (error) {
-      if (!(error instanceof Unavailable)) throw error;
-      notes.push(`The condition ${condition?.text} cannot be read: ${error.message}.`);
-      return true;
-    }
+  private holds(condition: Condition | undefined, view: Viewpoint, notes: string[], signal?: number): boolean {
+    return orElse(
+      () => !condition || condition.holds(view, signal),
+      (reason) => {
+        notes.push(`The condition ${condition?.text} cannot be read: ${reason.replace(/[.?]$/, '')}.`);
+        return true;
+      },
+    );
   }
 
   /** Each iteration of a `rep` instruction is a boundary, but the instruction is reached once. */
@@ -216,14 +249,5 @@ export class StopDetector {
       );
     });
     return Math.max(...levels) || undefined;
-  }
-
-  private describeAccess(target: DataTarget, { write, before }: SeenAccess): string {
-    const { name, address, space } = target;
-    const where = name === hex(address) ? name : `${name} (${hex(address)})`;
-    if (!write) return `${where} was read: it is ${formatBytes(before)}.`;
-    const owner = this.machine.threads.find(({ process }) => process.space.id === space && !process.ending);
-    const after = owner ? formatBytes(sampleOf(owner.process.space, target)) : 'gone';
-    return `${where} was written: it was ${formatBytes(before)} and is ${after}.`;
   }
 }

@@ -4,11 +4,19 @@ import type { Machine } from '../machine/machine';
 import type { Address } from '../support/architecture';
 import type { DataAccess, DataRange } from './access-watcher';
 import type { CodeMap } from './code-map';
+import type { FrameLifetime } from './frame-lifetime';
+import type { WatchedValue } from './watched-value';
 
 export interface DataTarget extends DataRange {
   readonly kind: 'data';
+  /** Tells it from any other. */
+  readonly id: string;
   readonly name: string;
   readonly access: DataAccess;
+  /** For a C variable. */
+  readonly value?: WatchedValue;
+  /** For one on a stack. */
+  readonly lifetime?: FrameLifetime;
 }
 
 /** What a breakpoint is on. A function's name may end in `+BYTES`. */
@@ -45,6 +53,13 @@ export function locate(target: Target, machine: Machine, isSameSource: SourceMat
   if (target.kind === 'line') {
     const [found] = images.flatMap((image) => findLine(image, target, isSameSource));
     return found ? { line: found.line } : { problem: 'No code of this scenario comes from this line or a later one.' };
+  }
+  if (target.kind === 'data' && target.lifetime) {
+    const { history, scope } = target.lifetime;
+    if (history.machine !== machine) return { problem: `It was on a local of ${scope.name} in an earlier run.` };
+    return target.lifetime.isLive
+      ? {}
+      : { problem: `It is on a local of one call of ${scope.name}, and the run is outside that call.` };
   }
   if (target.kind !== 'function') return {};
   const { symbol } = splitOffset(target.name);

@@ -1,14 +1,15 @@
 import type { NamedRegister } from '../cpu/instruction-set';
+import { findSymbol } from '../image/modules';
 import { callStack } from '../inspect/call-stack';
+import type { Environment } from '../inspect/expressions/environment';
 import type { Frame } from '../inspect/frame';
-import { lookUp } from '../inspect/variables';
+import { type Declared, findValue } from '../inspect/names';
 import type { Process, Thread } from '../kernels/kernel-host';
 import type { Machine } from '../machine/machine';
 import type { AddressSpace } from '../memory/address-space';
-import { type ExpressionContext, Unavailable } from '../scenario/expression';
+import { evaluate } from '../scenario/evaluate';
+import { type Expression, type ExpressionContext, Unavailable } from '../scenario/expression';
 import type { Address } from '../support/architecture';
-import { InputError } from '../support/diagnostic';
-import type { Row } from './row';
 
 /** Only the first process keeps its memory after its end. */
 export function hasMemory({ id, ending }: Process): boolean {
@@ -19,7 +20,7 @@ export function hasMemory({ id, ending }: Process): boolean {
  * The machine as seen from one frame of one thread. To a scenario's names it adds the frame's C variables, and the
  * registers without their `$`.
  */
-export class Viewpoint implements ExpressionContext {
+export class Viewpoint implements ExpressionContext, Environment {
   /** Watches are about the thread, whichever frame is chosen. */
   readonly threadContext: ExpressionContext;
   protected readonly prefersGlobals: boolean = false;
@@ -66,15 +67,24 @@ export class Viewpoint implements ExpressionContext {
     return register.read(this.frame.registers);
   }
 
-  /** A C variable, or a path from one, such as `p->next`. */
-  variable(path: string): Row | undefined {
-    const { code, watches } = this.machine.scenario;
-    if (code.kind !== 'program' || watches.some(({ name }) => name === path)) return undefined;
-    try {
-      return lookUp(this.frame, path, this.prefersGlobals);
-    } catch (error) {
-      throw error instanceof InputError ? new Unavailable(error.message) : error;
-    }
+  /** A watch hides a variable of its name. */
+  declared(name: string): Declared | undefined {
+    const isHidden = this.machine.scenario.code.kind !== 'program' || this.isWatch(name);
+    return isHidden ? undefined : findValue(this.frame, name, this.prefersGlobals);
+  }
+
+  constant(name: string): bigint | undefined {
+    const { constants, signalNames } = this.machine.scenario;
+    const isConstant = constants.has(name) || (signalNames.parse(name) !== undefined && !this.isSymbol(name));
+    return isConstant && !this.isWatch(name) ? this.threadContext.value(name) : undefined;
+  }
+
+  knows(name: string): boolean {
+    return this.isWatch(name) || !!this.findRegister(name) || this.isSymbol(name) || this.constant(name) !== undefined;
+  }
+
+  bind(expression: Expression): () => bigint {
+    return () => evaluate(expression, this);
   }
 
   register(name: string): bigint {
@@ -83,11 +93,6 @@ export class Viewpoint implements ExpressionContext {
   }
 
   value(name: string): bigint {
-    const variable = this.variable(name);
-    if (variable) {
-      if (variable.integer === undefined) throw new Unavailable(`${name} is ${variable.value}, not an integer`);
-      return variable.integer;
-    }
     try {
       return this.threadContext.value(name);
     } catch (error) {
@@ -97,8 +102,7 @@ export class Viewpoint implements ExpressionContext {
   }
 
   addressOf(name: string): bigint {
-    const address = this.variable(name)?.address;
-    return address === undefined ? this.threadContext.addressOf(name) : BigInt(address);
+    return this.threadContext.addressOf(name);
   }
 
   read(address: Address, size: number): bigint {
@@ -119,6 +123,14 @@ export class Viewpoint implements ExpressionContext {
 
   writable(address: Address): boolean {
     return this.threadContext.writable(address);
+  }
+
+  private isWatch(name: string): boolean {
+    return this.machine.scenario.watches.some((watch) => watch.name === name);
+  }
+
+  private isSymbol(name: string): boolean {
+    return !!this.machine.scenario.kernel.variables?.has(name) || !!findSymbol(this.thread.process.modules, name);
   }
 }
 

@@ -7,7 +7,7 @@ import { type Address, hex, toAddress } from '../support/architecture';
 import { formatProtection } from './format';
 import { pointeeOf, storedAt } from './memory-view';
 import type { Row } from './row';
-import { orElse } from './typed-expression';
+import { orElse } from './evaluation';
 import type { Viewpoint } from './viewpoint';
 
 /** Linux's `siginfo_t`, the same on both architectures. */

@@ -117,7 +117,7 @@ export class History {
     return undefined;
   }
 
-  detour(work: Work): Work {
+  detour<Result>(work: Work<Result>): Work<Result> {
     return this.run.detour(work);
   }
 

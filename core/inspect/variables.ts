@@ -1,14 +1,12 @@
 import { At, Language, Tag } from '../image/dwarf/constants';
 import { qualifiedName } from '../image/dwarf/debug-info';
-import type { Entry } from '../image/dwarf/entry';
 import { TypeReader } from '../image/dwarf/types';
 import { isElfImage } from '../image/elf';
 import type { Image, ImageSymbol } from '../image/image';
 import { cached } from '../image/lazy';
 import type { Frame } from './frame';
-import type { Datum } from './values/datum';
+import { localEntries } from './names';
 import { FrameScope } from './values/frame-scope';
-import { followPath, parsePath } from './values/path';
 import { type Variable, variableOf } from './values/variable';
 
 export type { Variable } from './values/variable';
@@ -43,7 +41,7 @@ export function parameters(frame: Frame): Variable[] | undefined {
   return scope && entries?.map((entry) => variableOf(entry.name ?? '', scope.datum(entry)));
 }
 
-/** The globals, statics and thread-locals of the frame's compilation unit. `lookUp` finds those of the others too. */
+/** The globals, statics and thread-locals of the frame's compilation unit. */
 export function globals(frame: Frame): Variable[] {
   const scope = FrameScope.of(frame);
   const unit = scope?.debug.unitAt(scope.address);
@@ -55,17 +53,6 @@ export function globals(frame: Frame): Variable[] {
   });
 }
 
-/**
- * Follows a C path such as `p->next.count` or `table[i]`. Undefined if the text is no path, or starts with a name that
- * is no variable. Throws an `InputError` if it goes wrong after that.
- */
-export function lookUp(frame: Frame, text: string, prefersGlobals = false): Variable | undefined {
-  const path = parsePath(text);
-  const [first, second] = prefersGlobals ? [findGlobal, findLocal] : [findLocal, findGlobal];
-  const datum = path && followPath(path, (name) => first(frame, name) ?? second(frame, name));
-  return datum && variableOf(text.trim(), datum, text.trim());
-}
-
 const signedSymbols = new WeakMap<ImageSymbol, boolean | undefined>();
 
 /** Whether a symbol is a signed integer, or an unsigned one or a pointer. Undefined if debug information does not say. */
@@ -75,47 +62,4 @@ export function isSigned(image: Image, symbol: ImageSymbol): boolean | undefined
     const type = new TypeReader().read(image.debug.variableFor(symbol.name, symbol.address)?.type);
     return 'signed' in type ? type.signed : type.kind === 'pointer' ? false : undefined;
   });
-}
-
-function entryNamed(entries: readonly Entry[], name: string): Entry | undefined {
-  return entries.findLast((entry) => entry.name === name || qualifiedName(entry) === name);
-}
-
-function findLocal(frame: Frame, name: string): Datum | undefined {
-  const scope = FrameScope.of(frame);
-  const found = scope && entryNamed(localEntries(scope), name);
-  return found && scope.datum(found);
-}
-
-/** The frame's own compilation unit comes first. */
-function findGlobal(frame: Frame, name: string): Datum | undefined {
-  const own = FrameScope.of(frame);
-  const unit = own?.debug.unitAt(own.address);
-  const found = own && unit && entryNamed(own.debug.globalsOf(unit), name);
-  if (own && found) return own.datum(found);
-  for (const module of frame.thread.process.modules) {
-    const scope = FrameScope.of(frame, module);
-    const entry = scope?.debug.global(name);
-    if (scope && entry) return scope.datum(entry);
-  }
-  return undefined;
-}
-
-/** A copy of a function may leave out what was optimised away. Its abstract origin lists all, in the source's order. */
-function localEntries({ blocks }: FrameScope): Entry[] {
-  const copies = new Map(blocks.flatMap(declaredIn).map((entry) => [entry.reference(At.AbstractOrigin), entry]));
-  const entries = blocks.flatMap((block) => {
-    const origin = block.reference(At.AbstractOrigin);
-    return [...(origin ? declaredIn(origin) : []).map((entry) => copies.get(entry) ?? entry), ...declaredIn(block)];
-  });
-  return [Tag.FormalParameter, Tag.Variable].flatMap((tag) =>
-    [...new Set(entries)].filter((entry) => entry.tag === tag),
-  );
-}
-
-function declaredIn(block: Entry): Entry[] {
-  return block
-    .childrenTagged(Tag.FormalParameter, Tag.Variable)
-    .filter((entry) => entry.name !== undefined && !entry.flag(At.Declaration))
-    .filter((entry) => entry.tag === Tag.FormalParameter || !entry.inherited(At.Artificial));
 }

@@ -63,7 +63,8 @@ function applyUnary(operator: UnaryOperator, operand: bigint): bigint {
   }
 }
 
-function applyBinary(operator: BinaryOperator, left: bigint, right: bigint): bigint {
+/** Exact, however wide the operands are. */
+export function applyBinary(operator: BinaryOperator, left: bigint, right: bigint): bigint {
   switch (operator) {
     case '*':
       return left * right;

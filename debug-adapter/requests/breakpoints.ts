@@ -1,10 +1,11 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
+import { plural } from '../../core/check/report/wording';
 import type { DataAccess } from '../../core/debug/access-watcher';
 import type { BreakpointRequest } from '../../core/debug/breakpoints';
 import { describe } from '../../core/debug/describe';
 import type { Row } from '../../core/debug/row';
 import type { Target } from '../../core/debug/targets';
-import { evaluateTyped, orElse } from '../../core/debug/typed-expression';
+import { evaluateTyped, orElse } from '../../core/debug/evaluation';
 import type { Viewpoint } from '../../core/debug/viewpoint';
 import { ADDRESS_LIMIT } from '../../core/memory/address-space';
 import { hex, toAddress } from '../../core/support/architecture';
@@ -15,7 +16,6 @@ import { childNamed } from '../rows';
 import type { Handler, Session } from '../session';
 
 const ACCESS_TYPES: DataAccess[] = ['write', 'read', 'readWrite'];
-const DATA_ID = /^(\d{1,9}):(\d{1,15}):([1-9]\d{0,14}):(.*)$/s;
 
 /** A breakpoint that can lie nowhere is refused alone, and the others are set. */
 function replace(session: Session, group: string, items: Arguments[], targetOf: (item: Arguments) => Target): object {
@@ -86,14 +86,18 @@ export const breakpointRequests: Record<string, Handler> = {
   dataBreakpointInfo(session, args): DebugProtocol.DataBreakpointInfoResponse['body'] {
     const { view, row } = dataOf(session, args);
     if (typeof row === 'string') return { dataId: null, description: row };
-    const size = args.optionalInteger('bytes', 1, ADDRESS_LIMIT) ?? row.size;
-    if (row.address === undefined || row.address >= ADDRESS_LIMIT || !size) {
-      return { dataId: null, description: `${row.name} is not kept in memory.` };
-    }
-    const name = row.path ?? row.name;
+    const offer = session.dataTargets.offer(
+      session.stopped,
+      view,
+      row,
+      args.optionalInteger('bytes', 1, ADDRESS_LIMIT),
+    );
+    if (!offer) return { dataId: null, description: `${row.name} is not kept in memory.` };
+    const { id, name, address, size, value } = offer;
+    const extent = value?.bits === undefined ? plural(size, 'byte') : plural(value.bits, 'bit');
     return {
-      dataId: `${view.space.id}:${row.address}:${size}:${name}`,
-      description: `${name} (${size} ${size === 1 ? 'byte' : 'bytes'} at ${hex(row.address)})`,
+      dataId: id,
+      description: `${name} (${extent} at ${hex(address)})`,
       accessTypes: ACCESS_TYPES,
       canPersist: false,
     };
@@ -101,20 +105,23 @@ export const breakpointRequests: Record<string, Handler> = {
 
   setDataBreakpoints: (session, args) =>
     replace(session, 'data', args.list('breakpoints'), (item) => {
-      const [, space, address, size, name] = DATA_ID.exec(item.text('dataId')) ?? [];
-      if (!space) throw refusals.badArgument('dataId', 'one that dataBreakpointInfo gave');
+      const offer = session.dataTargets.get(item.text('dataId'));
+      if (!offer) throw refusals.badArgument('dataId', 'one that dataBreakpointInfo gave');
       const access = ACCESS_TYPES.find((type) => type === (item.optionalText('accessType') ?? 'write'));
       if (!access) throw refusals.badArgument('accessType', 'read, write or readWrite');
-      return { kind: 'data', name, access, space: Number(space), address: Number(address), size: Number(size) };
+      return { ...offer, access };
     }),
 
   setExceptionBreakpoints(session, args): DebugProtocol.SetExceptionBreakpointsResponse['body'] {
-    const problems = session.table.breakpoints.replaceFilters([
-      ...args.list('filters').map((item) => ({ name: item.text('item') })),
-      ...args
-        .list('filterOptions')
-        .map((item) => ({ name: item.text('filterId'), condition: item.optionalText('condition') })),
-    ]);
+    const problems = session.table.breakpoints.replaceFilters(
+      [
+        ...args.list('filters').map((item) => ({ name: item.text('item') })),
+        ...args
+          .list('filterOptions')
+          .map((item) => ({ name: item.text('filterId'), condition: item.optionalText('condition') })),
+      ],
+      session.machine,
+    );
     return { breakpoints: problems.map((message) => (message ? failed(message) : { verified: true })) };
   },
 };

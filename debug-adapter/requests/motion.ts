@@ -1,5 +1,5 @@
 import type { StepRequest } from '../../core/debug/debugger';
-import { evaluateTyped } from '../../core/debug/typed-expression';
+import { evaluateTyped } from '../../core/debug/evaluation';
 import { Viewpoint } from '../../core/debug/viewpoint';
 import type { Arguments } from '../arguments';
 import { refusals } from '../errors';

@@ -3,7 +3,7 @@ import { describe } from '../../core/debug/describe';
 import { inlineValues } from '../../core/debug/inline-values';
 import type { Row } from '../../core/debug/row';
 import { scopesOf } from '../../core/debug/scopes';
-import { orElse } from '../../core/debug/typed-expression';
+import { orElse } from '../../core/debug/evaluation';
 import type { Viewpoint } from '../../core/debug/viewpoint';
 import { readText } from '../../core/support/text';
 import type { Arguments } from '../arguments';
@@ -14,7 +14,7 @@ import type { Handler, Session } from '../session';
 /** `find` is asked again afterward, for the value as it now reads. */
 function set(session: Session, args: Arguments, view: Viewpoint, find: () => Row): object {
   const row = find();
-  session.stopped.set(view.thread, row, args.text('value'));
+  session.stopped.set(view, row, args.text('value'));
   session.noteEdit();
   return present(
     session,
@@ -47,7 +47,7 @@ export const variableRequests: Record<string, Handler> = {
     const variables = rows.map((row): DebugProtocol.Variable => ({
       name: row.name,
       evaluateName: row.path,
-      presentationHint: row.set ? undefined : { attributes: ['readOnly'] },
+      presentationHint: row.set || row.isAssignable ? undefined : { attributes: ['readOnly'] },
       ...present(session, container.view, row, args),
     }));
     return { variables };

@@ -26,7 +26,10 @@ const COMPOUNDS = [
 
 const C_TEXT = /"(?:\\.|[^"\\])*"?|'(?:\\.|[^'\\])*'|\/\*.*?(?:\*\/|$)|\/\/.*/g;
 const C_NAME = /(?<![\p{L}\p{N}_])[\p{L}_][\p{L}\p{N}_]*/gu;
-const C_OWNERS = /(?:[\p{L}_][\p{L}\p{N}_]*(?:\[\w+\])*(?:\.|->))*$/u;
+const C_SELECTOR = /(?:->|(?<!\.)\.|::)\s*$/;
+const C_LAST_NAME = /[\p{L}\p{N}_]+$/u;
+const C_TAG_KEYWORD = /\b(?:struct|union|enum|goto)\s+$/;
+const C_OPERAND_KEYWORD = /^(?:return|sizeof|case|else|do)$/;
 
 /**
  * A register, name or memory operand, in assembly or a scenario's statement. A name inside an operand stands for itself,
@@ -46,18 +49,44 @@ export function assemblyExpressionAt(line: string, column: number): Stretch | un
   return word.start > opening ? word : compound;
 }
 
-/** A variable, with the members that lead to it: `queue->items[2].next`. */
+/**
+ * A variable, or a member with all that leads to it: `queue->items[i - 1].next`. A member whose owner is not on the line
+ * gives nothing, since its name alone may be another variable's.
+ */
 export function cExpressionAt(line: string, column: number): Stretch | undefined {
   if (line.length > LONGEST_LINE) return undefined;
   const code = line.replace(C_TEXT, blank);
   const name = matchAt(code, C_NAME, column);
-  return name && { start: code.slice(0, name.start).search(C_OWNERS), end: name.end };
+  if (!name || C_TAG_KEYWORD.test(code.slice(0, name.start))) return undefined;
+  let start: number | undefined = name.start;
+  for (let selector; start !== undefined && (selector = C_SELECTOR.exec(code.slice(0, start)));) {
+    start = startOfOwner(code.slice(0, selector.index).trimEnd());
+  }
+  return start === undefined ? undefined : { start, end: name.end };
 }
 
+/** Where the name or parenthesis starts that this text ends with, past any subscripts and arguments. */
+function startOfOwner(text: string): number | undefined {
+  if (!/[)\]]$/.test(text)) {
+    const name = C_LAST_NAME.exec(text);
+    return name && !C_OPERAND_KEYWORD.test(name[0]) ? name.index : undefined;
+  }
+  for (let at = text.length - 1, depth = 0; at >= 0; at--) {
+    depth += Number(')]'.includes(text[at])) - Number('(['.includes(text[at]));
+    if (depth > 0) continue;
+    const before = text.slice(0, at);
+    if (text[at] === '[') return startOfOwner(before.trimEnd());
+    // After a cast or a condition, a parenthesis starts an operand. After a name, it is a call.
+    return (!before.trimEnd().endsWith(')') ? startOfOwner(before.trimEnd()) : undefined) ?? at;
+  }
+  return undefined;
+}
+
+/** The editor gives the gap nearest to the mouse, so the right half of a last letter is the gap after it. */
 function matchAt(text: string, pattern: RegExp, column: number): Stretch | undefined {
   return [...text.matchAll(pattern)]
     .map(({ index, 0: found }) => ({ start: index, end: index + found.length }))
-    .find(({ start, end }) => start <= column && column < end);
+    .findLast(({ start, end }) => start <= column && column <= end);
 }
 
 function blank(text: string): string {

@@ -112,6 +112,9 @@ describe.each(ARCHITECTURES)('on %s', (architecture) => {
     ['!SIGSEGV && refcount == 0', 1],
     ['signal == SIGALRM', 0],
     ['refcount > 0', 1],
+    ['10', 1],
+    ['12', 0],
+    ['12, 11', 2],
   ])('the filter condition %s picks %i deliveries', async (condition, count) => {
     expect(await filterStops('deferred', { delivered: condition })).toHaveLength(count);
   });

@@ -198,3 +198,17 @@ test('a step of a waiting thread lets the others run until its turn comes', asyn
   await editor.move('stepBack', { threadId: 1 });
   expect([editor.stop.threadId, await editor.line()]).toEqual([1, expect.stringMatching(/x3/)]);
 });
+
+test.each(ARCHITECTURES)("Step Back retraces steps over a thread's end on %s", async (architecture) => {
+  const editor = await atEntry(example(`fex/${architecture}/two-threads`));
+  const stops = [];
+  while (editor.stop.threadId === 1) {
+    stops.push([editor.step, 1]);
+    await editor.move('next');
+  }
+  expect(editor.output('console')).toBe('compiler has ended.\n');
+  for (const stop of stops.reverse()) {
+    await editor.move('stepBack');
+    expect([editor.step, editor.stop.threadId]).toEqual(stop);
+  }
+});

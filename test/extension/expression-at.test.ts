@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { assemblyExpressionAt, cExpressionAt } from '../../extension/debug/expression-at';
 
-/** `‸` stands before the character that the mouse is on. */
+/** `‸` is the gap between characters that is nearest to the mouse. */
 function found(find, marked) {
   const line = marked.replace('‸', '');
   const stretch = find(line, marked.indexOf('‸'));
@@ -40,6 +40,10 @@ test.each([
   ['expect cou‸nt(handled, SIGUSR1) == 1', 'count(handled, SIGUSR1)'],
   ['expect count(handled, SIG‸USR1) == 1', 'SIGUSR1'],
   ['    bl größ‸e', 'größe'],
+  ['    ldr x0‸, [x28, #8]', 'x0'],
+  ['    ldr x0, [x28‸, #8]', 'x28'],
+  ['    ldr x0, [x28, #8]‸', '[x28, #8]'],
+  ['    ret‸', undefined],
 ])('in assembly, %s', (marked, expected) => {
   expect(found(assemblyExpressionAt, marked)).toBe(expected);
 });
@@ -48,6 +52,18 @@ test.each([
   ['  total += que‸ue->items[2].size;', 'queue'],
   ['  total += queue->items[2].si‸ze;', 'queue->items[2].size'],
   ['  f(a-‸b);', 'b'],
+  ['  return total‸;', 'total'],
+  ['  x = a[i - 1].i‸d;', 'a[i - 1].id'],
+  ['  x = a[b[i].k + 1] . i‸d;', 'a[b[i].k + 1] . id'],
+  ['  x = a[i‸ - 1].id;', 'i'],
+  ['  return (*p).i‸d;', '(*p).id'],
+  ['  x = (long)((struct item *)raw)->i‸d;', '((struct item *)raw)->id'],
+  ['  x = first(list)->i‸d;', 'first(list)->id'],
+  ['  x = app::lim‸it;', 'app::limit'],
+  ['  for i in 0..en‸d {', 'end'],
+  ['  struct item one = { .i‸d = 3 };', undefined],
+  ['      ->i‸d;', undefined],
+  ['  struct it‸em *item;', undefined],
   ['  puts("qu‸it"); // quit', undefined],
   ['  x = 0x‸1f;', undefined],
 ])('in C, %s', (marked, expected) => {

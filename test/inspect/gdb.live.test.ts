@@ -3,10 +3,11 @@ import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { expect, test, vi } from 'vitest';
 import type { Frame } from '../../core/inspect/call-stack';
-import { locals, lookUp } from '../../core/inspect/variables';
+import { locals } from '../../core/inspect/variables';
 import type { Architecture } from '../../core/support/architecture';
 import { temporaryFile } from '../support/folders';
 import { type Build, compile, compileValues, MATRIX, tool } from './builds';
+import { lookUp } from './look-up';
 import { framesOf, runTo, startProgram } from './session';
 
 type Leaves = Record<string, string | number | null>;

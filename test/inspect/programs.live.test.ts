@@ -1,8 +1,9 @@
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { locals, lookUp } from '../../core/inspect/variables';
+import { locals } from '../../core/inspect/variables';
 import { temporaryFile } from '../support/folders';
 import { type Build, compile, compileValues, MATRIX, tool } from './builds';
+import { lookUp } from './look-up';
 import { expectTrueStacks, framesOf, runTo, start, startProgram } from './session';
 
 const CROSS = '/usr/aarch64-linux-gnu/lib';

@@ -1,8 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { afterPrologue } from '../../core/inspect/prologue';
-import { globals, hasVariables, locals, lookUp, type Variable } from '../../core/inspect/variables';
+import { globals, hasVariables, locals, type Variable } from '../../core/inspect/variables';
 import { InputError } from '../../core/support/diagnostic';
 import { RECORDED } from './builds';
+import { lookUp } from './look-up';
 import { framesOf, runTo, startProgram } from './session';
 
 const values = (variables: Variable[]) => Object.fromEntries(variables.map(({ name, value }) => [name, value]));
@@ -57,8 +58,8 @@ describe.each(RECORDED)('$architecture $compiler $flags', ({ path }) => {
       'tail.next->count',
     ];
     expect(paths.map((text) => find(text).value)).toEqual(['7', '7', '6', '33', '33', '<cannot read 0x8>']);
-    for (const text of ['unknown', 'high + 1', '$x0', '', 'constructor', 'head.', 'table['])
-      expect(find(text)).toBeUndefined();
+    for (const text of ['unknown', '$x0', '', 'constructor', 'head.', 'table['])
+      expect(() => find(text)).toThrow(InputError);
     expect(() => find('head.cuont')).toThrow("struct node has no member 'cuont'. Did you mean 'count'?");
     expect(() => find('*high')).toThrow(InputError);
     expect(() => find('&bits.low')).toThrow(/no address/);
@@ -99,7 +100,7 @@ describe.each(RECORDED)('$architecture $compiler $flags', ({ path }) => {
     ]);
     expect(find('bits').value).toBe('{low = 5, middle = -64, wide = 78187493530, flag = true}');
     expect(() => find('bits.low').set!('8')).toThrow('8 does not fit in 3 bits.');
-    expect(() => find('colour').set!('PINK')).toThrow("'PINK' is not a value of type enum colour.");
+    expect(() => find('colour').set!('PINK')).toThrow(/PINK/);
     expect(find('head').set).toBeUndefined();
   });
 

@@ -1,11 +1,11 @@
 import { At, Language, Tag } from './constants';
 import { qualifiedName } from './debug-info';
-import type { Entry } from './entry';
+import type { Entry, Unit } from './entry';
 
 /** Damaged types can refer to each other in circles, and a name could grow without end. */
 const MAX_PARTS = 64;
 
-const KEYWORDS = new Map([
+export const KEYWORDS = new Map([
   [Tag.StructureType, 'struct'],
   [Tag.ClassType, 'class'],
   [Tag.UnionType, 'union'],
@@ -27,6 +27,10 @@ export const POINTERS = new Map([
 
 /** `DW_LANG_C89`, `C`, `C99`, `C11` and `C17`. */
 const C_LANGUAGES = [0x01, 0x02, 0x0c, 0x1d, 0x2c];
+
+export function isC(unit: Unit): boolean {
+  return C_LANGUAGES.includes(unit.header.number(At.Language) ?? 0);
+}
 
 /** The lengths of an array type's dimensions, outermost first. */
 export type Dimensions = (array: Entry) => (number | undefined)[];
@@ -59,7 +63,7 @@ export function typeName(type: Entry | undefined, dimensions: Dimensions, declar
       return spell(entry.type, `${bound}(${parameters.join(', ') || 'void'})`, []);
     }
     const name = qualifiedName(entry.reference(At.Signature) ?? entry);
-    const keyword = name === undefined || C_LANGUAGES.includes(language) ? KEYWORDS.get(tag) : undefined;
+    const keyword = name === undefined || isC(entry.unit) ? KEYWORDS.get(tag) : undefined;
     return around([keyword, name ?? '{...}'].filter(Boolean).join(' '));
   };
   return spell(type, declarator, []);

@@ -16,7 +16,7 @@ export type Shape = { readonly size: number } & (
   /** `extended` is the x87's 80 bits where the architecture has them. */
   | { readonly kind: 'float' | 'complex'; readonly extended: boolean }
   | { readonly kind: 'enum'; readonly signed: boolean; enumerators(): Enumerator[] }
-  | { readonly kind: 'pointer'; target(): Type }
+  | { readonly kind: 'pointer'; readonly isReference?: boolean; target(): Type }
   | { readonly kind: 'array'; readonly element: Type; readonly length?: number }
   | { readonly kind: 'record'; members(): Member[]; variants(): Variants | undefined }
 );
@@ -64,7 +64,9 @@ export class TypeReader {
     const { tag } = entry;
     if (entry.has(At.Signature)) return this.shapeOf(entry.reference(At.Signature), depth + 1);
     if (tag === Tag.Typedef || QUALIFIERS.has(tag)) return this.shapeOf(entry.type, depth + 1);
-    if (POINTERS.has(tag)) return { kind: 'pointer', size: 8, target: () => this.read(entry.type) };
+    if (POINTERS.has(tag)) {
+      return { kind: 'pointer', size: 8, isReference: tag !== Tag.PointerType, target: () => this.read(entry.type) };
+    }
     const size = natural(entry.number(At.ByteSize)) ?? 0;
     switch (tag) {
       case Tag.BaseType:

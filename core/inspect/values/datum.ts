@@ -1,5 +1,6 @@
-import { unlessUnavailable } from '../../image/dwarf/expression';
+import { OPTIMISED_OUT, unlessUnavailable } from '../../image/dwarf/expression';
 import { arrayOf, type Member, type Type } from '../../image/dwarf/types';
+import type { Frame } from '../frame';
 import { Storage } from './storage';
 
 /** An object of the program: its type, and where it is. */
@@ -58,14 +59,30 @@ export function fieldsOf(record: Datum): Field[] {
   return fields;
 }
 
+/** What the type alone says of the fields that a record can have. */
+export function memberShapes(frame: Frame, type: Type): { name: string; type: Type; bits?: number }[] {
+  const storage = Storage.at(frame, { kind: 'missing', reason: OPTIMISED_OUT });
+  const cases = (type.kind === 'record' && type.variants()?.cases) || [];
+  return [
+    ...fieldsOf({ type, storage }).map(({ name, datum }) => ({ name, ...datum })),
+    ...cases.flatMap(({ member }) => (member.name === undefined ? [] : { ...member, name: member.name })),
+  ];
+}
+
+/** Nothing unless the type is a Rust slice or `&str`. */
+export function sliceElement(frame: Frame, type: Type): Type | undefined {
+  if (type.kind !== 'record' || type.size !== 16) return undefined;
+  const [data, length] = memberShapes(frame, type);
+  if (data?.name !== 'data_ptr' || length?.name !== 'length' || data.type.kind !== 'pointer') return undefined;
+  const target = data.type.target();
+  return /^&(mut )?str$/.test(type.name()) ? { kind: 'character', size: 1, signed: false, name: target.name } : target;
+}
+
 /** A Rust slice or `&str` as the array that it refers to, and anything else as it is. */
 export function throughSlice(datum: Datum): Datum {
-  if (datum.type.kind !== 'record' || datum.type.size !== 16) return datum;
+  const element = sliceElement(datum.storage.frame, datum.type);
+  if (!element) return datum;
   const [data, length] = fieldsOf(datum);
-  if (data?.name !== 'data_ptr' || length?.name !== 'length' || data.datum.type.kind !== 'pointer') return datum;
-  const target = data.datum.type.target();
-  const isText = /^&(mut )?str$/.test(datum.type.name());
-  const element: Type = isText ? { kind: 'character', size: 1, signed: false, name: target.name } : target;
   const array = (): Datum => pointee(data.datum, arrayOf(element, Number(integerOf(length.datum) ?? 0n)));
   return unlessUnavailable(array) ?? datum;
 }

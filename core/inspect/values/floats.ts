@@ -28,8 +28,10 @@ export function floatText(format: Format, bits: bigint): string {
   return sign + decimalText(shortest(format, unpack(format, format.magnitude(bits))));
 }
 
-/** The nearest to a decimal literal of C, `inf` or `nan`. Nothing for other text. */
+/** The nearest to a literal of C, `inf` or `nan`. Nothing for other text. */
 export function parseFloatBits(format: Format, text: string): bigint | undefined {
+  const [, high, low, twos] = /^0x([\da-f]*)\.?([\da-f]*)p([+-]?\d{1,6})[fl]?$/i.exec(text) ?? [];
+  if (twos) return rounded(format, exactInteger(BigInt(`0x0${high}${low}`), Number(twos) - 4 * low.length));
   const literal = /^([+-]?)(?:(inf|nan)|(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d+))?[fl]?)$/.exec(text.toLowerCase());
   if (!literal) return undefined;
   const [, sign, name, whole, fraction = '', exponent = '0'] = literal;
@@ -82,11 +84,15 @@ function decimalText({ digits, power }: Decimal): string {
 }
 
 function rounded(format: Format, value: Exact): bigint {
-  const context: FloatContext = {
+  return round(defaultFloatContext(), format, value);
+}
+
+/** As a C program starts with. */
+export function defaultFloatContext(): FloatContext {
+  return {
     rounding: 'nearestEven',
     tininess: 'afterRounding',
-    nans: { defaultNan: () => format.infinity | format.quietBit, choose: (_, [first]) => first },
+    nans: { defaultNan: (format) => format.infinity | format.quietBit, choose: (_, [first]) => first },
     flags: 0,
   };
-  return round(context, format, value);
 }

@@ -13,7 +13,7 @@ import {
 } from '../../image/dwarf/expression';
 import { expressionAt } from '../../image/dwarf/lists';
 import type { OperandType } from '../../image/dwarf/operand';
-import { TypeReader } from '../../image/dwarf/types';
+import { type Type, TypeReader } from '../../image/dwarf/types';
 import { isElfImage } from '../../image/elf';
 import type { Module } from '../../image/image';
 import type { Address } from '../../support/architecture';
@@ -62,6 +62,15 @@ export class FrameScope {
   datum(variable: Entry): Datum {
     this.budget.detours = 0;
     return this.locate(variable);
+  }
+
+  enumerator(entry: Entry): Datum {
+    const value = entry.integer(At.ConstValue) ?? 0n;
+    return { type: this.type(entry.parent), storage: Storage.at(this.frame, { kind: 'value', value }) };
+  }
+
+  type(entry: Entry | undefined): Type {
+    return this.types.read(entry);
   }
 
   private locate(variable: Entry): Datum {

@@ -1,7 +1,7 @@
 import type { NamedRegister } from '../../cpu/instruction-set';
 import { fromLittleEndian, toLittleEndian } from '../../image/byte-reader';
 import { OPTIMISED_OUT, type Piece, type Place, Unavailable } from '../../image/dwarf/expression';
-import { hex, toAddress } from '../../support/architecture';
+import { type Address, hex, toAddress } from '../../support/architecture';
 import { InputError } from '../../support/diagnostic';
 import type { Frame } from '../frame';
 import { RegisterMap } from '../register-map';
@@ -30,6 +30,15 @@ export class Storage {
     const [{ place, bits, bitOffset }] = this.parts(wanted);
     if (place.kind !== 'memory' || bits < wanted || bitOffset % 8 !== 0) return undefined;
     return BigInt.asUintN(64, place.address + BigInt(bitOffset / 8));
+  }
+
+  /** The bytes of memory that hold any of the object's first `bits`, each stretch with the bit at which it starts. */
+  extents(bits: number): { address: Address; size: number; shift: number }[] {
+    return this.parts(bits).flatMap((part) => {
+      if (part.place.kind !== 'memory') return [];
+      const { address, length, shift } = bytesOf(part.place.address, part);
+      return { address: toAddress(address), size: length, shift };
+    });
   }
 
   /** Why no part of an object of this size can be had, if that is so. */

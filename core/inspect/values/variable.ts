@@ -1,6 +1,6 @@
 import { unlessUnavailable } from '../../image/dwarf/expression';
 import { type Address, toAddress } from '../../support/architecture';
-import { assign, isScalar } from './assign';
+import { isScalar } from '../expressions/base-types';
 import { type Datum, elementOf, fieldsOf, integerOf, pointee, throughSlice } from './datum';
 import { valueText } from './value-text';
 
@@ -9,7 +9,8 @@ export interface Variable {
   readonly name: string;
   readonly type: string;
   readonly value: string;
-  /** What `lookUp` finds it by. */
+  readonly datum: Datum;
+  /** An expression that finds it. */
   readonly path?: string;
   /** Absent unless it lies whole in memory. */
   readonly address?: Address;
@@ -21,8 +22,8 @@ export interface Variable {
   /** An array's length. */
   readonly indexed?: number;
   readonly children?: (start?: number, count?: number) => Variable[];
-  /** Takes a C literal, and changes the thread's memory or registers at once. Throws an `InputError`. */
-  readonly set?: (text: string) => Variable;
+  /** It is a scalar that the program keeps, and not one worked out. */
+  readonly isAssignable: boolean;
 }
 
 /** Longer arrays are read a page at a time. */
@@ -33,20 +34,17 @@ export function variableOf(name: string, datum: Datum, path?: string): Variable 
   const address = bits === undefined ? storage.address(type.size) : undefined;
   const integer = unlessUnavailable(() => integerOf(datum));
   const isPresent = storage.absence(type.size) === undefined;
-  const set = (text: string): Variable => {
-    assign(datum, text);
-    return variableOf(name, datum, path);
-  };
   return {
     name,
     type: type.name(),
     value: valueText(datum),
+    datum,
     path,
     address: address === undefined ? undefined : toAddress(address),
     size: address === undefined ? undefined : type.size,
     pointee: type.kind === 'pointer' && integer ? toAddress(integer) : undefined,
     integer,
-    set: isPresent && isScalar(type) ? set : undefined,
+    isAssignable: isPresent && isScalar(type),
     ...(isPresent ? contents(name, throughSlice(datum), path) : {}),
   };
 }
@@ -79,5 +77,5 @@ function contents(name: string, datum: Datum, path?: string): Pick<Variable, 'in
   const target = pointee(datum, type.target());
   if (target.type.kind === 'record') return { children: members(target, '->') };
   if (target.type.kind === 'opaque' || target.type.kind === 'function') return {};
-  return { children: page(1, () => variableOf(`*${name}`, target, path && `*${path}`)) };
+  return { children: page(1, () => variableOf(`*${name}`, target, path && (type.isReference ? path : `*${path}`))) };
 }

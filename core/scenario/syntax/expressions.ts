@@ -12,17 +12,19 @@ import { acceptNumber } from './literals';
 const LOOSEST_FIRST: readonly (readonly BinaryOperator[])[] = [
   ['||'], ['&&'], ['|'], ['^'], ['&'], ['==', '!='], ['<', '<=', '>', '>='], ['<<', '>>'], ['+', '-'], ['*', '/', '%'],
 ];
-const PRECEDENCE = new Map(LOOSEST_FIRST.flatMap((operators, level) => operators.map((operator) => [operator, level])));
+export const PRECEDENCE = new Map(
+  LOOSEST_FIRST.flatMap((operators, level) => operators.map((operator) => [operator, level])),
+);
 
 export const MEMORY_TYPES = ['u8', 'u16', 'u32', 'u64', 'i8', 'i16', 'i32', 'i64'] as const;
 export const FUNCTIONS = ['count', 'pending', 'blocked', 'writable'] as const;
 
-const BINARY_OPERATOR = /\|\||&&|[=!<>]=|<<|>>|[|^&<>+\-*%]|\/(?!\/)/y;
+export const BINARY_OPERATOR = /\|\||&&|[=!<>]=|<<|>>|[|^&<>+\-*%]|\/(?!\/)/y;
 const UNARY_OPERATOR = /[-+!~]/y;
-const REGISTER = /\$\w[\w.]*/y;
+export const REGISTER = /\$\w[\w.]*/y;
 const CALL = /[a-z]+(?=\s*\()/iy;
 const MEMORY_TYPE = /[iu]\d+(?=\s*\[)/iy;
-const TOO_DEEP = `The expression nests deeper than the limit of ${MAX_EXPRESSION_DEPTH}`;
+export const TOO_DEEP = `The expression nests deeper than the limit of ${MAX_EXPRESSION_DEPTH}`;
 
 /** Reads the longest expression that starts here. */
 export function readExpression(reader: LineReader): Expression {
