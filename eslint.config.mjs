@@ -1,3 +1,4 @@
+import { readdirSync } from 'node:fs';
 import js from '@eslint/js';
 import { createTypeScriptImportResolver } from 'eslint-import-resolver-typescript';
 import { importX } from 'eslint-plugin-import-x';
@@ -16,8 +17,8 @@ const forbid = (files, group, message) => ({
 /** The folders of `core/`, lowest first. Each imports only from those before it, so no two form a circle. */
 // prettier-ignore
 const CORE_LAYERS = [
-  'support', 'wasm', 'memory', 'cpu', 'image', 'static-analysis', 'assembler', 'kernels', 'scenario', 'inspect',
-  'monitors', 'machine', 'schedule', 'history', 'check', 'debug', 'timeline',
+  'support', 'wasm', 'memory', 'cpu', 'image', 'static-analysis', 'assembler', 'kernels', 'architectures', 'scenario',
+  'inspect', 'monitors', 'machine', 'schedule', 'history', 'check', 'debug', 'timeline',
 ];
 
 const outside = (folder) => [
@@ -39,6 +40,11 @@ const ZONES = [
   { from: 'core/check/search', target: 'core/check/reductions', message: 'A reduction knows only its interface.' },
 ];
 
+/** An architecture has a folder of its name in each of these. All other code asks its descriptor. */
+const ARCHITECTURE_HOMES = ['core/architectures', 'core/assembler', 'core/cpu'];
+const ARCHITECTURES = readdirSync(new URL('core/architectures', import.meta.url)).filter((name) => !name.includes('.'));
+const ANY_ARCHITECTURE = `/(^|[^\\w-])(${ARCHITECTURES.join('|')})([^\\w-]|$)/i`;
+
 export default tseslint.config(
   { ignores: ['dist', '.cache', '**/node_modules'] },
   js.configs.recommended,
@@ -59,6 +65,22 @@ export default tseslint.config(
       'import-x/no-cycle': ['error', { ignoreExternal: true }],
       'import-x/no-restricted-paths': ['error', { basePath: import.meta.dirname, zones: ZONES }],
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+    },
+  },
+  {
+    files: SOURCE,
+    ignores: [
+      'core/architectures/index.ts',
+      ...ARCHITECTURE_HOMES.flatMap((home) => ARCHITECTURES.map((name) => `${home}/${name}/**`)),
+    ],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        ...['Literal[raw', 'TemplateElement[value.raw', 'Property > Identifier[name'].map((text) => ({
+          selector: `${text}=${ANY_ARCHITECTURE}]`,
+          message: 'Only its own folders name an architecture. Put what differs in its descriptor.',
+        })),
+      ],
     },
   },
   // A synchronous require is the one way to load a module on first use without making its callers asynchronous.

@@ -2,12 +2,13 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { join } from 'node:path';
+import { ARCHITECTURES } from '../core/architectures';
 import { Breakpoints } from '../core/debug/breakpoints';
 import { Debugger } from '../core/debug/debugger';
-import { finish } from '../core/support/work';
 import { loadScenario } from '../core/scenario/load';
 import { Run } from '../core/schedule/run';
-import { type Architecture, ARCHITECTURES } from '../core/support/architecture';
+import type { Architecture } from '../core/support/architecture';
+import { finish } from '../core/support/work';
 import { nodeFiles, PACKAGE_ROOT } from '../host/node-files';
 import { Editor } from '../test/support/debug-client';
 import { temporaryFolder, writeIn } from '../test/support/folders';

@@ -4,11 +4,19 @@
  */
 import { execFileSync, spawnSync } from 'node:child_process';
 import { join } from 'node:path';
+import { ARCHITECTURES } from '../core/architectures';
 import type { EngineOptions } from '../core/cpu/engine';
-import { type Architecture, ARCHITECTURES, hex } from '../core/support/architecture';
+import { type Architecture, hex } from '../core/support/architecture';
 import { temporaryFolder } from '../test/support/folders';
-import { buildWorkload, loadWorkload, SOURCES, TOOLS } from './emulation/workloads';
-import { type Workload, type WorkloadName, WORKLOADS } from './emulation/workloads';
+import {
+  buildWorkload,
+  loadWorkload,
+  SOURCES,
+  TOOLS,
+  type Workload,
+  type WorkloadName,
+  WORKLOADS,
+} from './emulation/workloads';
 
 /** Millions of instructions: for the compiler and qemu-user, and for the interpreter and Unicorn. */
 const LONG = 2000;

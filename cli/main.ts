@@ -75,6 +75,7 @@ program
   .command('exec')
   .description('run a Linux ELF executable, and pass on its output and status')
   .option('--sysroot <dir>', "where a dynamic program's loader and libraries are read from")
+  // eslint-disable-next-line no-restricted-syntax -- help is printed without loading the core
   .argument('<program>', 'an ARM64 or x86-64 executable')
   .argument('[args...]', 'its arguments')
   .passThroughOptions()

@@ -1,3 +1,4 @@
+import { ARCHITECTURES, descriptorFor } from '../core/architectures';
 import { divideLine } from '../core/assembler/source/line-parts';
 import type { Word } from '../core/scenario/syntax/tree';
 import type { Architecture } from '../core/support/architecture';
@@ -35,8 +36,9 @@ export function scanAssembly(
   file: string,
   firstLine: number,
   texts: readonly string[],
-  architecture: Architecture = 'arm64',
+  architecture: Architecture = ARCHITECTURES[0],
 ): AssemblyLine[] {
+  const { comments } = descriptorFor(architecture).assembler.dialect;
   let syntax: AssemblyLine['syntax'] = 'att';
   let inComment = false;
   return texts.map((text, index) => {
@@ -66,7 +68,7 @@ export function scanAssembly(
       }
     };
 
-    inComment = divideLine(text, inComment, architecture, (part, from, to) => {
+    inComment = divideLine(text, inComment, comments, (part, from, to) => {
       if (part === 'code')
         for (const match of text.slice(from, to).matchAll(WORD)) addWord(match[0], from + match.index);
       else if (part === 'separator') [head, operands] = [undefined, 0];

@@ -1,3 +1,4 @@
+import { ARCHITECTURES } from '../core/architectures';
 import type { BUILT_IN_EVENTS, FailureKind } from '../core/scenario/scenario';
 
 /** The words of the language, in Markdown, for hovers and completion. */
@@ -16,7 +17,7 @@ function glossary(
 
 const STATEMENTS = glossary({
   title: ['title "TEXT"', 'Names the scenario in reports.'],
-  arch: ['arch arm64 | x86-64', 'The processor. A `program` tells its own.'],
+  arch: [`arch ${ARCHITECTURES.join(' | ')}`, 'The processor. A `program` tells its own.'],
   kernel: [
     'kernel NAME [OPTION …]',
     'The kernel that the code runs on. It is `linux` unless this line or a library says otherwise.',

@@ -1,10 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { instructionSetOf } from '../../core/architectures';
+import { readElf } from '../../core/architectures/parts';
 import { createEngine, type Engine, type EngineOptions } from '../../core/cpu/engine';
-import { instructionSetOf } from '../../core/cpu/instruction-sets';
 import type { Registers } from '../../core/cpu/registers';
-import { readElf } from '../../core/image/elf';
 import { type AddressSpace, PAGE_SIZE, Protection } from '../../core/memory/address-space';
 import type { Address, Architecture } from '../../core/support/architecture';
 import { PACKAGE_ROOT } from '../../host/node-files';

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
+import { ARCHITECTURES } from '../../core/architectures';
 import { symbolAddress } from '../../core/image/modules';
 import type { Scenario } from '../../core/scenario/scenario';
 import { Run } from '../../core/schedule/run';
-import { ARCHITECTURES } from '../../core/support/architecture';
 import { itemsOf } from '../../core/support/log';
 import { nodeFiles, PACKAGE_ROOT } from '../../host/node-files';
 import { loadFile } from '../../test/support/scenario';

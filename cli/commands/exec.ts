@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { openProgram } from '../../core/kernels/linux/program';
+import { openProgram } from '../../core/architectures/parts';
 import { describeShortfall } from '../../core/machine/shortfall';
 import type { GuestOutput } from '../../core/monitors/monitor';
 import { bareProgram } from '../../core/scenario/bare-program';

@@ -1,7 +1,5 @@
 import { createSymbolTable } from '../image/symbol-table';
-import type { Architecture } from '../support/architecture';
 import { type Diagnostic, inReadingOrder } from '../support/diagnostic';
-import { arm64Target } from './arm64';
 import type { Assembly, AssemblyRequest, SourceUnit } from './assembly';
 import { layOut } from './layout';
 import { LimitError } from './limits';
@@ -10,20 +8,14 @@ import { listDefinitions, listInstructions, placeCode, resolveSymbols, writeImag
 import { macroUses } from './problems';
 import { StatementReader } from './reader';
 import { wholeSpan } from './source/statement';
-import type { AssemblerTarget } from './target';
 import { Workspace } from './workspace';
-import { x86_64Target } from './x86-64';
 
 type Linked = ReturnType<typeof writeImage> & ReturnType<typeof resolveSymbols> & { readonly code: PlacedCode[] };
 
-export function targetOf(architecture: Architecture): AssemblerTarget {
-  return architecture === 'arm64' ? arm64Target : x86_64Target;
-}
-
 /** Every directive, with its dot, for completion. */
-export function directiveNames(request: Pick<AssemblyRequest, 'architecture' | 'files'>): string[] {
-  const empty = { ...request, units: [], constants: new Map<string, bigint>() };
-  return new StatementReader(new Workspace(empty, targetOf(request.architecture), new Set())).directiveNames();
+export function directiveNames(request: Pick<AssemblyRequest, 'target' | 'files'>): string[] {
+  const empty = { ...request, otherTargets: [], units: [], constants: new Map<string, bigint>() };
+  return new StatementReader(new Workspace(empty, new Set())).directiveNames();
 }
 
 /** Assembles and links. It never throws for what the source holds. */
@@ -32,8 +24,8 @@ export function assemble(request: AssemblyRequest): Assembly {
 }
 
 function assembleWithout(request: AssemblyRequest, notPredefined: ReadonlySet<string>): Assembly {
-  const { architecture, units } = request;
-  const workspace = new Workspace(request, targetOf(architecture), notPredefined);
+  const { target, units } = request;
+  const workspace = new Workspace(request, notPredefined);
   const reader = new StatementReader(workspace);
   let linked: Linked = { segments: [], symbols: [], constants: new Map(), code: [] };
   let unit = units[0];
@@ -57,7 +49,7 @@ function assembleWithout(request: AssemblyRequest, notPredefined: ReadonlySet<st
   return {
     image: {
       path: units.at(-1)?.file ?? '',
-      architecture,
+      architecture: target.instructionSet.architecture,
       segments,
       symbols: createSymbolTable(symbols, () => segments),
       lines: new AssemblyLines(code),

@@ -1,8 +1,9 @@
 import type { Image } from '../image/image';
-import type { Address, Architecture } from '../support/architecture';
+import type { Address } from '../support/architecture';
 import type { Diagnostic, Span } from '../support/diagnostic';
 import type { Files } from '../support/files';
 import type { SourceReader } from '../support/text';
+import type { AssemblerTarget } from './target';
 
 /** An `asm` block, or a whole assembly file. */
 export interface SourceUnit {
@@ -13,7 +14,9 @@ export interface SourceUnit {
 }
 
 export interface AssemblyRequest {
-  readonly architecture: Architecture;
+  readonly target: AssemblerTarget;
+  /** To say so when the source is written for one of these. */
+  readonly otherTargets: readonly AssemblerTarget[];
   readonly units: readonly SourceUnit[];
   /** Predefined symbols. The source may define its own of the same name. */
   readonly constants: ReadonlyMap<string, bigint>;

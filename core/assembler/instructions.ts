@@ -2,16 +2,15 @@ import type { Address } from '../support/architecture';
 import { numberOf, signed } from './evaluator';
 import type { Literal } from './pools';
 import { addressOf, type Block, type BlockOffset } from './sections';
-import { dialectAdvice } from './source/dialects';
+import { dialectAdvice } from './source/advice';
 import { quote } from './source/operands';
 import type { Site } from './source/statement';
 import type { AssemblyExpression, SymbolValue } from './symbols';
-import { AssemblyError, type Evaluated, type EncodingContext } from './target';
+import { AssemblyError, type EncodingContext, type Evaluated } from './target';
 import type { Workspace } from './workspace';
 
 const UNKNOWN: Evaluated = { value: 0n, kind: 'unknown' };
 const NO_BYTES = new Uint8Array(0);
-const ARM64_INSTRUCTION_SIZE = 4;
 
 interface Operand {
   readonly from: number;
@@ -205,11 +204,11 @@ export class Instructions {
 
   private report(site: Site, error: unknown): void {
     if (!(error instanceof AssemblyError)) throw error;
-    const { problems, target, architecture } = this.workspace;
+    const { problems, target, request } = this.workspace;
     const mnemonic = site.name.toLowerCase();
     const mnemonics = target.mnemonics(site.syntax);
     const known = error.from !== undefined || mnemonics.includes(mnemonic);
-    const advice = dialectAdvice(site, architecture, known && /^[a-z]/.test(mnemonic));
+    const advice = dialectAdvice(site, request, known && /^[a-z]/.test(mnemonic));
     if (known || !/^unknown|not a/i.test(error.message)) return problems.report(site, error, advice);
     const suggestions = problems.similar(mnemonic, () => [...this.macroNames(), ...mnemonics]);
     const message = `Unknown instruction or macro ${quote(site.name)}`;
@@ -217,10 +216,11 @@ export class Instructions {
   }
 }
 
-/** On ARM64, GNU `as` pads data in a code section up to the next instruction. A label before it does not move. */
-export function alignForInstruction({ architecture, output }: Workspace, site: Site): void {
-  if (architecture !== 'arm64') return;
+/** Where instructions are aligned, GNU `as` pads data in a code section up to the next instruction. A label before it does not move. */
+export function alignForInstruction({ target, output }: Workspace, site: Site): void {
+  const alignment = target.instructionSet.minInstructionLength;
+  if (alignment === 1) return;
   const { section } = output.current;
-  section.alignment = Math.max(section.alignment, ARM64_INSTRUCTION_SIZE);
-  if (output.endInData.delete(section) && section.executable) output.align(site, ARM64_INSTRUCTION_SIZE);
+  section.alignment = Math.max(section.alignment, alignment);
+  if (output.endInData.delete(section) && section.executable) output.align(site, alignment);
 }

@@ -1,13 +1,13 @@
+import { threadLocalBlockOffset } from '../cpu/thread-local-layout';
 import { Protection } from '../memory/address-space';
 import { Allowance, LimitError, MAX_IMAGE_BYTES, MAX_LAYOUT_STEPS } from './limits';
 import { IMAGE_TOO_LARGE } from './output';
-import { alignUp, type Block, type AssemblySection } from './sections';
+import { alignUp, type AssemblySection, type Block } from './sections';
 import { AssemblyError } from './target';
 import type { Workspace } from './workspace';
 
 export const CODE_START = 0x400000;
 const PAGE_SIZE = 4096;
-const ARM64_THREAD_CONTROL_BLOCK = 16;
 const { None, Read, Write, Execute } = Protection;
 const SEGMENT_ORDER = [Read | Execute, Read, Read | Write, Read | Write | Execute];
 
@@ -94,12 +94,12 @@ function measure(
 }
 
 /** Gives the address at which the image ends. */
-function placeSections({ architecture, evaluator }: Workspace, { segments, threadLocals }: SectionLayout): number {
+function placeSections({ target, evaluator }: Workspace, { segments, threadLocals }: SectionLayout): number {
   const end = segments.reduce((start, sections) => placeInTurn(sections, alignUp(start, PAGE_SIZE)), CODE_START);
   const size = placeInTurn(threadLocals, 0);
   const alignment = threadLocals.reduce((most, section) => Math.max(most, section.alignment), 1);
-  evaluator.threadLocalOffset =
-    architecture === 'arm64' ? alignUp(ARM64_THREAD_CONTROL_BLOCK, alignment) : 0 - alignUp(size, alignment);
+  const layout = target.instructionSet.convention.threadLocals;
+  evaluator.threadLocalOffset = threadLocalBlockOffset(layout, { address: 0, size, alignment });
   return end + size;
 }
 

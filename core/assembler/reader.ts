@@ -9,11 +9,11 @@ import { sectionDirectives } from './directives/sections';
 import { spaceDirectives } from './directives/space';
 import { aliasRegister, assign, symbolDirectives } from './directives/symbols';
 import { alignForInstruction, Instructions } from './instructions';
-import { dialectAdvice } from './source/dialects';
+import { dialectAdvice } from './source/advice';
 import { Input } from './source/input';
 import { NAME_PATTERN, quote, trimmedField, unquoted } from './source/operands';
 import { Scanner } from './source/scanner';
-import { nameSpan, type Site, type AssemblyStatement } from './source/statement';
+import { type AssemblyStatement, nameSpan, type Site } from './source/statement';
 import { isNumeric } from './symbols';
 import { AssemblyError } from './target';
 import { placeExpression, type Workspace } from './workspace';
@@ -125,7 +125,7 @@ export class StatementReader {
         } else this.perform(site);
       } catch (error) {
         const known = mark !== undefined || name.startsWith('.');
-        workspace.problems.report(site, error, dialectAdvice(site, workspace.architecture, known));
+        workspace.problems.report(site, error, dialectAdvice(site, workspace.request, known));
       }
       if (!isLabel) return;
       if (at < text.length) workspace.statements.spend(1);
@@ -153,7 +153,7 @@ export class StatementReader {
       const similar = this.workspace.problems.similar(name, () => [...this.directives.keys(), ...this.macros.names()]);
       throw new AssemblyError(`Unknown directive ${quote(site.name)}`, undefined, undefined, similar);
     }
-    const register = this.workspace.architecture === 'arm64' && /^\.req +(\w+)$/i.exec(site.operands)?.[1];
+    const register = !this.workspace.dialect.assignableRegisters && /^\.req +(\w+)$/i.exec(site.operands)?.[1];
     if (register) aliasRegister(this.workspace, site.name, register);
     else this.instructions.add(site, name);
   }

@@ -1,4 +1,6 @@
-import type { Address, Architecture } from '../support/architecture';
+import type { InstructionSet } from '../cpu/instruction-set';
+import type { Address } from '../support/architecture';
+import type { Dialect } from './dialect';
 
 /** A mistake in one statement. `from` and `to` are offsets into its operand text; without them, it is the mnemonic. */
 export class AssemblyError extends Error {
@@ -49,7 +51,8 @@ export interface EncodingContext {
 
 /** The part of the assembler that knows one instruction set. */
 export interface AssemblerTarget {
-  readonly architecture: Architecture;
+  readonly instructionSet: InstructionSet;
+  readonly dialect: Dialect;
   /**
    * `mnemonic` is in lower case. `operands` is the rest of the statement, with comments blanked and macros expanded.
    * Throws an `AssemblyError` for any form that it does not know.

@@ -1,23 +1,23 @@
-import type { Architecture } from '../support/architecture';
 import type { AssemblyRequest } from './assembly';
+import type { Dialect } from './dialect';
 import { Evaluator } from './evaluator';
-import { parseExpression, type NameResolver } from './expression-parser';
+import { type NameResolver, parseExpression } from './expression-parser';
 import { Allowance, MAX_EXPANDED_CHARACTERS, MAX_STATEMENTS } from './limits';
 import { SectionWriter } from './output';
 import { Pools } from './pools';
 import { Problems } from './problems';
 import type { BlockOffset } from './sections';
-import { fieldError, quote, type OperandField } from './source/operands';
+import { fieldError, type OperandField, quote } from './source/operands';
 import type { Site } from './source/statement';
 import {
-  isDefined,
-  Symbols,
+  type AssemblyExpression,
   type AssemblySymbol,
   type Binding,
-  type AssemblyExpression,
+  isDefined,
   type SymbolDefinition,
+  Symbols,
 } from './symbols';
-import { AssemblyError, type AssemblerTarget } from './target';
+import { type AssemblerTarget, AssemblyError } from './target';
 
 const OFFSET_TABLE = '_GLOBAL_OFFSET_TABLE_';
 
@@ -27,7 +27,8 @@ export function placeExpression({ block, offset }: BlockOffset, from = 0, to = 0
 
 /** All that one assembly has gathered, and the meaning that it gives to names. */
 export class Workspace {
-  readonly architecture: Architecture;
+  readonly target: AssemblerTarget;
+  readonly dialect: Dialect;
   readonly problems = new Problems();
   readonly symbols = new Symbols();
   readonly output = new SectionWriter();
@@ -53,10 +54,10 @@ export class Workspace {
 
   constructor(
     readonly request: AssemblyRequest,
-    readonly target: AssemblerTarget,
     private readonly notPredefined: ReadonlySet<string>,
   ) {
-    this.architecture = request.architecture;
+    this.target = request.target;
+    this.dialect = request.target.dialect;
   }
 
   /** `here` is the value of `.`. */
@@ -95,7 +96,7 @@ export class Workspace {
       name: (name, operator, start, end, depth) => {
         const { from, to } = use ?? { from: start, to: end };
         if (name === '.') return placeExpression(here, from, to);
-        if (name === OFFSET_TABLE && this.architecture === 'arm64') {
+        if (name === OFFSET_TABLE && this.dialect.namesOffsetTable) {
           return placeExpression(this.pools.tableStart(), from, to);
         }
         const symbol = this.symbols.get(name, site.unit);

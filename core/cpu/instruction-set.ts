@@ -1,6 +1,7 @@
 import type { Address, Architecture } from '../support/architecture';
 import type { LiftedInstruction } from './micro-ops';
 import type { Registers } from './registers';
+import type { ThreadLocalLayout } from './thread-local-layout';
 
 /** A register, part of one, or a flag, as users name it. */
 export interface NamedRegister {
@@ -20,7 +21,12 @@ export interface CallingConvention {
   readonly linkRegister?: number;
   readonly arguments: readonly number[];
   readonly result: number;
+  /** The DWARF numbers of the registers that a C function leaves as it found them. */
+  readonly calleeSaved: readonly number[];
+  /** `long double` has the x87's format, and not IEEE 754's of 128 bits. */
+  readonly hasExtendedFloat: boolean;
   readonly threadPointer: number;
+  readonly threadLocals: ThreadLocalLayout;
   /** Bytes below the stack pointer that a signal frame leaves alone. */
   readonly redZone: number;
   readonly systemCall: {
@@ -42,10 +48,16 @@ export type Disassembler = (bytes: Uint8Array, address: Address, syntax?: 'att' 
 /** Registers go by slot number. */
 export interface InstructionSet {
   readonly architecture: Architecture;
+  /** Its name in a sentence. */
+  readonly title: string;
   readonly slotCount: number;
   /** The slot of the flags word, which compiled code works out lazily. */
   readonly flagsSlot: number;
+  /** Every instruction's address is a multiple of this. */
+  readonly minInstructionLength: number;
   readonly maxInstructionLength: number;
+  /** The lengths that a call instruction can have, likeliest first. */
+  readonly callLengths: readonly number[];
   /** Whether the top byte of a user-space data address is a tag, as on ARM64 Linux. */
   readonly ignoresTopByte?: boolean;
   readonly convention: CallingConvention;

@@ -71,7 +71,7 @@ export class CodeMap {
   /** Every address of the functions that have source. Nothing if there are too many to run to. */
   readonly sourceAddresses = lazy((): ReadonlySet<Address> | undefined => {
     const addresses = new Set<Address>();
-    const stride = this.instructionSet.architecture === 'arm64' ? this.instructionSet.maxInstructionLength : 1;
+    const stride = this.instructionSet.minInstructionLength;
     for (const { image, bias } of this.modules) {
       for (const { kind, address, size } of image.symbols.all) {
         if (kind !== 'code' || image.lines.at(address).length === 0) continue;

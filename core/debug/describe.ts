@@ -1,3 +1,4 @@
+import type { MemoryOperand } from '../architectures/descriptor';
 import { describeAddress, findSymbol } from '../image/modules';
 import type { Environment } from '../inspect/expressions/environment';
 import { MAX_TYPED_LENGTH, TypedExpression } from '../inspect/expressions/typed-expression';
@@ -7,7 +8,7 @@ import { evaluate } from '../scenario/evaluate';
 import { type Address, hex, toAddress } from '../support/architecture';
 import { codeMapOf } from './code-map';
 import { formatInteger } from './format';
-import { type MemoryOperand, parseMemoryOperand } from './memory-operand';
+import { parseMemoryOperand } from './memory-operand';
 import { labelled, memoryRow, pointeeOf, storedAt } from './memory-view';
 import { registerRow } from './register-view';
 import type { Row } from './row';

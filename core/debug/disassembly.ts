@@ -54,7 +54,7 @@ class Lister {
   ) {
     const { instructionSet, scenario } = view.machine;
     this.longest = instructionSet.maxInstructionLength;
-    this.shortest = instructionSet.architecture === 'arm64' ? this.longest : 1;
+    this.shortest = instructionSet.minInstructionLength;
     const written = scenario.code.kind === 'assembly' ? scenario.code.assembly.instructions : [];
     this.syntaxes = new Map(written.map(({ address, syntax }) => [address, syntax]));
   }

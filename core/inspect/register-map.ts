@@ -1,13 +1,6 @@
 import type { InstructionSet, NamedRegister } from '../cpu/instruction-set';
 import { Registers } from '../cpu/registers';
 import { cached } from '../image/lazy';
-import type { Architecture } from '../support/architecture';
-
-/** The DWARF numbers of the registers that a C function leaves as it found them. */
-const CALLEE_SAVED: Record<Architecture, readonly number[]> = {
-  arm64: [19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 72, 73, 74, 75, 76, 77, 78, 79],
-  'x86-64': [3, 6, 12, 13, 14, 15],
-};
 
 /** For a register that always reads the same. */
 const NO_SLOT = -1;
@@ -26,7 +19,7 @@ export class RegisterMap {
 
   private constructor(private readonly instructionSet: InstructionSet) {
     this.byName = new Map(instructionSet.registers.map((register) => [register.name, register]));
-    this.calleeSaved = CALLEE_SAVED[instructionSet.architecture].flatMap((number) => this.dwarfSlot(number) ?? []);
+    this.calleeSaved = instructionSet.convention.calleeSaved.flatMap((number) => this.dwarfSlot(number) ?? []);
   }
 
   dwarf(number: number): NamedRegister | undefined {

@@ -1,9 +1,10 @@
 import type { Trap } from '../cpu/processor';
 import type { Registers } from '../cpu/registers';
 import type { Image } from '../image/image';
-import type { Address, AddressRange, Architecture } from '../support/architecture';
+import type { Address, AddressRange } from '../support/architecture';
 import type { Inspection } from '../support/inspection';
 import type { KernelEvent, KernelHost, Thread } from './kernel-host';
+import type { KernelPorts } from './ports';
 
 /** A kernel as the language knows it, before anything runs. */
 export interface KernelModel {
@@ -25,8 +26,14 @@ export interface KernelModel {
   readonly variables?: ReadonlyMap<string, KernelVariable>;
   /** A program's C library can move the real-time signals. */
   signalNames(program?: Program): SignalNames;
+  /** Undefined for an architecture that has no port of this kernel. */
+  on(ports: KernelPorts): PortedKernel | undefined;
+}
+
+/** A kernel on one architecture. */
+export interface PortedKernel {
   /** Predefined in assembly and in expressions, signals included. */
-  constants(architecture: Architecture): ReadonlyMap<string, bigint>;
+  readonly constants: ReadonlyMap<string, bigint>;
   boot(host: KernelHost, options: readonly string[]): Kernel;
 }
 

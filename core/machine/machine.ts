@@ -1,6 +1,7 @@
+import { instructionSetOf } from '../architectures';
+import { kernelOn } from '../architectures/parts';
 import { createEngine } from '../cpu/engine';
 import type { InstructionSet } from '../cpu/instruction-set';
-import { instructionSetOf } from '../cpu/instruction-sets';
 import type { Activity, KernelQuestions, Timer } from '../kernels/kernel';
 import type { Process, Thread } from '../kernels/kernel-host';
 import { type Memory, type MemorySnapshot, OutOfGuestMemory } from '../memory/memory';
@@ -70,7 +71,9 @@ export class Machine {
     const { memory, processor } = createEngine(this.instructionSet, options);
     this.memory = memory;
     this.world = new World(scenario, this.instructionSet, memory, files);
-    this.cell = new KernelCell(scenario.kernel.boot(this.world, scenario.kernelOptions));
+    this.cell = new KernelCell(
+      kernelOn(scenario.kernel, scenario.architecture).boot(this.world, scenario.kernelOptions),
+    );
     this.kernel = this.cell.kernel;
     this.rules = new RuleHost(this.world, this.kernel);
     this.lines = new SignalLines(this.world, this.cell.kernel, this.rules);

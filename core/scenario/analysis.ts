@@ -1,3 +1,4 @@
+import { ARCHITECTURES } from '../architectures';
 import type { SourceUnit } from '../assembler/assembly';
 import type { Architecture } from '../support/architecture';
 import { type Diagnostic, inReadingOrder, type Span } from '../support/diagnostic';
@@ -11,8 +12,9 @@ import { ScenarioNames } from './names';
 import { checkArchitecturesAgree, chooseKernel, statedArchitecture } from './platform';
 import { DiagnosticReporter, startOf } from './reporter';
 import type { Scenario } from './scenario';
-import { SourceGatherer, resolvePath } from './sources';
+import { resolvePath, SourceGatherer } from './sources';
 import { type Statement, statementsOf, type SyntaxTree } from './syntax/tree';
+import { listOf } from './wording';
 
 /** All that could be made out from a scenario file, whatever its errors. */
 export interface Analysis {
@@ -55,7 +57,7 @@ export function analyze(file: string, files: Files, options: AnalysisOptions = {
     checkRepetition(tree, reporter);
   }
   checkArchitecturesAgree(trees, reporter);
-  const choice = chooseKernel(trees, reporter);
+  const choice = chooseKernel(file, trees, architecture, reporter);
   checkKindOfCode(trees, program, choice?.kernel, reporter);
 
   const hasProgram = statementsOf(trees, 'program').length > 0;
@@ -146,8 +148,9 @@ function checkCanRun(
       reporter.error(place, 'The scenario has no code. Add an `asm {` block or a `program "path"` line');
     }
   } else if (!architecture) {
+    const lines = ARCHITECTURES.map((name) => `\`arch ${name}\``);
     if (!attempted.has('arch'))
-      reporter.error(place, 'The scenario must name its architecture: `arch arm64` or `arch x86-64`');
+      reporter.error(place, `The scenario must name its architecture: ${listOf(lines, 'or')}`);
   } else if (scenario?.code.kind === 'assembly' && scenario.code.threads.length === 0 && !attempted.has('thread')) {
     reporter.error(place, 'There is no `main` label to start at. Define one, or add `thread NAME at SYMBOL`');
   }

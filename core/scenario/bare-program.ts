@@ -1,3 +1,4 @@
+import { kernelOn } from '../architectures/parts';
 import type { Program } from '../kernels/kernel';
 import { linux } from '../kernels/linux';
 import type { Scenario } from './scenario';
@@ -11,7 +12,7 @@ export function bareProgram(program: Program): Scenario {
     kernel: linux,
     kernelOptions: [],
     signalNames: linux.signalNames(program),
-    constants: linux.constants(architecture),
+    constants: kernelOn(linux, architecture).constants,
     code: { kind: 'program', ...program },
     signals: [],
     watches: [],

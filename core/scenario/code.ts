@@ -1,7 +1,7 @@
+import { assemblerTargets, kernelOn, openProgram } from '../architectures/parts';
 import { assemble } from '../assembler/assemble';
 import type { Assembly, SourceUnit } from '../assembler/assembly';
 import type { KernelModel, Program } from '../kernels/kernel';
-import { openProgram } from '../kernels/linux/program';
 import type { Architecture } from '../support/architecture';
 import type { Files } from '../support/files';
 import type { SourceReader } from '../support/text';
@@ -84,9 +84,9 @@ export function assembleSources(
     } else if (statement.keyword === 'asm' || statement.keyword === 'program') complete = false;
   }
   const assembly = assemble({
-    architecture,
+    ...assemblerTargets(architecture),
     units,
-    constants: kernel.constants(architecture),
+    constants: kernelOn(kernel, architecture).constants,
     files: reader.files,
     reader,
   });

@@ -1,4 +1,5 @@
-import { type Architecture, ARCHITECTURES } from '../support/architecture';
+import { ARCHITECTURES } from '../architectures';
+import type { Architecture } from '../support/architecture';
 import type { Files } from '../support/files';
 
 export function libraryPath(files: Files, name: string, architecture: Architecture): string {

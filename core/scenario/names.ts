@@ -1,3 +1,4 @@
+import { kernelOn } from '../architectures/parts';
 import type { Assembly, Definition } from '../assembler/assembly';
 import type { Image, ImageSymbol } from '../image/image';
 import { sourceName } from '../image/source-names';
@@ -110,7 +111,7 @@ export class ScenarioNames {
   /** The kernel's system calls on this architecture, without the prefix of their constants. */
   systemCalls(): string[] {
     const { architecture, kernel } = this.environment;
-    const constants = architecture ? [...kernel.constants(architecture).keys()] : [];
+    const constants = architecture ? [...kernelOn(kernel, architecture).constants.keys()] : [];
     return constants.flatMap((name) => SYSTEM_CALL.exec(name)?.[1] ?? []);
   }
 
@@ -135,7 +136,7 @@ export class ScenarioNames {
   private gatherConstants(): Map<string, bigint> {
     const { architecture, kernel, assembly } = this.environment;
     const constants = new Map<string, bigint>();
-    for (const [name, value] of architecture ? kernel.constants(architecture) : []) {
+    for (const [name, value] of architecture ? kernelOn(kernel, architecture).constants : []) {
       // The code may define a predefined name for itself, and a C library may move the real-time signals.
       if (!this.images.some((image) => image.symbols.find(name)))
         constants.set(name, BigInt(this.signals.parse(name) ?? value));

@@ -1,7 +1,8 @@
+import { kernelOn } from '../architectures/parts';
 import { KERNELS } from '../kernels';
 import type { KernelModel } from '../kernels/kernel';
 import type { Architecture } from '../support/architecture';
-import type { DiagnosticReporter } from './reporter';
+import { type DiagnosticReporter, startOf } from './reporter';
 import { statementsOf, type SyntaxTree } from './syntax/tree';
 import { listOf } from './wording';
 
@@ -30,7 +31,12 @@ export function findKernel(name: string): KernelModel | undefined {
 }
 
 /** All `kernel` lines must name the same one, and their options add up. */
-export function chooseKernel(trees: readonly SyntaxTree[], reporter: DiagnosticReporter): KernelChoice | undefined {
+export function chooseKernel(
+  file: string,
+  trees: readonly SyntaxTree[],
+  architecture: Architecture | undefined,
+  reporter: DiagnosticReporter,
+): KernelChoice | undefined {
   const statements = statementsOf(trees, 'kernel');
   const chosen = statements.at(0)?.name;
   const kernel = findKernel(chosen?.text ?? DEFAULT_KERNEL);
@@ -63,5 +69,7 @@ export function chooseKernel(trees: readonly SyntaxTree[], reporter: DiagnosticR
     }
   }
   const isBroken = statementsOf(trees, 'broken').some(({ keyword }) => keyword === 'kernel');
-  return kernel && !isBroken ? { kernel, options: [...options] } : undefined;
+  if (!kernel || isBroken) return undefined;
+  const exists = !architecture || reporter.attempt(chosen?.span ?? startOf(file), () => kernelOn(kernel, architecture));
+  return exists ? { kernel, options: [...options] } : undefined;
 }

@@ -1,4 +1,4 @@
-import { ARCHITECTURES } from '../support/architecture';
+import { ARCHITECTURES } from '../architectures';
 import { InputError } from '../support/diagnostic';
 import type { Files } from '../support/files';
 import { entryOf, folderOf } from '../support/paths';

@@ -6,9 +6,6 @@ import { cached } from '../image/lazy';
 import { type AddressSpace, Protection } from '../memory/address-space';
 import type { Address } from '../support/architecture';
 
-/** The lengths that a call instruction can have, likeliest first. */
-const CALL_LENGTHS = { arm64: [4], 'x86-64': [5, 2, 3, 6, 7, 4, 8] } as const;
-
 /** Instructions as micro-ops, which is what lets one analysis serve every architecture. They are lifted on demand. */
 export class LiftedCode {
   private readonly lifted = new Map<Address, LiftedInstruction | undefined>();
@@ -40,7 +37,7 @@ export class LiftedCode {
 
   /** Whether a call instruction ends just before this address. */
   followsCall(address: Address): boolean {
-    return CALL_LENGTHS[this.instructionSet.architecture].some((length) => {
+    return this.instructionSet.callLengths.some((length) => {
       const instruction = this.at(address - length);
       return instruction?.flow.kind === 'call' && instruction.length === length;
     });

@@ -1,5 +1,5 @@
-export const ARCHITECTURES = ['arm64', 'x86-64'] as const;
-export type Architecture = (typeof ARCHITECTURES)[number];
+/** The name of one of `core/architectures`. It is for looking up and for showing, never for deciding. */
+export type Architecture = string;
 
 /** A guest address. Everything mappable lies below 2^48, so a double holds it exactly; register values are bigints. */
 export type Address = number;

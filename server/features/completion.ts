@@ -1,6 +1,6 @@
 import { type CompletionItem, CompletionItemKind as Kind, type CompletionList } from 'vscode-languageserver';
-import { directiveNames, targetOf } from '../../core/assembler/assemble';
-import { instructionSetOf } from '../../core/cpu/instruction-sets';
+import { descriptorFor, instructionSetOf } from '../../core/architectures';
+import { directiveNames } from '../../core/assembler/assemble';
 import { KERNELS } from '../../core/kernels';
 import { libraryNames } from '../../core/scenario/libraries';
 import { findKernel } from '../../core/scenario/platform';
@@ -22,12 +22,6 @@ const MAX_ITEMS = 3000;
 const NAME_CHARACTER = /[\p{L}\p{M}\p{N}_.$%]/u;
 const OPEN_PATH = /^\s*(?:use|asm|program|sysroot|\.include|\.incbin)\s*"([^"]*)$/i;
 const HYPHENATED_LINE = /^\s*(?:use|arch|kernel)\s/i;
-/** The text before the operand that says where a branch goes. In Intel syntax a register can follow `jmp` or `call`. */
-const BEFORE_TARGET = {
-  arm64:
-    /(?:^|[:;])\s*(?:bl?\s|b\.?(?:eq|ne|[cv][sc]|h[si]|l[oste]|mi|pl|g[et]|al)\s|cbn?z\s[^,;]*,|tbn?z\s(?:[^,;]*,){2})\s*$/i,
-  'x86-64': /(?:^|[:;])\s*(?:j[a-z]+|callq?|loop[a-z]*)\s+$/i,
-};
 
 export function completionsAt(view: View, { line, column }: TextPosition): CompletionList {
   const before = (view.source.lines[line - 1] ?? '').slice(0, column - 1);
@@ -146,26 +140,24 @@ function assemblyItems(view: View, line: AssemblyLine, start: string): Completio
   if (place === 'head' && architecture) {
     return [
       ...macroItems(view),
-      ...itemsOf(targetOf(architecture).mnemonics(line.syntax), Kind.Keyword),
-      ...itemsOf(directiveNames({ architecture, files: view.files }), Kind.Operator, 'directive'),
+      ...itemsOf(descriptorFor(architecture).assembler.mnemonics(line.syntax), Kind.Keyword),
+      ...itemsOf(
+        directiveNames({ target: descriptorFor(architecture).assembler, files: view.files }),
+        Kind.Operator,
+        'directive',
+      ),
     ];
   }
   if (place !== 'operand') return [];
-  const prefix = architecture === 'x86-64' && line.syntax === 'att' ? '%' : '';
-  const registers = registersOf(view).flatMap(({ name, group }) =>
-    group === 'flag' || name === 'pc' ? [] : prefix + name,
-  );
+  const dialect = architecture ? descriptorFor(architecture).assembler.dialect : undefined;
+  const registers = registersOf(view).flatMap(({ name, group }) => (group === 'flag' || name === 'pc' ? [] : name));
   const locals = [...view.source.assembly.values()]
     .flatMap(({ unit, words }) => (unit === line.unit ? words : []))
     .flatMap(({ kind, text }) => (kind === 'label' && text.startsWith('.L') ? text : []));
   const labels = [...symbolItems(view), ...itemsOf(locals, Kind.Function, 'local label')];
-  const registerItems = itemsOf(
-    architecture === 'arm64' ? [...registers, 'xzr', 'wzr'] : registers,
-    Kind.Variable,
-    'register',
-  );
-  if (!architecture || !BEFORE_TARGET[architecture].test(start))
-    return [...labels, ...registerItems, ...constantItems(view)];
+  const registerItems = itemsOf(dialect?.registerOperands(registers, line.syntax) ?? [], Kind.Variable, 'register');
+  if (!dialect?.beforeBranchTarget.test(start)) return [...labels, ...registerItems, ...constantItems(view)];
+  // In Intel syntax a register can follow `jmp` or `call`.
   const mayBeIndirect = line.syntax === 'intel' && /\b(?:jmp|call)\s+$/i.test(start);
   return [...labels.filter(({ kind }) => kind === Kind.Function), ...(mayBeIndirect ? registerItems : [])];
 }

@@ -1,10 +1,10 @@
 import { basename } from 'pathe';
+import { instructionSetOf } from '../../core/architectures';
 import type { AssembledInstruction } from '../../core/assembler/assembly';
-import { instructionSetOf } from '../../core/cpu/instruction-sets';
 import { findKernel } from '../../core/scenario/platform';
 import type { Token } from '../../core/scenario/syntax/tree';
 import { hex } from '../../core/support/architecture';
-import type { TextPosition, Span } from '../../core/support/diagnostic';
+import type { Span, TextPosition } from '../../core/support/diagnostic';
 import type { AssemblyWord } from '../assembly-lines';
 import { commentOn, libraryComment } from '../comments';
 import { definitionsOf, type Entity, entityAt, wordAt } from '../entities';
@@ -137,9 +137,10 @@ function describeExpansion(view: View, name: string, here: Span): Paragraph[] {
 
 /** Address, encoding and text, as `objdump` lays them out. */
 function listing({ source }: View, instructions: readonly AssembledInstruction[]): Paragraph {
+  const isWords = source.architecture && instructionSetOf(source.architecture).minInstructionLength > 1;
   const rows = instructions.slice(0, MAX_LISTED_LINES + 1).map(({ address, bytes, text }) => {
     const pairs = [...bytes].map((byte) => byte.toString(16).padStart(2, '0'));
-    return { address, text, encoding: source.architecture === 'arm64' ? pairs.reverse().join('') : pairs.join(' ') };
+    return { address, text, encoding: isWords ? pairs.reverse().join('') : pairs.join(' ') };
   });
   const width = Math.max(...rows.map(({ encoding }) => encoding.length));
   return {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { ARCHITECTURES } from '../../core/support/architecture';
+import { ARCHITECTURES } from '../../core/architectures';
 import { lineOf } from '../support/debug-client';
 import { temporaryFile } from '../support/folders';
 import { atEntry, connect, example, fixture } from './fixtures';

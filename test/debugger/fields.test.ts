@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
-import { ARCHITECTURES } from '../../core/support/architecture';
+import { ARCHITECTURES } from '../../core/architectures';
 import { lineOf } from '../support/debug-client';
 import { temporaryFile } from '../support/folders';
 import { atEntry, connect, example, fixture } from './fixtures';

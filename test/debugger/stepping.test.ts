@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { ARCHITECTURES } from '../../core/support/architecture';
+import { ARCHITECTURES } from '../../core/architectures';
 import { temporaryFile } from '../support/folders';
 import { atEntry, example, fixture, Transcript } from './fixtures';
 

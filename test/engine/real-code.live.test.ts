@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { describe, expect, test } from 'vitest';
 import { buildWorkload, loadWorkload, TOOLS, WORKLOADS } from '../../bench/emulation/workloads';
-import { ARCHITECTURES } from '../../core/support/architecture';
+import { ARCHITECTURES } from '../../core/architectures';
 import { temporaryFolder } from '../support/folders';
 import { Random } from '../support/random';
 import { rethrow, stateOf } from './state';

@@ -2,6 +2,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { kernelOn } from '../../core/architectures/parts';
 import { runFile } from '../../core/check';
 import { nodeFiles, PACKAGE_ROOT } from '../../host/node-files';
 import { temporaryFolder } from '../support/folders';
@@ -51,7 +52,7 @@ function build(file, architecture, arrivals) {
     `${declarations}\nstatic const struct thread threads[] = {${plans.join(',')}};\n`,
   );
 
-  const constants = [...kernel.constants(architecture)].map(([name, value]) => `.equ ${name}, ${value}`);
+  const constants = [...kernelOn(kernel, architecture).constants].map(([name, value]) => `.equ ${name}, ${value}`);
   const assembly = assemblyOf(file, architecture)
     .replace(/^main:/m, 'example_main:')
     .replace(/(bl|call) fex_sigaction/g, '$1 traced_sigaction');

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { ARCHITECTURES } from '../../core/support/architecture';
+import { ARCHITECTURES } from '../../core/architectures';
 import { atEntry, example } from '../debugger/fixtures';
 
 const namesOfFrames = async (editor) => (await editor.frames()).map(({ name }) => name);

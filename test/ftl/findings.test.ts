@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { ARCHITECTURES } from '../../core/architectures';
 import { FtlKernel } from '../../core/kernels/ftl/ftl-kernel';
-import { ARCHITECTURES } from '../../core/support/architecture';
 import { check } from '../core/check/support';
 import { example } from '../debugger/fixtures';
 

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { ARCHITECTURES } from '../../core/architectures';
 import { ERRNO, SA } from '../../core/kernels/ftl/abi';
 import { CALLS } from '../../core/kernels/ftl/calls';
-import { ARCHITECTURES } from '../../core/support/architecture';
 import { fuzzSettings } from '../support/fuzz';
-import { SCRATCH, SCRATCH_SIZE, bench } from './support';
+import { bench, SCRATCH, SCRATCH_SIZE } from './support';
 
 const SETTINGS = fuzzSettings(60);
 const ERRORS = ['EPERM', 'ESRCH', 'EBADF', 'EAGAIN', 'ENOMEM', 'EFAULT', 'EINVAL', 'ENOSYS'].map(

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
+import { ARCHITECTURES } from '../../core/architectures';
 import { Signal } from '../../core/kernels/common/posix-signals';
 import { setOf } from '../../core/kernels/common/signal-set';
 import { ERRNO, SA } from '../../core/kernels/ftl/abi';
 import { MAX_QUEUED_SIGNALS } from '../../core/kernels/ftl/pending';
-import { ARCHITECTURES } from '../../core/support/architecture';
 import { itemsOf } from '../../core/support/log';
 import { bench, HANDLER, RESTORER, SCRATCH } from './support';
 

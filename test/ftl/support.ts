@@ -1,3 +1,4 @@
+import { kernelOn } from '../../core/architectures/parts';
 import { ftl } from '../../core/kernels/ftl';
 import type { Architecture } from '../../core/support/architecture';
 import { itemsOf } from '../../core/support/log';
@@ -17,7 +18,9 @@ export function bench(architecture: Architecture) {
   const [first, second] = machine.threads;
   const { space } = first.process;
   space.map(SCRATCH, SCRATCH_SIZE, 3);
-  const constants = Object.fromEntries(Array.from(ftl.constants(architecture), ([name, n]) => [name, Number(n)]));
+  const constants = Object.fromEntries(
+    Array.from(kernelOn(ftl, architecture).constants, ([name, n]) => [name, Number(n)]),
+  );
 
   /** Stops before `handle_signal`. An array of longs is passed by address. */
   function enter(thread, name, ...args) {

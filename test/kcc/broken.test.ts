@@ -1,7 +1,8 @@
 import { describe, expect, test } from 'vitest';
+import { ARCHITECTURES } from '../../core/architectures';
 import { checkFile } from '../../core/check';
 import { nodeFiles } from '../../host/node-files';
-import { ARCHITECTURES, examplePath, told } from './support';
+import { examplePath, told } from './support';
 
 describe.each(ARCHITECTURES)('%s', (architecture) => {
   const pick = (arm64, x86) => (architecture === 'arm64' ? arm64 : x86);

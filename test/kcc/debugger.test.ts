@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { ARCHITECTURES } from '../../core/architectures';
 import { connect } from '../debugger/fixtures';
-import { ARCHITECTURES, examplePath } from './support';
+import { examplePath } from './support';
 
 describe.each(ARCHITECTURES)('%s', (architecture) => {
   async function launch(name, ...filters) {

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { ARCHITECTURES } from '../../core/architectures';
 import { CONSTANTS, FHSLF, Jsys, PRIIN } from '../../core/kernels/tops20/constants';
 import { Run } from '../../core/schedule/run';
 import { filesWith, loadText } from '../support/scenario';
-import { ARCHITECTURES } from './support';
 
 const SCRATCH = 0x1000_0000;
 const wild = fc.oneof(

@@ -1,9 +1,10 @@
 import { describe, expect, test } from 'vitest';
+import { ARCHITECTURES } from '../../core/architectures';
 import { checkFile } from '../../core/check';
+import { readText } from '../../core/support/text';
 import { nodeFiles, PACKAGE_ROOT } from '../../host/node-files';
 import { overlayFiles } from '../../host/overlay-files';
-import { readText } from '../../core/support/text';
-import { ARCHITECTURES, check, examplePath, run, verdictOf } from './support';
+import { check, examplePath, run, verdictOf } from './support';
 
 const program = (body, rest = '') => `main:\n ${body}\n ret\n quiet: ret\n ${rest}`;
 const acs = (values) => `.data\n acs: .quad 0, ${values}\n .zero 32\n .text`;

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { ARCHITECTURES, check, run, told, verdictOf } from './support';
+import { ARCHITECTURES } from '../../core/architectures';
+import { check, run, told, verdictOf } from './support';
 
 /** Turns the interrupt system on. `routines` gives each channel its level and label. */
 function program(routines, body, rest = '') {

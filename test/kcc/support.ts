@@ -2,8 +2,6 @@ import { checkFile, runFile } from '../../core/check';
 import { PACKAGE_ROOT } from '../../host/node-files';
 import { SCENARIO_PATH, filesWith } from '../support/scenario';
 
-export const ARCHITECTURES = ['arm64', 'x86-64'];
-
 /*
  * Macros that let one test serve both architectures. `monitor` makes a JSYS and `invoke` calls a routine, each with its
  * arguments. `say` prints one character, so a run's output tells which way it went.

@@ -1,3 +1,4 @@
+import { kernelOn } from '../../core/architectures/parts';
 import { linux } from '../../core/kernels/linux';
 import { ERRNO } from '../../core/kernels/linux/abi/errno';
 import type { Machine } from '../../core/machine/machine';
@@ -15,7 +16,7 @@ export class Caller {
   readonly constants;
 
   constructor(readonly machine: Machine) {
-    this.constants = linux.constants(machine.instructionSet.architecture);
+    this.constants = kernelOn(linux, machine.instructionSet.architecture).constants;
     machine.current.process.space.map(SCRATCH, SCRATCH_SIZE, 3);
   }
 

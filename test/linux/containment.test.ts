@@ -1,7 +1,7 @@
 import { mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { openProgram } from '../../core/kernels/linux/program';
+import { openProgram } from '../../core/architectures/parts';
 import { bareProgram } from '../../core/scenario/bare-program';
 import { Run } from '../../core/schedule/run';
 import { nodeFiles } from '../../host/node-files';

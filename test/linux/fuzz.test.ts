@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { ARCHITECTURES } from '../../core/architectures';
 import { SYSTEM_CALLS } from '../../core/kernels/linux/calls/dispatch';
 import type { Machine } from '../../core/machine/machine';
-import { ARCHITECTURES } from '../../core/support/architecture';
 import { Hasher } from '../../core/support/hasher';
 import type { Inspection } from '../../core/support/inspection';
 import { clonePlain, hashPlain } from '../../core/support/plain-data';
@@ -71,7 +71,7 @@ test.each(ARCHITECTURES)('on %s, wild system calls never throw, hang or spoil th
   furnish(caller);
   const furnished = clonePlain(machine.kernel.state);
   const start = machine.snapshot();
-  const names = [...SYSTEM_CALLS.keys()].filter((name) => caller.constants.has(`SYS_${name}`));
+  const names = [...SYSTEM_CALLS.keys(), 'arch_prctl'].filter((name) => caller.constants.has(`SYS_${name}`));
   const move = fc.record({
     name: fc.constantFrom(...names),
     values: fc.array(word, { minLength: 6, maxLength: 6 }),

@@ -1,12 +1,12 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { kernelOn, openProgram } from '../../core/architectures/parts';
 import { linux } from '../../core/kernels/linux';
-import { openProgram } from '../../core/kernels/linux/program';
 import { nodeFiles } from '../../host/node-files';
 import { temporaryFolder } from '../support/folders';
-import { finish, startText } from './support';
 import { COMPILERS, type Toolchain } from '../support/toolchains';
+import { finish, startText } from './support';
 
 const folder = temporaryFolder();
 
@@ -42,7 +42,7 @@ test.each(['x86-64', 'arm64'] as const)("the constants are those of %s's headers
     'errno fcntl poll sched signal time unistd sys/epoll sys/eventfd sys/mman sys/prctl sys/resource sys/signalfd sys/syscall sys/time sys/wait linux/futex';
   // glibc hides these, or gives its own values.
   const hidden = /^(SIGRT|SIG_(DFL|IGN)|SA_(RESTORER|EXPOSE)|SS_AUTODISARM|O_LARGEFILE|ARCH_|(MIN)?SIGSTKSZ)/;
-  const assertions = [...linux.constants(architecture)]
+  const assertions = [...kernelOn(linux, architecture).constants]
     .filter(([name]) => !hidden.test(name))
     .map(([name, value]) => `_Static_assert((unsigned)(${name}) == (unsigned)${value}, "${name}");`);
   const source = ['#define _GNU_SOURCE', ...headers.split(' ').map((name) => `#include <${name}.h>`), ...assertions];

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
+import { openProgram } from '../../core/architectures/parts';
 import { linux } from '../../core/kernels/linux';
-import { openProgram, type ProgramOptions } from '../../core/kernels/linux/program';
+import type { ProgramOptions } from '../../core/kernels/linux/program';
 import { InputError } from '../../core/support/diagnostic';
 import { memoryFiles } from '../support/memory-files';
 import { tinyElf } from './tiny-elf';

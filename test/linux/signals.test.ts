@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { ARCHITECTURES } from '../../core/architectures';
 import { checkScenario } from '../../core/check';
 import { linux } from '../../core/kernels/linux';
-import { ARCHITECTURES } from '../../core/support/architecture';
 import { filesWith, loadText } from '../support/scenario';
 import { runAssembly, scenarioText } from './assembly';
 import { startText } from './support';

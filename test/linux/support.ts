@@ -1,4 +1,4 @@
-import { openProgram } from '../../core/kernels/linux/program';
+import { openProgram } from '../../core/architectures/parts';
 import { bareProgram } from '../../core/scenario/bare-program';
 import { Run } from '../../core/schedule/run';
 import { itemsOf } from '../../core/support/log';

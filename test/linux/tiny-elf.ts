@@ -1,5 +1,5 @@
+import { openProgram } from '../../core/architectures/parts';
 import { Struct } from '../../core/kernels/linux/abi/struct';
-import { openProgram } from '../../core/kernels/linux/program';
 import { bareProgram } from '../../core/scenario/bare-program';
 import { Run } from '../../core/schedule/run';
 import type { Architecture } from '../../core/support/architecture';

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { ARCHITECTURES } from '../../core/support/architecture';
+import { ARCHITECTURES } from '../../core/architectures';
 import { check } from '../core/check/support';
 import { checkExample, examplePath } from './support';
 

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { ARCHITECTURES } from '../../core/architectures';
 import { callStack } from '../../core/inspect/call-stack';
-import { ARCHITECTURES } from '../../core/support/architecture';
 import { connect } from '../debugger/fixtures';
 import { startText } from '../linux/support';
 import { examplePath } from './support';

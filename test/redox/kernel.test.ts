@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { ARCHITECTURES } from '../../core/architectures';
 import { CALL_NAMES, ERRNO, SIGCTL } from '../../core/kernels/redox/abi';
 import { MAX_HELD_SIGNALS } from '../../core/kernels/redox/limits';
-import { ARCHITECTURES } from '../../core/support/architecture';
 import { itemsOf } from '../../core/support/log';
 import { clonePlain } from '../../core/support/plain-data';
 import { startText } from '../linux/support';

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { describe, expect, test, vi } from 'vitest';
-import { ARCHITECTURES } from '../../core/support/architecture';
+import { ARCHITECTURES } from '../../core/architectures';
 import { PACKAGE_ROOT } from '../../host/node-files';
 import { startText } from '../linux/support';
 import { scenarioText, verdictOf } from './support';

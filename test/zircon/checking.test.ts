@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { ARCHITECTURES } from '../../core/architectures';
 import { checkFile, runFile } from '../../core/check';
 import { loadScenario } from '../../core/scenario/load';
-import { ARCHITECTURES } from '../../core/support/architecture';
 import { PACKAGE_ROOT } from '../../host/node-files';
 import { filesWith, memoryFiles, SCENARIO_PATH } from '../support/scenario';
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { ARCHITECTURES } from '../../core/support/architecture';
+import { ARCHITECTURES } from '../../core/architectures';
 import { atEntry, connect, example } from '../debugger/fixtures';
 
 const SYSCALL = ['syscall_dispatch', '---- syscall ----', 'zx_vdso', 'zx_port_wait', 'main'];

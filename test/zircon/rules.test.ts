@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { ARCHITECTURES } from '../../core/architectures';
 import { StartupHandle, TIME_INFINITE } from '../../core/kernels/zircon/abi';
 import { MAX_HANDLES, MAX_PACKETS_A_PORT } from '../../core/kernels/zircon/limits';
-import { ARCHITECTURES } from '../../core/support/architecture';
 import { A, B, C, Driver, SCRATCH } from './driver';
 
 const { PROCESS, PORT, VCPU } = StartupHandle;

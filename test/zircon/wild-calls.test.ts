@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { ARCHITECTURES } from '../../core/architectures';
 import { SYSTEM_CALLS, TIME_INFINITE } from '../../core/kernels/zircon/abi';
-import { ARCHITECTURES } from '../../core/support/architecture';
 import { Hasher } from '../../core/support/hasher';
 import { clonePlain, hashPlain } from '../../core/support/plain-data';
 import { A, B, C, Driver, SCRATCH, SCRATCH_SIZE } from './driver';

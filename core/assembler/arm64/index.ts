@@ -1,7 +1,9 @@
+import { arm64 } from '../../cpu/arm64';
 import type { Form } from '../../cpu/arm64/form';
 import { baseForms, vectorForms } from '../../cpu/arm64/table';
 import { quote } from '../source/operands';
 import { type AssemblerTarget, AssemblyError, type EncodingContext } from '../target';
+import { arm64Dialect } from './dialect';
 import { Matcher } from './matcher';
 import { explain, Mismatch } from './mismatch';
 import { split } from './pieces';
@@ -51,7 +53,8 @@ function padding(length: number): Uint8Array {
 }
 
 export const arm64Target: AssemblerTarget = {
-  architecture: 'arm64',
+  instructionSet: arm64,
+  dialect: arm64Dialect,
   encode,
   padding,
   mnemonics: () => [...new Set(TABLE.flatMap((half) => [...byMnemonic(half).keys()]))],

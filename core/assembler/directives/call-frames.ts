@@ -1,8 +1,7 @@
-import { unwindRowAt, type CfaProgram } from '../../image/dwarf/cfa-program';
+import { type CfaProgram, unwindRowAt } from '../../image/dwarf/cfa-program';
 import type { UnwindTable } from '../../image/image';
 import { lazy } from '../../image/lazy';
 import { RangeIndex } from '../../image/range-index';
-import type { Architecture } from '../../support/architecture';
 import { leb128, littleEndian } from '../bytes';
 import { addressOf, type BlockOffset } from '../sections';
 import { expectFields, fieldError, type OperandField } from '../source/operands';
@@ -10,56 +9,10 @@ import type { Site } from '../source/statement';
 import { AssemblyError } from '../target';
 import type { Workspace } from '../workspace';
 import { bare, type Directive, type Directives } from './directive';
-
-const Op = {
-  Advance4: 0x04,
-  Restore: 0x06,
-  Undefined: 0x07,
-  SameValue: 0x08,
-  Register: 0x09,
-  RememberState: 0x0a,
-  RestoreState: 0x0b,
-  DefineCfa: 0x0c,
-  DefineCfaRegister: 0x0d,
-  DefineCfaOffset: 0x0e,
-  OffsetSigned: 0x11,
-  DefineCfaOffsetSigned: 0x13,
-  ValueOffsetSigned: 0x15,
-} as const;
+import { FrameOp } from './frame-operations';
 
 /** As GNU `as` has them, so that `.cfi_escape` means the same. */
 const DATA_ALIGNMENT = -8;
-const CONVENTIONS = {
-  arm64: { codeAlignment: 4, returnColumn: 30, cfaOffset: 0, initial: [Op.DefineCfa, 31, 0] },
-  'x86-64': { codeAlignment: 1, returnColumn: 16, cfaOffset: 8, initial: [Op.DefineCfa, 7, 8, Op.OffsetSigned, 16, 1] },
-};
-
-const numbered = (prefix: string, count: number, first: number): [string, number][] =>
-  Array.from({ length: count }, (_, index) => [`${prefix}${index}`, first + index]);
-const DWARF_NUMBERS: Record<Architecture, ReadonlyMap<string, number>> = {
-  arm64: new Map([
-    ...['x', 'w'].flatMap((bank) => numbered(bank, 31, 0)),
-    ...['b', 'h', 's', 'd', 'q'].flatMap((bank) => numbered(bank, 32, 64)),
-    ...Object.entries({ ip0: 16, ip1: 17, fp: 29, lr: 30, sp: 31, wsp: 31 }),
-  ]),
-  'x86-64': new Map([
-    ...Object.entries({
-      rax: 0,
-      rdx: 1,
-      rcx: 2,
-      rbx: 3,
-      rsi: 4,
-      rdi: 5,
-      rbp: 6,
-      rsp: 7,
-      rip: 16,
-      rflags: 49,
-      eflags: 49,
-    }),
-    ...numbered('r', 16, 0).slice(8),
-    ...numbered('xmm', 16, 17),
-  ]),
-};
 
 interface Routine {
   readonly site: Site;
@@ -98,30 +51,32 @@ export class CallFrames {
       cfi_startproc: (site) => this.start(site),
       cfi_endproc: bare(() => this.end()),
       cfi_def_cfa: step('REGISTER, OFFSET', ([register, offset], routine) => [
-        ...[Op.DefineCfaRegister, ...unsigned(register)],
+        ...[FrameOp.DefineCfaRegister, ...unsigned(register)],
         ...setCfaOffset(routine, offset),
       ]),
-      cfi_def_cfa_register: step('REGISTER', ([register]) => [Op.DefineCfaRegister, ...unsigned(register)]),
+      cfi_def_cfa_register: step('REGISTER', ([register]) => [FrameOp.DefineCfaRegister, ...unsigned(register)]),
       cfi_def_cfa_offset: step('OFFSET', ([offset], routine) => setCfaOffset(routine, offset)),
       cfi_adjust_cfa_offset: step('OFFSET', ([change], routine) => setCfaOffset(routine, routine.cfaOffset + change)),
-      cfi_offset: step('REGISTER, OFFSET', ([register, offset]) => saved(Op.OffsetSigned, register, offset)),
-      cfi_val_offset: step('REGISTER, OFFSET', ([register, offset]) => saved(Op.ValueOffsetSigned, register, offset)),
-      cfi_rel_offset: step('REGISTER, OFFSET', ([register, offset], { cfaOffset }) =>
-        saved(Op.OffsetSigned, register, offset - cfaOffset),
+      cfi_offset: step('REGISTER, OFFSET', ([register, offset]) => saved(FrameOp.OffsetSigned, register, offset)),
+      cfi_val_offset: step('REGISTER, OFFSET', ([register, offset]) =>
+        saved(FrameOp.ValueOffsetSigned, register, offset),
       ),
-      cfi_register: step('REGISTER, REGISTER', (registers) => [Op.Register, ...registers.flatMap(unsigned)]),
-      cfi_restore: onEach(Op.Restore),
-      cfi_undefined: onEach(Op.Undefined),
-      cfi_same_value: onEach(Op.SameValue),
+      cfi_rel_offset: step('REGISTER, OFFSET', ([register, offset], { cfaOffset }) =>
+        saved(FrameOp.OffsetSigned, register, offset - cfaOffset),
+      ),
+      cfi_register: step('REGISTER, REGISTER', (registers) => [FrameOp.Register, ...registers.flatMap(unsigned)]),
+      cfi_restore: onEach(FrameOp.Restore),
+      cfi_undefined: onEach(FrameOp.Undefined),
+      cfi_same_value: onEach(FrameOp.SameValue),
       cfi_remember_state: step('', (_, routine) => {
         routine.rememberedOffsets.push(routine.cfaOffset);
-        return [Op.RememberState];
+        return [FrameOp.RememberState];
       }),
       cfi_restore_state: step('', (_, routine) => {
         const offset = routine.rememberedOffsets.pop();
         if (offset === undefined) throw new AssemblyError('This has no `.cfi_remember_state` before it');
         routine.cfaOffset = offset;
-        return [Op.RestoreState];
+        return [FrameOp.RestoreState];
       }),
       cfi_escape: step('BYTE[, …]', (bytes) => bytes),
       cfi_return_column: (site) => {
@@ -158,7 +113,7 @@ export class CallFrames {
 
   private start(site: Site): void {
     if (this.open) throw new AssemblyError('The routine before this has no `.cfi_endproc`');
-    const { initial, cfaOffset, returnColumn } = CONVENTIONS[this.workspace.architecture];
+    const { initial, cfaOffset, returnColumn } = this.workspace.dialect.callFrames;
     this.open = {
       ...(site.operands === 'simple' ? { initial: [], cfaOffset: 0 } : { initial, cfaOffset }),
       site,
@@ -181,9 +136,9 @@ export class CallFrames {
   }
 
   private register(site: Site, field: OperandField): number {
-    const { architecture, registerAliases } = this.workspace;
+    const { dialect, registerAliases } = this.workspace;
     const name = registerAliases.get(field.text) ?? field.text.replace(/^%/, '').toLowerCase();
-    const known = DWARF_NUMBERS[architecture].get(name);
+    const known = dialect.callFrames.dwarfNumbers.get(name);
     if (known !== undefined) return known;
     const numeric = /^[\d(]/.test(field.text) || this.workspace.isDefined(field.text, site);
     const number = numeric ? Number(this.workspace.constant(site, field)) : -1;
@@ -192,12 +147,12 @@ export class CallFrames {
   }
 
   private program({ start, initial, steps, returnColumn, signalFrame }: Routine): CfaProgram {
-    const { codeAlignment } = CONVENTIONS[this.workspace.architecture];
+    const { codeAlignment } = this.workspace.dialect.callFrames;
     let location = addressOf(start);
     const instructions = steps.flatMap(({ place, bytes }) => {
       const advance = Math.max(0, Math.floor((addressOf(place) - location) / codeAlignment));
       location += advance * codeAlignment;
-      return advance > 0 ? [Op.Advance4, ...littleEndian(BigInt(advance), 4), ...bytes] : bytes;
+      return advance > 0 ? [FrameOp.Advance4, ...littleEndian(BigInt(advance), 4), ...bytes] : bytes;
     });
     return {
       start: addressOf(start),
@@ -226,5 +181,7 @@ function saved(op: number, register: number, offset: number): number[] {
 
 function setCfaOffset(routine: Routine, offset: number): number[] {
   routine.cfaOffset = offset;
-  return offset < 0 ? [Op.DefineCfaOffsetSigned, ...factored(offset)] : [Op.DefineCfaOffset, ...unsigned(offset)];
+  return offset < 0
+    ? [FrameOp.DefineCfaOffsetSigned, ...factored(offset)]
+    : [FrameOp.DefineCfaOffset, ...unsigned(offset)];
 }

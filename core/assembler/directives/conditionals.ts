@@ -93,7 +93,7 @@ export class Conditionals {
   }
 
   private sameText(site: Site): boolean {
-    const { text } = new ArgumentReader(site, this.workspace.architecture).rest();
+    const { text } = new ArgumentReader(site, this.workspace.dialect.wordCharacters).rest();
     const comma = text.indexOf(',');
     if (comma < 0) throw new AssemblyError(`An operand is missing: write \`${site.name} TEXT, TEXT\``);
     return text.slice(0, comma) === text.slice(comma + 1);

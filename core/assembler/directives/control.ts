@@ -7,7 +7,7 @@ import { Scanner } from '../source/scanner';
 import { writtenStatement, type Site, type AssemblyStatement } from '../source/statement';
 import { AssemblyError } from '../target';
 import type { Workspace } from '../workspace';
-import { bare, type Directive, type Directives } from './directive';
+import { bare, refuse, type Directives } from './directive';
 
 /** They name the source or the processor, or shape a listing or an object file, and change no byte. */
 const WITHOUT_EFFECT =
@@ -16,7 +16,7 @@ const WITHOUT_EFFECT =
 
 /** Files, messages and modes. */
 export function controlDirectives(workspace: Workspace, input: Input): Directives {
-  const { request, problems, output, architecture } = workspace;
+  const { request, problems, output, dialect } = workspace;
   const { reader = new SourceReader(request.files) } = request;
   const sources = new Map<string, AssemblyStatement[]>();
   const binaries = new Map<string, Uint8Array>();
@@ -46,27 +46,8 @@ export function controlDirectives(workspace: Workspace, input: Input): Directive
     return text ? stringText(text) : `\`${site.name}\` was reached`;
   };
 
-  const refuse =
-    (reason: string): Directive =>
-    () => {
-      throw new AssemblyError(reason);
-    };
-
-  const x86: Directives = {
-    intel_syntax: (site) => {
-      workspace.syntax = 'intel';
-      if (site.operands !== 'noprefix') throw new AssemblyError('Only `.intel_syntax noprefix` is supported');
-    },
-    att_syntax: (site) => {
-      workspace.syntax = 'att';
-      if (!/^(?:prefix)?$/.test(site.operands)) throw new AssemblyError('AT&T syntax needs its `%` prefixes', 0);
-    },
-    code64: bare(() => undefined),
-    'code16 code16gcc code32': refuse('Only 64-bit code is supported'),
-  };
-
   return {
-    ...(architecture === 'x86-64' && x86),
+    ...dialect.otherDirectives(workspace),
     [WITHOUT_EFFECT]: () => undefined,
     'list nolist eject noaltmacro endfunc': bare(() => undefined),
     altmacro: refuse('The alternate macro syntax is not supported: use `\\name` and `\\@`'),

@@ -1,16 +1,16 @@
 import { leb128, littleEndian } from '../bytes';
 import { numberOf, signed } from '../evaluator';
 import { alignForInstruction } from '../instructions';
-import { fieldError, splitFields, stringBytes, type OperandField } from '../source/operands';
+import { fieldError, type OperandField, splitFields, stringBytes } from '../source/operands';
 import type { Site } from '../source/statement';
 import type { SymbolValue } from '../symbols';
 import type { Workspace } from '../workspace';
 import type { Directive, Directives } from './directive';
-import { DOUBLE, EXTENDED, floatBytes, HALF, SINGLE, type FloatFormat } from './floats';
+import { DOUBLE, EXTENDED, floatBytes, type FloatFormat, SINGLE } from './floats';
 
 /** Integers, floating-point numbers and strings. */
 export function dataDirectives(workspace: Workspace): Directives {
-  const { output, evaluator, problems, architecture } = workspace;
+  const { output, evaluator, problems, dialect } = workspace;
 
   const each =
     (emit: (site: Site, field: OperandField) => void): Directive =>
@@ -80,12 +80,8 @@ export function dataDirectives(workspace: Workspace): Directives {
       emitBytes(site, bytes);
     });
 
-  const specific: Directives =
-    architecture === 'arm64'
-      ? { word: integers(4), 'xword dword': integers(8), inst: integers(4, 'instruction'), float16: floats(HALF) }
-      : { 'word value': integers(2), slong: integers(4), hfloat: floats(HALF), tfloat: floats(EXTENDED) };
   return {
-    ...specific,
+    ...dialect.dataDirectives({ integers, floats }),
     'byte dc.b': integers(1),
     'short hword 2byte dc dc.w': integers(2),
     'int long 4byte dc.l': integers(4),

@@ -1,5 +1,6 @@
 import { expectFields } from '../source/operands';
 import type { Site } from '../source/statement';
+import { AssemblyError } from '../target';
 
 /** Carries out one directive. Throws an `AssemblyError`. */
 export type Directive = (site: Site) => void;
@@ -12,5 +13,11 @@ export function bare(act: Directive): Directive {
   return (site) => {
     act(site);
     expectFields(site, '');
+  };
+}
+
+export function refuse(reason: string): Directive {
+  return () => {
+    throw new AssemblyError(reason);
   };
 }

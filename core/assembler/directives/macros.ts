@@ -75,7 +75,7 @@ export class Macros {
 
   private define(site: Site): void {
     const { body, end } = this.input.takeBody(['.macro'], '.endm');
-    const reader = new ArgumentReader(site, this.workspace.architecture);
+    const reader = new ArgumentReader(site, this.workspace.dialect.wordCharacters);
     const name = reader.take(NAME);
     if (!name) throw new AssemblyError('A macro needs a name: write `.macro NAME PARAMETER, …`');
     const earlier = this.byName.get(name.text.toLowerCase());
@@ -95,7 +95,7 @@ export class Macros {
   }
 
   private bindArguments(site: Site, { name, parameters }: Macro): Map<string, Argument> {
-    const reader = new ArgumentReader(site, this.workspace.architecture);
+    const reader = new ArgumentReader(site, this.workspace.dialect.wordCharacters);
     const values = new Map<string, Argument>();
     const inOrder = parameters.values();
     let named = false;
@@ -136,7 +136,7 @@ export class Macros {
 
   private iterate(site: Site, list: (reader: ArgumentReader) => Argument[]): void {
     const { body } = this.input.takeBody(REPEATS, '.endr');
-    const reader = new ArgumentReader(site, this.workspace.architecture);
+    const reader = new ArgumentReader(site, this.workspace.dialect.wordCharacters);
     const name = reader.take(NAME);
     if (!name) throw fieldError(trimmedField(site.operands), `Write \`${site.name} NAME, VALUES\``);
     reader.skipSeparator();

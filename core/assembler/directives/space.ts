@@ -5,9 +5,7 @@ import { addressOf, type BlockOffset } from '../sections';
 import { expectFields, fieldError, type OperandField } from '../source/operands';
 import type { Site } from '../source/statement';
 import type { Workspace } from '../workspace';
-import { bare, type Directive, type Directives } from './directive';
-
-const X86_NOP = 0x90n;
+import type { Directive, Directives } from './directive';
 
 type Filler = (size: number) => Uint8Array;
 
@@ -42,7 +40,7 @@ export function moveTo(workspace: Workspace, site: Site, field: OperandField, fi
 
 /** Gaps and alignment. */
 export function spaceDirectives(workspace: Workspace): Directives {
-  const { output, evaluator, architecture, target } = workspace;
+  const { output, evaluator, dialect, target } = workspace;
 
   const optional = (site: Site, field: OperandField | undefined): bigint | undefined =>
     field?.text ? workspace.constant(site, field) : undefined;
@@ -78,7 +76,7 @@ export function spaceDirectives(workspace: Workspace): Directives {
       // To GNU `as`, a comma with nothing after it is a fill of 0, and two commas leave the fill out.
       const value = optional(site, fillField) ?? (fillField && !mostField ? 0n : undefined);
       const most = Number(optional(site, mostField) ?? 0n);
-      const asksForNops = value === undefined || (architecture === 'x86-64' && width === 1 && value === X86_NOP);
+      const asksForNops = value === undefined || (width === 1 && value === dialect.nopByte);
       const nops = asksForNops && output.current.section.executable;
       if (alignment === 1) return;
       const fill = nops ? (size: number) => target.padding(size) : filler(value, width);
@@ -101,13 +99,12 @@ export function spaceDirectives(workspace: Workspace): Directives {
       const [offset, value] = expectFields(site, 'OFFSET[, FILL]');
       moveTo(workspace, site, offset, filler(optional(site, value)));
     },
-    align: align(architecture === 'arm64'),
+    align: align(dialect.alignsByPower),
     balign: align(false),
     balignw: align(false, 2),
     balignl: align(false, 4),
     p2align: align(true),
     p2alignw: align(true, 2),
     p2alignl: align(true, 4),
-    ...(architecture === 'arm64' && { 'ltorg pool': bare(() => workspace.pools.flush()) }),
   };
 }

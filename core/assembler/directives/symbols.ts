@@ -7,7 +7,6 @@ import type { Directive, Directives } from './directive';
 import { checkedAlignment, moveTo } from './space';
 
 const MAX_REGISTER_ALIASES = 1000;
-const INTEL_REGISTER = /^(?:[re]?(?:[a-d]x|[sd]i|[sb]p)|[a-d][lh]|(?:[sd]i|[sb]p)l|r(?:[89]|1[0-5])[dwb]?|xmm\d\d?)$/i;
 
 export function aliasRegister(workspace: Workspace, name: string, register: string): void {
   const aliases = new Map(workspace.registerAliases);
@@ -15,7 +14,7 @@ export function aliasRegister(workspace: Workspace, name: string, register: stri
     throw new AssemblyError(`More than ${MAX_REGISTER_ALIASES} names stand for registers`);
   }
   // `.req` also defines the name in each letter case.
-  const names = workspace.architecture === 'arm64' ? [name, name.toLowerCase(), name.toUpperCase()] : [name];
+  const names = workspace.dialect.assignableRegisters ? [name] : [name, name.toLowerCase(), name.toUpperCase()];
   for (const each of names) aliases.set(each, aliases.get(register) ?? register.toLowerCase().replace('%', ''));
   workspace.registerAliases = aliases;
 }
@@ -35,8 +34,8 @@ export function assign(
 ): void {
   const name = symbolName(target);
   if (name === '.') return moveTo(workspace, site, source);
-  if (workspace.architecture === 'x86-64') {
-    const register = site.syntax === 'intel' ? INTEL_REGISTER : /^%[a-z\d]+$/i;
+  const register = workspace.dialect.assignableRegisters?.[site.syntax];
+  if (register) {
     if (register.test(source.text) || workspace.registerAliases.has(source.text)) {
       return aliasRegister(workspace, name, source.text);
     }

@@ -1,16 +1,10 @@
-import type { Architecture } from '../../support/architecture';
+import type { CommentStarts } from '../dialect';
 import { endOfQuote } from './operands';
 
 /* Where the comments, quotes and statements of a line end, as GNU as has it. The editor goes by this too. */
 
 /** A `quote` is a string or a character constant, and a `separator` is the `;` between two statements. */
 export type LinePart = 'code' | 'quote' | 'separator' | 'line-comment' | 'block-comment';
-
-/** What starts a comment that runs to the end of the line: anywhere, and only where a statement could start. */
-const COMMENT_STARTS: Record<Architecture, { readonly anywhere: string; readonly leading: string }> = {
-  arm64: { anywhere: '//', leading: '#' },
-  'x86-64': { anywhere: '#', leading: '/' },
-};
 
 const NOTABLE = /["'#/;]/g;
 const LABELS = /^\s*(?:[\w.$]+:\s*)*$/;
@@ -25,10 +19,9 @@ export function isOnlyLabels(text: string): boolean {
 export function divideLine(
   text: string,
   startsInComment: boolean,
-  architecture: Architecture,
+  { anywhere, leading }: CommentStarts,
   visit: (part: LinePart, from: number, to: number) => void,
 ): boolean {
-  const { anywhere, leading } = COMMENT_STARTS[architecture];
   let visited = 0;
   let statement = '';
   const take = (part: LinePart, from: number, to: number): void => {

@@ -1,10 +1,10 @@
-import type { Architecture } from '../../support/architecture';
 import type { Span } from '../../support/diagnostic';
 import { UNDECODED } from '../../support/text';
 import type { SourceUnit } from '../assembly';
+import type { CommentStarts, Dialect } from '../dialect';
 import type { Allowance } from '../limits';
 import type { Problems } from '../problems';
-import { describePastedCharacter, preprocessorAdvice } from './dialects';
+import { describePastedCharacter, preprocessorAdvice } from './advice';
 import { divideLine, isOnlyLabels, type LinePart } from './line-parts';
 import type { AssemblyStatement } from './statement';
 
@@ -14,7 +14,7 @@ const ODD_CHARACTERS = /[^ -~\p{L}\p{M}\p{N}]/gu;
 /** Cuts source text into statements. Comments and odd spaces become blanks, so that columns stay true. */
 export class Scanner {
   private readonly statements: AssemblyStatement[] = [];
-  private readonly architecture: Architecture;
+  private readonly comments: CommentStarts;
   private readonly problems: Problems;
   private readonly allowance: Allowance;
   private line: number;
@@ -26,9 +26,9 @@ export class Scanner {
 
   constructor(
     private readonly unit: SourceUnit,
-    { architecture, problems, statements }: { architecture: Architecture; problems: Problems; statements: Allowance },
+    { dialect, problems, statements }: { dialect: Dialect; problems: Problems; statements: Allowance },
   ) {
-    this.architecture = architecture;
+    this.comments = dialect.comments;
     this.problems = problems;
     this.allowance = statements;
     this.line = unit.firstLine;
@@ -44,7 +44,7 @@ export class Scanner {
   }
 
   private scanLine(text: string): void {
-    const inComment = divideLine(text, this.openComment !== undefined, this.architecture, (part, from, to) =>
+    const inComment = divideLine(text, this.openComment !== undefined, this.comments, (part, from, to) =>
       this.takePart(part, text.slice(from, to), from),
     );
     if (!inComment) this.openComment = undefined;

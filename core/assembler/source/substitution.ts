@@ -1,8 +1,7 @@
-import type { Architecture } from '../../support/architecture';
 import type { Allowance } from '../limits';
 import { AssemblyError } from '../target';
 import { endOfQuote, NAME_PATTERN, type OperandField } from './operands';
-import type { Edit, Origin, Site, AssemblyStatement } from './statement';
+import type { AssemblyStatement, Edit, Origin, Site } from './statement';
 
 export interface Argument {
   readonly text: string;
@@ -10,12 +9,6 @@ export interface Argument {
 }
 
 const PARAMETER = new RegExp(`\\\\(?:(${NAME_PATTERN}|@)|\\(([^()]*)\\))`, 'g');
-
-/** GNU `as` keeps a space, which then ends a macro argument, only between two of these. */
-const WORD_CHARACTERS: Record<Architecture, RegExp> = {
-  arm64: /[\w.$\u0080-\uffff]/,
-  'x86-64': /[-\w.$*%([{}\u0080-\uffff]/,
-};
 
 /** A copy of a body with each `\name` replaced. */
 export function substitute(
@@ -65,11 +58,11 @@ export class ArgumentReader {
 
   constructor(
     private readonly site: Site,
-    architecture: Architecture,
+    wordCharacters: RegExp,
     public at = 0,
   ) {
     this.text = site.operands;
-    this.word = WORD_CHARACTERS[architecture];
+    this.word = wordCharacters;
   }
 
   get done(): boolean {

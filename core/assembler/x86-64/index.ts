@@ -1,9 +1,11 @@
-import { fieldError, quote, splitFields, trimmedField, type OperandField } from '../source/operands';
-import { AssemblyError, type AssemblerTarget, type EncodingContext } from '../target';
+import { x86_64 } from '../../cpu/x86-64';
+import { fieldError, type OperandField, quote, splitFields, trimmedField } from '../source/operands';
+import { type AssemblerTarget, AssemblyError, type EncodingContext } from '../target';
 import { readAttOperand } from './att-operands';
-import { X86Encoder, SEGMENT_PREFIXES, type Prefixes } from './encoder';
+import { x86_64Dialect } from './dialect';
+import { type Prefixes, SEGMENT_PREFIXES, X86Encoder } from './encoder';
 import { readIntelOperand } from './intel-operands';
-import { findMatches, UnsizedError, type Match } from './matcher';
+import { findMatches, type Match, UnsizedError } from './matcher';
 import type { ParsedOperand } from './operand';
 import { padding } from './padding';
 import { spellingsOf } from './spellings';
@@ -117,7 +119,8 @@ function encodeBest([best, long]: Match[], prefixes: Prefixes, context: Encoding
 }
 
 export const x86_64Target: AssemblerTarget = {
-  architecture: 'x86-64',
+  instructionSet: x86_64,
+  dialect: x86_64Dialect,
   encode,
   mayGrow: (mnemonic) => mnemonic[0] === 'j',
   padding,

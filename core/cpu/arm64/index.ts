@@ -40,17 +40,23 @@ function afterExclusiveLoads(code: Uint8Array): number[] {
 
 export const arm64: InstructionSet = {
   architecture: 'arm64',
+  title: 'ARM64',
   slotCount: SLOT_COUNT,
   flagsSlot: NZCV_SLOT,
   ignoresTopByte: true,
+  minInstructionLength: INSTRUCTION_LENGTH,
   maxInstructionLength: INSTRUCTION_LENGTH,
+  callLengths: [INSTRUCTION_LENGTH],
   convention: {
     stackPointer: SP_SLOT,
     framePointer: FRAME_POINTER_SLOT,
     linkRegister: LINK_SLOT,
     arguments: [0, 1, 2, 3, 4, 5, 6, 7].map(xSlot),
     result: xSlot(0),
+    calleeSaved: [19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 72, 73, 74, 75, 76, 77, 78, 79],
+    hasExtendedFloat: false,
     threadPointer: TPIDR_SLOT,
+    threadLocals: { side: 'above', controlBlockSize: 16 },
     redZone: 0,
     systemCall: {
       number: xSlot(8),

@@ -9,15 +9,21 @@ import { FLAGS, FS_BASE, R10, R8, R9, RAX, RBP, RCX, RDI, RDX, RSI, RSP, SLOT_CO
 
 export const x86_64: InstructionSet = {
   architecture: 'x86-64',
+  title: 'x86-64',
   slotCount: SLOT_COUNT,
   flagsSlot: FLAGS,
+  minInstructionLength: 1,
   maxInstructionLength: MAX_INSTRUCTION_LENGTH,
+  callLengths: [5, 2, 3, 6, 7, 4, 8],
   convention: {
     stackPointer: RSP,
     framePointer: RBP,
     arguments: [RDI, RSI, RDX, RCX, R8, R9],
     result: RAX,
+    calleeSaved: [3, 6, 12, 13, 14, 15],
+    hasExtendedFloat: true,
     threadPointer: FS_BASE,
+    threadLocals: { side: 'below' },
     redZone: 128,
     systemCall: { number: RAX, arguments: [RDI, RSI, RDX, R10, R8, R9], result: RAX, instructionLength: 2 },
   },

@@ -1,4 +1,5 @@
-import type { Address, Architecture } from '../../support/architecture';
+import type { InstructionSet } from '../../cpu/instruction-set';
+import type { Address } from '../../support/architecture';
 import { InputError } from '../../support/diagnostic';
 import { ByteReader, stringAt } from '../byte-reader';
 
@@ -27,7 +28,7 @@ export interface ProgramHeader {
 }
 
 export interface ElfHeader {
-  readonly architecture: Architecture;
+  readonly machine: ElfMachine;
   /** `shared` covers libraries and position-independent executables, which may be loaded anywhere. */
   readonly type: 'executable' | 'shared';
   readonly entry: Address;
@@ -36,10 +37,16 @@ export interface ElfHeader {
   readonly sectionTable: { readonly offset: number; readonly count: number; readonly namesIndex: number };
 }
 
-const ARCHITECTURES = new Map<number, Architecture>([
-  [62, 'x86-64'],
-  [183, 'arm64'],
-]);
+/** One architecture's numbers in ELF files. */
+export interface ElfMachine {
+  readonly instructionSet: InstructionSet;
+  /** `e_machine`. */
+  readonly number: number;
+  /** The bytes of `.plt` before its first stub. */
+  readonly stubHeaderSize: number;
+  /** The relocations that have a stub: `JUMP_SLOT` and `IRELATIVE`. */
+  readonly stubRelocations: readonly number[];
+}
 
 // prettier-ignore
 const FOREIGN_MACHINES = new Map([
@@ -47,16 +54,15 @@ const FOREIGN_MACHINES = new Map([
   [40, 'ARM'], [43, 'SPARC'], [50, 'Itanium'], [243, 'RISC-V'], [247, 'BPF'], [258, 'LoongArch'],
 ]);
 
-const REBUILD = 'Build it for 64-bit ARM64 or x86-64 Linux';
 const COPY_AGAIN = 'Copy or build it again';
 
 /** Files that are mistaken for Linux programs, by their first bytes. */
-const OTHER_FORMATS: readonly (readonly [RegExp, string])[] = [
+const otherFormats = (rebuild: string): [RegExp, string][] => [
   [
     /^([\xce\xcf]\xfa\xed\xfe|\xfe\xed\xfa[\xce\xcf]|\xca\xfe\xba[\xbe\xbf])/,
-    `is a Mach-O (macOS) file, not a Linux ELF executable. ${REBUILD}, with a cross compiler or in a Linux container`,
+    `is a Mach-O (macOS) file, not a Linux ELF executable. ${rebuild}, with a cross compiler or in a Linux container`,
   ],
-  [/^MZ/, `is a PE (Windows) file, not a Linux ELF executable. ${REBUILD}, with a cross compiler or in WSL`],
+  [/^MZ/, `is a PE (Windows) file, not a Linux ELF executable. ${rebuild}, with a cross compiler or in WSL`],
   [/^#!/, 'is a script, not an ELF executable. Name its interpreter as the program, or the executable that it starts'],
   [/^!<(arch|thin)>/, 'is a static library, not an executable. Link it into a program'],
   [/^$/, `is empty. ${COPY_AGAIN}`],
@@ -75,9 +81,9 @@ export function requireLength(path: string, bytes: Uint8Array, length: number, p
   refuse(path, `is truncated: it has ${bytes.length} bytes, but ${part} would end at byte ${length}. ${COPY_AGAIN}`);
 }
 
-/** Throws an `InputError` for anything but a 64-bit little-endian program or library for one of our processors. */
-export function readHeader(path: string, bytes: Uint8Array): ElfHeader {
-  const architecture = identify(path, bytes);
+/** Throws an `InputError` for anything but a 64-bit little-endian program or library for one of these machines. */
+export function readHeader(path: string, bytes: Uint8Array, machines: readonly ElfMachine[]): ElfHeader {
+  const machine = identify(path, bytes, machines);
   const reader = new ByteReader(bytes, 16);
   const type = reader.u16();
   if (type === 1) refuse(path, 'is a relocatable object file, not an executable. Link it: compile it without -c');
@@ -99,26 +105,27 @@ export function readHeader(path: string, bytes: Uint8Array): ElfHeader {
   reader.offset = programHeaderOffset;
   const programHeaders = Array.from({ length: count }, () => readProgramHeader(reader));
   const kind = type === 2 ? 'executable' : 'shared';
-  return { architecture, type: kind, entry, programHeaderOffset, programHeaders, sectionTable };
+  return { machine, type: kind, entry, programHeaderOffset, programHeaders, sectionTable };
 }
 
-function identify(path: string, bytes: Uint8Array): Architecture {
+function identify(path: string, bytes: Uint8Array, machines: readonly ElfMachine[]): ElfMachine {
+  const rebuild = `Build it for 64-bit ${machines.map(({ instructionSet }) => instructionSet.title).join(' or ')} Linux`;
   const magic = String.fromCharCode(...bytes.subarray(0, 8));
   if (!magic.startsWith('\x7fELF')) {
-    const known = OTHER_FORMATS.find(([pattern]) => pattern.test(magic));
+    const known = otherFormats(rebuild).find(([pattern]) => pattern.test(magic));
     refuse(path, known?.[1] ?? 'is not an ELF executable. Name the compiled and linked Linux program');
   }
   requireLength(path, bytes, 20, 'its ELF identification');
   const [wordSize, byteOrder] = bytes.subarray(4, 6);
-  const machine = new DataView(bytes.buffer, bytes.byteOffset).getUint16(18, byteOrder !== 2);
-  const architecture = ARCHITECTURES.get(machine);
-  const name = architecture ?? FOREIGN_MACHINES.get(machine) ?? `ELF machine ${machine}`;
-  if (wordSize === 1) refuse(path, `is a 32-bit program (${name}), which Sigstep cannot run. ${REBUILD}`);
-  if (!architecture) refuse(path, `is built for ${name}, which Sigstep cannot run. ${REBUILD}`);
+  const number = new DataView(bytes.buffer, bytes.byteOffset).getUint16(18, byteOrder !== 2);
+  const machine = machines.find((each) => each.number === number);
+  const name = machine?.instructionSet.architecture ?? FOREIGN_MACHINES.get(number) ?? `ELF machine ${number}`;
+  if (wordSize === 1) refuse(path, `is a 32-bit program (${name}), which Sigstep cannot run. ${rebuild}`);
+  if (!machine) refuse(path, `is built for ${name}, which Sigstep cannot run. ${rebuild}`);
   if (byteOrder === 2) refuse(path, 'is big-endian, which Sigstep cannot run. Build it little-endian');
   if (wordSize !== 2 || byteOrder !== 1) refuseDamaged(path, 'its word size or byte order is unknown');
   requireLength(path, bytes, HEADER_SIZE, 'its ELF header');
-  return architecture;
+  return machine;
 }
 
 function readProgramHeader(reader: ByteReader): ProgramHeader {

@@ -9,8 +9,15 @@ import type { Image } from '../image';
 import { lazy } from '../lazy';
 import { createSymbolTable } from '../symbol-table';
 import { type DynamicLinking, readDynamicLinking } from './dynamic';
-import { type ElfHeader, type ProgramHeader, readHeader, readInterpreter, SegmentType } from './header';
-import { NO_BYTES, readSections, type ElfSection } from './sections';
+import {
+  type ElfHeader,
+  type ElfMachine,
+  type ProgramHeader,
+  readHeader,
+  readInterpreter,
+  SegmentType,
+} from './header';
+import { type ElfSection, NO_BYTES, readSections } from './sections';
 import { bytesFrom, type ElfSegment, readSegment, readSegments } from './segments';
 import { readStubs } from './stubs';
 import { readSymbols } from './symbols';
@@ -20,6 +27,7 @@ export type { ElfSegment } from './segments';
 
 /** An image, with what a Linux loader needs to know. */
 export interface ElfImage extends Image, DynamicLinking {
+  readonly machine: ElfMachine;
   /** The whole file. */
   readonly bytes: Uint8Array;
   readonly type: ElfHeader['type'];
@@ -45,9 +53,9 @@ export function isElfImage(image: Image): image is ElfImage {
  * Throws an `InputError` if the file cannot be loaded. Symbols, lines and the rest are read when first asked for, and
  * are simply absent where they are damaged.
  */
-export function readElf(path: string, bytes: Uint8Array): ElfImage {
-  const header = readHeader(path, bytes);
-  const { architecture, type, entry, programHeaders, programHeaderOffset } = header;
+export function parseElf(path: string, bytes: Uint8Array, machines: readonly ElfMachine[]): ElfImage {
+  const header = readHeader(path, bytes, machines);
+  const { machine, type, entry, programHeaders, programHeaderOffset } = header;
   const segments = readSegments(path, bytes, header);
   const ofType = (wanted: number): ProgramHeader | undefined => programHeaders.find((one) => one.type === wanted);
   const tls = ofType(SegmentType.ThreadLocal);
@@ -59,7 +67,8 @@ export function readElf(path: string, bytes: Uint8Array): ElfImage {
   const debug = new DebugInfo(dwarf);
   return {
     path,
-    architecture,
+    architecture: machine.instructionSet.architecture,
+    machine,
     bytes,
     type,
     entry,
@@ -71,7 +80,7 @@ export function readElf(path: string, bytes: Uint8Array): ElfImage {
     executableStack: ((ofType(SegmentType.Stack)?.flags ?? 0) & 1) !== 0,
     ...readDynamicLinking(header, segments),
     symbols: createSymbolTable(
-      () => [...readSymbols(sections()), ...readStubs(sections(), architecture)],
+      () => [...readSymbols(sections()), ...readStubs(sections(), machine)],
       () => sections().filter(({ mapped }) => mapped),
     ),
     lines: new DwarfLineTable(debug),

@@ -1,27 +1,21 @@
-import type { Architecture } from '../../support/architecture';
 import { ByteReader, stringAt, unlessDamaged } from '../byte-reader';
 import type { ImageSymbol } from '../image';
-import { NO_BYTES, type ElfSection } from './sections';
+import type { ElfMachine } from './header';
+import { type ElfSection, NO_BYTES } from './sections';
 import { SYMBOL_SIZE } from './symbols';
 
 const STUB_SIZE = 16;
 const RELOCATION_SIZE = 24;
 const MAX_STUBS = 50_000;
 
-/** The code before the first stub, and the relocations that have one: `JUMP_SLOT` and `IRELATIVE`. */
-const TABLES: Record<Architecture, { headerSize: number; types: readonly number[] }> = {
-  arm64: { headerSize: 32, types: [1026, 1032] },
-  'x86-64': { headerSize: 16, types: [7, 37] },
-};
-
 /** Names such as `puts@plt` for the stubs through which a file calls libraries. They have no symbols of their own. */
-export function readStubs(sections: readonly ElfSection[], architecture: Architecture): ImageSymbol[] {
+export function readStubs(sections: readonly ElfSection[], machine: ElfMachine): ImageSymbol[] {
   const named = (wanted: string): ElfSection | undefined => sections.find(({ name }) => name === wanted);
   const [relocations, headless] = [named('.rela.plt'), named('.plt.sec')];
   const table = headless ?? named('.plt');
   const symbols = relocations && sections.at(relocations.link);
   if (!relocations || !table || !symbols) return [];
-  const { headerSize, types } = TABLES[architecture];
+  const { stubHeaderSize: headerSize, stubRelocations: types } = machine;
   const first = table.address + (headless ? 0 : headerSize);
   const strings = sections.at(symbols.link)?.bytes() ?? NO_BYTES;
 

@@ -1,14 +1,10 @@
+import { descriptorFor } from '../../architectures';
 import type { InstructionSet } from '../../cpu/instruction-set';
 import type { LiftedInstruction } from '../../cpu/micro-ops';
 import { numberIn } from '../../static-analysis/known-values';
-import type { Architecture } from '../../support/architecture';
 import type { AbstractState } from './abstract-state';
 
-/** `exit`, `exit_group` and `rt_sigreturn`. */
-const FINAL_SYSTEM_CALLS: Record<Architecture, readonly bigint[]> = {
-  arm64: [93n, 94n, 139n],
-  'x86-64': [60n, 231n, 15n],
-};
+const FINAL_SYSTEM_CALLS = ['exit', 'exit_group', 'rt_sigreturn'];
 
 /** Whether the instruction, run in this state, is a system call that does not come back. */
 export function isFinalSystemCall(
@@ -17,5 +13,6 @@ export function isFinalSystemCall(
   state: AbstractState,
 ): boolean {
   const number = instruction.flow.kind === 'trap' ? numberIn(state.get(convention.systemCall.number)) : undefined;
-  return number !== undefined && FINAL_SYSTEM_CALLS[architecture].includes(number);
+  const numbers = descriptorFor(architecture).kernels.linux?.callNumbers;
+  return number !== undefined && FINAL_SYSTEM_CALLS.some((name) => numbers?.get(name) === Number(number));
 }

@@ -1,3 +1,4 @@
+import { descriptorFor } from '../../architectures';
 import type { InstructionSet } from '../../cpu/instruction-set';
 import { isElfImage } from '../../image/elf';
 import type { UnwindRow } from '../../image/image';
@@ -68,8 +69,11 @@ export class Unwinder {
 
   private *candidates(unwinding: Unwinding, row?: UnwindRow): Generator<RoutineActivation | undefined> {
     if (unwinding.activation.interrupted && !this.code.at(unwinding.site)) yield callerAtEntry(unwinding);
-    if (row && unwinding.activation.interrupted && this.instructionSet.architecture === 'arm64') {
-      // LLVM's rules for ARM64 may hold only between a prologue and an epilogue, and give a wrong but likely caller.
+    if (
+      row &&
+      unwinding.activation.interrupted &&
+      descriptorFor(this.instructionSet.architecture).hasSynchronousUnwindRules
+    ) {
       yield 'offset' in row.cfa && row.cfa.offset === 0 ? runFromEntry(unwinding) : undefined;
       yield* runForward(unwinding, EPILOGUE);
     }

@@ -1,3 +1,4 @@
+import { instructionSetOf } from '../../architectures';
 import { DOUBLE, type Exact, EXTENDED, type FloatContext, Format, HALF, round, SINGLE, unpack } from '../../cpu/float';
 import { exactInteger, leadingExponent, quotient } from '../../cpu/float/exact';
 import type { Architecture } from '../../support/architecture';
@@ -16,7 +17,9 @@ interface Decimal {
 }
 
 export function floatFormat(size: number, extended: boolean, architecture: Architecture): Format | undefined {
-  return size === 16 && extended && architecture === 'x86-64' ? EXTENDED : BY_SIZE.get(size);
+  return size === 16 && extended && instructionSetOf(architecture).convention.hasExtendedFloat
+    ? EXTENDED
+    : BY_SIZE.get(size);
 }
 
 /** The fewest digits that give these bits back. */

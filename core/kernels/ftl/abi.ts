@@ -1,10 +1,8 @@
-import type { Architecture } from '../../support/architecture';
-import { LAST_SIGNAL, Signal, posixSignalNames } from '../common/posix-signals';
+import { LAST_SIGNAL, posixSignalNames, Signal } from '../common/posix-signals';
 import { setOf } from '../common/signal-set';
 import type { SignalNames } from '../kernel';
 import { SA, SIG, SS } from '../linux/abi/constants';
 import { ERRNO } from '../linux/abi/errno';
-import { SYSTEM_CALL_NUMBERS } from '../linux/abi/system-call-numbers';
 
 /* FTL OS has Linux's numbers and structures, and implements some of them. */
 export { ERRNO, SA, SIG, SS };
@@ -29,15 +27,4 @@ export const SIGNAL_NAMES: SignalNames = {
 
 export function isSignal(number: number): boolean {
   return number >= 1 && number <= LAST_SIGNAL;
-}
-
-const callNames = new Map<Architecture, ReadonlyMap<bigint, string>>();
-
-/** Linux's name for the call, whether or not the model has it. */
-export function callName(architecture: Architecture, number: bigint): string | undefined {
-  if (!callNames.has(architecture)) {
-    const names = Array.from(SYSTEM_CALL_NUMBERS[architecture], ([name, each]) => [BigInt(each), name] as const);
-    callNames.set(architecture, new Map(names));
-  }
-  return callNames.get(architecture)!.get(number);
 }

@@ -3,10 +3,11 @@ import { hex, toAddress } from '../../support/architecture';
 import { isCatchable } from '../common/posix-signals';
 import type { Thread } from '../kernel-host';
 import { Struct } from '../linux/abi/struct';
-import { ERRNO, PID, SA, SIG, SS, UNBLOCKABLE, callName, isSignal } from './abi';
+import { callName } from '../linux/abi/system-call-numbers';
+import { ERRNO, isSignal, PID, SA, SIG, SS, UNBLOCKABLE } from './abi';
 import { popContext } from './handlers';
 import { sendToProcess, sendToThread } from './send';
-import { type System, actionOf, blockOf, liveThreads } from './state';
+import { actionOf, blockOf, liveThreads, type System } from './state';
 
 /** A longer `write` comes back short. */
 export const MAX_WRITE = 1 << 20;
@@ -150,10 +151,10 @@ export const CALLS: ReadonlyMap<string, Call> = new Map<string, Call>([
 ]);
 
 export function makeCall(system: System, thread: Thread): void {
-  const { architecture, convention } = system.host.instructionSet;
+  const { convention } = system.host.instructionSet;
   const { registers } = thread;
   const number = registers.get(convention.systemCall.number);
-  const name = callName(architecture, number);
+  const name = callName(system.port.callNumbers, Number(number));
   const call = CALLS.get(name ?? '');
   const args = convention.systemCall.arguments.map((slot) => registers.get(slot));
   let result: number | undefined = -ERRNO.ENOSYS;

@@ -5,18 +5,19 @@ import type { Activity, Kernel, KernelView, SignalRequest, Timer } from '../kern
 import type { KernelHost, Thread } from '../kernel-host';
 import { SIG } from './abi';
 import { exitThread, makeCall } from './calls';
+import type { FtlPort } from './context';
 import { beginHandleSignal, raiseFault, stepHandleSignal } from './handle-signal';
 import { sendToProcess, sendToThread, threadsOpenTo } from './send';
 import {
-  type FtlState,
-  type System,
   actionOf,
   blockOf,
+  type FtlState,
   hasUnblockedSignal,
   initialState,
   liveThreads,
   newThreadBlock,
   pendingFor,
+  type System,
 } from './state';
 import { VARIABLES } from './variables';
 import { FtlView } from './view';
@@ -32,7 +33,10 @@ export class FtlKernel implements Kernel, System {
   state: FtlState = initialState();
   readonly view: KernelView = new FtlView(this);
 
-  constructor(readonly host: KernelHost) {}
+  constructor(
+    readonly host: KernelHost,
+    readonly port: FtlPort,
+  ) {}
 
   adopt(thread: Thread): void {
     this.state.threads[thread.id - 1] = newThreadBlock();

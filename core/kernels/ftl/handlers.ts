@@ -4,9 +4,9 @@ import { hex, toAddress } from '../../support/architecture';
 import { Signal } from '../common/posix-signals';
 import { setOf } from '../common/signal-set';
 import type { Thread } from '../kernel-host';
-import { SA, SIGNAL_NAMES, UNBLOCKABLE, isSignal } from './abi';
-import { CONTEXT_FORMATS, decodeHeader, encodeContext, restoreRegisters } from './context';
-import { type Action, type System, blockOf } from './state';
+import { isSignal, SA, SIGNAL_NAMES, UNBLOCKABLE } from './abi';
+import { decodeHeader, encodeContext, restoreRegisters } from './context';
+import { type Action, blockOf, type System } from './state';
 
 export function abort({ host }: System, thread: Thread, signal: number, detail: string): void {
   host.endProcess(thread.process, { kind: 'killed', signal, detail });
@@ -14,10 +14,10 @@ export function abort({ host }: System, thread: Thread, signal: number, detail: 
 
 /** Pushes the thread's context on the chain, and points it at the handler. Aborts if the stack has no room. */
 export function pushContext(system: System, thread: Thread, signal: number, action: Action): void {
-  const { architecture, convention } = system.host.instructionSet;
+  const { convention } = system.host.instructionSet;
   const { registers, process } = thread;
   const block = blockOf(system, thread);
-  const format = CONTEXT_FORMATS[architecture];
+  const format = system.port;
 
   // The design starts from the signal stack's top every time, with no test for a handler that is on it already.
   const stack = action.flags & SA.ONSTACK ? block.signalStack : undefined;
@@ -26,7 +26,7 @@ export function pushContext(system: System, thread: Thread, signal: number, acti
   const { restorer } = action;
   const header = { previous: block.context, mask: block.mask, pc: registers.get(PC_SLOT), signal, restorer };
   try {
-    process.space.write(toAddress(address), encodeContext(architecture, header, registers));
+    process.space.write(toAddress(address), encodeContext(system.port, header, registers));
     if (convention.linkRegister === undefined) process.space.writeUint(toAddress(address - 8n), 8, restorer);
   } catch (error) {
     if (!(error instanceof MemoryFault)) throw error;
@@ -50,20 +50,19 @@ export function pushContext(system: System, thread: Thread, signal: number, acti
 /** Restores the context that the kernel's pointer leads to, wherever the stack pointer is. Aborts if it is bad. */
 export function popContext(system: System, thread: Thread): void {
   const { host } = system;
-  const { architecture } = host.instructionSet;
   const block = blockOf(system, thread);
   const refuse = (why: string): void =>
     abort(system, thread, Signal.SIGSEGV, `rt_sigreturn found that the context at ${hex(block.context)} ${why}`);
 
   let bytes: Uint8Array;
   try {
-    bytes = thread.process.space.read(toAddress(block.context), CONTEXT_FORMATS[architecture].size);
+    bytes = thread.process.space.read(toAddress(block.context), system.port.size);
   } catch (error) {
     if (!(error instanceof MemoryFault)) throw error;
     return refuse('cannot be read');
   }
   const { previous, mask, signal } = decodeHeader(bytes);
-  const restoration = restoreRegisters(architecture, bytes, thread.registers);
+  const restoration = restoreRegisters(system.port, bytes, thread.registers);
   if (restoration === 'invalid') return refuse('sets a reserved bit of MXCSR');
   if (restoration === 'unimplemented') host.unsupported('rt_sigreturn to a context with TF or AC set');
 

@@ -1,7 +1,8 @@
-import { type SignalSet, membersOf, setOf } from '../common/signal-set';
+import { membersOf, setOf, type SignalSet } from '../common/signal-set';
 import type { KernelHost, Thread } from '../kernel-host';
 import { SIG } from './abi';
-import { type PendingSet, emptyPendingSet, presentIn } from './pending';
+import type { FtlPort } from './context';
+import { emptyPendingSet, type PendingSet, presentIn } from './pending';
 
 export interface Action {
   readonly handler: bigint;
@@ -44,6 +45,7 @@ export interface FtlState {
 
 export interface System {
   readonly host: KernelHost;
+  readonly port: FtlPort;
   readonly state: FtlState;
 }
 

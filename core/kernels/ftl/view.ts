@@ -8,7 +8,7 @@ import type { KernelView } from '../kernel';
 import type { Thread } from '../kernel-host';
 import { FIRST_REAL_TIME, isSignal, SA, SIG, SIGNAL_NAMES } from './abi';
 import { ACTION_FLAGS, tidOf } from './calls';
-import { CONTEXT_FORMATS, CONTEXT_OFFSETS, type ContextHeader, decodeHeader, restoreRegisters } from './context';
+import { CONTEXT_OFFSETS, type ContextHeader, decodeHeader, restoreRegisters } from './context';
 import { pointerText } from './handlers';
 import type { PendingSet } from './pending';
 import { follow, NO_NODE, type RealTimeQueue, signalsIn } from './real-time-queue';
@@ -100,15 +100,15 @@ export class FtlView implements KernelView {
   }
 
   signalFrame(thread: Thread, pc: Address, sp: Address): ReturnType<KernelView['signalFrame']> {
-    const { architecture } = this.system.host.instructionSet;
-    const { size, restorerSize } = CONTEXT_FORMATS[architecture];
+    const { port } = this.system;
+    const { size, restorerSize } = port;
     const link = this.chain(thread).find(
       ({ address, restorer }) => address === sp && pc >= restorer && pc < toAddress(restorer) + restorerSize,
     );
     if (!link) return undefined;
     const bytes = thread.process.space.peek(link.address, size);
     const registers = thread.registers.clone();
-    if (bytes.length < size || restoreRegisters(architecture, bytes, registers) === 'invalid') return undefined;
+    if (bytes.length < size || restoreRegisters(port, bytes, registers) === 'invalid') return undefined;
     return { signal: isSignal(link.signal) ? link.signal : undefined, registers };
   }
 

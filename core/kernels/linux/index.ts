@@ -1,4 +1,3 @@
-import { lazy } from '../../image/lazy';
 import { posixSignalNames } from '../common/posix-signals';
 import type { KernelModel, Program, SignalNames } from '../kernel';
 import { GLIBC_SIGRTMIN, MUSL_SIGRTMIN, namedConstants } from './abi/constants';
@@ -7,7 +6,6 @@ import { usesMusl } from './program';
 
 const GLIBC_NAMES = posixSignalNames(GLIBC_SIGRTMIN);
 const MUSL_NAMES = posixSignalNames(MUSL_SIGRTMIN);
-const CONSTANTS = { arm64: lazy(() => namedConstants('arm64')), 'x86-64': lazy(() => namedConstants('x86-64')) };
 const namesByProgram = new WeakMap<Program, SignalNames>();
 
 function signalNames(program?: Program): SignalNames {
@@ -23,6 +21,6 @@ export const linux: KernelModel = {
   signalsInUserMode: false,
   runsPrograms: true,
   signalNames,
-  constants: (architecture) => CONSTANTS[architecture](),
-  boot: (host) => new LinuxKernel(host, signalNames),
+  on: ({ linux: port }) =>
+    port && { constants: namedConstants(port), boot: (host) => new LinuxKernel(host, port, signalNames) },
 };

@@ -1,5 +1,5 @@
 import type { Mapping } from '../../memory/address-space';
-import type { Address, Architecture } from '../../support/architecture';
+import type { Address } from '../../support/architecture';
 
 /* Where things go in a process: close to where Linux puts them with address randomization off. */
 
@@ -10,7 +10,6 @@ export const POSITION_INDEPENDENT_BASE: Address = 0x5555_5540_0000;
 export const DEFAULT_HEAP: Address = 0x5555_0000_0000;
 export const MAPPINGS_TOP: Address = 0x7fff_f7ff_f000;
 export const STACK_TOP: Address = 0x7fff_ffff_f000;
-export const USER_TOP: Readonly<Record<Architecture, Address>> = { 'x86-64': STACK_TOP, arm64: 2 ** 48 };
 
 /**
  * Starts the name of a shared mapping of a file that is open for reading alone. Nothing can change its pages, so they

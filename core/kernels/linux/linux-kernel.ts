@@ -11,6 +11,7 @@ import { changeSharedSignals, touchThread } from './effects';
 import { GuestFileSystem } from './files/file-system';
 import { loadExecutable } from './loading/load';
 import { mapTrampoline } from './loading/trampoline';
+import type { LinuxPort } from './port';
 import { addFirstProcess, addTask } from './processes/create';
 import { exitThread } from './processes/exit';
 import { isAwake } from './processes/sleep';
@@ -29,15 +30,14 @@ import { LinuxView } from './view';
 export class LinuxKernel implements Kernel, System {
   state: LinuxState = initialState();
   fileSystem = new GuestFileSystem();
-  readonly architecture;
   readonly view: KernelView;
   private program: Program | undefined;
 
   constructor(
     readonly host: KernelHost,
+    readonly port: LinuxPort,
     signalNames: (program?: Program) => SignalNames,
   ) {
-    this.architecture = host.instructionSet.architecture;
     this.view = new LinuxView(this, () => signalNames(this.program));
   }
 

@@ -1,6 +1,5 @@
 import { basename } from 'pathe';
-import { type ElfImage, isElfImage, readElf } from '../../image/elf';
-import type { Architecture } from '../../support/architecture';
+import { type ElfImage, isElfImage } from '../../image/elf';
 import { InputError } from '../../support/diagnostic';
 import type { Files } from '../../support/files';
 import type { Program } from '../kernel';
@@ -8,8 +7,9 @@ import { GuestFileSystem, PROGRAM_FOLDER } from './files/file-system';
 import { Sysroot } from './files/sysroot';
 import { MAPPINGS_TOP, POSITION_INDEPENDENT_BASE } from './layout';
 import { MAX_ARGUMENT_BYTES, MAX_IMAGE_SPAN } from './limits';
-import { type Invocation, cString, stackBytes } from './loading/initial-stack';
-import { MACHINE_NAMES, extentOf } from './loading/load';
+import { cString, type Invocation, stackBytes } from './loading/initial-stack';
+import { extentOf } from './loading/load';
+import type { LinuxPort } from './port';
 
 export interface ProgramOptions {
   /** Not counting the program's own name. */
@@ -19,21 +19,19 @@ export interface ProgramOptions {
   readonly sysroot?: string;
 }
 
-const CROSS_PACKAGES: Record<Architecture, string> = { arm64: 'libc6-arm64-cross', 'x86-64': 'libc6-amd64-cross' };
 /** glibc loads this one by itself, to unwind a thread that is cancelled. */
 const UNWINDER = 'libgcc_s.so.1';
 
-/** Reads an executable and finds what it needs. Throws an `InputError` that names the cause and the cure. */
-export function openProgram(files: Files, path: string, options: ProgramOptions = {}): Program {
-  const image = readElf(path, files.read(path));
+/** Finds what an executable needs. Throws an `InputError` that names the cause and the cure. */
+export function linkProgram(files: Files, image: ElfImage, port: LinuxPort, options: ProgramOptions): Program {
   requireLoadable(image);
   if (options.sysroot !== undefined && files.list(options.sysroot).length === 0) {
     throw new InputError(
       `The sysroot ${options.sysroot} is not a folder, or is empty. Name the folder that holds lib/.`,
     );
   }
-  const sysroot = options.sysroot ?? defaultSysroot(files, image);
-  const { libraries, extraFolders } = findLibraries(files, image, sysroot);
+  const sysroot = options.sysroot ?? defaultSysroot(files, image, port);
+  const { libraries, extraFolders } = findLibraries(files, image, port, sysroot);
   const environment = [...(options.environment ?? [])];
   if (extraFolders.length > 0 && !environment.some((entry) => entry.startsWith('LD_LIBRARY_PATH='))) {
     environment.push(`LD_LIBRARY_PATH=${extraFolders.join(':')}`);
@@ -42,7 +40,7 @@ export function openProgram(files: Files, path: string, options: ProgramOptions 
   const invocation = invocationOf(program);
   if (stackBytes(invocation.arguments) + stackBytes(invocation.environment) > MAX_ARGUMENT_BYTES) {
     throw new InputError(
-      `The arguments of ${path} take more than ${MAX_ARGUMENT_BYTES >> 20} MiB, which is the limit.`,
+      `The arguments of ${image.path} take more than ${MAX_ARGUMENT_BYTES >> 20} MiB, which is the limit.`,
     );
   }
   return program;
@@ -56,7 +54,7 @@ export function invocationOf({ image, arguments: rest, environment }: Program): 
 export function fileSystemOf(files: Files, program: Pick<Program, 'image' | 'sysroot' | 'libraries'>): GuestFileSystem {
   const { image, libraries } = program;
   if (!isElfImage(image)) throw new TypeError('A Linux program is an ELF image');
-  const sysroot = new Sysroot(files, program.sysroot, image.architecture, libraries.filter(isElfImage));
+  const sysroot = new Sysroot(files, program.sysroot, image.machine, libraries.filter(isElfImage));
   return new GuestFileSystem({ image, sysroot });
 }
 
@@ -94,16 +92,17 @@ function requireLoadable(image: ElfImage): void {
 }
 
 /** This machine's own libraries if its C library is for the program's architecture, or else Debian's cross root. */
-function defaultSysroot(files: Files, image: ElfImage): string {
-  const crossRoot = `/usr/${MACHINE_NAMES[image.architecture]}-linux-gnu`;
-  const { interpreter, architecture } = image;
-  if (interpreter !== undefined && new Sysroot(files, '/', architecture).library(interpreter)) return '/';
+function defaultSysroot(files: Files, image: ElfImage, port: LinuxPort): string {
+  const crossRoot = `/usr/${port.machineName}-linux-gnu`;
+  const { interpreter, machine } = image;
+  if (interpreter !== undefined && new Sysroot(files, '/', machine).library(interpreter)) return '/';
   return files.list(`${crossRoot}/lib`).some((name) => name.startsWith('ld-')) ? crossRoot : '/';
 }
 
 function findLibraries(
   files: Files,
   image: ElfImage,
+  port: LinuxPort,
   sysroot: string,
 ): { libraries: ElfImage[]; extraFolders: string[] } {
   const { interpreter, architecture, path } = image;
@@ -112,13 +111,13 @@ function findLibraries(
   const missing = (what: string, user: string): InputError =>
     new InputError(
       `${user} needs ${what}, and there is none for ${architecture} under the sysroot ${sysroot}. ` +
-        `Set the sysroot to a folder that has it${what.includes('ld-linux') ? ` (Debian's ${CROSS_PACKAGES[architecture]} installs one)` : ''}, or link the program with -static.`,
+        `Set the sysroot to a folder that has it${what.includes('ld-linux') ? ` (Debian's ${port.crossPackage} installs one)` : ''}, or link the program with -static.`,
     );
   const loader = fileSystem.image(interpreter);
   if (!loader || loader === image) throw missing(`the loader ${interpreter}`, path);
   requireLoadable(loader);
 
-  const triplet = `${MACHINE_NAMES[architecture]}-linux-gnu`;
+  const triplet = `${port.machineName}-linux-gnu`;
   const standard = [`/lib/${triplet}`, `/usr/lib/${triplet}`, '/lib', '/usr/lib'];
   // The loader would find these by its cache, which the guest cannot read.
   const cached = ['/lib64', '/usr/lib64', `/usr/local/lib/${triplet}`, '/usr/local/lib'];

@@ -1,15 +1,15 @@
 import type { Registers } from '../../cpu/registers';
 import type { AddressSpace } from '../../memory/address-space';
-import type { Architecture } from '../../support/architecture';
 import type { KernelEvent, KernelHost, Thread } from '../kernel-host';
 import type { GuestFileSystem } from './files/file-system';
+import type { LinuxPort } from './port';
 import type { LinuxState, Task, TaskGroup } from './state';
 
 /** What every part of the kernel works on. */
 export interface System {
   state: LinuxState;
   readonly host: KernelHost;
-  readonly architecture: Architecture;
+  readonly port: LinuxPort;
   /** Fixed once the program is loaded. */
   fileSystem: GuestFileSystem;
 }

@@ -17,8 +17,6 @@ import { type System, processOf, taskOf } from './system';
 import { timerName } from './time/timers';
 
 const ENDED: Inspection[] = [{ name: 'state', value: 'ended' }];
-/** A restorer sets the call's number and makes the call, within this many bytes. */
-const RESTORER_SIZES = { arm64: 8, 'x86-64': 9 } as const;
 
 function seconds(nanoseconds: bigint): string {
   return `${Number(nanoseconds) / 1e9} s`;
@@ -170,7 +168,7 @@ export class LinuxView implements KernelView {
 
   signalFrame(thread: Thread, pc: Address, sp: Address): ReturnType<KernelView['signalFrame']> {
     const task = taskOf(this.system, thread);
-    const size = RESTORER_SIZES[this.system.architecture];
+    const size = this.system.port.restorerSize;
     const handler = task?.handlers.findLast(
       ({ returnStack, restorer }) => returnStack === sp && pc >= restorer && pc < restorer + size,
     );

@@ -1,8 +1,5 @@
-import { xSlot } from '../../cpu/arm64/slots';
 import type { Trap } from '../../cpu/processor';
 import { PC_SLOT } from '../../cpu/registers';
-import { readRflags } from '../../cpu/x86-64/context';
-import { RAX, RDX } from '../../cpu/x86-64/slots';
 import { type Address, hex } from '../../support/architecture';
 import { FAULT_SIGNALS, Signal } from '../common/posix-signals';
 import { membersOf } from '../common/signal-set';
@@ -10,9 +7,6 @@ import { INHIBIT_BIT } from './abi';
 import { ControlRegions } from './control-regions';
 import { endProcess } from './processes';
 import type { Context, System } from './state';
-
-/** `old_reg_a` and `old_reg_b`. */
-const SCRATCH_SLOTS = { arm64: [xSlot(0), xSlot(1)], 'x86-64': [RAX, RDX] } as const;
 
 /** The kernel has switched to a context that has a signal incoming. Which signal to run is the trampoline's choice. */
 export function deliver(system: System, context: Context): void {
@@ -63,21 +57,21 @@ export function deliverException(system: System, context: Context, signal: numbe
   }
   enterUserHandler(system, context, regions, handler);
   const thread = host.thread(context.id);
-  const [a, b] = SCRATCH_SLOTS[host.instructionSet.architecture];
+  const [a, b] = system.port.scratchSlots;
   thread.registers.set(a, BigInt(signal));
   thread.registers.set(b, address);
   host.record('delivered', thread, signal, 'to excp_handler, with the inhibit bit set');
 }
 
-function enterUserHandler({ host }: System, context: Context, regions: ControlRegions, handler: Address): void {
-  const { architecture, convention } = host.instructionSet;
+function enterUserHandler({ host, port }: System, context: Context, regions: ControlRegions, handler: Address): void {
+  const { convention } = host.instructionSet;
   const { registers } = host.thread(context.id);
-  const [a, b] = SCRATCH_SLOTS[architecture];
+  const [a, b] = port.scratchSlots;
   regions.setField('OLD_IP', registers.get(PC_SLOT));
   regions.setField('OLD_SP', registers.get(convention.stackPointer));
   regions.setField('OLD_REG_A', registers.get(a));
   regions.setField('OLD_REG_B', registers.get(b));
-  regions.setField('OLD_FLAGS', architecture === 'x86-64' ? readRflags(registers) : 0n);
+  regions.setField('OLD_FLAGS', port.savedFlags(registers));
   regions.setField('LOCAL_CTL', regions.field('LOCAL_CTL') | INHIBIT_BIT);
   registers.pc = handler;
 }

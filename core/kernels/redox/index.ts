@@ -11,6 +11,5 @@ export const redox: KernelModel = {
   runsPrograms: false,
   finalCalls: ['SYS_exit', 'SYS_terminate'],
   signalNames: () => SIGNAL_NAMES,
-  constants: () => CONSTANTS,
-  boot: (host) => new RedoxKernel(host),
+  on: ({ redox: port }) => port && { constants: CONSTANTS, boot: (host) => new RedoxKernel(host, port) },
 };

@@ -8,7 +8,7 @@ import { ControlRegions } from './control-regions';
 import { deliver, deliverException, raiseException, retryDelivery } from './delivery';
 import { addContext, endContext } from './processes';
 import { announce, drainBacklog, stepSender } from './sending';
-import { contextOf, processOf, type RedoxState, type System } from './state';
+import { contextOf, processOf, type RedoxPort, type RedoxState, type System } from './state';
 import { RedoxView } from './view';
 
 /** The machine's way in. Each entry that can free the senders' mutex ends by letting the backlog have it. */
@@ -16,7 +16,10 @@ export class RedoxKernel implements Kernel, System {
   state: RedoxState = { contexts: [], processes: [], backlog: [] };
   readonly view: RedoxView = new RedoxView(this);
 
-  constructor(readonly host: KernelHost) {}
+  constructor(
+    readonly host: KernelHost,
+    readonly port: RedoxPort,
+  ) {}
 
   adopt(thread: Thread): void {
     addContext(this, thread);

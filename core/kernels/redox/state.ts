@@ -1,3 +1,4 @@
+import type { Registers } from '../../cpu/registers';
 import type { Address } from '../../support/architecture';
 import type { SignalSet } from '../common/signal-set';
 import type { KernelHost } from '../kernel-host';
@@ -76,6 +77,7 @@ export interface RedoxState {
 
 export interface System {
   readonly host: KernelHost;
+  readonly port: RedoxPort;
   readonly state: RedoxState;
 }
 
@@ -89,4 +91,11 @@ export function contextsIn({ state }: System, process: number): Context[] {
 
 export function processOf({ state }: System, id: number): ProcessState {
   return state.processes[id - 1];
+}
+
+export interface RedoxPort {
+  /** The slots of `old_reg_a` and `old_reg_b`. */
+  readonly scratchSlots: readonly [number, number];
+  /** `old_flags`. */
+  savedFlags(registers: Registers): bigint;
 }

@@ -3,11 +3,11 @@ import { hex } from '../../support/architecture';
 import type { Thread } from '../kernel-host';
 import { Call, type JsysDefinition, type Outcome } from './call';
 import { Channel } from './channels';
-import { ERRORS, type ErrorName, Jsys, type JsysName, LAST_JSYS } from './constants';
+import { type ErrorName, ERRORS, Jsys, type JsysName, LAST_JSYS } from './constants';
 import { FORK_CALLS } from './fork-calls';
 import { channelOfFault, raise } from './interrupts';
-import { TRAITS, instructionAt, skipInstruction } from './processor';
-import { type Tops20System, forkOf } from './state';
+import { instructionAt, skipInstruction } from './processor';
+import { forkOf, type Tops20System } from './state';
 import { TERMINAL_CALLS } from './terminal-calls';
 
 const DEFINITIONS: Readonly<Record<JsysName, JsysDefinition>> = { ...FORK_CALLS, ...TERMINAL_CALLS };
@@ -71,7 +71,7 @@ function fail(call: Call, jsys: JsysName | undefined, error: ErrorName): void {
   const { monitor, thread, fork } = call;
   const { instructionSet } = monitor.host;
   const next = instructionAt(instructionSet, thread, thread.registers.pc);
-  const offset = TRAITS[instructionSet.architecture].erjmpOffset(next);
+  const offset = monitor.port.erjmpOffset(next);
   const skips = jsys !== undefined && DEFINITIONS[jsys].skips;
   if (offset === undefined && !skips) return illegalInstruction(monitor, thread, error, jsys);
   fork.lastError = error;

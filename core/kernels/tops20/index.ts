@@ -11,6 +11,5 @@ export const tops20: KernelModel = {
   signalsInUserMode: true,
   runsPrograms: false,
   signalNames: () => CHANNEL_NAMES,
-  constants: () => CONSTANTS,
-  boot: (host) => new Tops20Monitor(host),
+  on: ({ tops20: port }) => port && { constants: CONSTANTS, boot: (host) => new Tops20Monitor(host, port) },
 };

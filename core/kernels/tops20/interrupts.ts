@@ -3,10 +3,9 @@ import { fromLittleEndian } from '../../image/byte-reader';
 import { MemoryFault } from '../../memory/address-space';
 import { type Address, hex, toAddress } from '../../support/architecture';
 import type { Thread } from '../kernel-host';
-import { Channel, LEVEL_COUNT, channelsIn, isPanic, maskOf, signalOf } from './channels';
+import { Channel, channelsIn, isPanic, LEVEL_COUNT, maskOf, signalOf } from './channels';
 import { CHNTAB_LEVEL_SHIFT, PC_USR_BIT } from './constants';
-import { TRAITS } from './processor';
-import { type Fork, type Tops20System, forkOf } from './state';
+import { type Fork, forkOf, type Tops20System } from './state';
 
 /* The software interrupt (PSI) system: requesting an interrupt, taking it, and dismissing it. */
 
@@ -104,7 +103,7 @@ export function takeInterrupt(monitor: Tops20System, thread: Thread, { channel, 
   const { host } = monitor;
   const { registers, process } = thread;
   const fork = forkOf(monitor, thread);
-  const traits = TRAITS[host.instructionSet.architecture];
+  const traits = monitor.port;
   const suspended = fork.context;
   const pc = registers.get(PC_SLOT);
   const flags = traits.readFlags(registers) | (suspended ? 0n : PC_USR);
@@ -134,7 +133,7 @@ export function dismissInterrupt(monitor: Tops20System, thread: Thread): void {
   const { host } = monitor;
   const { registers, process } = thread;
   const fork = forkOf(monitor, thread);
-  const traits = TRAITS[host.instructionSet.architecture];
+  const traits = monitor.port;
   const { level, channel, block, pc: storedPc, suspended } = fork.breaks.at(-1)!;
   const word = (index: number): bigint => process.space.readUint(block + WORD * index, WORD);
   const [flags, pc] = [word(0), word(1)];

@@ -6,8 +6,8 @@ import { Channel, maskOf } from './channels';
 import { awaitedBy, continueJsys, enterJsys, illegalInstruction } from './dispatch';
 import { endFork } from './fork-calls';
 import { channelOfFault, initiate, nextInterrupt, obstacleTo, raise, takeInterrupt, vectorOf } from './interrupts';
-import { skipInstruction } from './processor';
-import { type Tops20System, type MonitorState, forkOf } from './state';
+import { skipInstruction, type Tops20Port } from './processor';
+import { forkOf, type MonitorState, type Tops20System } from './state';
 import { MonitorView } from './view';
 
 const TRAP_CHANNELS: Partial<Record<Trap['kind'], number>> = {
@@ -21,7 +21,10 @@ export class Tops20Monitor implements Kernel, Tops20System {
   state: MonitorState = { forks: [], terminal: { input: [], output: 0 } };
   readonly view: KernelView = new MonitorView(this);
 
-  constructor(readonly host: KernelHost) {}
+  constructor(
+    readonly host: KernelHost,
+    readonly port: Tops20Port,
+  ) {}
 
   adopt(thread: Thread): void {
     this.state.forks[thread.id - 1] = { enabled: false, active: 0n, waiting: 0n, breaks: [], lastError: 'LSTRX1' };

@@ -2,6 +2,7 @@ import type { Address } from '../../support/architecture';
 import type { KernelHost, Thread } from '../kernel-host';
 import type { ChannelMask } from './channels';
 import type { ErrorName, JsysName } from './constants';
+import type { Tops20Port } from './processor';
 
 /** What the monitor is doing for a fork. All else that a JSYS needs to go on is in the fork's ACs. */
 export interface MonitorContext {
@@ -55,6 +56,7 @@ export interface MonitorState {
 
 export interface Tops20System {
   readonly host: KernelHost;
+  readonly port: Tops20Port;
   readonly state: MonitorState;
 }
 

@@ -1,12 +1,11 @@
-import type { Architecture } from '../../support/architecture';
 import type { KernelModel } from '../kernel';
 import { abiConstants, REQUEST_NAMES } from './abi';
-import { generalRegisterConstants } from './general-registers';
+import { generalRegisterConstants, type ZirconPort } from './general-registers';
 import { variableConstants, VARIABLES } from './variables';
 import { ZirconKernel } from './zircon-kernel';
 
-function constants(architecture: Architecture): Map<string, bigint> {
-  const all = [...abiConstants(), ...variableConstants(), ...generalRegisterConstants(architecture)];
+function constants(port: ZirconPort): Map<string, bigint> {
+  const all = [...abiConstants(), ...variableConstants(), ...generalRegisterConstants(port)];
   return new Map(all.map(([name, value]) => [name, BigInt(value)]));
 }
 
@@ -22,6 +21,6 @@ export const zircon: KernelModel = {
   events: ['deferred', 'handled'],
   variables: VARIABLES,
   signalNames: () => REQUEST_NAMES,
-  constants,
-  boot: (host, options) => new ZirconKernel(host, options),
+  on: ({ zircon: port }) =>
+    port && { constants: constants(port), boot: (host, options) => new ZirconKernel(host, port, options) },
 };

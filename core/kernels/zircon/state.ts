@@ -1,5 +1,6 @@
 import type { Ending, KernelHost } from '../kernel-host';
 import { SYSTEM_CALLS, type ThreadSignal } from './abi';
+import type { ZirconPort } from './general-registers';
 
 /** Every kernel function, with the constant that `kernel_function` equals while it is the innermost. */
 export const FUNCTIONS = [
@@ -108,6 +109,7 @@ export interface ZirconState {
 
 export interface System {
   readonly host: KernelHost;
+  readonly port: ZirconPort;
   readonly state: ZirconState;
   readonly sendsIpis: boolean;
   readonly killsByForce: boolean;

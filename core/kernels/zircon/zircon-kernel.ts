@@ -4,6 +4,7 @@ import type { Activity, Kernel, KernelView, SignalRequest, Timer } from '../kern
 import type { KernelHost, Thread } from '../kernel-host';
 import { Request, StartupHandle, UNHANDLED_EXCEPTION } from './abi';
 import { stepFunction } from './functions';
+import type { ZirconPort } from './general-registers';
 import { kill, killProcess, record, resume, suspend, terminate } from './requests';
 import { isAsserted, type System, type Task, taskOf, type ZirconState } from './state';
 import { VARIABLES } from './variables';
@@ -29,6 +30,7 @@ export class ZirconKernel implements Kernel, System {
 
   constructor(
     readonly host: KernelHost,
+    readonly port: ZirconPort,
     options: readonly string[],
   ) {
     this.sendsIpis = !options.includes('no-ipi');

@@ -1,5 +1,6 @@
 import type { InstructionSet } from '../../cpu/instruction-set';
 import type { Registers } from '../../cpu/registers';
+import type { ThreadLocalLayout } from '../../cpu/thread-local-layout';
 import type { Image } from '../../image/image';
 import { THREAD_RETURN } from '../../kernels/kernel-host';
 import { type AddressSpace, PAGE_SIZE, pageCeiling, pageFloor, Protection } from '../../memory/address-space';
@@ -25,7 +26,7 @@ export function prepareThread(
   index: number,
   entry: Address,
 ): Registers {
-  const { stackPointer, linkRegister, threadPointer } = instructionSet.convention;
+  const { stackPointer, linkRegister, threadPointer, threadLocals } = instructionSet.convention;
   const registers = instructionSet.createRegisters();
   const top = THREAD_SLABS_TOP - index * THREAD_SLAB_SIZE;
   space.map(top - STACK_SIZE, STACK_SIZE, READ_WRITE, { name: '[stack]' });
@@ -36,18 +37,23 @@ export function prepareThread(
   if (linkRegister === undefined) space.writeUint((sp -= 8), 8, BigInt(THREAD_RETURN));
   else registers.set(linkRegister, BigInt(THREAD_RETURN));
   registers.set(stackPointer, BigInt(sp));
-  registers.set(threadPointer, BigInt(mapThreadLocals(space, code, top - THREAD_SLAB_SIZE / 2)));
+  registers.set(threadPointer, BigInt(mapThreadLocals(space, code, threadLocals, top - THREAD_SLAB_SIZE / 2)));
   registers.pc = entry;
   return registers;
 }
 
-function mapThreadLocals(space: AddressSpace, code: AssemblyCode, pointer: Address): Address {
+function mapThreadLocals(
+  space: AddressSpace,
+  code: AssemblyCode,
+  layout: ThreadLocalLayout,
+  pointer: Address,
+): Address {
   const { bytes, offset } = code.assembly.threadLocals ?? { bytes: new Uint8Array(), offset: 0 };
   const start = pageFloor(pointer + Math.min(offset, 0));
   const end = pageCeiling(pointer + Math.max(offset + bytes.length, PAGE_SIZE));
   space.map(start, end - start, READ_WRITE, { name: '[thread-locals]' });
   space.poke(pointer + offset, bytes);
-  // The x86-64 ABI finds the thread pointer at %fs:0.
-  if (code.image.architecture === 'x86-64') space.writeUint(pointer, 8, BigInt(pointer));
+  // Where the block lies below, the ABI reads the thread pointer from the word that it points at.
+  if (layout.side === 'below') space.writeUint(pointer, 8, BigInt(pointer));
   return pointer;
 }

@@ -1,4 +1,4 @@
-import { instructionSetOf } from '../../cpu/instruction-sets';
+import { instructionSetOf } from '../../architectures';
 import type { ImageSymbol } from '../../image/image';
 import type { Span } from '../../support/diagnostic';
 import { type Expression, operandsOf } from '../expression';

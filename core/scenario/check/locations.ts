@@ -1,5 +1,5 @@
 import { basename } from 'pathe';
-import { instructionSetOf } from '../../cpu/instruction-sets';
+import { instructionSetOf } from '../../architectures';
 import { codeAt } from '../../image/code-at';
 import type { Image } from '../../image/image';
 import { sourceName } from '../../image/source-names';
@@ -118,14 +118,15 @@ function checkSymbol(location: LocationOf<'symbol'>, names: ScenarioNames, repor
 }
 
 function instructionStart(address: Address, image: Image, names: ScenarioNames): Address {
-  if (image.architecture === 'arm64') return address - (address % 4);
+  const instructionSet = instructionSetOf(image.architecture);
+  const { minInstructionLength, maxInstructionLength } = instructionSet;
+  if (minInstructionLength === maxInstructionLength) return address - (address % minInstructionLength);
   const { assembly } = names.environment;
   if (assembly) return instructionOver(assembly.instructions, address)?.address ?? address;
 
-  const instructionSet = instructionSetOf(image.architecture);
   let start = image.symbols.nearest(address)?.address ?? address;
   while (start < address) {
-    const bytes = codeAt(image, start)?.subarray(0, instructionSet.maxInstructionLength);
+    const bytes = codeAt(image, start)?.subarray(0, maxInstructionLength);
     const lifted = bytes ? instructionSet.lift(bytes, start) : 'truncated';
     if (lifted === 'truncated' || lifted.length === 0) break;
     if (start + lifted.length > address) return start;

@@ -1,5 +1,5 @@
 import { basename } from 'pathe';
-import { ARCHITECTURES } from '../../support/architecture';
+import { ARCHITECTURES } from '../../architectures';
 import { type Diagnostic, inReadingOrder } from '../../support/diagnostic';
 import type { Files } from '../../support/files';
 import { type Analysis, analyze, hasMain } from '../analysis';

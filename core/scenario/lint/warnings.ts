@@ -1,7 +1,6 @@
-import { instructionSetOf } from '../../cpu/instruction-sets';
+import { instructionSetOf } from '../../architectures';
 import { LiftedCode } from '../../static-analysis/lifted-code';
-import type { Diagnostic, Span } from '../../support/diagnostic';
-import { InputError } from '../../support/diagnostic';
+import { type Diagnostic, InputError, type Span } from '../../support/diagnostic';
 import type { Files } from '../../support/files';
 import { readText } from '../../support/text';
 import type { Analysis } from '../analysis';

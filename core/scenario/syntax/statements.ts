@@ -1,17 +1,20 @@
+import { ARCHITECTURES, descriptorFor } from '../../architectures';
 import type { Architecture } from '../../support/architecture';
 import { DEFAULT_LIMITS, FAILURE_KINDS, type Limits, type Location, type WatchFormat, type When } from '../scenario';
+import { listOf } from '../wording';
 import { readExpression } from './expressions';
 import { HYPHENATED_NAME, type LineReader, NAME, SYMBOL_NAME } from './line-reader';
 import { acceptNumber, acceptString, expectInteger, expectString } from './literals';
 import type { StatementBody, Word } from './tree';
 
-const ARCHITECTURE_NAMES = {
-  arm64: 'arm64',
-  'x86-64': 'x86-64',
-  aarch64: 'arm64',
-  x86_64: 'x86-64',
-  amd64: 'x86-64',
-} as const satisfies Record<string, Architecture>;
+const ARCHITECTURE_NAMES: Readonly<Record<string, Architecture>> = Object.fromEntries([
+  ...ARCHITECTURES.map((name) => [name, name]),
+  ...ARCHITECTURES.flatMap((name) => descriptorFor(name).aliases.map((alias) => [alias, name])),
+]);
+const ARCHITECTURE_CHOICE = listOf(
+  ARCHITECTURES.map((name) => `\`${name}\``),
+  'or',
+);
 
 const FORMATS = ['decimal', 'hex', 'signal', 'signals', 'page', 'siginfo'] as const;
 const NANOSECONDS_IN = { ms: 1e6, s: 1e9 };
@@ -29,7 +32,7 @@ const READERS = {
   title: (reader) => ({ kind: 'title', title: expectString(reader, 'string', 'a title').text }),
   arch(reader) {
     const name = reader.acceptWord(keysOf(ARCHITECTURE_NAMES), 'choice', HYPHENATED_NAME);
-    return { kind: 'arch', architecture: ARCHITECTURE_NAMES[name ?? reader.unexpected('`arm64` or `x86-64`')] };
+    return { kind: 'arch', architecture: ARCHITECTURE_NAMES[name ?? reader.unexpected(ARCHITECTURE_CHOICE)] };
   },
   kernel: (reader) => ({
     kind: 'kernel',

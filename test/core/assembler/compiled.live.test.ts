@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { readElf } from '../../../core/image/elf';
+import { readElf } from '../../../core/architectures/parts';
 import { Run } from '../../../core/schedule/run';
 import type { Architecture } from '../../../core/support/architecture';
 import { temporaryFolder } from '../../support/folders';

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { assemblerTargets } from '../../../core/architectures/parts';
 import { directiveNames } from '../../../core/assembler/assemble';
 import { fuzzSettings } from '../../support/fuzz';
 import { memoryFiles } from '../../support/memory-files';
@@ -13,7 +14,7 @@ const SOURCES = PROGRAMS.filter(({ source }) => source.length < 2000);
 const ODDITIES = [
   ...'\n\n\n;;,,, ()[]{}"\'\\#:=@$%*+-<>!.“\u00a0\0\ud800',
   ...['-1', '0', '4096', '0xffffffffffffffff', '1<<63', '1e999', '/*', '1f', '1b', '\\()', 'constructor', '__proto__'],
-  ...directiveNames({ architecture: 'x86-64', files: memoryFiles() }).map((name) => `\n${name} `),
+  ...directiveNames({ ...assemblerTargets('x86-64'), files: memoryFiles() }).map((name) => `\n${name} `),
 ];
 
 function mutate(source: string, random: Random): string {

@@ -1,3 +1,4 @@
+import { assemblerTargets } from '../../../core/architectures/parts';
 import { assemble } from '../../../core/assembler/assemble';
 import type { Assembly } from '../../../core/assembler/assembly';
 import { CODE_START } from '../../../core/assembler/layout';
@@ -14,7 +15,7 @@ interface Options {
 /** Each text is a unit of its own. The first is `FILE`. */
 export function build(architecture: Architecture, source: string | string[], options: Options = {}): Assembly {
   return assemble({
-    architecture,
+    ...assemblerTargets(architecture),
     units: [source].flat().map((text, index) => ({ file: index ? `/memory/${index}.s` : FILE, firstLine: 1, text })),
     constants: new Map(Object.entries(options.constants ?? {})),
     files: memoryFiles(options.files),

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { readElf } from '../../../core/image/elf';
+import { readElf } from '../../../core/architectures/parts';
 import type { RegisterRule } from '../../../core/image/image';
 import { binutil, type Build, compile, compileValues, MATRIX, tool } from '../../inspect/builds';
 import { temporaryFile } from '../../support/folders';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { deflateSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { readElf } from '../../../core/image/elf';
+import { readElf } from '../../../core/architectures/parts';
 import { createSymbolTable } from '../../../core/image/symbol-table';
 import { InputError } from '../../../core/support/diagnostic';
 import { RECORDED } from '../../inspect/builds';

@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { type ElfImage, readElf } from '../../../core/image/elf';
+import { readElf } from '../../../core/architectures/parts';
+import type { ElfImage } from '../../../core/image/elf';
 import { callStack } from '../../../core/inspect/call-stack';
 import { afterPrologue } from '../../../core/inspect/prologue';
 import { globals, isSigned, locals, type Variable } from '../../../core/inspect/variables';

@@ -1,7 +1,6 @@
-import type { Architecture } from '../../../support/architecture';
 import { posixSignalConstants } from '../../common/posix-signals';
+import type { LinuxPort } from '../port';
 import { ERRNO } from './errno';
-import { SYSTEM_CALL_NUMBERS } from './system-call-numbers';
 
 /* Each group is named for the prefix that its members have in C. */
 
@@ -139,11 +138,6 @@ export const O = {
   SYNC: 0x10_1000,
   PATH: 0x20_0000,
 };
-/** The open flags whose bits differ. */
-export const OWN_O = {
-  'x86-64': { DIRECT: 0x4000, LARGEFILE: 0x8000, DIRECTORY: 0x1_0000, NOFOLLOW: 0x2_0000 },
-  arm64: { DIRECTORY: 0x4000, NOFOLLOW: 0x8000, DIRECT: 0x1_0000, LARGEFILE: 0x2_0000 },
-};
 export const F = { DUPFD: 0, GETFD: 1, SETFD: 2, GETFL: 3, SETFL: 4, DUPFD_CLOEXEC: 1030, GETPIPE_SZ: 1032 };
 export const FD = { CLOEXEC: 1 };
 export const AT = { FDCWD: -100, SYMLINK_NOFOLLOW: 0x100, NO_AUTOMOUNT: 0x800, EMPTY_PATH: 0x1000 };
@@ -204,11 +198,7 @@ export const RLIMIT = {
   NICE: 13,
   RTPRIO: 14,
 };
-export const ARCH = { SET_GS: 0x1001, SET_FS: 0x1002, GET_FS: 0x1003, GET_GS: 0x1004 };
 export const PR = { SET_PDEATHSIG: 1, GET_PDEATHSIG: 2, SET_NAME: 15, GET_NAME: 16 };
-
-export const MINSIGSTKSZ = { 'x86-64': 2048, arm64: 5120 };
-const SIGSTKSZ = { 'x86-64': 8192, arm64: 16384 };
 
 export const GLIBC_SIGRTMIN = 34;
 export const MUSL_SIGRTMIN = 35;
@@ -222,21 +212,21 @@ const OTHER_GROUPS = { PROT, MAP, MREMAP, MS, MCL, MADV, CLONE, P, FUTEX, CLOCK,
 const JOINED_GROUPS = { W, __W, POLL, EPOLL };
 
 /** The constants under their C names. */
-export function namedConstants(architecture: Architecture): Map<string, bigint> {
+export function namedConstants(port: LinuxPort): Map<string, bigint> {
   const constants = new Map<string, bigint>();
   const add = (prefix: string, group: Group): void => {
     for (const [name, value] of Object.entries(group)) constants.set(prefix + name, BigInt(value));
   };
   add('', Object.fromEntries(posixSignalConstants(GLIBC_SIGRTMIN)));
-  add('', { ...ERRNO, MINSIGSTKSZ: MINSIGSTKSZ[architecture], SIGSTKSZ: SIGSTKSZ[architecture] });
+  add('', { ...ERRNO, MINSIGSTKSZ: port.minSignalStack, SIGSTKSZ: port.signalStack });
   add('', { STDIN_FILENO: 0, STDOUT_FILENO: 1, STDERR_FILENO: 2, EPOLL_CLOEXEC: O.CLOEXEC });
   for (const [prefix, group] of Object.entries({ ...SIGNAL_GROUPS, ...FILE_GROUPS, ...OTHER_GROUPS })) {
     add(`${prefix}_`, group);
   }
   for (const [prefix, group] of Object.entries(JOINED_GROUPS)) add(prefix, group);
-  add('O_', OWN_O[architecture]);
-  if (architecture === 'x86-64') add('ARCH_', ARCH);
-  for (const prefix of ['SYS_', '__NR_']) add(prefix, Object.fromEntries(SYSTEM_CALL_NUMBERS[architecture]));
+  add('O_', port.openFlags);
+  add('', port.ownConstants ?? {});
+  for (const prefix of ['SYS_', '__NR_']) add(prefix, Object.fromEntries(port.callNumbers));
   return constants;
 }
 

@@ -1,6 +1,5 @@
 import type { Address } from '../../../support/architecture';
 import { fail } from '../abi/errno';
-import { USER_TOP } from '../layout';
 import type { Call } from './call';
 
 /** `UIO_MAXIOV`. */
@@ -19,7 +18,7 @@ export class Buffers {
     private readonly call: Call,
     private readonly pieces: readonly Piece[],
   ) {
-    if (pieces.some(({ address, length }) => address + length > USER_TOP[call.system.architecture])) fail('EFAULT');
+    if (pieces.some(({ address, length }) => address + length > call.system.port.userTop)) fail('EFAULT');
     this.length = pieces.reduce((total, { length }) => total + length, 0);
   }
 

@@ -4,7 +4,6 @@ import type { SignalSet } from '../../common/signal-set';
 import { type ErrnoName, fail } from '../abi/errno';
 import { Struct } from '../abi/struct';
 import { touchEverything, touchThread } from '../effects';
-import { USER_TOP } from '../layout';
 import { setMaskForCall } from '../signals/pending';
 import type { RestartPolicy, Sleep, Task, TaskGroup, Wait } from '../state';
 import { processOf, spaceOf, type System } from '../system';
@@ -87,7 +86,7 @@ export class Call {
 
   /** `access_ok`: the range need not be mapped. */
   requireUserRange(address: Address, length: number): void {
-    if (address + length > USER_TOP[this.system.architecture]) fail('EFAULT');
+    if (address + length > this.system.port.userTop) fail('EFAULT');
   }
 
   read(address: Address, length: number): Struct {

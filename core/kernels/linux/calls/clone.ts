@@ -4,7 +4,6 @@ import { Signal } from '../../common/posix-signals';
 import { allFlags, CLONE, RLIMIT } from '../abi/constants';
 import { fail } from '../abi/errno';
 import { touchThread } from '../effects';
-import { USER_TOP } from '../layout';
 import { MAX_PROCESSES, MAX_THREADS, MAX_THREADS_EVER } from '../limits';
 import { addChildProcess, addTask, tidOf } from '../processes/create';
 import { endProcess, exitThread } from '../processes/exit';
@@ -64,7 +63,7 @@ function clone(call: Call, { flags, stack, parentTid = 0, childTid = 0, threadPo
   const { convention } = system.host.instructionSet;
   checkFlags(call, flags);
   checkLimits(call, flags);
-  if (flags & CLONE.SETTLS && system.architecture === 'x86-64' && toAddress(threadPointer) >= USER_TOP['x86-64']) {
+  if (flags & CLONE.SETTLS && system.port.checksThreadPointer && toAddress(threadPointer) >= system.port.userTop) {
     fail('EPERM');
   }
 
@@ -114,7 +113,7 @@ function clone(call: Call, { flags, stack, parentTid = 0, childTid = 0, threadPo
 
 export const CLONE_CALLS: SystemCalls = {
   clone: takes([uint, long, pointer, long, long], (call, flags, stack, parentTid, fourth, fifth) => {
-    const [childTid, threadPointer] = call.system.architecture === 'x86-64' ? [fourth, fifth] : [fifth, fourth];
+    const [childTid, threadPointer] = call.system.port.clonesBackwards ? [fifth, fourth] : [fourth, fifth];
     return clone(call, { flags, stack, parentTid, childTid: toAddress(childTid), threadPointer });
   }),
   fork: takes([], (call) => clone(call, { flags: Signal.SIGCHLD })),

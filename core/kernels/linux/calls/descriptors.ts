@@ -1,5 +1,5 @@
 import { type Address, hex } from '../../../support/architecture';
-import { EFD, F, FD, O, OWN_O, SEEK } from '../abi/constants';
+import { EFD, F, FD, O, SEEK } from '../abi/constants';
 import { fail } from '../abi/errno';
 import { Struct } from '../abi/struct';
 import { changeSharedSignals } from '../effects';
@@ -89,7 +89,7 @@ function fcntl(call: Call, descriptor: number, command: number, argument: number
     case F.GETFL:
       return file.flags;
     case F.SETFL:
-      if (argument & (O.ASYNC | OWN_O[call.system.architecture].DIRECT)) call.unsupported('O_ASYNC or O_DIRECT');
+      if (argument & (O.ASYNC | call.system.port.openFlags.DIRECT)) call.unsupported('O_ASYNC or O_DIRECT');
       file.flags = (file.flags & ~STATUS_FLAGS) | (argument & STATUS_FLAGS);
       return 0;
     case F.GETPIPE_SZ:
@@ -157,7 +157,7 @@ function installPair(call: Call, address: Address, create: (newPipe: () => numbe
 }
 
 function pipe2(call: Call, address: Address, flags: number): Result {
-  if (flags & OWN_O[call.system.architecture].DIRECT) call.unsupported('O_DIRECT');
+  if (flags & call.system.port.openFlags.DIRECT) call.unsupported('O_DIRECT');
   if (flags & ~CREATION_FLAGS) fail('EINVAL');
   return installPair(call, address, (newPipe) => {
     const pipe = newPipe();

@@ -1,7 +1,6 @@
 import { MemoryFault } from '../../../memory/address-space';
-import type { Architecture } from '../../../support/architecture';
 import { CallFailure, ERRNO, fail } from '../abi/errno';
-import { SYSTEM_CALL_NUMBERS } from '../abi/system-call-numbers';
+import { callName } from '../abi/system-call-numbers';
 import { declareCall, touchEverything } from '../effects';
 import { closeUnusedFiles } from '../files/table';
 import { restoreSavedMask } from '../signals/pending';
@@ -50,13 +49,9 @@ export const SYSTEM_CALLS: ReadonlyMap<string, SystemCall> = new Map(
   ].flatMap((calls) => Object.entries(calls)),
 );
 
-const namesOf = (architecture: Architecture): Map<number, string> =>
-  new Map(Array.from(SYSTEM_CALL_NUMBERS[architecture], ([name, number]) => [number, name]));
-const NAMES = { arm64: namesOf('arm64'), 'x86-64': namesOf('x86-64') };
-
 export function beginCall(system: System, task: Task): void {
   const number = int(registersOf(system, task).get(system.host.instructionSet.convention.systemCall.number));
-  const name = NAMES[system.architecture].get(number) ?? String(number);
+  const name = callName(system.port.callNumbers, number) ?? String(number);
   const earlier = name === 'restart_syscall' ? task.restartBlock : undefined;
   task.restartBlock = undefined;
   declareCall(system, task, name);
@@ -93,7 +88,7 @@ function perform(call: Call): void {
 
 function attempt(call: Call): Result {
   try {
-    const systemCall = SYSTEM_CALLS.get(call.name);
+    const systemCall = SYSTEM_CALLS.get(call.name) ?? call.system.port.ownCalls?.[call.name];
     if (!systemCall) {
       call.system.host.unsupported(`system call ${call.name}`);
       fail('ENOSYS');

@@ -10,9 +10,6 @@ import { type Call, type Result, type SystemCalls, int, pointer, size, takes } f
 import { fileOf } from './descriptors';
 import { millisecondTimeout } from './poll';
 
-/** x86-64 packs `struct epoll_event`. The data is its last eight bytes. */
-const EVENT_SIZES = { 'x86-64': 12, arm64: 16 } as const;
-
 const EXCLUSIVE_EVENTS = EPOLL.EXCLUSIVE | EPOLL.WAKEUP | EPOLL.ET | EPOLL.IN | EPOLL.OUT | TROUBLE;
 
 function create({ system, process }: Call, flags: number): Result {
@@ -32,7 +29,7 @@ function checkNesting(call: Call, outerId: number, inner: FileOf<'epoll'>, event
 }
 
 function control(call: Call, epollDescriptor: number, operation: number, descriptor: number, address: Address): Result {
-  const eventSize = EVENT_SIZES[call.system.architecture];
+  const eventSize = call.system.port.epollEventSize;
   const event = operation === EPOLL_CTL.DEL ? new Struct(eventSize) : call.read(address, eventSize);
   const [epoll, target] = [fileOf(call, epollDescriptor), fileOf(call, descriptor)];
   if (target.kind === 'regular' || target.kind === 'device') fail('EPERM');
@@ -60,7 +57,7 @@ function control(call: Call, epollDescriptor: number, operation: number, descrip
 /** Unlike `poll`, it lets its timeout win over a signal, and never restarts. */
 function wait(call: Call, descriptor: number, address: Address, capacity: number, timeout: bigint | undefined): Result {
   const { system, task, woken } = call;
-  const eventSize = EVENT_SIZES[system.architecture];
+  const eventSize = system.port.epollEventSize;
   if (capacity <= 0 || capacity * eventSize >= 2 ** 31) fail('EINVAL');
   call.requireUserRange(address, capacity * eventSize);
   const id = woken?.wait.kind === 'files' ? woken.wait.watches[0].file : descriptorOf(call.process, descriptor).file;

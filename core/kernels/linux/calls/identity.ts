@@ -3,10 +3,9 @@ import { fail } from '../abi/errno';
 import { USER_ID } from '../abi/signal-info';
 import { Struct } from '../abi/struct';
 import { cString } from '../loading/initial-stack';
-import { MACHINE_NAMES } from '../loading/load';
 import type { Task, TaskGroup } from '../state';
-import { OUTSIDE_PID, findProcess, findTask, isOutside } from '../system';
-import { type Call, type Result, type SystemCall, type SystemCalls, int, pointer, takes } from './call';
+import { findProcess, findTask, isOutside, OUTSIDE_PID } from '../system';
+import { type Call, int, pointer, type Result, type SystemCall, type SystemCalls, takes } from './call';
 
 const UTSNAME_FIELD_SIZE = 65;
 const RELEASE = '6.13.0';
@@ -48,7 +47,7 @@ function setsid({ system, process }: Call): Result {
 }
 
 function uname(call: Call, address: Address): Result {
-  const fields = ['Linux', 'sigstep', RELEASE, '#1 SMP', MACHINE_NAMES[call.system.architecture], '(none)'];
+  const fields = ['Linux', 'sigstep', RELEASE, '#1 SMP', call.system.port.machineName, '(none)'];
   const names = new Struct(UTSNAME_FIELD_SIZE * fields.length);
   fields.forEach((field, index) => names.setBytes(UTSNAME_FIELD_SIZE * index, cString(field)));
   call.write(address, names);

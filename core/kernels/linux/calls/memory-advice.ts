@@ -1,18 +1,18 @@
 import { type Mapping, PAGE_SIZE, pageCeiling, pageFloor } from '../../../memory/address-space';
 import type { Address } from '../../../support/architecture';
-import { MADV, MCL, MS, allFlags } from '../abi/constants';
+import { allFlags, MADV, MCL, MS } from '../abi/constants';
 import { fail } from '../abi/errno';
-import { USER_TOP, isFileBacked, isSharedFile } from '../layout';
+import { isFileBacked, isSharedFile } from '../layout';
 import { firstLocked, memoryOwner, setLocked, unlockAll } from '../processes/memory-locks';
-import { type Call, type Result, type SystemCalls, int, pointer, size, takes } from './call';
+import { type Call, int, pointer, type Result, size, type SystemCalls, takes } from './call';
 
 const TAG_UNIT = 2 ** 56;
 const REFUSED_WHEN_LOCKED = [MADV.DONTNEED, MADV.FREE, MADV.COLD, MADV.PAGEOUT];
 
-/** ARM64's Linux takes the tag off an address that names a range, and a `number` has lost its low bits by then. */
+/** Where addresses have tags, Linux takes the tag off an address that names a range, and a `number` has lost its low bits by then. */
 export function requireUntagged(call: Call, address: Address): void {
-  const tagged = address >= TAG_UNIT && address < 2 ** 64 && address % TAG_UNIT < USER_TOP.arm64;
-  if (tagged && call.system.architecture === 'arm64') call.unsupported('a tagged address');
+  const tagged = address >= TAG_UNIT && address < 2 ** 64 && address % TAG_UNIT < call.system.port.userTop;
+  if (tagged && call.system.host.instructionSet.ignoresTopByte) call.unsupported('a tagged address');
 }
 
 function requireMapped({ space }: Call, start: Address, end: Address): Result {

@@ -1,14 +1,14 @@
 import type { ElfImage } from '../../../image/elf';
 import { isZero, type Mapping, PAGE_SIZE, pageCeiling, pageFloor, Protection } from '../../../memory/address-space';
 import { type Address, hex } from '../../../support/architecture';
-import { MAP, MREMAP, O, allFlags } from '../abi/constants';
+import { allFlags, MAP, MREMAP, O } from '../abi/constants';
 import { fail } from '../abi/errno';
-import { LOWEST_MAPPING, MAPPINGS_TOP, SHARED_FILE, USER_TOP, isFileBacked, isSharedFile } from '../layout';
+import { isFileBacked, isSharedFile, LOWEST_MAPPING, MAPPINGS_TOP, SHARED_FILE } from '../layout';
 import { MAX_MAPPINGS, MAX_MOVED_MAPPING } from '../limits';
 import { firstLocked, memoryOwner, setLocked } from '../processes/memory-locks';
 import type { OpenFile } from '../state';
 import { threadOf } from '../system';
-import { type Call, type Result, type SystemCalls, int, pointer, size, takes } from './call';
+import { type Call, int, pointer, type Result, size, type SystemCalls, takes } from './call';
 import { fileOf } from './descriptors';
 import { requireUntagged } from './memory-advice';
 
@@ -23,7 +23,7 @@ const HARMLESS_PROTECTION = 8;
 const PROT_GROWSDOWN = 0x0100_0000;
 
 function fits({ system }: Call, start: Address, length: number): boolean {
-  return start + length <= USER_TOP[system.architecture];
+  return start + length <= system.port.userTop;
 }
 
 /** The mappings that overlap a range, cut to it. */
@@ -61,7 +61,7 @@ function findFree({ space }: Call, length: number, limit = MAPPINGS_TOP): Addres
 
 function placeMapping(call: Call, hint: Address, length: number, flags: number): Address {
   if (!(flags & (MAP.FIXED | MAP.FIXED_NOREPLACE))) {
-    const low = flags & MAP_32BIT && call.system.architecture === 'x86-64';
+    const low = flags & MAP_32BIT && call.system.port.hasLowMappings;
     const wanted = pageFloor(hint);
     if (isFree(call, wanted, length) && (!low || wanted + length <= LOW_MAPPINGS_TOP)) return wanted;
     return findFree(call, length, low ? LOW_MAPPINGS_TOP : MAPPINGS_TOP);

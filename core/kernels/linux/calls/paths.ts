@@ -1,14 +1,14 @@
 import { PAGE_SIZE } from '../../../memory/address-space';
 import type { Address } from '../../../support/architecture';
 import { Hasher } from '../../../support/hasher';
-import { AT, O, OWN_O } from '../abi/constants';
+import { AT, O } from '../abi/constants';
 import { fail } from '../abi/errno';
 import { USER_ID } from '../abi/signal-info';
 import { Struct } from '../abi/struct';
 import { type FileNode, OWN_EXECUTABLE, tidyPath } from '../files/file-system';
 import { descriptorOf, install } from '../files/table';
 import { cString } from '../loading/initial-stack';
-import { type Call, type Result, type SystemCall, type SystemCalls, int, pointer, size, takes } from './call';
+import { type Call, int, pointer, type Result, size, type SystemCall, type SystemCalls, takes } from './call';
 import { fileOf } from './descriptors';
 
 const Mode = {
@@ -27,10 +27,6 @@ const NAME_MAX = 255;
 const STANDARD_STREAMS = ['/dev/stdin', '/dev/stdout', '/dev/stderr'];
 const Access = { Execute: 1, Write: 2, All: 7 } as const;
 const DEVICE_NUMBERS = { null: 0x103, zero: 0x105, urandom: 0x109 } as const;
-const STAT_LAYOUTS = {
-  'x86-64': { size: 144, links: 16, mode: 24, user: 28, device: 40 },
-  arm64: { size: 128, links: 20, mode: 16, user: 24, device: 32 },
-} as const;
 
 interface Status {
   readonly mode: number;
@@ -87,7 +83,7 @@ function reopen(call: Call, descriptor: number, flags: number): Result {
 
 function openat(call: Call, folder: number, address: Address, flags: number): Result {
   const { system, process } = call;
-  const own = OWN_O[system.architecture];
+  const own = system.port.openFlags;
   if (flags & O.CREAT && flags & own.DIRECTORY) fail('EINVAL');
   const path = absolutePath(call, folder, address);
   if (flags & own.NOFOLLOW && isLink(call, path)) fail('ELOOP');
@@ -139,7 +135,7 @@ function statusOfPath(call: Call, path: string, flags: number): Status {
 }
 
 function writeStatus(call: Call, address: Address, { mode, inode, device = 0, size = 0 }: Status): Result {
-  const layout = STAT_LAYOUTS[call.system.architecture];
+  const layout = call.system.port.statLayout;
   const stat = new Struct(layout.size)
     .setLong(0, 1)
     .setLong(8, inode)

@@ -1,13 +1,10 @@
-import { FS_BASE, GS_BASE } from '../../../cpu/x86-64/slots';
-import { type Address, hex } from '../../../support/architecture';
+import type { Address } from '../../../support/architecture';
 import { LAST_SIGNAL } from '../../common/posix-signals';
-import { ARCH, PR, RLIMIT } from '../abi/constants';
+import { PR, RLIMIT } from '../abi/constants';
 import { fail } from '../abi/errno';
 import { Struct } from '../abi/struct';
 import { changeSharedSignals } from '../effects';
-import { USER_TOP } from '../layout';
 import { ALL_PROCESSORS, UNLIMITED } from '../processes/create';
-import { registersOf } from '../system';
 import { type Call, int, pointer, type Result, type SystemCalls, takes, uint } from './call';
 import { processWithId, taskWithId } from './identity';
 
@@ -21,8 +18,6 @@ const PRIVATE_BARRIERS = 0x28;
 const SCHED_RESET_ON_FORK = 0x4000_0000;
 /** `PR_CAPBSET_READ`, `PR_GET_TAGGED_ADDR_CTRL`, `PR_SET_VMA` and `PR_GET_AUXV`, which some kernels lack. */
 const PROBED_OPTIONS = [23, 56, 0x5356_4d41, 0x4155_5856];
-/** `ARCH_CET_STATUS` and `ARCH_SHSTK_STATUS`. */
-const PROBED_ARCH_OPTIONS = [0x3001, 0x5005];
 const UNENFORCED_LIMITS = [RLIMIT.CPU, RLIMIT.DATA, RLIMIT.MEMLOCK, RLIMIT.AS];
 
 function prlimit(call: Call, pid: number, resource: number, next: Address, previous: Address): Result {
@@ -57,17 +52,6 @@ function prctl(call: Call, option: number, argument: number): Result {
     );
   } else if (PROBED_OPTIONS.includes(option)) fail('EINVAL');
   else call.unsupported(`option ${option}`);
-  return 0;
-}
-
-function archPrctl(call: Call, option: number, address: Address): Result {
-  const registers = registersOf(call.system, call.task);
-  const slot = option === ARCH.SET_FS || option === ARCH.GET_FS ? FS_BASE : GS_BASE;
-  if (option === ARCH.SET_FS || option === ARCH.SET_GS) {
-    registers.set(slot, address < USER_TOP['x86-64'] ? BigInt(address) : fail('EPERM'));
-  } else if (option === ARCH.GET_FS || option === ARCH.GET_GS) call.space.writeUint(address, 8, registers.get(slot));
-  else if (PROBED_ARCH_OPTIONS.includes(option)) fail('EINVAL');
-  else call.unsupported(`option ${hex(option >>> 0)}`);
   return 0;
 }
 
@@ -108,7 +92,6 @@ export const SETTING_CALLS: SystemCalls = {
     prlimit(call, 0, resource, address || fail('EFAULT'), 0),
   ),
   prctl: takes([int, pointer], prctl),
-  arch_prctl: takes([int, pointer], archPrctl),
   umask: takes([int], ({ process }, mask) => {
     const old = process.fileModeMask;
     process.fileModeMask = mask & 0o777;

@@ -1,5 +1,5 @@
-import { type ElfImage, readElf } from '../../../image/elf';
-import type { Architecture } from '../../../support/architecture';
+import { type ElfImage, parseElf } from '../../../image/elf';
+import type { ElfMachine } from '../../../image/elf/header';
 import { InputError } from '../../../support/diagnostic';
 import type { Files, FileStatus } from '../../../support/files';
 
@@ -16,7 +16,7 @@ export class Sysroot {
   constructor(
     private readonly files: Files,
     root: string,
-    private readonly architecture: Architecture,
+    private readonly machine: ElfMachine,
     known: readonly ElfImage[] = [],
   ) {
     this.root = root.replace(/\/+$/, '');
@@ -44,8 +44,8 @@ export class Sysroot {
 
   private readLibrary(hostPath: string): ElfImage | undefined {
     try {
-      const image = readElf(hostPath, this.files.read(hostPath));
-      return image.type === 'shared' && image.architecture === this.architecture ? image : undefined;
+      const image = parseElf(hostPath, this.files.read(hostPath), [this.machine]);
+      return image.type === 'shared' ? image : undefined;
     } catch (error) {
       if (error instanceof InputError) return undefined;
       throw error;

@@ -1,21 +1,17 @@
-import { HWCAP, HWCAP2 } from '../../../cpu/arm64/capabilities';
 import type { Registers } from '../../../cpu/registers';
-import { BASIC_FEATURES } from '../../../cpu/x86-64/cpuid';
 import { type ElfImage, PROGRAM_HEADER_SIZE } from '../../../image/elf';
 import { PAGE_SIZE, pageCeiling, pageFloor, Protection } from '../../../memory/address-space';
 import type { AddressRange } from '../../../support/architecture';
 import type { Process } from '../../kernel-host';
-import { MINSIGSTKSZ } from '../abi/constants';
 import { USER_ID } from '../abi/signal-info';
 import { MAPPINGS_TOP, POSITION_INDEPENDENT_BASE, STACK_TOP } from '../layout';
 import { STACK_SIZE } from '../limits';
 import { randomBytes } from '../random';
 import type { TaskGroup } from '../state';
 import type { System } from '../system';
-import { Auxiliary, type Invocation, buildStack, cString } from './initial-stack';
+import { Auxiliary, buildStack, cString, type Invocation } from './initial-stack';
 import { mapTrampoline } from './trampoline';
 
-export const MACHINE_NAMES = { arm64: 'aarch64', 'x86-64': 'x86_64' } as const;
 export const CLOCK_TICKS = 100;
 
 /** The pages that an image takes up, as linked. */
@@ -37,7 +33,7 @@ function mapImage({ host }: System, memory: Process, image: ElfImage, bias: numb
 
 /** Fills an empty process with the guest's one executable, and gives the registers that it starts with. */
 export function loadExecutable(system: System, memory: Process, process: TaskGroup, invocation: Invocation): Registers {
-  const { fileSystem, architecture, host } = system;
+  const { fileSystem, port, host } = system;
   const image = fileSystem.image(fileSystem.executablePath!)!;
   const extent = extentOf(image);
   const bias = image.type === 'shared' ? POSITION_INDEPENDENT_BASE - extent.start : 0;
@@ -52,9 +48,9 @@ export function loadExecutable(system: System, memory: Process, process: TaskGro
   const stackProtection = Protection.Read | Protection.Write | (image.executableStack ? Protection.Execute : 0);
   memory.space.map(STACK_TOP - STACK_SIZE, STACK_SIZE, stackProtection, { name: '[stack]' });
   const stackPointer = buildStack(memory.space, invocation, [
-    [Auxiliary.MinimumSignalStack, MINSIGSTKSZ[architecture]],
-    [Auxiliary.Capabilities, architecture === 'arm64' ? HWCAP : BASIC_FEATURES],
-    [Auxiliary.MoreCapabilities, architecture === 'arm64' ? HWCAP2 : 0],
+    [Auxiliary.MinimumSignalStack, port.minSignalStack],
+    [Auxiliary.Capabilities, port.capabilities[0]],
+    [Auxiliary.MoreCapabilities, port.capabilities[1]],
     [Auxiliary.PageSize, PAGE_SIZE],
     [Auxiliary.ClockTicks, CLOCK_TICKS],
     [Auxiliary.ProgramHeaders, image.programHeaderAddress + bias],
@@ -70,7 +66,7 @@ export function loadExecutable(system: System, memory: Process, process: TaskGro
     [Auxiliary.Secure, 0],
     [Auxiliary.Random, randomBytes(system.state, 16)],
     [Auxiliary.ExecutableName, cString(fileSystem.executablePath!)],
-    [Auxiliary.Platform, cString(MACHINE_NAMES[architecture])],
+    [Auxiliary.Platform, cString(port.machineName)],
   ]);
 
   const registers = host.instructionSet.createRegisters();

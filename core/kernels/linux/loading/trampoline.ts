@@ -1,4 +1,5 @@
 import type { Image } from '../../../image/image';
+import { cached } from '../../../image/lazy';
 import { createSymbolTable } from '../../../image/symbol-table';
 import { PAGE_SIZE, Protection } from '../../../memory/address-space';
 import type { Address } from '../../../support/architecture';
@@ -6,28 +7,26 @@ import type { Process } from '../../kernel-host';
 import { MAPPINGS_TOP } from '../layout';
 import type { System } from '../system';
 
-/**
- * `nop; mov x8, #139; svc #0`, as in Linux's vDSO. Unwinders know the last two by sight, and look up the instruction
- * before a return address, which is why the `nop` is there.
- */
-const CODE = new Uint8Array(Uint32Array.of(0xd503201f, 0xd2801168, 0xd4000001).buffer);
-const ENTRY = 4;
 const PROTECTION = Protection.Read | Protection.Execute;
 
-const IMAGE: Image = {
-  path: '[vdso]',
-  architecture: 'arm64',
-  segments: [{ address: 0, size: CODE.length, bytes: CODE, protection: PROTECTION }],
-  symbols: createSymbolTable([{ name: '__kernel_rt_sigreturn', address: ENTRY, size: 8, kind: 'code' }]),
-  lines: { at: () => [], startsStatement: () => false, find: () => undefined, files: () => [] },
-  unwind: { at: () => undefined },
-};
+const images = new WeakMap<Uint8Array, Image>();
 
-/** Maps the code that ARM64 handlers return to, and gives its address. x86-64 has none. */
-export function mapTrampoline({ architecture, host }: System, process: Process): Address {
-  if (architecture !== 'arm64') return 0;
-  process.space.map(MAPPINGS_TOP, PAGE_SIZE, PROTECTION, { name: IMAGE.path });
-  process.space.poke(MAPPINGS_TOP, CODE);
-  host.addModule(process, { image: IMAGE, bias: MAPPINGS_TOP });
-  return MAPPINGS_TOP + ENTRY;
+/** Maps the code that handlers return to, and gives its address. 0 where the architecture has none. */
+export function mapTrampoline({ port, host }: System, process: Process): Address {
+  if (!port.trampoline) return 0;
+  const { code, entry } = port.trampoline;
+  const image = cached(images, code, (): Image => ({
+    path: '[vdso]',
+    architecture: host.instructionSet.architecture,
+    segments: [{ address: 0, size: code.length, bytes: code, protection: PROTECTION }],
+    symbols: createSymbolTable([
+      { name: '__kernel_rt_sigreturn', address: entry, size: port.restorerSize, kind: 'code' },
+    ]),
+    lines: { at: () => [], startsStatement: () => false, find: () => undefined, files: () => [] },
+    unwind: { at: () => undefined },
+  }));
+  process.space.map(MAPPINGS_TOP, PAGE_SIZE, PROTECTION, { name: image.path });
+  process.space.poke(MAPPINGS_TOP, code);
+  host.addModule(process, { image, bias: MAPPINGS_TOP });
+  return MAPPINGS_TOP + entry;
 }

@@ -1,7 +1,7 @@
-import type { Architecture } from '../../../support/architecture';
-import { MINSIGSTKSZ, SS } from '../abi/constants';
+import { SS } from '../abi/constants';
 import type { ErrnoName } from '../abi/errno';
 import { Struct } from '../abi/struct';
+import type { LinuxPort } from '../port';
 import type { AlternateStack, Task } from '../state';
 
 export function liesOn({ base, size }: AlternateStack, stackPointer: bigint): boolean {
@@ -31,7 +31,7 @@ export function dropAlternateStack(task: Task): void {
 
 /** Gives the error, if the `stack_t` is refused. */
 export function setAlternateStack(
-  architecture: Architecture,
+  port: LinuxPort,
   task: Task,
   stack: Struct,
   stackPointer: bigint,
@@ -42,7 +42,7 @@ export function setAlternateStack(
   const size = stack.unsignedLong(16);
   if (mode === SS.DISABLE) task.alternateStack = undefined;
   else if (mode !== 0 && mode !== SS.ONSTACK) return 'EINVAL';
-  else if (size < MINSIGSTKSZ[architecture]) return 'ENOMEM';
+  else if (size < port.minSignalStack) return 'ENOMEM';
   else task.alternateStack = Object.freeze({ base: stack.unsignedLong(0), size });
   task.alternateStackFlags = flags >>> 0;
   return undefined;

@@ -5,9 +5,7 @@ import { has } from '../../common/signal-set';
 import { CLD, SA, SI } from '../abi/constants';
 import { ERRNO } from '../abi/errno';
 import { codeName, layoutOf, type SignalInfo, signalInfo } from '../abi/signal-info';
-import { SYSTEM_CALL_NUMBERS } from '../abi/system-call-numbers';
 import { changeSharedSignals } from '../effects';
-import { FRAME_FORMATS } from '../frames';
 import { endProcess, isOrphaned } from '../processes/exit';
 import type { Action, Task, TaskGroup } from '../state';
 import { liveTasks, processOf, record, registersOf, spaceOf, type System } from '../system';
@@ -45,7 +43,7 @@ export function killBy(system: System, process: TaskGroup, info: SignalInfo): vo
 }
 
 export function raiseFault(system: System, task: Task, trap: Trap): void {
-  const format = FRAME_FORMATS[system.architecture];
+  const format = system.port.frames;
   const [info, fault] = format.describeFault(trap, registersOf(system, task), spaceOf(system, task), task.lastFault);
   task.lastFault = Object.freeze(fault);
   force(system, task, info);
@@ -68,7 +66,7 @@ function handle(system: System, task: Task, info: SignalInfo): void {
   const process = processOf(system, task);
   const action = actionOf(process, info.signal);
   // The processor takes the tag off before the fault is raised.
-  if (action.flags & SA.EXPOSE_TAGBITS && system.architecture === 'arm64' && isMemoryFault(info)) {
+  if (action.flags & SA.EXPOSE_TAGBITS && system.host.instructionSet.ignoresTopByte && isMemoryFault(info)) {
     system.host.unsupported('the address of a fault with SA_EXPOSE_TAGBITS');
   }
   if (action.flags & SA.RESETHAND) {
@@ -116,6 +114,6 @@ function settleInterruptedCall(
   registers.pc -= systemCall.instructionLength;
   if (sleep.restart === 'resume') {
     task.restartBlock = sleep;
-    registers.set(systemCall.number, BigInt(SYSTEM_CALL_NUMBERS[system.architecture].get('restart_syscall')!));
+    registers.set(systemCall.number, BigInt(system.port.callNumbers.get('restart_syscall')!));
   }
 }

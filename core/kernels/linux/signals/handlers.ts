@@ -2,12 +2,11 @@ import { MemoryFault } from '../../../memory/address-space';
 import { type Address, hex, toAddress } from '../../../support/architecture';
 import { setOf } from '../../common/signal-set';
 import { SA, SS } from '../abi/constants';
-import { type SignalInfo, codeName } from '../abi/signal-info';
-import { FRAME_FORMATS } from '../frames';
-import type { ReadMemory, SavedContext } from '../frames/frame-format';
+import type { ReadMemory, SavedContext } from '../abi/frame-format';
+import { codeName, type SignalInfo } from '../abi/signal-info';
 import { MAX_NOTED_HANDLERS } from '../limits';
 import type { Action, HandlerRecord, Task } from '../state';
-import { type System, processOf, record, registersOf, spaceOf, stackPointerOf } from '../system';
+import { processOf, record, registersOf, spaceOf, stackPointerOf, type System } from '../system';
 import {
   dropAlternateStack,
   encodeAlternateStack,
@@ -19,10 +18,10 @@ import { setMask } from './pending';
 
 /** Builds the signal frame and points the thread at the handler. Gives the reason, if that cannot be done. */
 export function enterHandler(system: System, task: Task, info: SignalInfo, action: Action): string | undefined {
-  const format = FRAME_FORMATS[system.architecture];
+  const format = system.port.frames;
   const restorer = action.flags & SA.RESTORER ? action.restorer : BigInt(processOf(system, task).trampoline);
-  if (!(action.flags & SA.RESTORER) && system.architecture === 'x86-64') {
-    return 'its action lacks SA_RESTORER, which x86-64 needs';
+  if (!(action.flags & SA.RESTORER) && !system.port.trampoline) {
+    return `its action lacks SA_RESTORER, which ${system.host.instructionSet.title} needs`;
   }
 
   const stackPointer = stackPointerOf(system, task);
@@ -31,8 +30,7 @@ export function enterHandler(system: System, task: Task, info: SignalInfo, actio
   const switches = stack && action.flags & SA.ONSTACK && !isOnAlternateStack(task, top);
   if (switches) top = stack.base + stack.size;
   const alternate = switches || isOnAlternateStack(task, stackPointer) ? stack : undefined;
-  // ARM64 makes no such check, and writes below the stack.
-  if (alternate && system.architecture === 'x86-64' && !liesOn(alternate, format.frameAddress(top))) {
+  if (alternate && system.port.checksAlternateStackRoom && !liesOn(alternate, format.frameAddress(top))) {
     return 'its frame does not fit on the alternate stack';
   }
 
@@ -81,9 +79,9 @@ export function leaveHandler(system: System, task: Task): boolean {
   registersOf(system, task).words.set(saved.registers.words);
   record(system, 'returned', task, signal);
   setMask(system, task, saved.mask);
-  // A stack that is refused is no error here. x86-64 asks whether the old one is in use before it restores registers.
-  const inUseAt = system.architecture === 'x86-64' ? stackPointer : stackPointerOf(system, task);
-  setAlternateStack(system.architecture, task, saved.stack, inUseAt);
+  // A stack that is refused is no error here.
+  const inUseAt = system.port.restoresAlternateStackFirst ? stackPointer : stackPointerOf(system, task);
+  setAlternateStack(system.port, task, saved.stack, inUseAt);
   return true;
 }
 
@@ -94,7 +92,7 @@ export function readFrame(
   read: ReadMemory,
 ): SavedContext | undefined {
   try {
-    return FRAME_FORMATS[system.architecture].pop(read, registersOf(system, task), stackPointer);
+    return system.port.frames.pop(read, registersOf(system, task), stackPointer);
   } catch (error) {
     if (error instanceof MemoryFault) return undefined;
     throw error;

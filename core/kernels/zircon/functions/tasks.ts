@@ -21,7 +21,7 @@ function suspendedRegisters(self: Activation): Registers {
     host.unsupported(`thread state of kind ${kind}`);
     throw new Refusal(Status.NOT_SUPPORTED);
   }
-  if (kind !== GENERAL_REGS || self.pointer(3) !== generalRegistersSize(host.instructionSet.architecture)) {
+  if (kind !== GENERAL_REGS || self.pointer(3) !== generalRegistersSize(self.system.port)) {
     throw new Refusal(Status.INVALID_ARGS);
   }
   if (taskOf(self.system, id).state !== 'SUSPENDED') throw new Refusal(Status.BAD_STATE);
@@ -97,7 +97,7 @@ export const TASK_FUNCTIONS = {
 
   sys_thread_read_state: {
     enter(self) {
-      const bytes = readGeneralRegisters(self.system.host.instructionSet, suspendedRegisters(self));
+      const bytes = readGeneralRegisters(self.system, suspendedRegisters(self));
       self.space.write(self.pointer(2), bytes);
       self.return(Status.OK);
     },
@@ -106,11 +106,7 @@ export const TASK_FUNCTIONS = {
   sys_thread_write_state: {
     enter(self) {
       const registers = suspendedRegisters(self);
-      writeGeneralRegisters(
-        self.system.host.instructionSet,
-        registers,
-        self.space.read(self.pointer(2), self.pointer(3)),
-      );
+      writeGeneralRegisters(self.system, registers, self.space.read(self.pointer(2), self.pointer(3)));
       self.return(Status.OK);
     },
   },

@@ -1,15 +1,15 @@
-import { PC_SLOT } from '../../../cpu/registers';
-import * as context from '../../../cpu/x86-64/context';
-import { acceptFloatFault } from '../../../cpu/x86-64/float-fault';
-import * as slot from '../../../cpu/x86-64/slots';
-import { Protection } from '../../../memory/address-space';
-import { toAddress } from '../../../support/architecture';
-import { Signal } from '../../common/posix-signals';
-import { FPE, ILL, SEGV, SI } from '../abi/constants';
-import { SIGINFO_SIZE, type SignalInfo, encodeInfo, signalInfo } from '../abi/signal-info';
-import { Struct } from '../abi/struct';
-import type { FaultRecord } from '../state';
-import { type FrameFormat, STACK_T_SIZE } from './frame-format';
+import { PC_SLOT } from '../../cpu/registers';
+import * as context from '../../cpu/x86-64/context';
+import { acceptFloatFault } from '../../cpu/x86-64/float-fault';
+import * as slot from '../../cpu/x86-64/slots';
+import { Protection } from '../../memory/address-space';
+import { toAddress } from '../../support/architecture';
+import { Signal } from '../../kernels/common/posix-signals';
+import { FPE, ILL, SEGV, SI } from '../../kernels/linux/abi/constants';
+import { SIGINFO_SIZE, type SignalInfo, encodeInfo, signalInfo } from '../../kernels/linux/abi/signal-info';
+import { Struct } from '../../kernels/linux/abi/struct';
+import type { FaultRecord } from '../../kernels/linux/state';
+import { type FrameFormat, STACK_T_SIZE } from '../../kernels/linux/abi/frame-format';
 
 /** `struct rt_sigframe` is the return address, a `ucontext` and a `siginfo`. These offsets are in the `ucontext`. */
 const Offset = {

@@ -1,13 +1,13 @@
-import * as slot from '../../../cpu/arm64/slots';
-import type { Trap } from '../../../cpu/processor';
-import { type Registers, PC_SLOT } from '../../../cpu/registers';
-import { type AddressSpace, Protection } from '../../../memory/address-space';
-import { toAddress } from '../../../support/architecture';
-import { Signal } from '../../common/posix-signals';
-import { BUS, ILL, SEGV, TRAP } from '../abi/constants';
-import { SIGINFO_SIZE, encodeInfo, signalInfo } from '../abi/signal-info';
-import { Struct } from '../abi/struct';
-import { type FrameFormat, STACK_T_SIZE } from './frame-format';
+import * as slot from '../../cpu/arm64/slots';
+import type { Trap } from '../../cpu/processor';
+import { type Registers, PC_SLOT } from '../../cpu/registers';
+import { type AddressSpace, Protection } from '../../memory/address-space';
+import { toAddress } from '../../support/architecture';
+import { Signal } from '../../kernels/common/posix-signals';
+import { BUS, ILL, SEGV, TRAP } from '../../kernels/linux/abi/constants';
+import { SIGINFO_SIZE, encodeInfo, signalInfo } from '../../kernels/linux/abi/signal-info';
+import { Struct } from '../../kernels/linux/abi/struct';
+import { type FrameFormat, STACK_T_SIZE } from '../../kernels/linux/abi/frame-format';
 
 /** `struct rt_sigframe` is a `siginfo` and a `ucontext`. These offsets are in the `ucontext`. */
 const Offset = { Stack: 16, Mask: 40, FaultAddress: 176, Registers: 184, Pstate: 448, Records: 464 } as const;

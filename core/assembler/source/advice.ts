@@ -1,6 +1,6 @@
-import type { Architecture } from '../../support/architecture';
 import { describeCharacter, UNDECODED, UNDECODED_CURE } from '../../support/text';
-import { writtenStatement, type Site } from './statement';
+import type { AssemblyRequest } from '../assembly';
+import { type Site, writtenStatement } from './statement';
 
 /* Messages for source that was written for another tool, or pasted from a page. They only ever reword an error. */
 
@@ -47,12 +47,6 @@ const NASM_WORDS = new Map(
   }),
 );
 
-const X86_REGISTER = '(?:[re](?:[a-d]x|[sd]i|[sb]p|ip)|r(?:[89]|1[0-5])[dwb]?|[a-d][lx]|xmm\\d+)';
-const BARE_X86_REGISTER = new RegExp(`(?<![%\\w.$])${X86_REGISTER}(?![\\w.$])`, 'i');
-const PREFIXED_X86_REGISTER = new RegExp(`%${X86_REGISTER}\\b`, 'i');
-const ARM64_REGISTER = /^(?:[xw](?:[12]?\d|30|zr)|v\d+\.\w+) *(?:,|$)/i;
-const ARM64_MNEMONIC = /^(?:bl?|b\.\w\w|svc|dmb|dsb|isb|brk)$/i;
-
 export function describePastedCharacter(
   character: string,
   afterSemicolon: boolean,
@@ -74,19 +68,17 @@ export function preprocessorAdvice(comment: string): string | undefined {
 }
 
 /** Why a statement that failed may have been written as it was. */
-export function dialectAdvice(site: Site, architecture: Architecture, knownName: boolean): string | undefined {
-  const comment = architecture === 'arm64' ? '//' : '#';
+export function dialectAdvice(site: Site, request: AssemblyRequest, knownName: boolean): string | undefined {
+  const { dialect } = request.target;
   const operands = site.operands.replace(/"[^"]*"/g, '""');
-  const semicolon = `In GNU as \`;\` separates statements: start a comment with \`${comment}\``;
+  const semicolon = `In GNU as \`;\` separates statements: start a comment with \`${dialect.comments.anywhere}\``;
   const { continues } = writtenStatement(site.statement);
   if (continues && !knownName) return semicolon;
-  if (architecture === 'x86-64' && operands.includes('//')) return 'On x86-64 a comment starts with `#`, not `//`';
-  if (architecture === 'arm64' && /[^, ] +[#@] +[a-z]/i.test(` ${operands}`.replace(/^ (?=[#@])/, '. '))) {
-    return 'On ARM64 a comment after a statement starts with `//`';
-  }
+  const comment = dialect.commentAdvice(operands);
+  if (comment) return comment;
   const advice =
     (knownName ? undefined : nasmAdvice(site)) ??
-    (site.name.startsWith('.') ? undefined : instructionAdvice(site, operands, architecture));
+    (site.name.startsWith('.') ? undefined : instructionAdvice(site, operands, request));
   const prose = /^[a-z]+(?: +[a-z\d]+)*[.!]?$/i.test(operands);
   return continues && prose ? semicolon : advice;
 }
@@ -96,24 +88,19 @@ function nasmAdvice({ name, operands }: Site): string | undefined {
   return word && `\`${word}\` is NASM syntax, and this is GNU as: use \`${NASM_WORDS.get(word)}\``;
 }
 
-function instructionAdvice(site: Site, operands: string, architecture: Architecture): string | undefined {
-  const bare = BARE_X86_REGISTER.test(operands);
-  const prefixed = PREFIXED_X86_REGISTER.test(operands);
-  if (architecture === 'arm64') {
-    const foreign = prefixed || (bare && !ARM64_REGISTER.test(operands)) || /^(?:syscall|call|jmp)$/i.test(site.name);
-    return foreign ? 'This looks like x86-64 code, but the architecture is arm64: write `arch x86-64`' : undefined;
-  }
-  if (ARM64_REGISTER.test(operands) || ARM64_MNEMONIC.test(site.name)) {
-    return 'This looks like ARM64 code, but the architecture is x86-64: write `arch arm64`';
-  }
-  if (site.syntax === 'intel') {
-    if (prefixed) return 'This looks like AT&T syntax: put `.att_syntax` before it';
-    if (/\[ *rel /i.test(operands)) return '`[rel NAME]` is NASM syntax, and this is GNU as: use `[rip + NAME]`';
-    const size = /\b(byte|[dq]?word) *\[/i.exec(operands)?.[1];
-    return size && `\`${size} [\` is NASM syntax, and this is GNU as: use \`${size} ptr [\``;
-  }
-  if (prefixed) return bare ? 'In AT&T syntax every register starts with `%`' : undefined;
-  return bare || /\[|\bptr\b/i.test(operands)
-    ? 'This looks like Intel syntax: put `.intel_syntax noprefix` before it, in each block or file'
-    : undefined;
+function instructionAdvice(
+  site: Site,
+  operands: string,
+  { target, otherTargets }: AssemblyRequest,
+): string | undefined {
+  const isOwn = target.dialect.telltales.operands.test(operands);
+  const other = otherTargets.find(
+    ({ dialect: { telltales } }) =>
+      telltales.mnemonics.test(site.name) ||
+      telltales.operands.test(operands) ||
+      (!isOwn && telltales.possibleOperands?.test(operands)),
+  )?.instructionSet;
+  return other
+    ? `This looks like ${other.title} code, but the architecture is ${target.instructionSet.architecture}: write \`arch ${other.architecture}\``
+    : target.dialect.syntaxAdvice?.(site.syntax, operands);
 }

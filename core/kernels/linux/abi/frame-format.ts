@@ -3,8 +3,8 @@ import type { Registers } from '../../../cpu/registers';
 import type { AddressSpace } from '../../../memory/address-space';
 import type { Address } from '../../../support/architecture';
 import type { SignalSet } from '../../common/signal-set';
-import type { SignalInfo } from '../abi/signal-info';
-import type { Struct } from '../abi/struct';
+import type { SignalInfo } from './signal-info';
+import type { Struct } from './struct';
 import type { FaultRecord } from '../state';
 
 export const STACK_T_SIZE = 24;
