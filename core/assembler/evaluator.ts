@@ -1,4 +1,4 @@
-import { Allowance, MAX_EVALUATION_STEPS, MAX_SYMBOL_DEPTH } from './limits';
+import { Quota, MAX_EVALUATION_STEPS, MAX_SYMBOL_DEPTH } from './limits';
 import type { Problems } from './problems';
 import { addressOf } from './sections';
 import { quote } from './source/operands';
@@ -49,7 +49,7 @@ export class Evaluator {
   private readonly known = new Map<Binding, SymbolValue | undefined>();
   private readonly open = new Set<Binding>();
   private readonly broken = new Set<Binding>();
-  private readonly steps = new Allowance(
+  private readonly steps = new Quota(
     MAX_EVALUATION_STEPS,
     (limit) => `The expressions take more than ${limit} steps to evaluate`,
   );

@@ -1,6 +1,6 @@
 import { threadLocalBlockOffset } from '../cpu/thread-local-layout';
 import { Protection } from '../memory/address-space';
-import { Allowance, LimitError, MAX_IMAGE_BYTES, MAX_LAYOUT_STEPS } from './limits';
+import { Quota, LimitError, MAX_IMAGE_BYTES, MAX_LAYOUT_STEPS } from './limits';
 import { IMAGE_TOO_LARGE } from './output';
 import { alignUp, type AssemblySection, type Block } from './sections';
 import { AssemblyError } from './target';
@@ -29,7 +29,7 @@ export function layOut(workspace: Workspace): SectionLayout {
   };
   const chains = sections.map((section) => ({ section, blocks: numbered(section.blocks()) }));
   const blockCount = chains.reduce((sum, { blocks }) => sum + blocks.length, 0);
-  const steps = new Allowance(
+  const steps = new Quota(
     MAX_LAYOUT_STEPS + 8 * blockCount,
     () => 'The addresses do not settle: sizes here depend on each other',
   );

@@ -14,7 +14,7 @@ export const MAX_PROBLEMS = 1000;
 export class LimitError extends Error {}
 
 /** An amount that one assembly may use up. */
-export class Allowance {
+export class Quota {
   private used = 0;
 
   constructor(

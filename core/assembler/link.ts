@@ -1,4 +1,4 @@
-import type { ImageSymbol, Segment } from '../image/image';
+import type { ImageSymbol, ImageSegment } from '../image/image';
 import { Protection } from '../memory/address-space';
 import type { Span } from '../support/diagnostic';
 import type { AssembledInstruction, Assembly, Definition } from './assembly';
@@ -45,7 +45,7 @@ function writeSections(workspace: Workspace, sections: readonly AssemblySection[
 export function writeImage(
   workspace: Workspace,
   layout: SectionLayout,
-): Pick<Assembly, 'threadLocals'> & { segments: Segment[] } {
+): Pick<Assembly, 'threadLocals'> & { segments: ImageSegment[] } {
   const segments = layout.segments.flatMap((sections) => {
     if (sections.length === 0) return [];
     const [{ address, flags }] = sections;
@@ -107,7 +107,10 @@ export function placeCode({ output }: Workspace): PlacedCode[] {
   return placed.sort((a, b) => a.address - b.address);
 }
 
-export function listInstructions(code: readonly PlacedCode[], segments: readonly Segment[]): AssembledInstruction[] {
+export function listInstructions(
+  code: readonly PlacedCode[],
+  segments: readonly ImageSegment[],
+): AssembledInstruction[] {
   return code.flatMap(({ site, kind, address, size }) => {
     const segment = kind === 'instruction' && segments.findLast((candidate) => candidate.address <= address);
     if (!segment) return [];

@@ -1,4 +1,4 @@
-import { Allowance, MAX_IMAGE_BYTES } from './limits';
+import { Quota, MAX_IMAGE_BYTES } from './limits';
 import {
   addressOf,
   alignUp,
@@ -40,7 +40,7 @@ export class SectionWriter {
   /** The sections whose last bytes may have left them off an instruction boundary. */
   readonly endInData = new Set<AssemblySection>();
   private readonly lastLabels = new Map<AssemblySection, AssemblySymbol>();
-  private readonly bytes = new Allowance(MAX_IMAGE_BYTES, () => IMAGE_TOO_LARGE);
+  private readonly bytes = new Quota(MAX_IMAGE_BYTES, () => IMAGE_TOO_LARGE);
 
   section(name: string, flags: SectionFlags = standardFlags(name)): AssemblySection {
     let section = this.sections.get(name);

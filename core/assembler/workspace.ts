@@ -2,7 +2,7 @@ import type { AssemblyRequest } from './assembly';
 import type { Dialect } from './dialect';
 import { Evaluator } from './evaluator';
 import { type NameResolver, parseExpression } from './expression-parser';
-import { Allowance, MAX_EXPANDED_CHARACTERS, MAX_STATEMENTS } from './limits';
+import { Quota, MAX_EXPANDED_CHARACTERS, MAX_STATEMENTS } from './limits';
 import { SectionWriter } from './output';
 import { Pools } from './pools';
 import { Problems } from './problems';
@@ -35,11 +35,11 @@ export class Workspace {
   readonly evaluator = new Evaluator(this.problems, (binding) => this.namesLike(binding));
   readonly pools = new Pools(this.output, this.evaluator);
   readonly includes = new Set<string>();
-  readonly statements = new Allowance(
+  readonly statements = new Quota(
     MAX_STATEMENTS,
     (limit) => `The source has more than ${limit} statements and data items, with its macros and repeats expanded`,
   );
-  readonly expandedText = new Allowance(
+  readonly expandedText = new Quota(
     MAX_EXPANDED_CHARACTERS,
     (limit) => `Macros and repeats expand to more than ${limit} characters`,
   );

@@ -4,7 +4,7 @@ import type { Address, Architecture } from '../support/architecture';
 export interface Image {
   readonly path: string;
   readonly architecture: Architecture;
-  readonly segments: readonly Segment[];
+  readonly segments: readonly ImageSegment[];
   readonly symbols: SymbolTable;
   readonly lines: LineTable;
   readonly unwind: UnwindTable;
@@ -16,7 +16,7 @@ export interface Module {
   readonly bias: number;
 }
 
-export interface Segment {
+export interface ImageSegment {
   readonly address: Address;
   /** Zeros follow `bytes` up to this size. */
   readonly size: number;

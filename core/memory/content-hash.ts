@@ -2,7 +2,7 @@ import type { AddressRange } from '../support/architecture';
 import { Hasher } from '../support/hasher';
 import { PAGE_SIZE } from './address-space';
 import type { Arena } from './arena';
-import { type Frame, ZERO_FRAME } from './frames';
+import { type PageFrame, ZERO_FRAME } from './frames';
 import { PageDigester } from './page-digest';
 import type { Page, PageTable } from './page-table';
 
@@ -67,7 +67,7 @@ export class ContentHash {
     accumulate(this.total, page.share, 1);
   }
 
-  private digestOf(frame: Frame): readonly number[] {
+  private digestOf(frame: PageFrame): readonly number[] {
     if (frame.digestVersion !== frame.version) this.obtainTools().digester.digest(frame.offset, frame.digest);
     frame.digestVersion = frame.version;
     return frame.digest;

@@ -8,7 +8,7 @@ export const DEFAULT_MEMORY_LIMIT = 1024 * MEBIBYTE;
 export const MAX_MEMORY_LIMIT = 1792 * MEBIBYTE;
 
 /** The bytes of one page. Spaces and snapshots share a frame until one of them writes. */
-export class Frame {
+export class PageFrame {
   references = 0;
   /** Never the same for two different contents, in this frame or any other. */
   version = 0;
@@ -20,11 +20,11 @@ export class Frame {
 }
 
 /** Stands for every page that was never written. It is never counted, written or freed. */
-export const ZERO_FRAME = new Frame(ZERO_PAGE);
+export const ZERO_FRAME = new PageFrame(ZERO_PAGE);
 
 export class FramePool {
   bytesInUse = 0;
-  private readonly free: Frame[] = [];
+  private readonly free: PageFrame[] = [];
   private lastVersion = 0;
   private readonly limit: number;
 
@@ -35,12 +35,12 @@ export class FramePool {
     this.limit = Math.min(limit, MAX_MEMORY_LIMIT);
   }
 
-  copy(source: Frame): Frame {
+  copy(source: PageFrame): PageFrame {
     if (this.bytesInUse + PAGE_SIZE > this.limit) {
       throw new OutOfGuestMemory(`The guest needs more memory than the limit of ${this.limit / MEBIBYTE} MiB`);
     }
     const used = this.free.pop();
-    const frame = used ?? new Frame(this.arena.reserve(PAGE_SIZE));
+    const frame = used ?? new PageFrame(this.arena.reserve(PAGE_SIZE));
     if (used || source !== ZERO_FRAME)
       this.arena.bytes.copyWithin(frame.offset, source.offset, source.offset + PAGE_SIZE);
     this.bytesInUse += PAGE_SIZE;
@@ -48,16 +48,16 @@ export class FramePool {
     return frame;
   }
 
-  markChanged(frame: Frame): void {
+  markChanged(frame: PageFrame): void {
     frame.version = ++this.lastVersion;
   }
 
-  retain(frame: Frame): Frame {
+  retain(frame: PageFrame): PageFrame {
     if (frame !== ZERO_FRAME) frame.references++;
     return frame;
   }
 
-  release(frame: Frame): void {
+  release(frame: PageFrame): void {
     if (frame === ZERO_FRAME || --frame.references > 0) return;
     this.free.push(frame);
     this.bytesInUse -= PAGE_SIZE;

@@ -1,9 +1,9 @@
-import type { Frame, FramePool } from './frames';
+import type { PageFrame, FramePool } from './frames';
 import type { Page } from './page-table';
 
 /** The pages at one moment, held as their difference from a neighbour that is one step nearer to the live pages. */
 export class Version {
-  saved = new Map<Page, Frame>();
+  saved = new Map<Page, PageFrame>();
   /** Undefined for the one version that differs from the live pages directly. */
   next: Version | undefined;
   readonly previous: Version[] = [];
@@ -14,7 +14,7 @@ export class Version {
  * Every snapshot of the pages, as a tree of differences rooted at the live state. Taking one copies nothing. Restoring
  * one applies the differences on the way to it and turns them round, so that it becomes the root.
  */
-export class Journal {
+export class PageJournal {
   private root: Version | undefined;
 
   /** `changed` hears of each page that a restore gives another frame. */
@@ -66,7 +66,7 @@ export class Journal {
     this.prune(version);
   }
 
-  private exchange(saved: Map<Page, Frame>): void {
+  private exchange(saved: Map<Page, PageFrame>): void {
     saved.forEach((frame, page) => {
       saved.set(page, page.frame);
       page.frame = frame;
@@ -94,7 +94,7 @@ export class Journal {
     }
   }
 
-  private readonly discard = (frame: Frame, page: Page): void => {
+  private readonly discard = (frame: PageFrame, page: Page): void => {
     this.frames.release(frame);
     page.savedCount--;
     page.table.removeIfUnused(page);

@@ -1,8 +1,8 @@
 import { PAGE_SIZE } from './address-space';
 import { Arena } from './arena';
 import { ContentHash } from './content-hash';
-import { type Frame, FramePool, ZERO_FRAME } from './frames';
-import { Journal } from './journal';
+import { type PageFrame, FramePool, ZERO_FRAME } from './frames';
+import { PageJournal } from './journal';
 import { MuteMaps } from './mute-maps';
 import type { Page, PageTable } from './page-table';
 import { Tlb } from './tlb';
@@ -14,15 +14,15 @@ export class PageStore {
   readonly muteMaps = new MuteMaps(this.arena, this.tlb);
   readonly contentHash = new ContentHash(this.arena);
   readonly frames: FramePool;
-  readonly journal: Journal;
+  readonly journal: PageJournal;
 
   constructor(limit: number) {
     this.frames = new FramePool(this.arena, limit);
-    this.journal = new Journal(this.frames, (page) => this.frameChanged(page));
+    this.journal = new PageJournal(this.frames, (page) => this.frameChanged(page));
   }
 
   /** A frame that may be written until the TLB's write tags are next dropped, or the page is executed. */
-  openForWriting(table: PageTable, number: number): Frame {
+  openForWriting(table: PageTable, number: number): PageFrame {
     const page = table.obtain(number);
     this.journal.save(page);
     if (page.frame.references !== 1) this.replaceFrame(page, this.frames.copy(page.frame));
@@ -51,7 +51,7 @@ export class PageStore {
     }
   }
 
-  private replaceFrame(page: Page, frame: Frame): void {
+  private replaceFrame(page: Page, frame: PageFrame): void {
     this.frames.release(page.frame);
     page.frame = frame;
     this.frameChanged(page);

@@ -1,10 +1,10 @@
-import { type Frame, ZERO_FRAME } from './frames';
+import { type PageFrame, ZERO_FRAME } from './frames';
 
 const PAGES_PER_GROUP = 512;
 
 /** A page that has been written, now or in some snapshot. */
 export class Page {
-  frame: Frame = ZERO_FRAME;
+  frame: PageFrame = ZERO_FRAME;
   /** How many snapshots hold another frame for it. */
   savedCount = 0;
   /** What it adds to the hash of the contents, unless `hashIsStale`. */
@@ -28,7 +28,7 @@ export class PageTable {
 
   constructor(readonly id: number) {}
 
-  frameAt(number: number): Frame {
+  frameAt(number: number): PageFrame {
     return this.pages.get(number)?.frame ?? ZERO_FRAME;
   }
 

@@ -2,7 +2,7 @@ import type { Address, AddressRange } from '../support/architecture';
 import type { Hasher } from '../support/hasher';
 import { ADDRESS_LIMIT, type AddressSpace, PAGE_SIZE } from './address-space';
 import { DEFAULT_MEMORY_LIMIT } from './frames';
-import type { Journal, Version } from './journal';
+import type { PageJournal, Version } from './journal';
 import { type Area, Layout } from './layout';
 import type { AccessObserver, Memory, MemorySnapshot } from './memory';
 import { PageStore } from './page-store';
@@ -19,7 +19,7 @@ interface Shape {
 
 class Snapshot implements MemorySnapshot {
   constructor(
-    readonly journal: Journal,
+    readonly journal: PageJournal,
     readonly version: Version,
     readonly shape: Shape,
   ) {}

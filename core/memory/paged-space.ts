@@ -9,7 +9,7 @@ import {
   PAGE_SIZE,
   Protection,
 } from './address-space';
-import { type Frame, ZERO_FRAME } from './frames';
+import { type PageFrame, ZERO_FRAME } from './frames';
 import { Area, Layout } from './layout';
 import type { AccessObserver } from './memory';
 import type { PageStore } from './page-store';
@@ -153,12 +153,12 @@ export class PagedSpace implements AddressSpace {
   }
 
   /** The page must be mapped. */
-  frameToRead(page: number): Frame {
+  frameToRead(page: number): PageFrame {
     return this.tableOf(page).frameAt(page);
   }
 
   /** The page must be mapped. */
-  frameToWrite(page: number): Frame {
+  frameToWrite(page: number): PageFrame {
     return this.owner.pages.openForWriting(this.tableOf(page), page);
   }
 

@@ -1,5 +1,5 @@
 import { littleEndian } from '../bytes';
-import type { Allowance } from '../limits';
+import type { Quota } from '../limits';
 import { fieldError, type OperandField } from '../source/operands';
 
 export interface FloatFormat {
@@ -20,7 +20,7 @@ const LONGEST = 1000;
 const WIDEST_EXPONENT = 6000;
 
 /** Rounds the exact decimal value once: going by way of a double would round twice, and cannot reach 80 bits. */
-export function floatBytes(field: OperandField, format: FloatFormat, allowance: Allowance): Uint8Array {
+export function floatBytes(field: OperandField, format: FloatFormat, allowance: Quota): Uint8Array {
   const match = field.text.length <= LONGEST && DECIMAL.exec(field.text);
   if (!match) throw fieldError(field, 'Expected a decimal number, such as `1.5` or `2e-3`');
   const [, sign, special, whole, fraction = '', exponent = '0'] = match;

@@ -1,4 +1,4 @@
-import { LimitError, MAX_INCLUDE_DEPTH, MAX_NESTING, type Allowance } from '../limits';
+import { LimitError, MAX_INCLUDE_DEPTH, MAX_NESTING, type Quota } from '../limits';
 import { AssemblyError } from '../target';
 import { NAME_PATTERN } from './operands';
 import type { Expansion, AssemblyStatement } from './statement';
@@ -26,7 +26,7 @@ export class Input {
   readonly frames: InputFrame[] = [];
   private copies = 0;
 
-  constructor(private readonly allowance: Allowance) {}
+  constructor(private readonly allowance: Quota) {}
 
   get top(): InputFrame {
     return this.frames[this.frames.length - 1];

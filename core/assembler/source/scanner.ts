@@ -2,7 +2,7 @@ import type { Span } from '../../support/diagnostic';
 import { UNDECODED } from '../../support/text';
 import type { SourceUnit } from '../assembly';
 import type { CommentStarts, Dialect } from '../dialect';
-import type { Allowance } from '../limits';
+import type { Quota } from '../limits';
 import type { Problems } from '../problems';
 import { describePastedCharacter, preprocessorAdvice } from './advice';
 import { divideLine, isOnlyLabels, type LinePart } from './line-parts';
@@ -16,7 +16,7 @@ export class Scanner {
   private readonly statements: AssemblyStatement[] = [];
   private readonly comments: CommentStarts;
   private readonly problems: Problems;
-  private readonly allowance: Allowance;
+  private readonly allowance: Quota;
   private line: number;
   private openComment?: Span;
   /** Of the statement being read: where it starts in its line, its text so far, and whether it can be assembled. */
@@ -26,7 +26,7 @@ export class Scanner {
 
   constructor(
     private readonly unit: SourceUnit,
-    { dialect, problems, statements }: { dialect: Dialect; problems: Problems; statements: Allowance },
+    { dialect, problems, statements }: { dialect: Dialect; problems: Problems; statements: Quota },
   ) {
     this.comments = dialect.comments;
     this.problems = problems;

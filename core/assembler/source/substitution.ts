@@ -1,4 +1,4 @@
-import type { Allowance } from '../limits';
+import type { Quota } from '../limits';
 import { AssemblyError } from '../target';
 import { endOfQuote, NAME_PATTERN, type OperandField } from './operands';
 import type { AssemblyStatement, Edit, Origin, Site } from './statement';
@@ -14,7 +14,7 @@ const PARAMETER = new RegExp(`\\\\(?:(${NAME_PATTERN}|@)|\\(([^()]*)\\))`, 'g');
 export function substitute(
   body: readonly AssemblyStatement[],
   values: ReadonlyMap<string, Argument>,
-  allowance: Allowance,
+  allowance: Quota,
 ): AssemblyStatement[] {
   return body.flatMap((template) => {
     allowance.spend(template.text.length);

@@ -1,11 +1,11 @@
 import { PAGE_SIZE } from '../../memory/address-space';
 import type { Arena } from '../../memory/arena';
-import type { Frame } from '../../memory/frames';
+import type { PageFrame } from '../../memory/frames';
 import type { Address } from '../../support/architecture';
 import { CELL_BITS } from './context';
 
 /** Instructions whose bytecode runs from one into the next. Runs reach each other only through the directory. */
-export interface Run {
+export interface CodeRun {
   /** The bytes of the page that decided it. */
   readonly start: number;
   readonly end: number;
@@ -23,7 +23,7 @@ export class CodePage {
   readonly bytes = new Uint8Array(PAGE_SIZE);
   /** For each instruction that runs on into the next page: the directory of the code page that it was decoded with. */
   readonly continuations = new Map<number, number>();
-  private runs: Run[] = [];
+  private runs: CodeRun[] = [];
   /** How many of the first bytes belong to instructions of the page before. */
   private continuedBytes = 0;
   private matchingVersion = -1;
@@ -45,7 +45,7 @@ export class CodePage {
     return within >= 0 && within < PAGE_SIZE && !this.continuations.has(within) ? this.recordAt(within) : 0;
   }
 
-  matches(frame: Frame): boolean {
+  matches(frame: PageFrame): boolean {
     if (frame.version === this.matchingVersion) return true;
     if (!this.agrees(frame, 0, this.continuedBytes)) return false;
     for (const { start, end } of this.runs) if (!this.agrees(frame, start, end)) return false;
@@ -54,7 +54,7 @@ export class CodePage {
   }
 
   /** The run was decoded from this frame, which matches. It replaces one that starts at the same place. */
-  add(run: Run, frame: Frame): void {
+  add(run: CodeRun, frame: PageFrame): void {
     if (this.recordAt(run.start) !== 0) this.runs = this.runs.filter(({ start }) => start !== run.start);
     this.runs.push(run);
     const { starts, records } = run;
@@ -63,13 +63,13 @@ export class CodePage {
   }
 
   /** An instruction of the page before ends with the first bytes of this frame, which matches. */
-  addContinuation(length: number, frame: Frame): void {
+  addContinuation(length: number, frame: PageFrame): void {
     this.continuedBytes = Math.max(this.continuedBytes, length);
     this.remember(frame, 0, length);
   }
 
   /** Makes the page match by forgetting the runs that differ. It cannot if the page before relies on what differs. */
-  adapt(frame: Frame, forget: (record: number) => void): boolean {
+  adapt(frame: PageFrame, forget: (record: number) => void): boolean {
     if (!this.agrees(frame, 0, this.continuedBytes)) return false;
     this.runs = this.runs.filter(({ start, end, starts, records }) => {
       if (this.agrees(frame, start, end)) return true;
@@ -88,12 +88,12 @@ export class CodePage {
     return (this.directory + (within << CELL_BITS)) >> 2;
   }
 
-  private remember({ offset, version }: Frame, start: number, end: number): void {
+  private remember({ offset, version }: PageFrame, start: number, end: number): void {
     this.bytes.set(this.arena.bytes.subarray(offset + start, offset + end), start);
     this.matchingVersion = version;
   }
 
-  private agrees({ offset }: Frame, start: number, end: number): boolean {
+  private agrees({ offset }: PageFrame, start: number, end: number): boolean {
     const { bytes } = this;
     const actual = this.arena.bytes;
     for (let at = start; at < end; at++) if (bytes[at] !== actual[offset + at]) return false;

@@ -1,19 +1,19 @@
 import type { Edge, Step } from './region';
 
 /** What WebAssembly's structured control flow needs to know about a step. */
-export interface Place {
+export interface FlowNode {
   readonly step: Step;
   /** In reverse postorder, so only a loop's closing edge goes to a lower number. */
   order: number;
-  readonly predecessors: Place[];
-  dominator?: Place;
+  readonly predecessors: FlowNode[];
+  dominator?: FlowNode;
   /** Whether several edges come forward to it. */
   isJoin: boolean;
   isLoopHeader: boolean;
   /** The header of the innermost loop that it is in. */
-  loop?: Place;
+  loop?: FlowNode;
   /** The joins that it immediately dominates, in order. */
-  readonly joins: Place[];
+  readonly joins: FlowNode[];
   /** The most instructions that can run from here before a loop header or the end of the region. */
   reach: number;
 }
@@ -26,10 +26,10 @@ function edgesOf({ instruction, next, taken }: Step): Edge[] {
 }
 
 /** Edges into the middle of a loop cannot be structured, so this cuts them: they leave the region. */
-export function analyseControlFlow(entry: Step): Map<Step, Place> {
-  const places = new Map<Step, Place>();
-  const ordered: Place[] = [];
-  const visit = (step: Step): Place => {
+export function analyseControlFlow(entry: Step): Map<Step, FlowNode> {
+  const places = new Map<Step, FlowNode>();
+  const ordered: FlowNode[] = [];
+  const visit = (step: Step): FlowNode => {
     let place = places.get(step);
     if (place) return place;
     place = { step, order: 0, predecessors: [], isJoin: false, isLoopHeader: false, joins: [], reach: 1 };
@@ -57,7 +57,7 @@ export function analyseControlFlow(entry: Step): Map<Step, Place> {
   return places;
 }
 
-function commonDominator(first: Place, second: Place): Place {
+function commonDominator(first: FlowNode, second: FlowNode): FlowNode {
   let [a, b] = [first, second];
   while (a !== b) {
     if (a.order > b.order) a = a.dominator!;
@@ -67,8 +67,8 @@ function commonDominator(first: Place, second: Place): Place {
 }
 
 /** Outer headers come first, so an inner loop's claim on a step replaces theirs. */
-function findLoop(header: Place): void {
-  const members = new Set<Place>();
+function findLoop(header: FlowNode): void {
+  const members = new Set<FlowNode>();
   for (const source of header.predecessors) {
     if (source.order < header.order) continue;
     if (commonDominator(source, header) === header) members.add(source);

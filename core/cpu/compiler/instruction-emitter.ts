@@ -5,7 +5,7 @@ import { Context, fixed, lookUp } from '../code/context';
 import { operandsOf } from '../code/operands';
 import type { MicroOp, SlotWrite, Value } from '../micro-ops';
 import { PC_SLOT } from '../registers';
-import type { Place } from './control-flow';
+import type { FlowNode } from './control-flow';
 import { Import, type Path } from './path';
 import { constantOf, type Node, splitAddress, type Values } from './values';
 
@@ -17,9 +17,9 @@ export interface Surroundings {
   /** A 32-bit local for a TLB entry. */
   readonly entry: Local;
   /** Leaves the instruction, with none of it done, to the interpreter. `andAlso` is tried only if the condition holds. */
-  declineIf(condition: Code, path: Path, place: Place, andAlso?: Code): void;
+  declineIf(condition: Code, path: Path, place: FlowNode, andAlso?: Code): void;
   /** Goes on to the next instruction along a fork of the path, once `finish` has completed this one on it. */
-  finishIf(condition: Code, path: Path, place: Place, finish: (fork: Path) => void): void;
+  finishIf(condition: Code, path: Path, place: FlowNode, finish: (fork: Path) => void): void;
 }
 
 /** Bytes at displacements from a base value. */
@@ -68,7 +68,7 @@ export class InstructionEmitter {
     private readonly around: Surroundings,
     private readonly translations: Translations,
     private readonly path: Path,
-    private readonly place: Place,
+    private readonly place: FlowNode,
   ) {}
 
   /** Gives the instruction's values. */

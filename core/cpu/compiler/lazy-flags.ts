@@ -5,7 +5,7 @@ import { InstructionBuilder } from '../instruction-builder';
 import { Opcode } from '../interpreter/bytecode';
 import { Encoder } from '../interpreter/encoder';
 import type { Value } from '../micro-ops';
-import type { Scope } from './scope';
+import type { LocalsScope } from './scope';
 import { hasAllFlags, type Node } from './values';
 
 const MAX_RECIPE_NODES = 64;
@@ -24,7 +24,7 @@ export class LazyFlags {
   ) {}
 
   /** Leaves the flags where the interpreter and other regions can find them. */
-  publish(scope: Scope, flags: Node): void {
+  publish(scope: LocalsScope, flags: Node): void {
     const plan = planRecipe(scope, flags);
     const setRecipe = (recipe: number): Code => fixed.store32(Context.lazyRecipe, i32.constant(recipe));
     if (!plan || plan.steps.length === 0 || flags.operation.op === 'constant') {
@@ -61,7 +61,7 @@ interface Plan {
   readonly steps: Node[];
 }
 
-function planRecipe(scope: Scope, flags: Node): Plan | undefined {
+function planRecipe(scope: LocalsScope, flags: Node): Plan | undefined {
   const plan: Plan = { operands: [], steps: [] };
   const seen = new Set<Node>();
   const visit = (node: Node): boolean => {

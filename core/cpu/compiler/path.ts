@@ -1,9 +1,9 @@
 import { call, type Code, drop, i32, type Local, Type, when } from '../../wasm/code';
 import type { Locals } from '../../wasm/module';
 import { Context, fixed } from '../code/context';
-import type { Place } from './control-flow';
+import type { FlowNode } from './control-flow';
 import type { LazyFlags } from './lazy-flags';
-import { type LocalPool, Scope } from './scope';
+import { type LocalPool, LocalsScope } from './scope';
 import { ALL_BITS, type Node, type Values } from './values';
 
 /** The functions that a compiled module imports, by number. */
@@ -49,7 +49,7 @@ export class Tree {
   readonly carriedSlots = new Set<number>();
   carriedFlags = 0n;
 
-  constructor(readonly loop: Place | undefined) {}
+  constructor(readonly loop: FlowNode | undefined) {}
 }
 
 /**
@@ -69,7 +69,7 @@ export class Path {
   private constructor(
     private readonly state: RegionState,
     readonly tree: Tree,
-    readonly scope: Scope,
+    readonly scope: LocalsScope,
   ) {
     this.flags = state.values.incomingFlags(ALL_BITS);
   }
@@ -80,7 +80,7 @@ export class Path {
       tree.carriedFlags |= mask;
       return state.flags.get;
     };
-    return new Path(state, tree, new Scope(state.values, state.pool, demandFlags));
+    return new Path(state, tree, new LocalsScope(state.values, state.pool, demandFlags));
   }
 
   fork(scope = this.scope.branch()): Path {
@@ -94,7 +94,7 @@ export class Path {
     return copy;
   }
 
-  get(slot: number, loop: Place | undefined): Node {
+  get(slot: number, loop: FlowNode | undefined): Node {
     if (slot === this.state.lazyFlags.slot) return this.flags;
     let node = this.slots.get(slot);
     if (!node) {
@@ -155,7 +155,7 @@ export class Path {
   }
 
   /** A slot stays in a local from tree to tree only within one loop, which leaves host registers to the inner ones. */
-  private incoming(slot: number, loop: Place | undefined): Code {
+  private incoming(slot: number, loop: FlowNode | undefined): Code {
     const { tree, state } = this;
     if (!loop || loop !== tree.loop) return fixed.load64(slot * 8);
     if (!tree.carriedSlots.has(slot)) state.demandsGrew = true;

@@ -6,7 +6,7 @@ import type { CodePage } from '../code/code-page';
 import { Context, fixed, Header, lookUp, REGION_SIGNATURE } from '../code/context';
 import { canEndInstruction } from '../code/operands';
 import { PC_SLOT } from '../registers';
-import { analyseControlFlow, type Place } from './control-flow';
+import { analyseControlFlow, type FlowNode } from './control-flow';
 import { InstructionEmitter, type Surroundings, Translations } from './instruction-emitter';
 import type { LazyFlags } from './lazy-flags';
 import { Path, RegionState, Tree } from './path';
@@ -31,7 +31,7 @@ export function emitRegion(name: string, entry: Step, options: RegionOptions): W
 /** The ways out of a function: to `target`, to `target` whose `record` is known, or to interpret `record`. */
 type Way = 'lookUp' | 'chain' | 'decline';
 /** What a branch can name. A join is the end of a block, and a tree the start of a loop. */
-type Label = Way | Place | Tree | 'if';
+type Label = Way | FlowNode | Tree | 'if';
 
 /** Lays a region out as nested blocks and loops, following its dominator tree. */
 class RegionEmitter implements Surroundings {
@@ -44,8 +44,8 @@ class RegionEmitter implements Surroundings {
   private readonly record = this.locals.add(Type.i32);
   private readonly target = this.locals.add(Type.i64);
   private readonly state: RegionState;
-  private readonly places: Map<Step, Place>;
-  private readonly trees = new Map<Place, Tree>();
+  private readonly places: Map<Step, FlowNode>;
+  private readonly trees = new Map<FlowNode, Tree>();
   private readonly translations = new Translations();
   private readonly labels: Label[] = ['decline', 'chain', 'lookUp'];
   /** Edges into trees, whose code waits until it is known what each tree wants in locals. */
@@ -94,27 +94,27 @@ class RegionEmitter implements Surroundings {
     ];
   }
 
-  declineIf(condition: Code, path: Path, place: Place, andAlso?: Code): void {
+  declineIf(condition: Code, path: Path, place: FlowNode, andAlso?: Code): void {
     path.saveRegisters();
     // Flags that will be published anyway are published once here, and not on every way out.
     if (!this.overwritesFlags(place, () => false)) path.publishFlags();
     this.emitDecline(condition, path, place, andAlso);
   }
 
-  finishIf(condition: Code, path: Path, place: Place, finish: (fork: Path) => void): void {
+  finishIf(condition: Code, path: Path, place: FlowNode, finish: (fork: Path) => void): void {
     this.forkIf(condition, path, (fork) => {
       finish(fork);
       this.follow(fork, place, place.step.next!);
     });
   }
 
-  private treeOf(place: Place): Tree {
+  private treeOf(place: FlowNode): Tree {
     let tree = this.trees.get(place);
     if (!tree) this.trees.set(place, (tree = new Tree(place.loop)));
     return tree;
   }
 
-  private tree(place: Place): Code {
+  private tree(place: FlowNode): Code {
     const path = Path.start(this.state, this.treeOf(place));
     if (place.isLoopHeader) this.labels.push(path.tree);
     this.steps(path, place);
@@ -123,7 +123,7 @@ class RegionEmitter implements Surroundings {
   }
 
   /** Emits a step and all that it dominates. The code never runs off its end. */
-  private steps(path: Path, place: Place): void {
+  private steps(path: Path, place: FlowNode): void {
     const { joins } = place;
     this.labels.push(...joins.toReversed());
     path.scope.emit(joins.map(() => Control.block));
@@ -138,7 +138,7 @@ class RegionEmitter implements Surroundings {
     }
   }
 
-  private flow(path: Path, place: Place, nodes: readonly Node[]): void {
+  private flow(path: Path, place: FlowNode, nodes: readonly Node[]): void {
     const { instruction, next, taken } = place.step;
     const { flow } = instruction;
     if (flow.kind === 'next' || flow.kind === 'trap') return this.follow(path, place, next!);
@@ -153,7 +153,7 @@ class RegionEmitter implements Surroundings {
     this.follow(path, place, taken);
   }
 
-  private follow(path: Path, from: Place, { address, step }: Edge): void {
+  private follow(path: Path, from: FlowNode, { address, step }: Edge): void {
     const { page } = from.step;
     const target = i64.constant(BigInt(address));
     if (!step) return this.leaveFor(path, target, page.nearRecord(address));
@@ -180,7 +180,7 @@ class RegionEmitter implements Surroundings {
     path.scope.emit(this.branchTo(record === 0 ? 'lookUp' : 'chain'));
   }
 
-  private handOver(path: Path, place: Place): void {
+  private handOver(path: Path, place: FlowNode): void {
     const code: Code[] = [];
     this.handOvers.push({ path, tree: this.treeOf(place), code });
     path.scope.emit(code);
@@ -195,7 +195,7 @@ class RegionEmitter implements Surroundings {
     path.scope.emit(when(condition, fork.scope.code));
   }
 
-  private emitDecline(condition: Code, path: Path, place: Place, andAlso?: Code): void {
+  private emitDecline(condition: Code, path: Path, place: FlowNode, andAlso?: Code): void {
     this.labels.push('if');
     const resume = [this.record.set(i32.constant(place.step.record)), this.branchTo('decline')];
     const reprieve = andAlso === undefined ? [] : branchIf(i32.isZero(andAlso), 0);
@@ -204,7 +204,7 @@ class RegionEmitter implements Surroundings {
   }
 
   /** The interpreter runs the last few instructions of a budget, so that nothing else here need count them. */
-  private checkBudget(path: Path, place: Place): void {
+  private checkBudget(path: Path, place: FlowNode): void {
     this.emitDecline(i32.lessSigned(this.budget.get, i32.constant(place.reach)), path, place);
   }
 
@@ -224,7 +224,7 @@ class RegionEmitter implements Surroundings {
   }
 
   /** Whether straight-line code from here replaces the flags unread, before any step that `blocks`. */
-  private overwritesFlags(from: Place, blocks: (step: Step) => boolean): boolean {
+  private overwritesFlags(from: FlowNode, blocks: (step: Step) => boolean): boolean {
     const { slot } = this.options.lazyFlags;
     for (let step = from.step; !blocks(step);) {
       const { ops, writes, flow } = step.instruction;

@@ -21,7 +21,7 @@ export class LocalPool {
 }
 
 /** A stretch of code, and the values that are in locals by its end. */
-export class Scope {
+export class LocalsScope {
   readonly code: Code[] = [];
   private readonly held = new Map<Node, number>();
   /** The parent's locals from this one on are set after this scope branches off. */
@@ -33,14 +33,14 @@ export class Scope {
     private readonly values: Values,
     private readonly pool: LocalPool,
     private readonly incomingFlags: (mask: bigint) => Code,
-    private readonly parent?: Scope,
+    private readonly parent?: LocalsScope,
   ) {
     this.firstLocal = this.nextLocal = parent?.nextLocal ?? 0;
   }
 
   /** For code that may run at this point, and does not come back. */
-  branch(incomingFlags = this.incomingFlags): Scope {
-    return new Scope(this.values, this.pool, incomingFlags, this);
+  branch(incomingFlags = this.incomingFlags): LocalsScope {
+    return new LocalsScope(this.values, this.pool, incomingFlags, this);
   }
 
   emit(...code: Code[]): void {

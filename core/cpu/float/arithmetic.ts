@@ -8,7 +8,7 @@ import { round } from './round';
 export type BinaryOperation = (context: FloatContext, format: Format, left: bigint, right: bigint) => bigint;
 
 /** An operand that is not a NaN. */
-export interface Term extends Exact {
+export interface FloatTerm extends Exact {
   readonly infinite: boolean;
   readonly zero: boolean;
 }
@@ -18,13 +18,13 @@ export function operate(
   context: FloatContext,
   format: Format,
   operands: readonly bigint[],
-  compute: (...terms: Term[]) => bigint,
+  compute: (...terms: FloatTerm[]) => bigint,
 ): bigint {
   const values = operands.map((operand) => acceptOperand(context, format, operand));
   return propagateNan(context, format, values) ?? compute(...values.map((value) => termOf(format, value)));
 }
 
-function termOf(format: Format, value: bigint): Term {
+function termOf(format: Format, value: bigint): FloatTerm {
   const { negative, significand, exponent } = unpack(format, value);
   return {
     negative,
@@ -36,18 +36,18 @@ function termOf(format: Format, value: bigint): Term {
 }
 
 /** Undefined for zero times infinity. */
-function productOf(left: Term, right: Term): Term | undefined {
+function productOf(left: FloatTerm, right: FloatTerm): FloatTerm | undefined {
   const infinite = left.infinite || right.infinite;
   const zero = left.zero || right.zero;
   const { negative, significand, exponent } = exactProduct(left, right);
   return infinite && zero ? undefined : { negative, significand, exponent, infinite, zero };
 }
 
-function roundTerm(context: FloatContext, format: Format, term: Term): bigint {
+function roundTerm(context: FloatContext, format: Format, term: FloatTerm): bigint {
   return term.infinite ? format.withSign(term.negative, format.infinity) : round(context, format, term);
 }
 
-function roundSum(context: FloatContext, format: Format, left: Term, right: Term, scale = 0): bigint {
+function roundSum(context: FloatContext, format: Format, left: FloatTerm, right: FloatTerm, scale = 0): bigint {
   const opposite = left.negative !== right.negative;
   if (left.infinite && right.infinite && opposite) return invalid(context, format);
   if (left.infinite || right.infinite) return roundTerm(context, format, left.infinite ? left : right);
@@ -103,7 +103,7 @@ export function fusedMultiplyAdd(
   right: bigint,
   scale = 0,
 ): bigint {
-  const fused = (z: Term, x: Term, y: Term): bigint => {
+  const fused = (z: FloatTerm, x: FloatTerm, y: FloatTerm): bigint => {
     const product = productOf(x, y);
     return product ? roundSum(context, format, z, product, scale) : invalid(context, format);
   };

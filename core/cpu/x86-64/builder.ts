@@ -1,7 +1,7 @@
 import type { Address } from '../../support/architecture';
 import { InstructionBuilder, type Operand } from '../instruction-builder';
 import type { Bits, Size, Value } from '../micro-ops';
-import type { GeneralOperand, Instruction, InstructionOperand, MemoryOperand } from './instruction';
+import type { GeneralOperand, Instruction, InstructionOperand, DecodedMemory } from './instruction';
 import { FLAGS } from './slots';
 
 export type Lifter = (b: X86Builder) => void;
@@ -9,7 +9,7 @@ export type Lifter = (b: X86Builder) => void;
 export type Lifters = Readonly<Record<string, Lifter>>;
 
 /** One of the instruction's operands, by position, or an implicit one. */
-export type Place = number | InstructionOperand;
+export type OperandReference = number | InstructionOperand;
 
 export function ones(bits: number): bigint {
   return (1n << BigInt(bits)) - 1n;
@@ -18,7 +18,7 @@ export function ones(bits: number): bigint {
 /** An `InstructionBuilder` that reads and writes x86-64 operands. */
 export class X86Builder extends InstructionBuilder {
   /** An address is worked out once, so that a later write to its registers does not move it. */
-  private resolved?: { readonly operand: MemoryOperand; readonly address: Value };
+  private resolved?: { readonly operand: DecodedMemory; readonly address: Value };
 
   constructor(
     readonly instruction: Instruction,
@@ -27,12 +27,12 @@ export class X86Builder extends InstructionBuilder {
     super(address, instruction.length);
   }
 
-  operand(place: Place): InstructionOperand {
+  operand(place: OperandReference): InstructionOperand {
     return typeof place === 'number' ? this.instruction.operands[place] : place;
   }
 
   /** The width of an integer operand. */
-  bits(place: Place = 0): Bits {
+  bits(place: OperandReference = 0): Bits {
     return this.operand(place).bits as Bits;
   }
 
@@ -43,7 +43,7 @@ export class X86Builder extends InstructionBuilder {
   }
 
   /** The address within its segment. */
-  effectiveAddress({ base, index, scale, displacement, addressBits }: MemoryOperand): Value {
+  effectiveAddress({ base, index, scale, displacement, addressBits }: DecodedMemory): Value {
     let sum = base === undefined ? undefined : this.get(base);
     if (index) {
       const value = index.bits === 8 ? this.read(index) : this.get(index.slot);
@@ -54,35 +54,35 @@ export class X86Builder extends InstructionBuilder {
     return this.zeroExtend(displacement ? this.add(sum, displacement) : sum, addressBits);
   }
 
-  addressOf(place: Place, offset = 0): Value {
-    const operand = this.operand(place) as MemoryOperand;
+  addressOf(place: OperandReference, offset = 0): Value {
+    const operand = this.operand(place) as DecodedMemory;
     if (this.resolved?.operand !== operand) {
       this.resolved = { operand, address: this.inSegment(operand, this.effectiveAddress(operand)) };
     }
     return offset ? this.add(this.resolved.address, BigInt(offset)) : this.resolved.address;
   }
 
-  inSegment({ segment }: MemoryOperand, address: Value): Value {
+  inSegment({ segment }: DecodedMemory, address: Value): Value {
     return segment === undefined ? address : this.add(this.get(segment), address);
   }
 
-  requireAlignment(place: Place): void {
+  requireAlignment(place: OperandReference): void {
     this.raiseIf(this.and(this.addressOf(place), 15n), 'protection');
   }
 
   /** Zero-extends all but an immediate, which is sign-extended as its instruction says. */
-  read(place: Place, forUpdate = false): Value {
+  read(place: OperandReference, forUpdate = false): Value {
     const operand = this.operand(place);
     const value = this.readLow(operand, forUpdate);
     return operand.kind === 'general' ? this.zeroExtend(value, operand.bits) : value;
   }
 
-  readSigned(place: Place): Value {
+  readSigned(place: OperandReference): Value {
     return this.signExtend(this.readLow(place), this.bits(place));
   }
 
   /** Cheaper than `read`, where the bits above the operand's width do not matter. */
-  readLow(place: Place, forUpdate = false): Value {
+  readLow(place: OperandReference, forUpdate = false): Value {
     const operand = this.operand(place);
     switch (operand.kind) {
       case 'general':
@@ -102,7 +102,7 @@ export class X86Builder extends InstructionBuilder {
   }
 
   /** Takes the value's low bits. */
-  write(place: Place, value: Operand): void {
+  write(place: OperandReference, value: Operand): void {
     const operand = this.operand(place);
     if (operand.kind === 'general') this.set(operand.slot, this.merged(operand, value));
     else if (operand.kind === 'memory') this.store(this.addressOf(operand), (operand.bits / 8) as Size, value);
@@ -110,7 +110,7 @@ export class X86Builder extends InstructionBuilder {
   }
 
   /** Otherwise the whole register keeps its value, even the upper half of a 32-bit one. */
-  writeRegisterIf(condition: Value, place: Place, value: Operand): void {
+  writeRegisterIf(condition: Value, place: OperandReference, value: Operand): void {
     const operand = this.operand(place) as GeneralOperand;
     this.set(operand.slot, this.select(condition, this.merged(operand, value), this.get(operand.slot)));
   }

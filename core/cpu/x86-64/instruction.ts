@@ -8,7 +8,7 @@ export interface GeneralOperand {
   readonly high?: boolean;
 }
 
-export interface MemoryOperand {
+export interface DecodedMemory {
   readonly kind: 'memory';
   readonly bits: number;
   /** The slot of the segment's base, for `fs` and `gs`. */
@@ -23,7 +23,7 @@ export interface MemoryOperand {
 
 export type InstructionOperand =
   | GeneralOperand
-  | MemoryOperand
+  | DecodedMemory
   | { readonly kind: 'xmm'; readonly slot: number; readonly bits: 128 }
   | { readonly kind: 'mmx'; readonly slot: number; readonly bits: 64 }
   | { readonly kind: 'x87'; readonly depth: number; readonly bits: 80 }

@@ -1,6 +1,6 @@
 import type { Address } from '../../support/architecture';
 import { ByteReader, stringAt, unlessDamaged } from '../byte-reader';
-import type { Segment } from '../image';
+import type { ImageSegment } from '../image';
 import { type ElfHeader, SegmentType } from './header';
 import { bytesFrom } from './segments';
 
@@ -17,12 +17,12 @@ const Tag = { End: 0, Needed: 1, Strings: 5, Soname: 14, OldRunPath: 15, Debug: 
 const MAX_ENTRIES = 4096;
 
 /** If this is damaged, the program's own loader says so when it runs. */
-export function readDynamicLinking(header: ElfHeader, segments: readonly Segment[]): DynamicLinking {
+export function readDynamicLinking(header: ElfHeader, segments: readonly ImageSegment[]): DynamicLinking {
   const dynamic = header.programHeaders.find(({ type }) => type === SegmentType.Dynamic);
   return (dynamic && unlessDamaged(() => readEntries(dynamic.address, segments))) ?? { needed: [], runPaths: [] };
 }
 
-function readEntries(address: Address, segments: readonly Segment[]): DynamicLinking {
+function readEntries(address: Address, segments: readonly ImageSegment[]): DynamicLinking {
   const reader = new ByteReader(bytesFrom(segments, address));
   const entries: { tag: number; valueAddress: Address; value: number }[] = [];
   for (let tag = reader.u64(); tag !== Tag.End && entries.length < MAX_ENTRIES; tag = reader.u64()) {

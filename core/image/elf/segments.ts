@@ -1,10 +1,10 @@
 import { PAGE_SIZE, Protection } from '../../memory/address-space';
 import type { Address } from '../../support/architecture';
 import { DamagedData } from '../byte-reader';
-import type { Segment } from '../image';
+import type { ImageSegment } from '../image';
 import { type ElfHeader, type ProgramHeader, refuseDamaged, requireLength, SegmentType } from './header';
 
-export interface ElfSegment extends Segment {
+export interface ElfSegment extends ImageSegment {
   /** Where `bytes` lie in the file. Equal to `address` modulo the page size. */
   readonly offset: number;
   readonly alignment: number;
@@ -41,7 +41,7 @@ export function readSegment(path: string, bytes: Uint8Array, header: ProgramHead
 }
 
 /** The file's bytes from this address to the end of its segment. */
-export function bytesFrom(segments: readonly Segment[], address: Address): Uint8Array {
+export function bytesFrom(segments: readonly ImageSegment[], address: Address): Uint8Array {
   const segment = segments.find((one) => one.address <= address && address < one.address + one.bytes.length);
   if (!segment) throw new DamagedData('an address lies in no segment');
   return segment.bytes.subarray(address - segment.address);

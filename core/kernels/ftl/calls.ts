@@ -7,7 +7,7 @@ import { callName } from '../linux/abi/system-call-numbers';
 import { ERRNO, isSignal, PID, SA, SIG, SS, UNBLOCKABLE } from './abi';
 import { popContext } from './handlers';
 import { sendToProcess, sendToThread } from './send';
-import { actionOf, blockOf, liveThreads, type System } from './state';
+import { actionOf, blockOf, liveThreads, type FtlSystem } from './state';
 
 /** A longer `write` comes back short. */
 export const MAX_WRITE = 1 << 20;
@@ -21,7 +21,7 @@ const SIGACTION_SIZE = 32;
 const STACK_T_SIZE = 24;
 
 /** Gives the result, or nothing to leave the register alone. A `MemoryFault` becomes `EFAULT`. */
-type Call = (system: System, thread: Thread, args: readonly bigint[]) => number | undefined;
+type Call = (system: FtlSystem, thread: Thread, args: readonly bigint[]) => number | undefined;
 
 const int = (value: bigint): number => Number(BigInt.asIntN(32, value));
 export const tidOf = ({ id }: Thread): number => PID + id - 1;
@@ -126,7 +126,7 @@ const write: Call = ({ host }, { process }, [descriptor, pointer, size]) => {
   return length;
 };
 
-export function exitThread(system: System, thread: Thread, status: number): undefined {
+export function exitThread(system: FtlSystem, thread: Thread, status: number): undefined {
   if (liveThreads(system).length > 1) system.host.endThread(thread);
   else system.host.endProcess(thread.process, { kind: 'exit', status });
 }
@@ -150,7 +150,7 @@ export const CALLS: ReadonlyMap<string, Call> = new Map<string, Call>([
   ],
 ]);
 
-export function makeCall(system: System, thread: Thread): void {
+export function makeCall(system: FtlSystem, thread: Thread): void {
   const { convention } = system.host.instructionSet;
   const { registers } = thread;
   const number = registers.get(convention.systemCall.number);

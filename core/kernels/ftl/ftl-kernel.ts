@@ -17,7 +17,7 @@ import {
   liveThreads,
   newThreadBlock,
   pendingFor,
-  type System,
+  type FtlSystem,
 } from './state';
 import { VARIABLES } from './variables';
 import { FtlView } from './view';
@@ -29,7 +29,7 @@ const tickName = ({ id }: Thread): string => `tick-${id}`;
  * Nothing tells a thread in user mode that a signal is waiting. It finds out at its next system call or timer interrupt.
  * That interrupt matters only while there is a signal to find, and for that long it is a timer that the checker can move.
  */
-export class FtlKernel implements Kernel, System {
+export class FtlKernel implements Kernel, FtlSystem {
   state: FtlState = initialState();
   readonly view: KernelView = new FtlView(this);
 

@@ -3,13 +3,21 @@ import type { Thread } from '../kernel-host';
 import { SIG } from './abi';
 import { abort, pushContext } from './handlers';
 import { addSignal, presentIn, takeSignal } from './pending';
-import { type Stage, type System, type ThreadBlock, actionOf, blockOf, emptyMailbox, signalsInMailbox } from './state';
+import {
+  type HandlingStage,
+  type FtlSystem,
+  type ThreadBlock,
+  actionOf,
+  blockOf,
+  emptyMailbox,
+  signalsInMailbox,
+} from './state';
 
 /** Gives the next stage, or none to go back to user mode. */
-type Step = (system: System, thread: Thread, block: ThreadBlock) => Stage | undefined;
+type Step = (system: FtlSystem, thread: Thread, block: ThreadBlock) => HandlingStage | undefined;
 
 /** `handle_signal` runs on every way back to user mode, and takes one signal at most. */
-const STEPS: Readonly<Record<Stage, Step>> = {
+const STEPS: Readonly<Record<HandlingStage, Step>> = {
   peek_mailbox(_system, _thread, { mailbox }) {
     return mailbox.standard !== 0n || mailbox.realTime.length > 0 ? 'merge_mailbox' : 'take_thread_signal';
   },
@@ -53,12 +61,12 @@ const STEPS: Readonly<Record<Stage, Step>> = {
 };
 
 /** A system call or an interrupt is over. A thread that is in `handle_signal` already goes on from where it is. */
-export function beginHandleSignal(system: System, thread: Thread): void {
+export function beginHandleSignal(system: FtlSystem, thread: Thread): void {
   blockOf(system, thread).stage ??= 'peek_mailbox';
 }
 
 /** The instruction cannot go on, so its signal skips the mailbox and the sets, and cannot be put off. */
-export function raiseFault(system: System, thread: Thread, signal: number): void {
+export function raiseFault(system: FtlSystem, thread: Thread, signal: number): void {
   const block = blockOf(system, thread);
   if (has(block.mask, signal)) return abort(system, thread, signal, 'a fault raised it while it was blocked');
   if (actionOf(system, signal).handler === SIG.IGN) {
@@ -68,7 +76,7 @@ export function raiseFault(system: System, thread: Thread, signal: number): void
   block.stage = 'run_action';
 }
 
-export function stepHandleSignal(system: System, thread: Thread): void {
+export function stepHandleSignal(system: FtlSystem, thread: Thread): void {
   const block = blockOf(system, thread);
   block.stage = STEPS[block.stage!](system, thread, block);
   if (!block.stage) block.taken = undefined;

@@ -6,14 +6,14 @@ import { setOf } from '../common/signal-set';
 import type { Thread } from '../kernel-host';
 import { isSignal, SA, SIGNAL_NAMES, UNBLOCKABLE } from './abi';
 import { decodeHeader, encodeContext, restoreRegisters } from './context';
-import { type Action, blockOf, type System } from './state';
+import { type FtlAction, blockOf, type FtlSystem } from './state';
 
-export function abort({ host }: System, thread: Thread, signal: number, detail: string): void {
+export function abort({ host }: FtlSystem, thread: Thread, signal: number, detail: string): void {
   host.endProcess(thread.process, { kind: 'killed', signal, detail });
 }
 
 /** Pushes the thread's context on the chain, and points it at the handler. Aborts if the stack has no room. */
-export function pushContext(system: System, thread: Thread, signal: number, action: Action): void {
+export function pushContext(system: FtlSystem, thread: Thread, signal: number, action: FtlAction): void {
   const { convention } = system.host.instructionSet;
   const { registers, process } = thread;
   const block = blockOf(system, thread);
@@ -48,7 +48,7 @@ export function pushContext(system: System, thread: Thread, signal: number, acti
 }
 
 /** Restores the context that the kernel's pointer leads to, wherever the stack pointer is. Aborts if it is bad. */
-export function popContext(system: System, thread: Thread): void {
+export function popContext(system: FtlSystem, thread: Thread): void {
   const { host } = system;
   const block = blockOf(system, thread);
   const refuse = (why: string): void =>

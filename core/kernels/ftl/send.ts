@@ -2,11 +2,11 @@ import { has, setOf } from '../common/signal-set';
 import type { Thread } from '../kernel-host';
 import { FIRST_REAL_TIME } from './abi';
 import { MAX_QUEUED_SIGNALS, addSignal } from './pending';
-import { type Stage, type System, blockOf, liveThreads } from './state';
+import { type HandlingStage, type FtlSystem, blockOf, liveThreads } from './state';
 
 /* A sender only leaves the signal. It is for a thread to find, the next time that it passes through `handle_signal`. */
 
-const PAST_THE_MAILBOX: readonly (Stage | undefined)[] = [
+const PAST_THE_MAILBOX: readonly (HandlingStage | undefined)[] = [
   'take_thread_signal',
   'peek_process_set',
   'take_process_signal',
@@ -15,7 +15,7 @@ const PAST_THE_MAILBOX: readonly (Stage | undefined)[] = [
 const QUEUE_IS_FULL = `${MAX_QUEUED_SIGNALS} real-time signals are waiting, which is the limit`;
 
 /** False if the queue is full. */
-export function sendToThread(system: System, thread: Thread, signal: number): boolean {
+export function sendToThread(system: FtlSystem, thread: Thread, signal: number): boolean {
   const { host } = system;
   const { mailbox, pending, mask, stage } = blockOf(system, thread);
   host.record('arrived', thread, signal, "in the thread's mailbox");
@@ -41,7 +41,7 @@ export function sendToThread(system: System, thread: Thread, signal: number): bo
 }
 
 /** The events go to `witness`. False if the queue is full. */
-export function sendToProcess(system: System, witness: Thread, signal: number): boolean {
+export function sendToProcess(system: FtlSystem, witness: Thread, signal: number): boolean {
   const { host, state } = system;
   host.record('arrived', witness, signal, 'in the process set');
   if (signal >= FIRST_REAL_TIME && state.pending.realTime.length >= MAX_QUEUED_SIGNALS) {
@@ -57,6 +57,6 @@ export function sendToProcess(system: System, witness: Thread, signal: number): 
   return true;
 }
 
-export function threadsOpenTo(system: System, signal: number): Thread[] {
+export function threadsOpenTo(system: FtlSystem, signal: number): Thread[] {
   return liveThreads(system).filter((thread) => !has(blockOf(system, thread).mask, signal));
 }

@@ -4,7 +4,7 @@ import { SIG } from './abi';
 import type { FtlPort } from './context';
 import { emptyPendingSet, type PendingSet, presentIn } from './pending';
 
-export interface Action {
+export interface FtlAction {
   readonly handler: bigint;
   readonly flags: number;
   readonly restorer: bigint;
@@ -18,7 +18,7 @@ export interface Mailbox {
 }
 
 /** The steps of `handle_signal`. Whatever it does under a lock is one step. */
-export type Stage =
+export type HandlingStage =
   'peek_mailbox' | 'merge_mailbox' | 'take_thread_signal' | 'peek_process_set' | 'take_process_signal' | 'run_action';
 
 export interface ThreadBlock {
@@ -30,26 +30,26 @@ export interface ThreadBlock {
   /** For the signals whose actions have `SA_ONSTACK`. */
   signalStack?: { readonly base: bigint; readonly size: bigint };
   /** Its next step, or none in user mode. */
-  stage?: Stage;
+  stage?: HandlingStage;
   /** The signal that `handle_signal` has taken, for `run_action`. */
   taken?: number;
 }
 
 export interface FtlState {
   /** By signal. Frozen. */
-  actions: readonly (Action | undefined)[];
+  actions: readonly (FtlAction | undefined)[];
   readonly pending: PendingSet;
   /** By thread id, less one. */
   readonly threads: ThreadBlock[];
 }
 
-export interface System {
+export interface FtlSystem {
   readonly host: KernelHost;
   readonly port: FtlPort;
   readonly state: FtlState;
 }
 
-const DEFAULT_ACTION: Action = { handler: SIG.DFL, flags: 0, restorer: 0n, mask: 0n };
+const DEFAULT_ACTION: FtlAction = { handler: SIG.DFL, flags: 0, restorer: 0n, mask: 0n };
 
 export function initialState(): FtlState {
   return { actions: Object.freeze([]), pending: emptyPendingSet(), threads: [] };
@@ -63,15 +63,15 @@ export function newThreadBlock(): ThreadBlock {
   return { mailbox: emptyMailbox(), pending: emptyPendingSet(), mask: 0n, context: 0n };
 }
 
-export function blockOf({ state }: System, thread: Thread): ThreadBlock {
+export function blockOf({ state }: FtlSystem, thread: Thread): ThreadBlock {
   return state.threads[thread.id - 1];
 }
 
-export function liveThreads({ host }: System): Thread[] {
+export function liveThreads({ host }: FtlSystem): Thread[] {
   return host.threads.filter(({ exited }) => !exited);
 }
 
-export function actionOf({ state }: System, signal: number): Action {
+export function actionOf({ state }: FtlSystem, signal: number): FtlAction {
   return state.actions[signal] ?? DEFAULT_ACTION;
 }
 
@@ -84,11 +84,11 @@ export function presentInMailbox({ standard, realTime }: Mailbox): SignalSet {
 }
 
 /** In its mailbox, its own set or the process's. */
-export function pendingFor(system: System, thread: Thread): SignalSet {
+export function pendingFor(system: FtlSystem, thread: Thread): SignalSet {
   const { mailbox, pending } = blockOf(system, thread);
   return presentInMailbox(mailbox) | presentIn(pending) | presentIn(system.state.pending);
 }
 
-export function hasUnblockedSignal(system: System, thread: Thread): boolean {
+export function hasUnblockedSignal(system: FtlSystem, thread: Thread): boolean {
   return (pendingFor(system, thread) & ~blockOf(system, thread).mask) !== 0n;
 }

@@ -12,7 +12,7 @@ import { CONTEXT_OFFSETS, type ContextHeader, decodeHeader, restoreRegisters } f
 import { pointerText } from './handlers';
 import type { PendingSet } from './pending';
 import { follow, NO_NODE, type RealTimeQueue, signalsIn } from './real-time-queue';
-import { actionOf, blockOf, signalsInMailbox, type Stage, type System } from './state';
+import { actionOf, blockOf, signalsInMailbox, type HandlingStage, type FtlSystem } from './state';
 import { setText } from './variables';
 
 /** Older contexts are not shown. The kernel itself has no limit. */
@@ -20,7 +20,7 @@ export const MAX_SHOWN_CONTEXTS = 1024;
 
 const { name: nameOf } = SIGNAL_NAMES;
 
-const NEXT_STEPS: Readonly<Record<Stage, string>> = {
+const NEXT_STEPS: Readonly<Record<HandlingStage, string>> = {
   peek_mailbox: 'look at the mailbox, without its lock',
   merge_mailbox: "lock the mailbox, and move its signals to the thread's set",
   take_thread_signal: "take an unblocked signal from the thread's set",
@@ -34,7 +34,7 @@ interface ChainLink extends ContextHeader {
 }
 
 export class FtlView implements KernelView {
-  constructor(private readonly system: System) {}
+  constructor(private readonly system: FtlSystem) {}
 
   signals(thread: Thread): Inspection[] {
     const { mask, mailbox, pending, signalStack } = blockOf(this.system, thread);

@@ -76,7 +76,7 @@ export interface TaskGroup {
   /** The parent's thread whose end sends the parent-death signals. */
   parentThread: number;
   /** By signal number, from 1 at index 0. */
-  actions: readonly Action[];
+  actions: readonly SignalAction[];
   pending: SignalQueue;
   /** A fatal signal has been sent, so that none of its threads runs another instruction. */
   doomedBy: SignalInfo | undefined;
@@ -108,7 +108,7 @@ export interface ResourceLimit {
   readonly hard: bigint;
 }
 
-export interface Action {
+export interface SignalAction {
   readonly handler: bigint;
   readonly flags: number;
   readonly restorer: bigint;

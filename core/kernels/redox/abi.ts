@@ -59,7 +59,7 @@ export type CallName = (typeof CALL_NAMES)[number];
 export const WUNTRACED = 2;
 
 /** Ends a system call with an error. Not an `Error`, since a guest may well ask for one in a loop. */
-export class Refusal {
+export class RedoxRefusal {
   constructor(readonly code: keyof typeof ERRNO) {}
 }
 

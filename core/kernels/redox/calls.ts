@@ -9,7 +9,7 @@ import {
   ERRNO,
   FIRST_REAL_TIME,
   PROCCTL,
-  Refusal,
+  RedoxRefusal,
   REGION_ALIGNMENT,
   SIGCTL,
   SIGENTRY,
@@ -19,10 +19,18 @@ import { ControlRegions } from './control-regions';
 import { MAX_AUXILIARY_BYTES, MAX_THREADS } from './limits';
 import { addContext, collect, endContext, endProcess, finishCall } from './processes';
 import { startSending } from './sending';
-import { type Context, contextOf, contextsIn, type Message, processOf, type System, type Wait } from './state';
+import {
+  type Context,
+  contextOf,
+  contextsIn,
+  type Message,
+  processOf,
+  type RedoxSystem,
+  type RedoxWait,
+} from './state';
 
 interface Call {
-  readonly system: System;
+  readonly system: RedoxSystem;
   readonly context: Context;
   readonly thread: Thread;
 }
@@ -60,7 +68,7 @@ const HANDLERS: Record<CallName, Handler> = {
   },
 };
 
-export function systemCall(system: System, context: Context, thread: Thread): void {
+export function systemCall(system: RedoxSystem, context: Context, thread: Thread): void {
   const convention = system.host.instructionSet.convention.systemCall;
   const number = thread.registers.get(convention.number);
   const values = convention.arguments.map((slot) => thread.registers.get(slot));
@@ -68,24 +76,24 @@ export function systemCall(system: System, context: Context, thread: Thread): vo
   try {
     if (number < 1n || number > CALL_NAMES.length) {
       system.host.unsupported(`system call ${number}`);
-      throw new Refusal('ENOSYS');
+      throw new RedoxRefusal('ENOSYS');
     }
     result = HANDLERS[CALL_NAMES[Number(number) - 1]]({ system, context, thread }, ...values);
   } catch (error) {
-    if (!(error instanceof Refusal || error instanceof MemoryFault)) throw error;
-    result = -ERRNO[error instanceof Refusal ? error.code : 'EFAULT'];
+    if (!(error instanceof RedoxRefusal || error instanceof MemoryFault)) throw error;
+    result = -ERRNO[error instanceof RedoxRefusal ? error.code : 'EFAULT'];
   }
   if (result !== undefined) finishCall(system, context, result);
 }
 
 function addressIn(value: bigint): Address {
   const address = toAddress(value);
-  if (address >= ADDRESS_LIMIT) throw new Refusal('EFAULT');
+  if (address >= ADDRESS_LIMIT) throw new RedoxRefusal('EFAULT');
   return address;
 }
 
 function signalIn(value: bigint, lowest: number): number {
-  if (value < lowest || value > LAST_SIGNAL) throw new Refusal('EINVAL');
+  if (value < lowest || value > LAST_SIGNAL) throw new RedoxRefusal('EINVAL');
   return Number(value);
 }
 
@@ -95,8 +103,8 @@ function sighandler({ system, context, thread }: Call, pointer: bigint): number 
   const field = (offset: number): Address => addressIn(space.readUint(addressIn(pointer) + offset, 8));
   const region = (offset: number, size: number): Address => {
     const address = field(offset);
-    if (address % REGION_ALIGNMENT !== 0 || (address % PAGE_SIZE) + size > PAGE_SIZE) throw new Refusal('EINVAL');
-    if (!((space.mappingAt(address)?.protection ?? 0) & Protection.Write)) throw new Refusal('EFAULT');
+    if (address % REGION_ALIGNMENT !== 0 || (address % PAGE_SIZE) + size > PAGE_SIZE) throw new RedoxRefusal('EINVAL');
+    if (!((space.mappingAt(address)?.protection ?? 0) & Protection.Write)) throw new RedoxRefusal('EFAULT');
     return address;
   };
   const userHandler = field(SIGENTRY.USER_HANDLER);
@@ -119,13 +127,13 @@ function sighandler({ system, context, thread }: Call, pointer: bigint): number 
 type Target = Pick<Message, 'process' | 'thread'>;
 
 function toProcess({ system }: Call, pid: bigint): Target {
-  if (contextsIn(system, Number(pid)).length === 0) throw new Refusal('ESRCH');
+  if (contextsIn(system, Number(pid)).length === 0) throw new RedoxRefusal('ESRCH');
   return { process: Number(pid) };
 }
 
 function toThread({ system }: Call, tid: bigint): Target {
   const target = contextOf(system, Number(tid));
-  if (!target) throw new Refusal('ESRCH');
+  if (!target) throw new RedoxRefusal('ESRCH');
   return { process: target.process, thread: target.id };
 }
 
@@ -137,7 +145,7 @@ function send({ context }: Call, target: Target, number: bigint, value?: bigint)
 }
 
 /** The inhibit bit has no say in this: a deliverable signal keeps a thread awake. */
-function block({ system, context, thread }: Call, wait: Wait): undefined {
+function block({ system, context, thread }: Call, wait: RedoxWait): undefined {
   const regions = ControlRegions.of(system, context);
   const deliverable = regions?.deliverable() ?? 0n;
   if (deliverable) {
@@ -145,15 +153,15 @@ function block({ system, context, thread }: Call, wait: Wait): undefined {
     // Its sender may not have come to the waking yet, and the handler must run before the caller sees EINTR.
     if (!regions?.isInhibited()) context.incoming |= deliverable;
     system.host.record('interrupted', thread, signal, `${wait.call} fails with EINTR, without blocking`);
-    throw new Refusal('EINTR');
+    throw new RedoxRefusal('EINTR');
   }
   context.wait = wait;
 }
 
 function futexWait(call: Call, pointer: bigint, expected: bigint): undefined {
   const address = addressIn(pointer);
-  if (address % 4 !== 0) throw new Refusal('EINVAL');
-  if (call.thread.process.space.readUint(address, 4) !== BigInt.asUintN(32, expected)) throw new Refusal('EAGAIN');
+  if (address % 4 !== 0) throw new RedoxRefusal('EINVAL');
+  if (call.thread.process.space.readUint(address, 4) !== BigInt.asUintN(32, expected)) throw new RedoxRefusal('EAGAIN');
   return block(call, { call: 'futex_wait', address });
 }
 
@@ -168,17 +176,17 @@ function futexWake({ system, context }: Call, pointer: bigint): number {
 
 function waitpid(call: Call, pid: bigint, options: bigint): number | undefined {
   const { system, context } = call;
-  if (options & ~BigInt(WUNTRACED)) throw new Refusal('EINVAL');
+  if (options & ~BigInt(WUNTRACED)) throw new RedoxRefusal('EINVAL');
   const child = system.state.processes.find(({ id, parent }) => id === Number(pid) && parent === context.process);
-  if (!child) throw new Refusal('ECHILD');
+  if (!child) throw new RedoxRefusal('ECHILD');
   const wait = { call: 'waitpid', child: child.id, untraced: options !== 0n } as const;
   return collect(system, wait) ?? block(call, wait);
 }
 
-function checkRoomForThread({ host }: System): void {
+function checkRoomForThread({ host }: RedoxSystem): void {
   if (host.threads.length < MAX_THREADS) return;
   host.unsupported(`more than ${MAX_THREADS} threads in one run, the limit`);
-  throw new Refusal('EAGAIN');
+  throw new RedoxRefusal('EAGAIN');
 }
 
 /** Calls `entry` in a new thread, with the three arguments that follow it. */
@@ -207,7 +215,7 @@ function fork({ system, context, thread }: Call): number {
 function exec({ system, context, thread }: Call, entry: bigint, vector: bigint, length: bigint): undefined {
   const { host } = system;
   const { stackPointer, arguments: argumentSlots } = host.instructionSet.convention;
-  if (length > MAX_AUXILIARY_BYTES) throw new Refusal('E2BIG');
+  if (length > MAX_AUXILIARY_BYTES) throw new RedoxRefusal('E2BIG');
   const start = addressIn(entry);
   const bytes = length ? thread.process.space.read(addressIn(vector), Number(length)) : new Uint8Array();
 
@@ -225,7 +233,7 @@ function exec({ system, context, thread }: Call, entry: bigint, vector: bigint, 
 }
 
 /** Pending signals outlive an exec, though the memory that holds them does not. */
-function pendingMessages(system: System, context: Context): Message[] {
+function pendingMessages(system: RedoxSystem, context: Context): Message[] {
   const regions = ControlRegions.of(system, context);
   if (!regions) return [];
   const { process, id: thread } = context;

@@ -4,7 +4,7 @@ import type { Address } from '../../support/architecture';
 import { Signal } from '../common/posix-signals';
 import { has, setOf, type SignalSet } from '../common/signal-set';
 import { GROUP_SIZE, INHIBIT_BIT, IS_STOP_BIT, PROCCTL, RING_CAPACITY, RTSIG, SIGCTL } from './abi';
-import type { Context, SigEntry, System } from './state';
+import type { Context, SigEntry, RedoxSystem } from './state';
 
 export interface RingEntry {
   readonly slot: number;
@@ -33,13 +33,13 @@ export class ControlRegions {
   ) {}
 
   /** For the kernel's own accesses. */
-  static of({ host }: System, { entry, process }: Context): ControlRegions | undefined {
+  static of({ host }: RedoxSystem, { entry, process }: Context): ControlRegions | undefined {
     const { space } = host.process(process);
     return entry && new ControlRegions(space, entry, (address, size) => space.readUint(address, size));
   }
 
   /** For questions that are no part of the run. */
-  static inspect({ host }: System, context: Context | undefined): ControlRegions | undefined {
+  static inspect({ host }: RedoxSystem, context: Context | undefined): ControlRegions | undefined {
     if (!context?.entry) return undefined;
     const thread = host.thread(context.id);
     return new ControlRegions(thread.process.space, context.entry, (address, size) =>

@@ -6,10 +6,10 @@ import { membersOf } from '../common/signal-set';
 import { INHIBIT_BIT } from './abi';
 import { ControlRegions } from './control-regions';
 import { endProcess } from './processes';
-import type { Context, System } from './state';
+import type { Context, RedoxSystem } from './state';
 
 /** The kernel has switched to a context that has a signal incoming. Which signal to run is the trampoline's choice. */
-export function deliver(system: System, context: Context): void {
+export function deliver(system: RedoxSystem, context: Context): void {
   const { host } = system;
   const thread = host.thread(context.id);
   const regions = ControlRegions.of(system, context);
@@ -30,21 +30,21 @@ export function deliver(system: System, context: Context): void {
 }
 
 /** A system call is another chance for a delivery that met the inhibit bit. */
-export function retryDelivery(system: System, context: Context): void {
+export function retryDelivery(system: RedoxSystem, context: Context): void {
   const regions = context.postponed ? ControlRegions.of(system, context) : undefined;
   if (regions?.isInhibited()) return;
   context.incoming |= regions?.deliverable() ?? 0n;
   context.postponed = false;
 }
 
-export function raiseException(system: System, context: Context, trap: Trap): void {
+export function raiseException(system: RedoxSystem, context: Context, trap: Trap): void {
   const signal = FAULT_SIGNALS[trap.kind] ?? Signal.SIGILL;
   const address = trap.address ?? BigInt(system.host.thread(context.id).registers.pc);
   context.exception = { signal, address };
 }
 
 /** Enters `excp_handler` with the signal and the address in the two scratch registers, or else dumps core. */
-export function deliverException(system: System, context: Context, signal: number, address: bigint): void {
+export function deliverException(system: RedoxSystem, context: Context, signal: number, address: bigint): void {
   const { host } = system;
   const regions = ControlRegions.of(system, context);
   const handler = context.entry?.exceptionHandler;
@@ -63,7 +63,12 @@ export function deliverException(system: System, context: Context, signal: numbe
   host.record('delivered', thread, signal, 'to excp_handler, with the inhibit bit set');
 }
 
-function enterUserHandler({ host, port }: System, context: Context, regions: ControlRegions, handler: Address): void {
+function enterUserHandler(
+  { host, port }: RedoxSystem,
+  context: Context,
+  regions: ControlRegions,
+  handler: Address,
+): void {
   const { convention } = host.instructionSet;
   const { registers } = host.thread(context.id);
   const [a, b] = port.scratchSlots;

@@ -1,10 +1,10 @@
 import type { Ending, Thread } from '../kernel-host';
 import { ERRNO } from './abi';
-import { type Context, contextsIn, processOf, type System, type Wait } from './state';
+import { type Context, contextsIn, processOf, type RedoxSystem, type RedoxWait } from './state';
 
 const STOPPED_STATUS = 0x7f;
 
-export function addContext({ state }: System, thread: Thread): Context {
+export function addContext({ state }: RedoxSystem, thread: Thread): Context {
   const context: Context = { id: thread.id, process: thread.process.id, incoming: 0n, postponed: false };
   state.processes[context.process - 1] ??= { id: context.process, stopped: false };
   state.contexts.push(context);
@@ -12,13 +12,13 @@ export function addContext({ state }: System, thread: Thread): Context {
 }
 
 /** Ends the system call that the context is in. */
-export function finishCall({ host }: System, context: Context, result: number): void {
+export function finishCall({ host }: RedoxSystem, context: Context, result: number): void {
   const slot = host.instructionSet.convention.systemCall.result;
   host.thread(context.id).registers.set(slot, BigInt.asUintN(64, BigInt(result)));
   context.wait = context.sending = undefined;
 }
 
-export function endContext(system: System, context: Context): void {
+export function endContext(system: RedoxSystem, context: Context): void {
   const { host, state } = system;
   if (contextsIn(system, context.process).length === 1) {
     return endProcess(system, context.process, { kind: 'exit', status: 0 });
@@ -27,7 +27,7 @@ export function endContext(system: System, context: Context): void {
   host.endThread(host.thread(context.id));
 }
 
-export function endProcess(system: System, id: number, ending: Ending): void {
+export function endProcess(system: RedoxSystem, id: number, ending: Ending): void {
   const { host, state } = system;
   host.endProcess(host.process(id), ending);
   // The run ends with the first process, and `expect` lines still ask about its signals.
@@ -36,7 +36,7 @@ export function endProcess(system: System, id: number, ending: Ending): void {
   report(system, id, ending.kind === 'exit' ? ending.status << 8 : ending.signal);
 }
 
-export function stopProcess(system: System, id: number, signal: number): void {
+export function stopProcess(system: RedoxSystem, id: number, signal: number): void {
   const process = processOf(system, id);
   if (process.stopped) return;
   process.stopped = true;
@@ -44,14 +44,14 @@ export function stopProcess(system: System, id: number, signal: number): void {
 }
 
 /** A thread that was blocked when it stopped is blocked again. */
-export function continueProcess(system: System, id: number): void {
+export function continueProcess(system: RedoxSystem, id: number): void {
   const process = processOf(system, id);
   process.stopped = false;
   process.report = undefined;
 }
 
 /** Takes the status that a `waitpid` is waiting for, if there is one. */
-export function collect(system: System, wait: Extract<Wait, { call: 'waitpid' }>): number | undefined {
+export function collect(system: RedoxSystem, wait: Extract<RedoxWait, { call: 'waitpid' }>): number | undefined {
   const child = processOf(system, wait.child);
   const { report: status } = child;
   if (status === undefined) return undefined;
@@ -61,7 +61,7 @@ export function collect(system: System, wait: Extract<Wait, { call: 'waitpid' }>
   return status;
 }
 
-function report(system: System, id: number, status: number): void {
+function report(system: RedoxSystem, id: number, status: number): void {
   const child = processOf(system, id);
   child.report = status;
   for (const context of system.state.contexts) {

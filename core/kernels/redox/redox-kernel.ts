@@ -8,11 +8,11 @@ import { ControlRegions } from './control-regions';
 import { deliver, deliverException, raiseException, retryDelivery } from './delivery';
 import { addContext, endContext } from './processes';
 import { announce, drainBacklog, stepSender } from './sending';
-import { contextOf, processOf, type RedoxPort, type RedoxState, type System } from './state';
+import { contextOf, processOf, type RedoxPort, type RedoxState, type RedoxSystem } from './state';
 import { RedoxView } from './view';
 
 /** The machine's way in. Each entry that can free the senders' mutex ends by letting the backlog have it. */
-export class RedoxKernel implements Kernel, System {
+export class RedoxKernel implements Kernel, RedoxSystem {
   state: RedoxState = { contexts: [], processes: [], backlog: [] };
   readonly view: RedoxView = new RedoxView(this);
 

@@ -5,7 +5,7 @@ import { ERRNO, FIRST_REAL_TIME } from './abi';
 import { ControlRegions, TERMINAL_STOPS } from './control-regions';
 import { MAX_HELD_SIGNALS } from './limits';
 import { continueProcess, endProcess, finishCall, stopProcess } from './processes';
-import { type Context, contextOf, contextsIn, type Message, type Sending, type System } from './state';
+import { type Context, contextOf, contextsIn, type Message, type Sending, type RedoxSystem } from './state';
 
 /** A step gives the call's result if it was the last. */
 type Progress = number | undefined;
@@ -15,7 +15,7 @@ export function startSending(message: Message): Sending {
 }
 
 /** One step of a guest's `kill` or `sigqueue`. Other threads run between them, but no other sender. */
-export function stepSender(system: System, context: Context, sending: Sending): void {
+export function stepSender(system: RedoxSystem, context: Context, sending: Sending): void {
   const { state } = system;
   if (sending.stage === 'lock') {
     state.sender = context.id;
@@ -28,7 +28,7 @@ export function stepSender(system: System, context: Context, sending: Sending): 
 }
 
 /** Sends the signals in the backlog, each all at once, unless the mutex is held. A holder that has ended gives it up. */
-export function drainBacklog(system: System): void {
+export function drainBacklog(system: RedoxSystem): void {
   const { state } = system;
   if (state.sender !== undefined && contextOf(system, state.sender)) return;
   state.sender = undefined;
@@ -38,18 +38,18 @@ export function drainBacklog(system: System): void {
   }
 }
 
-export function announce(system: System, message: Message): void {
+export function announce(system: RedoxSystem, message: Message): void {
   const [target] = targetsOf(system, message);
   const value = message.value === undefined ? '' : `, with value ${message.value}`;
   const detail = `for the ${message.thread === undefined ? 'process' : 'thread'}${value}`;
   if (target) system.host.record('arrived', system.host.thread(target.id), message.signal, detail);
 }
 
-function targetsOf(system: System, { process, thread }: Message): Context[] {
+function targetsOf(system: RedoxSystem, { process, thread }: Message): Context[] {
   return contextsIn(system, process).filter(({ id }) => id === (thread ?? id));
 }
 
-function advance(system: System, sending: Sending): Progress {
+function advance(system: RedoxSystem, sending: Sending): Progress {
   const { message, stage } = sending;
   const targets = targetsOf(system, message);
   const hasLanded = sending.queued || stage === 'read_allowset' || stage === 'wake';
@@ -98,7 +98,7 @@ function isProcessWide({ message, queued }: Sending): boolean {
   return message.thread === undefined && !queued;
 }
 
-function begin(system: System, sending: Sending, targets: Context[]): Progress {
+function begin(system: RedoxSystem, sending: Sending, targets: Context[]): Progress {
   const { signal } = sending.message;
   const action = defaultActionOf(signal);
   if (signal !== Signal.SIGKILL && action !== 'stop' && action !== 'continue') return route(system, sending, targets);
@@ -107,7 +107,7 @@ function begin(system: System, sending: Sending, targets: Context[]): Progress {
 }
 
 /** What the kernel does by itself, whatever the allow set says. Gives a result if nothing is left to do. */
-function controlJob(system: System, { message: { signal, process } }: Sending, targets: Context[]): Progress {
+function controlJob(system: RedoxSystem, { message: { signal, process } }: Sending, targets: Context[]): Progress {
   if (signal === Signal.SIGKILL) {
     endProcess(system, process, { kind: 'killed', signal });
     return 0;
@@ -124,7 +124,7 @@ function controlJob(system: System, { message: { signal, process } }: Sending, t
   return 0;
 }
 
-function discard(system: System, process: number, signal: number, reason: string): void {
+function discard(system: RedoxSystem, process: number, signal: number, reason: string): void {
   for (const context of contextsIn(system, process)) {
     const regions = ControlRegions.of(system, context);
     const found = [
@@ -138,7 +138,7 @@ function discard(system: System, process: number, signal: number, reason: string
 }
 
 /** Picks the control region that the signal goes into. */
-function route(system: System, sending: Sending, targets: Context[]): Progress {
+function route(system: RedoxSystem, sending: Sending, targets: Context[]): Progress {
   const { signal, thread, value } = sending.message;
   const registered = targets.filter(({ entry }) => entry);
   if (registered.length === 0) return withoutHandler(system, sending.message, targets);
@@ -152,7 +152,7 @@ function route(system: System, sending: Sending, targets: Context[]): Progress {
 }
 
 /** The linear search for a thread that allows a process's signal. */
-function searchOn(system: System, sending: Sending, targets: Context[]): Progress {
+function searchOn(system: RedoxSystem, sending: Sending, targets: Context[]): Progress {
   const next = isProcessWide(sending) ? targets.find(({ id, entry }) => entry && id > sending.at) : undefined;
   if (next) {
     sending.at = next.id;
@@ -165,7 +165,7 @@ function searchOn(system: System, sending: Sending, targets: Context[]): Progres
   return 0;
 }
 
-function withoutHandler(system: System, message: Message, targets: Context[]): Progress {
+function withoutHandler(system: RedoxSystem, message: Message, targets: Context[]): Progress {
   const { signal, process } = message;
   const starting = targets.find(({ held }) => held);
   if (starting?.held) {
@@ -185,6 +185,6 @@ function withoutHandler(system: System, message: Message, targets: Context[]): P
   return 0;
 }
 
-function record({ host }: System, event: KernelEvent, context: Context, signal: number, detail: string): void {
+function record({ host }: RedoxSystem, event: KernelEvent, context: Context, signal: number, detail: string): void {
   host.record(event, host.thread(context.id), signal, detail);
 }

@@ -21,20 +21,20 @@ export interface Message {
   readonly value?: bigint;
 }
 
-export type Stage = 'lock' | 'job_control' | 'enqueue' | 'set_pending' | 'read_allowset' | 'wake';
+export type SendingStage = 'lock' | 'job_control' | 'enqueue' | 'set_pending' | 'read_allowset' | 'wake';
 
 /** A `kill` or `sigqueue` on its way. */
 export interface Sending {
   readonly message: Message;
   /** What it does next. */
-  stage: Stage;
+  stage: SendingStage;
   /** The thread whose control region that concerns. */
   at: number;
   /** It is in that thread's ring. */
   queued: boolean;
 }
 
-export type Wait =
+export type RedoxWait =
   | { readonly call: 'pause' }
   | { readonly call: 'futex_wait'; readonly address: Address }
   | { readonly call: 'waitpid'; readonly child: number; readonly untraced: boolean };
@@ -52,7 +52,7 @@ export interface Context {
   postponed: boolean;
   exception?: { readonly signal: number; readonly address: bigint };
   sending?: Sending;
-  wait?: Wait;
+  wait?: RedoxWait;
 }
 
 export interface ProcessState {
@@ -75,21 +75,21 @@ export interface RedoxState {
   backlog: Message[];
 }
 
-export interface System {
+export interface RedoxSystem {
   readonly host: KernelHost;
   readonly port: RedoxPort;
   readonly state: RedoxState;
 }
 
-export function contextOf({ state }: System, id: number): Context | undefined {
+export function contextOf({ state }: RedoxSystem, id: number): Context | undefined {
   return state.contexts.find((context) => context.id === id);
 }
 
-export function contextsIn({ state }: System, process: number): Context[] {
+export function contextsIn({ state }: RedoxSystem, process: number): Context[] {
   return state.contexts.filter((context) => context.process === process);
 }
 
-export function processOf({ state }: System, id: number): ProcessState {
+export function processOf({ state }: RedoxSystem, id: number): ProcessState {
   return state.processes[id - 1];
 }
 

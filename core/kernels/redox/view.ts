@@ -6,7 +6,7 @@ import type { KernelView } from '../kernel';
 import type { Thread } from '../kernel-host';
 import { FIRST_REAL_TIME, GROUP_SIZE, RING_CAPACITY, SIGNAL_NAMES } from './abi';
 import { ControlRegions, TERMINAL_STOPS } from './control-regions';
-import { type Context, contextOf, type Message, processOf, type System } from './state';
+import { type Context, contextOf, type Message, processOf, type RedoxSystem } from './state';
 
 const ENDED: Inspection[] = [{ name: 'state', value: 'ended' }];
 const STANDARD_GROUP = (1n << BigInt(GROUP_SIZE)) - 1n;
@@ -91,7 +91,7 @@ function entryRow(thread: Thread, { entry }: Context): Inspection {
 }
 
 export class RedoxView implements KernelView {
-  constructor(private readonly system: System) {}
+  constructor(private readonly system: RedoxSystem) {}
 
   signals(thread: Thread): Inspection[] {
     const context = contextOf(this.system, thread.id);

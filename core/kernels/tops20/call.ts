@@ -6,19 +6,19 @@ import { type Fork, type Tops20System, forkOf } from './state';
  * How a step of a JSYS ends. A number is its return: +1 is the next instruction, and +2 and +3 skip. `unfinished` and
  * `returning` stay in monitor mode, and after `elsewhere` the call has itself decided where the fork goes.
  */
-export type Outcome = 1 | 2 | 3 | 'unfinished' | 'returning' | 'elsewhere' | { readonly error: ErrorName };
+export type JsysOutcome = 1 | 2 | 3 | 'unfinished' | 'returning' | 'elsewhere' | { readonly error: ErrorName };
 
 export interface JsysDefinition {
   /** One step. It may throw a `MemoryFault`, as long as the step can then be made again. */
-  step(call: Call): Outcome;
+  step(call: JsysCall): JsysOutcome;
   /** Present if the call takes many steps, none of them at its entry. Says what the next one waits for, if anything. */
-  waitsFor?(call: Call): string | undefined;
+  waitsFor?(call: JsysCall): string | undefined;
   /** It returns +2 or +3 when it succeeds, so a failure returns +1 and is no illegal instruction. */
   readonly skips?: boolean;
 }
 
 /** A fork inside a JSYS. AC1 to AC4 are the first four argument registers of a system call. */
-export class Call {
+export class JsysCall {
   readonly fork: Fork;
 
   constructor(

@@ -1,7 +1,7 @@
 import { MemoryFault } from '../../memory/address-space';
 import { hex } from '../../support/architecture';
 import type { Thread } from '../kernel-host';
-import { Call, type JsysDefinition, type Outcome } from './call';
+import { JsysCall, type JsysDefinition, type JsysOutcome } from './call';
 import { Channel } from './channels';
 import { type ErrorName, ERRORS, Jsys, type JsysName, LAST_JSYS } from './constants';
 import { FORK_CALLS } from './fork-calls';
@@ -15,7 +15,7 @@ const NAMES = new Map(Object.entries(Jsys).map(([name, number]) => [BigInt(numbe
 
 export function enterJsys(monitor: Tops20System, thread: Thread): void {
   const { host } = monitor;
-  const call = new Call(monitor, thread);
+  const call = new JsysCall(monitor, thread);
   const number = thread.registers.get(host.instructionSet.convention.systemCall.number);
   const jsys = NAMES.get(number);
   if (!jsys) {
@@ -28,7 +28,7 @@ export function enterJsys(monitor: Tops20System, thread: Thread): void {
 
 /** One step of a fork that is in monitor mode. */
 export function continueJsys(monitor: Tops20System, thread: Thread): void {
-  const call = new Call(monitor, thread);
+  const call = new JsysCall(monitor, thread);
   const { jsys, returning } = call.fork.context!;
   if (!jsys || returning) return conclude(call, jsys, 1);
   try {
@@ -44,7 +44,7 @@ export function continueJsys(monitor: Tops20System, thread: Thread): void {
 export function awaitedBy(monitor: Tops20System, thread: Thread): string | undefined {
   const { context } = forkOf(monitor, thread);
   if (!context?.jsys || context.returning) return undefined;
-  return DEFINITIONS[context.jsys].waitsFor?.(new Call(monitor, thread));
+  return DEFINITIONS[context.jsys].waitsFor?.(new JsysCall(monitor, thread));
 }
 
 /** The PC is past the bad instruction, and claims monitor mode whether or not that was a JSYS. */
@@ -56,7 +56,7 @@ export function illegalInstruction(monitor: Tops20System, thread: Thread, error:
   raise(monitor, thread, Channel.ICILI, `${cause} (${error}: ${ERRORS[error].text})`);
 }
 
-function conclude(call: Call, jsys: JsysName | undefined, outcome: Outcome): void {
+function conclude(call: JsysCall, jsys: JsysName | undefined, outcome: JsysOutcome): void {
   if (typeof outcome === 'object') {
     fail(call, jsys, outcome.error);
   } else if (outcome === 'returning') {
@@ -67,7 +67,7 @@ function conclude(call: Call, jsys: JsysName | undefined, outcome: Outcome): voi
   }
 }
 
-function fail(call: Call, jsys: JsysName | undefined, error: ErrorName): void {
+function fail(call: JsysCall, jsys: JsysName | undefined, error: ErrorName): void {
   const { monitor, thread, fork } = call;
   const { instructionSet } = monitor.host;
   const next = instructionAt(instructionSet, thread, thread.registers.pc);

@@ -1,6 +1,6 @@
 import { toAddress } from '../../support/architecture';
 import type { KernelHost, Thread } from '../kernel-host';
-import type { Call, JsysDefinition, Outcome } from './call';
+import type { JsysCall, JsysDefinition, JsysOutcome } from './call';
 import { ALL_CHANNELS, channelsIn, maskOf, signalOf } from './channels';
 import { ERRORS, FHSLF } from './constants';
 import { dismissInterrupt, initiate } from './interrupts';
@@ -10,7 +10,7 @@ import { type Fork, forkOf } from './state';
 const LOWEST_TABLE = 0o20;
 
 /** A call about the fork whose handle is in AC1. */
-function aboutFork(act: (fork: Fork, call: Call, target: Thread) => Outcome | void): JsysDefinition {
+function aboutFork(act: (fork: Fork, call: JsysCall, target: Thread) => JsysOutcome | void): JsysDefinition {
   return {
     step(call) {
       const index = call.ac(1) - FHSLF;

@@ -12,7 +12,7 @@ import { type Fork, forkOf, type Tops20System } from './state';
 const WORD = 8;
 const PC_USR = 1n << PC_USR_BIT;
 
-export interface Vector {
+export interface InterruptVector {
   readonly channel: number;
   readonly level: number;
   readonly routine: Address;
@@ -22,7 +22,12 @@ export interface Vector {
 type Sight = 'read' | 'inspect';
 
 /** The channel's entry in CHNTAB, unless it gives no level. */
-export function vectorOf(monitor: Tops20System, thread: Thread, channel: number, sight: Sight): Vector | undefined {
+export function vectorOf(
+  monitor: Tops20System,
+  thread: Thread,
+  channel: number,
+  sight: Sight,
+): InterruptVector | undefined {
   const { tables } = forkOf(monitor, thread);
   if (!tables) return undefined;
   const address = tables.chntab + WORD * channel;
@@ -47,10 +52,10 @@ export function obstacleTo(fork: Fork, level: number): string | undefined {
 }
 
 /** The interrupt to take now: the fork's own fault, or else the lowest channel of the highest level. */
-export function nextInterrupt(monitor: Tops20System, thread: Thread, sight: Sight): Vector | undefined {
+export function nextInterrupt(monitor: Tops20System, thread: Thread, sight: Sight): InterruptVector | undefined {
   const fork = forkOf(monitor, thread);
   if (fork.waiting === 0n || !fork.enabled) return undefined;
-  let best: Vector | undefined;
+  let best: InterruptVector | undefined;
   for (const channel of channelsIn(fork.waiting)) {
     const vector = vectorOf(monitor, thread, channel, sight);
     if (!vector || obstacleTo(fork, vector.level)) continue;
@@ -99,7 +104,11 @@ export function channelOfFault({ access }: Pick<MemoryFault, 'access'>): number 
 }
 
 /** Stores the flags and PC where LEVTAB says, and goes to the channel's routine. Nothing goes on the stack. */
-export function takeInterrupt(monitor: Tops20System, thread: Thread, { channel, level, routine }: Vector): void {
+export function takeInterrupt(
+  monitor: Tops20System,
+  thread: Thread,
+  { channel, level, routine }: InterruptVector,
+): void {
   const { host } = monitor;
   const { registers, process } = thread;
   const fork = forkOf(monitor, thread);

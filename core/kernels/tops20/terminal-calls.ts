@@ -1,5 +1,5 @@
 import { toAddress } from '../../support/architecture';
-import type { Call, JsysDefinition, Outcome } from './call';
+import type { JsysCall, JsysDefinition, JsysOutcome } from './call';
 import { ERRORS, PRIIN, PRIOU } from './constants';
 
 export const INPUT_CAPACITY = 256;
@@ -8,9 +8,9 @@ export const OUTPUT_CAPACITY = 32;
 /** For a full buffer, at 1,000 characters a second. */
 const DRAIN_NANOSECONDS = BigInt(OUTPUT_CAPACITY) * 1_000_000n;
 
-const BAD_DESIGNATOR: Outcome = { error: 'DESX1' };
+const BAD_DESIGNATOR: JsysOutcome = { error: 'DESX1' };
 
-function isTerminal(call: Call): boolean {
+function isTerminal(call: JsysCall): boolean {
   return call.ac(1) === PRIIN || call.ac(1) === PRIOU;
 }
 
@@ -18,7 +18,7 @@ function isTerminal(call: Call): boolean {
  * Moves AC2 past one byte and AC3 toward zero, so that the ACs always describe what is left, and the call can be
  * restarted. A count of zero runs to a NUL, a negative one is exact, and a positive one also stops at the byte in AC4.
  */
-function advance(call: Call, byte: number): Outcome {
+function advance(call: JsysCall, byte: number): JsysOutcome {
   const count = call.ac(3);
   call.setAc(2, call.ac(2) + 1n);
   if (count === 0n) return byte === 0 ? 1 : 'unfinished';
@@ -27,7 +27,7 @@ function advance(call: Call, byte: number): Outcome {
   return left === 0n || (count > 0n && BigInt(byte) === call.ac(4)) ? 1 : 'unfinished';
 }
 
-function byteAt(call: Call, ac: number): number {
+function byteAt(call: JsysCall, ac: number): number {
   return call.thread.process.space.read(toAddress(call.ac(ac)), 1)[0];
 }
 

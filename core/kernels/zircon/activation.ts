@@ -3,7 +3,7 @@ import { type Address, toAddress } from '../../support/architecture';
 import type { Thread } from '../kernel-host';
 import { Status } from './abi';
 import { MAX_HANDLES } from './limits';
-import type { Frame, FunctionName, Handle, System, Task } from './state';
+import type { KernelFrame, FunctionName, Handle, ZirconSystem, ZirconThread } from './state';
 import { wakeOne } from './waits';
 
 /** One step of a kernel function. Nothing can land inside it: it stands for code that runs with interrupts off. */
@@ -15,20 +15,20 @@ export type KernelFunction = Readonly<Record<string, Stage>> & { readonly enter:
 export type KernelFunctions = Partial<Record<FunctionName, KernelFunction>>;
 
 /** Thrown by a stage to return an error. Not an `Error`, since a stack trace is dear. */
-export class Refusal {
+export class ZirconRefusal {
   constructor(readonly status: number) {}
 }
 
 /** A thread's innermost kernel frame, for the length of one step. */
 export class Activation {
   readonly thread: Thread;
-  readonly frame: Frame;
+  readonly frame: KernelFrame;
   /** What the callee returned, or what the thread was woken with. */
   readonly received: number;
 
   constructor(
-    readonly system: System,
-    readonly task: Task,
+    readonly system: ZirconSystem,
+    readonly task: ZirconThread,
   ) {
     this.thread = system.host.thread(task.id);
     this.frame = task.stack[task.stack.length - 1];
@@ -37,7 +37,7 @@ export class Activation {
   }
 
   /** Absent at the edge of the kernel. */
-  get caller(): Frame | undefined {
+  get caller(): KernelFrame | undefined {
     return this.task.stack.at(-2);
   }
 
@@ -46,7 +46,7 @@ export class Activation {
   }
 
   /** Calls a function, and goes on at the stage `then` when it returns. */
-  call(name: FunctionName, then: string, locals: Pick<Frame, 'object' | 'packet'> = {}): void {
+  call(name: FunctionName, then: string, locals: Pick<KernelFrame, 'object' | 'packet'> = {}): void {
     this.frame.stage = then;
     this.task.stack.push({ name, stage: 'enter', ...locals });
   }
@@ -105,14 +105,14 @@ export class Activation {
   /** The handle that is the call's first argument. */
   handle(): Handle {
     const handle = this.system.state.handles.at(this.uint32(0));
-    if (!handle) throw new Refusal(Status.BAD_HANDLE);
+    if (!handle) throw new ZirconRefusal(Status.BAD_HANDLE);
     return handle;
   }
 
   /** What that handle refers to. */
   target(kind: 'port' | 'vcpu' | 'thread'): number {
     const handle = this.handle();
-    if (handle.kind === 'process' || handle.kind !== kind) throw new Refusal(Status.WRONG_TYPE);
+    if (handle.kind === 'process' || handle.kind !== kind) throw new ZirconRefusal(Status.WRONG_TYPE);
     return handle.target;
   }
 
@@ -121,7 +121,7 @@ export class Activation {
     const { handles } = this.system.state;
     let value = 1;
     while (handles[value]) value++;
-    if (value > MAX_HANDLES) throw new Refusal(Status.NO_MEMORY);
+    if (value > MAX_HANDLES) throw new ZirconRefusal(Status.NO_MEMORY);
     this.space.writeUint(this.pointer(pointerIndex), 4, BigInt(value));
     return value;
   }

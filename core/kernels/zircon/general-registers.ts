@@ -1,6 +1,6 @@
 import type { NamedRegister } from '../../cpu/instruction-set';
 import type { Registers } from '../../cpu/registers';
-import type { System } from './state';
+import type { ZirconSystem } from './state';
 
 export interface ZirconPort {
   /** `zx_thread_state_general_regs_t`: eight bytes for each. */
@@ -25,11 +25,11 @@ export function generalRegisterConstants(port: ZirconPort): [string, number][] {
   ];
 }
 
-export function readGeneralRegisters(system: System, registers: Registers): Uint8Array {
+export function readGeneralRegisters(system: ZirconSystem, registers: Registers): Uint8Array {
   return new Uint8Array(BigUint64Array.from(fieldsOf(system), (field) => field.read(registers)).buffer);
 }
 
-export function writeGeneralRegisters(system: System, registers: Registers, bytes: Uint8Array): void {
+export function writeGeneralRegisters(system: ZirconSystem, registers: Registers, bytes: Uint8Array): void {
   const values = new BigUint64Array(bytes.slice().buffer);
   fieldsOf(system).forEach((field, index) => {
     const writable = system.port.writableBits?.[field.name] ?? -1n;
@@ -37,6 +37,6 @@ export function writeGeneralRegisters(system: System, registers: Registers, byte
   });
 }
 
-function fieldsOf({ host, port }: System): NamedRegister[] {
+function fieldsOf({ host, port }: ZirconSystem): NamedRegister[] {
   return port.generalRegisters.map((name) => host.instructionSet.registers.find((register) => register.name === name)!);
 }

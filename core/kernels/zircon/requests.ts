@@ -1,16 +1,22 @@
 import type { Ending, KernelEvent } from '../kernel-host';
 import { Request, Status, statusName, type ThreadSignal } from './abi';
-import { bitOf, isAsserted, locksOf, objectName, type System, type Task } from './state';
+import { bitOf, isAsserted, locksOf, objectName, type ZirconSystem, type ZirconThread } from './state';
 import { leaveWaitQueue, unblock, wakeObservers } from './waits';
 
 /* The sender's side. It sets a bit and pokes the target, and all the rest is up to the target. */
 
-export function record({ host }: System, event: KernelEvent, task: Task, signal: number, detail: string): void {
+export function record(
+  { host }: ZirconSystem,
+  event: KernelEvent,
+  task: ZirconThread,
+  signal: number,
+  detail: string,
+): void {
   host.record(event, host.thread(task.id), signal, detail);
 }
 
 /** `Thread::Suspend`, behind the count. False if the thread is dying, and so was not asked. */
-export function suspend(system: System, task: Task): boolean {
+export function suspend(system: ZirconSystem, task: ZirconThread): boolean {
   record(system, 'arrived', task, Request.SUSPEND, whereabouts(task));
   if (isDying(task)) {
     record(system, 'dropped', task, Request.SUSPEND, 'the thread is dying');
@@ -26,7 +32,7 @@ export function suspend(system: System, task: Task): boolean {
 }
 
 /** `Thread::Resume`, behind the count. Takes back one `suspend`. */
-export function resume(system: System, task: Task): void {
+export function resume(system: ZirconSystem, task: ZirconThread): void {
   record(system, 'arrived', task, Request.RESUME, `the suspend count falls to ${--task.suspendCount}`);
   if (task.suspendCount > 0) return;
   if (task.state === 'SUSPENDED') {
@@ -39,7 +45,7 @@ export function resume(system: System, task: Task): void {
 }
 
 /** `Thread::Kill`. A thread that kills itself needs no poke. */
-export function kill(system: System, task: Task, sender?: Task): void {
+export function kill(system: ZirconSystem, task: ZirconThread, sender?: ZirconThread): void {
   record(system, 'arrived', task, Request.KILL, whereabouts(task));
   if (isDying(task)) return record(system, 'merged', task, Request.KILL, 'the thread is dying already');
   task.signals |= bitOf(Request.KILL);
@@ -48,13 +54,13 @@ export function kill(system: System, task: Task, sender?: Task): void {
   else poke(system, task, Request.KILL);
 }
 
-export function killProcess(system: System, ending: Ending, sender?: Task): void {
+export function killProcess(system: ZirconSystem, ending: Ending, sender?: ZirconThread): void {
   system.state.ending ??= ending;
   for (const task of system.state.tasks) if (task.state !== 'DEATH') kill(system, task, sender);
 }
 
 /** Ends the thread where it stands. Nothing unwinds, so a lock that it holds stays held. */
-export function terminate(system: System, task: Task): void {
+export function terminate(system: ZirconSystem, task: ZirconThread): void {
   const { host, state } = system;
   const thread = host.thread(task.id);
   const wasKilled = isAsserted(task, Request.KILL);
@@ -77,7 +83,7 @@ export function terminate(system: System, task: Task): void {
 }
 
 /** An inter-processor interrupt, for a running thread. One that has not been taken yet absorbs the next. */
-export function interrupt({ stack }: Task, ...causes: ThreadSignal[]): void {
+export function interrupt({ stack }: ZirconThread, ...causes: ThreadSignal[]): void {
   const top = stack.at(-1);
   // A virtual CPU leaves its guest for any interrupt of the host's: a VMEXIT.
   if (top?.name === 'guest') stack.pop();
@@ -86,7 +92,7 @@ export function interrupt({ stack }: Task, ...causes: ThreadSignal[]): void {
 }
 
 /** Sees that the thread comes to a safe point soon. The sender cannot tell user mode from kernel mode. */
-function poke(system: System, task: Task, signal: ThreadSignal): void {
+function poke(system: ZirconSystem, task: ZirconThread, signal: ThreadSignal): void {
   const status = signal === Request.KILL ? Status.INTERNAL_INTR_KILLED : Status.INTERNAL_INTR_RETRY;
   if (task.state === 'RUNNING') {
     if (system.sendsIpis) interrupt(task, signal);
@@ -104,11 +110,11 @@ function poke(system: System, task: Task, signal: ThreadSignal): void {
   }
 }
 
-function isDying(task: Task): boolean {
+function isDying(task: ZirconThread): boolean {
   return task.state === 'DEATH' || isAsserted(task, Request.KILL);
 }
 
-function whereabouts({ state, stack }: Task): string {
+function whereabouts({ state, stack }: ZirconThread): string {
   const inside = stack.at(-1)?.name ?? 'user mode';
   return state === 'DEATH' ? 'dead' : `${state.toLowerCase()} in ${inside}`;
 }

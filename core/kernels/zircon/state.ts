@@ -29,7 +29,7 @@ export interface Packet {
 }
 
 /** One call of a kernel function. A system call's arguments stay in the thread's registers. */
-export interface Frame {
+export interface KernelFrame {
   readonly name: FunctionName;
   /** Where it goes on. */
   stage: string;
@@ -52,7 +52,7 @@ export type Awaited =
   | { readonly kind: 'thread'; readonly handle: number; readonly thread: number; readonly signals: number }
   | { readonly kind: 'deadline' };
 
-export interface Wait {
+export interface ZirconWait {
   readonly awaited: Awaited;
   readonly deadline: bigint;
   readonly interruptible: boolean;
@@ -61,7 +61,7 @@ export interface Wait {
 export const THREAD_STATES = ['RUNNING', 'BLOCKED', 'SLEEPING', 'SUSPENDED', 'DEATH'] as const;
 
 /** Zircon's `Thread`. */
-export interface Task {
+export interface ZirconThread {
   readonly id: number;
   state: (typeof THREAD_STATES)[number];
   /** `THREAD_SIGNAL_KILL` and `THREAD_SIGNAL_SUSPEND`. */
@@ -70,9 +70,9 @@ export interface Task {
   /** How many of those are the scenario's. The rest are tokens in the handle table. */
   outsideSuspends: number;
   /** Outermost first, and empty in user mode. */
-  stack: Frame[];
+  stack: KernelFrame[];
   /** What it waits for, or is about to. */
-  wait?: Wait;
+  wait?: ZirconWait;
 }
 
 export interface Port {
@@ -94,7 +94,7 @@ export type Handle =
 
 export interface ZirconState {
   /** By thread id, less one. */
-  tasks: Task[];
+  tasks: ZirconThread[];
   /** The blocked and sleeping threads, oldest first. */
   waiters: number[];
   objects: (Port | Vcpu)[];
@@ -107,7 +107,7 @@ export interface ZirconState {
   firstThreadKilled?: boolean;
 }
 
-export interface System {
+export interface ZirconSystem {
   readonly host: KernelHost;
   readonly port: ZirconPort;
   readonly state: ZirconState;
@@ -119,19 +119,19 @@ export function bitOf(signal: number): number {
   return 1 << (signal - 1);
 }
 
-export function isAsserted(task: Task, signal: number): boolean {
+export function isAsserted(task: ZirconThread, signal: number): boolean {
   return (task.signals & bitOf(signal)) !== 0;
 }
 
-export function taskOf({ state }: System, id: number): Task {
+export function taskOf({ state }: ZirconSystem, id: number): ZirconThread {
   return state.tasks[id - 1];
 }
 
-export function objectName({ state }: System, object: number): string {
+export function objectName({ state }: ZirconSystem, object: number): string {
   return `${state.objects[object].kind} ${object}`;
 }
 
 /** The objects whose locks the thread holds. */
-export function locksOf({ state }: System, task: Task): number[] {
+export function locksOf({ state }: ZirconSystem, task: ZirconThread): number[] {
   return state.objects.flatMap(({ lockOwner }, object) => (lockOwner === task.id ? [object] : []));
 }

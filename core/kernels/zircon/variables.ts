@@ -1,9 +1,9 @@
 import type { KernelVariable } from '../kernel';
 import { REQUEST_NAMES, statusName, THREAD_SIGNALS } from './abi';
-import { bitOf, FUNCTIONS, locksOf, type System, type Task, THREAD_STATES } from './state';
+import { bitOf, FUNCTIONS, locksOf, type ZirconSystem, type ZirconThread, THREAD_STATES } from './state';
 
 interface Variable extends KernelVariable {
-  read(task: Task, system: System): number | undefined;
+  read(task: ZirconThread, system: ZirconSystem): number | undefined;
 }
 
 export function bitName(signal: number): string {

@@ -4,14 +4,14 @@ import type { KernelView } from '../kernel';
 import type { Thread } from '../kernel-host';
 import { PACKET, Request, REQUEST_NAMES, statusName, THREAD_SIGNALS, TIME_INFINITE } from './abi';
 import {
-  type Frame,
+  type KernelFrame,
   type FunctionName,
   type Handle,
   isAsserted,
   objectName,
   type Packet,
-  type System,
-  type Task,
+  type ZirconSystem,
+  type ZirconThread,
   taskOf,
 } from './state';
 import { bitName, formatBits } from './variables';
@@ -39,7 +39,7 @@ function packetRow({ bytes }: Packet, index: number): Inspection {
 }
 
 export class ZirconView implements KernelView {
-  constructor(private readonly system: System) {}
+  constructor(private readonly system: ZirconSystem) {}
 
   signals({ id }: Thread): Inspection[] {
     const task = taskOf(this.system, id);
@@ -110,7 +110,7 @@ export class ZirconView implements KernelView {
     return undefined;
   }
 
-  private stateOf({ state, wait, stack }: Task): string {
+  private stateOf({ state, wait, stack }: ZirconThread): string {
     const name = `THREAD_${state}`;
     if (state === 'RUNNING') return `${name} in ${stack.length > 0 ? 'kernel' : 'user'} mode`;
     if (!wait) return name;
@@ -119,12 +119,12 @@ export class ZirconView implements KernelView {
     return `${name}, ${manner}, for ${describeAwaited(this.system, wait.awaited)}${until}`;
   }
 
-  private nextSafePoint({ state, stack }: Task): string {
+  private nextSafePoint({ state, stack }: ZirconThread): string {
     if (state === 'DEATH') return 'none';
     return stack.length > 0 ? `the return from ${stack[0].name}` : 'the return from its next system call or interrupt';
   }
 
-  private frameRow({ name, received, guard, object }: Frame): Inspection {
+  private frameRow({ name, received, guard, object }: KernelFrame): Inspection {
     const facts = [
       received !== undefined && `given ${statusName(received)}`,
       guard && object !== undefined && `holds the lock of ${objectName(this.system, object)}`,

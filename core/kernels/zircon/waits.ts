@@ -1,19 +1,19 @@
 import { ObjectSignal, Request, Status, TIME_INFINITE } from './abi';
-import { type Awaited, isAsserted, objectName, type System, type Task, taskOf } from './state';
+import { type Awaited, isAsserted, objectName, type ZirconSystem, type ZirconThread, taskOf } from './state';
 
 /** The check that comes before an interruptible wait, and now and then in a long operation. Kill beats suspend. */
-export function checkKillOrSuspend(task: Task): number {
+export function checkKillOrSuspend(task: ZirconThread): number {
   if (isAsserted(task, Request.KILL)) return Status.INTERNAL_INTR_KILLED;
   return isAsserted(task, Request.SUSPEND) ? Status.INTERNAL_INTR_RETRY : Status.OK;
 }
 
-export function objectSignalsOf({ state }: Task): number {
+export function objectSignalsOf({ state }: ZirconThread): number {
   if (state === 'DEATH') return ObjectSignal.TERMINATED;
   return state === 'SUSPENDED' ? ObjectSignal.SUSPENDED : ObjectSignal.RUNNING;
 }
 
 /** The status that ends a wait for this, if it need not go on. */
-export function outcomeOf(system: System, awaited: Awaited): number | undefined {
+export function outcomeOf(system: ZirconSystem, awaited: Awaited): number | undefined {
   const { objects, handles } = system.state;
   switch (awaited.kind) {
     case 'packet': {
@@ -30,31 +30,31 @@ export function outcomeOf(system: System, awaited: Awaited): number | undefined 
   }
 }
 
-export function block({ state }: System, task: Task, as: 'BLOCKED' | 'SLEEPING'): void {
+export function block({ state }: ZirconSystem, task: ZirconThread, as: 'BLOCKED' | 'SLEEPING'): void {
   task.state = as;
   state.waiters.push(task.id);
 }
 
-export function leaveWaitQueue({ state }: System, task: Task): void {
+export function leaveWaitQueue({ state }: ZirconSystem, task: ZirconThread): void {
   state.waiters = state.waiters.filter((id) => id !== task.id);
   task.wait = undefined;
 }
 
 /** Makes a blocked, sleeping or suspended thread run, and gives it `status`. */
-export function unblock(system: System, task: Task, status: number): void {
+export function unblock(system: ZirconSystem, task: ZirconThread, status: number): void {
   leaveWaitQueue(system, task);
   task.state = 'RUNNING';
   task.stack[task.stack.length - 1].received = status;
 }
 
 /** Wakes the thread that has waited longest for a packet from this object, or for its lock. */
-export function wakeOne(system: System, kind: 'packet' | 'lock', object: number): void {
+export function wakeOne(system: ZirconSystem, kind: 'packet' | 'lock', object: number): void {
   const task = waitersOf(system).find(({ wait }) => wait?.awaited.kind === kind && wait.awaited.object === object);
   if (task) unblock(system, task, Status.OK);
 }
 
 /** For after a thread's object signals have changed, or a handle has been closed. */
-export function wakeObservers(system: System): void {
+export function wakeObservers(system: ZirconSystem): void {
   for (const task of waitersOf(system)) {
     const awaited = task.wait?.awaited;
     if (awaited?.kind !== 'thread') continue;
@@ -65,24 +65,24 @@ export function wakeObservers(system: System): void {
 }
 
 /** The signals may have changed again by the time that the waiter runs. */
-export function noteObserved(system: System, waiter: Task, thread: number): void {
+export function noteObserved(system: ZirconSystem, waiter: ZirconThread, thread: number): void {
   const call = waiter.stack.find(({ name }) => name === 'sys_object_wait_one');
   if (call) call.observed = objectSignalsOf(taskOf(system, thread));
 }
 
 /** The waits that will end by themselves, soonest first. */
-export function deadlinesOf(system: System): { task: Task; deadline: bigint }[] {
+export function deadlinesOf(system: ZirconSystem): { task: ZirconThread; deadline: bigint }[] {
   return waitersOf(system)
     .flatMap((task) => (task.wait && task.wait.deadline < TIME_INFINITE ? { task, deadline: task.wait.deadline } : []))
     .sort((a, b) => Number(a.deadline - b.deadline));
 }
 
-export function advanceClock(system: System, to: bigint): void {
+export function advanceClock(system: ZirconSystem, to: bigint): void {
   system.state.now = to;
   for (const { task, deadline } of deadlinesOf(system)) if (deadline <= to) unblock(system, task, Status.TIMED_OUT);
 }
 
-export function describeAwaited(system: System, awaited: Awaited): string {
+export function describeAwaited(system: ZirconSystem, awaited: Awaited): string {
   switch (awaited.kind) {
     case 'packet':
       return `a packet on ${objectName(system, awaited.object)}`;
@@ -95,13 +95,13 @@ export function describeAwaited(system: System, awaited: Awaited): string {
   }
 }
 
-export function describeLock({ host, state }: System, object: number): string {
+export function describeLock({ host, state }: ZirconSystem, object: number): string {
   const { lockOwner } = state.objects[object];
   if (lockOwner === undefined) return 'free';
   const { name, exited } = host.thread(lockOwner);
   return `held by ${name}${exited ? ', which is dead' : ''}`;
 }
 
-function waitersOf(system: System): Task[] {
+function waitersOf(system: ZirconSystem): ZirconThread[] {
   return system.state.waiters.map((id) => taskOf(system, id));
 }

@@ -6,7 +6,7 @@ import { Request, StartupHandle, UNHANDLED_EXCEPTION } from './abi';
 import { stepFunction } from './functions';
 import type { ZirconPort } from './general-registers';
 import { kill, killProcess, record, resume, suspend, terminate } from './requests';
-import { isAsserted, type System, type Task, taskOf, type ZirconState } from './state';
+import { isAsserted, type ZirconSystem, type ZirconThread, taskOf, type ZirconState } from './state';
 import { VARIABLES } from './variables';
 import { ZirconView } from './view';
 import { advanceClock, deadlinesOf } from './waits';
@@ -20,9 +20,9 @@ function initialState(): ZirconState {
   return state;
 }
 
-const timerName = ({ id }: Task): string => `deadline.${id}`;
+const timerName = ({ id }: ZirconThread): string => `deadline.${id}`;
 
-export class ZirconKernel implements Kernel, System {
+export class ZirconKernel implements Kernel, ZirconSystem {
   state = initialState();
   readonly view: KernelView = new ZirconView(this);
   readonly sendsIpis: boolean;
@@ -112,7 +112,7 @@ export class ZirconKernel implements Kernel, System {
   }
 
   /** A token's suspend is undone only by closing the token. */
-  private takeBackSuspend(task: Task): void {
+  private takeBackSuspend(task: ZirconThread): void {
     if (task.outsideSuspends > 0) {
       task.outsideSuspends--;
       resume(this, task);

@@ -4,7 +4,7 @@ import { MONITOR_SLOT } from '../../registers';
 import { converted, type Field } from '../field';
 import { alias, type Form, type FormOperand, ignored, instruction, operand } from '../form';
 import { general, type GeneralRegister, type Generals, RA_31, RD, RD_31, RM, RM_31, W, X } from '../operands/general';
-import { NO_OFFSET, type Place } from '../operands/memory';
+import { NO_OFFSET, type AddressedMemory } from '../operands/memory';
 
 /** One of the four sizes that most of these instructions come in. */
 interface Sized {
@@ -22,16 +22,21 @@ const SIZES: readonly Sized[] = ['b', 'h', '', ''].map((suffix, code) => ({
 }));
 
 /** What the monitor holds while it is armed for an address. It is never zero. */
-function monitorFor(b: InstructionBuilder, place: Place): Value {
+function monitorFor(b: InstructionBuilder, place: AddressedMemory): Value {
   return b.or(place.address, 0xffn << 56n);
 }
 
-function loadAll(place: Place, size: number, registers: readonly GeneralRegister[]): void {
+function loadAll(place: AddressedMemory, size: number, registers: readonly GeneralRegister[]): void {
   place.requireAlignment(size * registers.length);
   registers.forEach((register, index) => register.set(place.load(index * size, size)));
 }
 
-function loadExclusive(b: InstructionBuilder, place: Place, size: number, registers: GeneralRegister[]): void {
+function loadExclusive(
+  b: InstructionBuilder,
+  place: AddressedMemory,
+  size: number,
+  registers: GeneralRegister[],
+): void {
   loadAll(place, size, registers);
   b.set(MONITOR_SLOT, monitorFor(b, place));
 }
@@ -39,7 +44,7 @@ function loadExclusive(b: InstructionBuilder, place: Place, size: number, regist
 /** No other thread can store without a thread switch, which clears the monitor. So the monitor alone decides. */
 function storeExclusive(
   b: InstructionBuilder,
-  place: Place,
+  place: AddressedMemory,
   size: number,
   status: GeneralRegister,
   values: Operand[],
@@ -105,7 +110,7 @@ const ORDERINGS = [
 
 function compareAndSwap(
   b: InstructionBuilder,
-  place: Place,
+  place: AddressedMemory,
   size: number,
   expected: GeneralRegister[],
   replacements: GeneralRegister[],

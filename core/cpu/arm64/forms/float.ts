@@ -8,7 +8,7 @@ import * as float from '../lanes/float';
 import { FLOAT_ZERO, floatImmediate } from '../operands/float';
 import { CONDITION, type General, RA, RD, RM, RM_31, RN, WIDTHS, X } from '../operands/general';
 import { immediate } from '../operands/immediates';
-import { element, everyLane, type Lanes, scalar, scalarShape, type Vector } from '../operands/vector';
+import { element, everyLane, type Lanes, scalar, scalarShape, type VectorOperand } from '../operands/vector';
 import { NZCV_SLOT } from '../slots';
 import { FLAGS_IMMEDIATE } from './arithmetic';
 
@@ -18,10 +18,10 @@ interface Precision {
   readonly bits: 32 | 64;
   /** The `ftype` bits. */
   readonly type: number;
-  readonly Fd: Vector;
-  readonly Fn: Vector;
-  readonly Fm: Vector;
-  readonly Fa: Vector;
+  readonly Fd: VectorOperand;
+  readonly Fn: VectorOperand;
+  readonly Fm: VectorOperand;
+  readonly Fa: VectorOperand;
 }
 
 const PRECISIONS = ([32, 64] as const).map((bits, code): Precision => {

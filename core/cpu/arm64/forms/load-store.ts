@@ -4,13 +4,13 @@ import { type Field, integer } from '../field';
 import { type Form, type FormOperand, instruction, spelling } from '../form';
 import { general, RA, RD, W, type Width, X } from '../operands/general';
 import { label, wordDistance } from '../operands/immediates';
-import { type Addressing, Place, postIndexed, preIndexed, withIndex, withOffset } from '../operands/memory';
+import { type Addressing, AddressedMemory, postIndexed, preIndexed, withIndex, withOffset } from '../operands/memory';
 import { scalar } from '../operands/vector';
 import { numbered } from '../syntax';
 import { doNothing, keyword } from './system';
 
 /** A register operand, which decodes to the act of loading or storing it. */
-type Transfer = FormOperand<(place: Place, offset: number) => void>;
+type Transfer = FormOperand<(place: AddressedMemory, offset: number) => void>;
 
 /** One kind of access: a direction, a size in bytes, and a kind of register. */
 interface Access {
@@ -20,7 +20,7 @@ interface Access {
 
 function transfer<Register>(
   register: FormOperand<Register>,
-  move: (register: Register, place: Place, offset: number, b: InstructionBuilder) => void,
+  move: (register: Register, place: AddressedMemory, offset: number, b: InstructionBuilder) => void,
 ): Transfer {
   return { ...register, decode: (word, b) => (place, offset) => move(register.decode(word, b), place, offset, b) };
 }
@@ -155,7 +155,9 @@ function* literals(): Iterable<Form> {
     ['ldr', 0x9c000000, loadVector(16)],
   ] as const) {
     const source = label(LITERAL_DISTANCE, { literalSize: access.size === 16 ? undefined : (access.size as 4 | 8) });
-    yield instruction(mnemonic, opcode, [access.register(RD), source], (b, move, from) => move(new Place(b, from), 0));
+    yield instruction(mnemonic, opcode, [access.register(RD), source], (b, move, from) =>
+      move(new AddressedMemory(b, from), 0),
+    );
   }
   yield spelling('ldr', 0x58000000, [X.Rd, label(LITERAL_DISTANCE, { operators: ['got', 'gottprel'] })]);
 }

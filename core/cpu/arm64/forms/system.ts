@@ -4,7 +4,7 @@ import { exactly, type Field, integer, numberIn, unsigned } from '../field';
 import { alias, type Form, type FormOperand, instruction, operand, optional } from '../form';
 import { X } from '../operands/general';
 import { immediate } from '../operands/immediates';
-import { Place } from '../operands/memory';
+import { AddressedMemory } from '../operands/memory';
 import { COUNTER_SLOT } from '../slots';
 import { type KeywordSyntax, type Names, numbered } from '../syntax';
 import {
@@ -83,7 +83,7 @@ function* cacheOperations(): Iterable<Form> {
   const operation = (name: string): FormOperand<number> => keyword(name, numbered(name), exactly(0));
 
   yield instruction('dc', opcodeOf(4), [operation('zva'), X.Rd], (b, _, t) => {
-    const block = new Place(b, b.and(t.get(), BigInt(-ZERO_BLOCK_SIZE)));
+    const block = new AddressedMemory(b, b.and(t.get(), BigInt(-ZERO_BLOCK_SIZE)));
     // A fault reports the register's address, and not the block's.
     b.load(t.get(), 1, true);
     for (let offset = 0; offset < ZERO_BLOCK_SIZE; offset += 8) block.store(offset, 8, 0n);

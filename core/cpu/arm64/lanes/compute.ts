@@ -1,9 +1,9 @@
 import type { InstructionBuilder, Operand } from '../../instruction-builder';
 import { laneAndAbove, mapLanes } from '../../lanes';
 import type { Helper, Value } from '../../micro-ops';
-import { halfCount, type Lanes, type Shape } from '../operands/vector';
+import { halfCount, type Lanes, type LaneShape } from '../operands/vector';
 import { FPCR_SLOT, FPSR_SLOT } from '../slots';
-import { Unit } from './unit';
+import { LaneUnit } from './unit';
 
 export interface LaneTarget extends Lanes {
   set(halves: readonly Operand[]): void;
@@ -12,7 +12,7 @@ export interface LaneTarget extends Lanes {
 export type VectorLift = (b: InstructionBuilder, destination: LaneTarget, ...sources: Lanes[]) => void;
 
 /** Computes one result lane, on unbounded integers or on a float's bits. The result is cut to the lane's width. */
-export type LaneFunction = (unit: Unit, ...lanes: bigint[]) => bigint;
+export type LaneFunction = (unit: LaneUnit, ...lanes: bigint[]) => bigint;
 
 export interface Traits {
   /** Source lanes are sign-extended. */
@@ -23,9 +23,9 @@ export interface Traits {
   readonly accumulates?: boolean;
 }
 
-type Computation = (unit: Unit, sources: bigint[][]) => bigint[];
+type Computation = (unit: LaneUnit, sources: bigint[][]) => bigint[];
 
-function unpack(halves: readonly bigint[], first: number, { bits, count }: Shape, signed: boolean): bigint[] {
+function unpack(halves: readonly bigint[], first: number, { bits, count }: LaneShape, signed: boolean): bigint[] {
   const lanes: bigint[] = [];
   for (let position = 0; position < bits * count; position += bits) {
     const lane = halves[first + (position >> 6)] >> BigInt(position & 63);
@@ -34,7 +34,7 @@ function unpack(halves: readonly bigint[], first: number, { bits, count }: Shape
   return lanes;
 }
 
-function pack(lanes: readonly bigint[], shape: Shape): bigint[] {
+function pack(lanes: readonly bigint[], shape: LaneShape): bigint[] {
   const halves = halfCount(shape) === 2 ? [0n, 0n] : [0n];
   lanes.forEach((lane, index) => {
     const position = index * shape.bits;
@@ -43,7 +43,12 @@ function pack(lanes: readonly bigint[], shape: Shape): bigint[] {
   return halves;
 }
 
-function helperFor(name: string, compute: Computation, traits: Traits, [result, ...sources]: readonly Shape[]): Helper {
+function helperFor(
+  name: string,
+  compute: Computation,
+  traits: Traits,
+  [result, ...sources]: readonly LaneShape[],
+): Helper {
   return {
     name,
     run(inputs) {
@@ -53,7 +58,7 @@ function helperFor(name: string, compute: Computation, traits: Traits, [result, 
         next += halfCount(shape);
         return unpack(inputs, first, shape, traits.signed ?? false);
       });
-      const unit = new Unit(result.bits, sources[0].bits, traits.status ? Number(inputs[next]) : 0);
+      const unit = new LaneUnit(result.bits, sources[0].bits, traits.status ? Number(inputs[next]) : 0);
       const outputs = pack(compute(unit, lanes), result);
       if (traits.status) outputs.push(unit.status());
       return outputs;
@@ -87,7 +92,7 @@ export function eachLane(compute: LaneFunction, traits?: Traits): VectorLift {
   );
 }
 
-export function combinePairs(unit: Unit, lanes: readonly bigint[], combine: LaneFunction): bigint[] {
+export function combinePairs(unit: LaneUnit, lanes: readonly bigint[], combine: LaneFunction): bigint[] {
   return Array.from({ length: lanes.length / 2 }, (_, index) => combine(unit, lanes[2 * index], lanes[2 * index + 1]));
 }
 
@@ -104,7 +109,7 @@ export function acrossLanes(combine: LaneFunction, traits?: Traits): VectorLift 
   }, traits);
 }
 
-export type HalfFunction = (b: InstructionBuilder, bits: Shape['bits'], ...halves: Operand[]) => Operand;
+export type HalfFunction = (b: InstructionBuilder, bits: LaneShape['bits'], ...halves: Operand[]) => Operand;
 
 /** Lifts to micro-ops that work on 64 bits at a time, which the compiler turns into straight code. */
 export function eachHalf(compute: HalfFunction, { accumulates }: Pick<Traits, 'accumulates'> = {}): VectorLift {

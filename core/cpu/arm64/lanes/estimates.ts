@@ -11,7 +11,7 @@ import {
 import { ones } from '../field';
 import type { LaneFunction } from './compute';
 import { isZeroTimesInfinity, negated } from './float';
-import type { Unit } from './unit';
+import type { LaneUnit } from './unit';
 
 /* The architecture fixes both estimates to the bit. Each takes a number of 512ths and gives a number of 256ths. */
 
@@ -29,7 +29,7 @@ export const unsignedReciprocalRoot: LaneFunction = (_, n) =>
   n >> 30n ? reciprocalRootOf(Number(n >> 23n)) << 23n : -1n;
 
 /** Deals with NaNs and zeros, which both estimates treat alike. */
-function estimate(compute: (unit: Unit, value: bigint) => bigint): LaneFunction {
+function estimate(compute: (unit: LaneUnit, value: bigint) => bigint): LaneFunction {
   return (unit, n) => {
     const { format } = unit;
     const value = acceptOperand(unit, format, n);
@@ -40,7 +40,7 @@ function estimate(compute: (unit: Unit, value: bigint) => bigint): LaneFunction 
 }
 
 /** A finite number's top nine bits, and the exponent of the first. */
-function normalize({ format }: Unit, value: bigint): { top: number; leading: number } {
+function normalize({ format }: LaneUnit, value: bigint): { top: number; leading: number } {
   const { significand, exponent } = unpack(format, value);
   const length = significand.toString(2).length;
   return { top: Number(significand >> BigInt(length - 9)), leading: exponent + length - 1 };

@@ -26,7 +26,7 @@ import * as shortcuts from '../../float/shortcuts';
 import { ones, replicate } from '../field';
 import { FPCR_SLOT, FPSR_SLOT } from '../slots';
 import { eachHalf, eachLane, type LaneFunction, type Traits, type VectorLift } from './compute';
-import { formatOf, type Unit } from './unit';
+import { formatOf, type LaneUnit } from './unit';
 
 export const FLOAT: Traits = { status: true };
 
@@ -34,7 +34,7 @@ export const FLOAT: Traits = { status: true };
 export type FloatFunction = LaneFunction & { readonly shortcut?: shortcuts.ShortcutMaker };
 
 export function withShortcut(compute: LaneFunction, shortcut: shortcuts.ShortcutMaker): FloatFunction {
-  return Object.assign((unit: Unit, ...lanes: bigint[]) => compute(unit, ...lanes), { shortcut });
+  return Object.assign((unit: LaneUnit, ...lanes: bigint[]) => compute(unit, ...lanes), { shortcut });
 }
 
 const ROUNDING_MODE = 3n << 22n;
@@ -73,7 +73,7 @@ export const product = binary(multiply, shortcuts.product);
 export const quotient = binary(divide, shortcuts.quotient);
 export const root = withShortcut((unit, n) => squareRoot(unit, unit.format, n), shortcuts.root);
 
-export function negated({ format }: Unit, value: bigint): bigint {
+export function negated({ format }: LaneUnit, value: bigint): bigint {
   return value ^ format.signBit;
 }
 
@@ -137,7 +137,7 @@ export function comparison(...orders: Ordering[]): FloatFunction {
   );
 }
 
-export function isZeroTimesInfinity(unit: Unit, n: bigint, m: bigint): boolean {
+export function isZeroTimesInfinity(unit: LaneUnit, n: bigint, m: bigint): boolean {
   const classes = [n, m].map((value) => unit.format.classify(acceptOperand(unit, unit.format, value)));
   return classes.includes('zero') && classes.includes('infinity');
 }

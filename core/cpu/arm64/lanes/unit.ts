@@ -38,7 +38,7 @@ export function formatOf(bits: number): Format {
 }
 
 /** What one instruction's lanes share: their widths, the settings in FPCR, and the flags that they raise. */
-export class Unit implements FloatContext {
+export class LaneUnit implements FloatContext {
   readonly rounding: Rounding;
   readonly tininess = 'beforeRounding';
   readonly nans: NanRules;

@@ -8,7 +8,7 @@ import { extend, general, type Generals, modifier, RM, RN, X } from './general';
 import { immediate } from './immediates';
 
 /** The memory that an instruction addresses. */
-export class Place {
+export class AddressedMemory {
   constructor(
     private readonly b: InstructionBuilder,
     readonly address: Operand,
@@ -29,7 +29,7 @@ export class Place {
   }
 }
 
-export type Addressing = FormOperand<Place>;
+export type Addressing = FormOperand<AddressedMemory>;
 
 /** Linux has the processor ignore the top byte of a pointer into user space, where bit 55 is clear. */
 export function untagged(b: InstructionBuilder, pointer: Operand): Value {
@@ -60,11 +60,14 @@ function brackets(offset: readonly Syntax[], writeBack = false): Syntax {
 /** `[x0, #8]` */
 export function withOffset(field: Field, operators?: readonly string[]): Addressing {
   const offset = operators ? immediate(field, operators) : optional(immediate(field));
-  return operand([brackets(offset.syntax)], (word, b) => new Place(b, plus(b, base(word, b), offset.decode(word, b))));
+  return operand(
+    [brackets(offset.syntax)],
+    (word, b) => new AddressedMemory(b, plus(b, base(word, b), offset.decode(word, b))),
+  );
 }
 
 /** `[x0]` */
-export const BASE_ALONE: Addressing = operand([brackets([])], (word, b) => new Place(b, base(word, b)));
+export const BASE_ALONE: Addressing = operand([brackets([])], (word, b) => new AddressedMemory(b, base(word, b)));
 
 // GNU as takes no other spelling of this zero.
 const ZERO = new Map(['#0', '0', '# 0'].map((text) => [text, 0]));
@@ -80,7 +83,7 @@ export function preIndexed(field: Field): Addressing {
   const offset = immediate(field);
   return operand([brackets(offset.syntax, true)], (word, b) => {
     const address = plus(b, base(word, b), offset.decode(word, b));
-    return new Place(b, address, () => b.set(baseSlot(word), address));
+    return new AddressedMemory(b, address, () => b.set(baseSlot(word), address));
   });
 }
 
@@ -88,7 +91,7 @@ function postIndexedBy(step: FormOperand<Operand>): Addressing {
   return operand([brackets([]), ...step.syntax], (word, b) => {
     const address = base(word, b);
     const next = plus(b, address, step.decode(word, b));
-    return new Place(b, address, () => b.set(baseSlot(word), next));
+    return new AddressedMemory(b, address, () => b.set(baseSlot(word), next));
   });
 }
 
@@ -117,6 +120,6 @@ export function withIndex({ bits, Rm }: Generals, size: number): Addressing {
   const how = modifier(numbered(bits === 64 ? 'lsl sxtx' : 'uxtw sxtw'), unsigned(15, 15), amount);
   return operand([brackets([...Rm.syntax, ...(bits === 64 ? optional(how) : how).syntax])], (word, b) => {
     const index = extend(b, Rm.decode(word, b).get(), bitsOf(word, 15, 13), numberIn(amount, word));
-    return new Place(b, b.add(base(word, b), index));
+    return new AddressedMemory(b, b.add(base(word, b), index));
   });
 }

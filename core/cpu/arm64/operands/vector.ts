@@ -6,7 +6,7 @@ import { vectorSlot } from '../slots';
 import type { Bank } from '../syntax';
 
 /** How a SIMD&FP register is divided. */
-export interface Shape {
+export interface LaneShape {
   /** The width of a lane. */
   readonly bits: Bits;
   readonly count: number;
@@ -15,14 +15,14 @@ export interface Shape {
 }
 
 /** Lanes to compute with. */
-export interface Lanes extends Shape {
+export interface Lanes extends LaneShape {
   /** A value for each 64 bits, the lowest first. A narrower scalar comes with whatever lies above it. */
   get(): Operand[];
 }
 
 const LANE_LETTERS = { 8: 'b', 16: 'h', 32: 's', 64: 'd' } as const;
 
-export function halfCount({ bits, count }: Shape): number {
+export function halfCount({ bits, count }: LaneShape): number {
   return bits * count > 64 ? 2 : 1;
 }
 
@@ -38,7 +38,7 @@ export class VectorRegister implements Lanes {
   constructor(
     private readonly b: InstructionBuilder,
     readonly number: number,
-    shape: Shape,
+    shape: LaneShape,
     /** It stands for the register's upper 64 bits alone. */
     private readonly upper = false,
   ) {
@@ -93,7 +93,7 @@ export class Lane {
 }
 
 /** Copies a zero-extended value into every lane. */
-export function broadcast(b: InstructionBuilder, value: Operand, shape: Shape): Operand[] {
+export function broadcast(b: InstructionBuilder, value: Operand, shape: LaneShape): Operand[] {
   const { bits, count } = shape;
   const half =
     typeof value === 'bigint'
@@ -104,11 +104,11 @@ export function broadcast(b: InstructionBuilder, value: Operand, shape: Shape): 
   return halfCount(shape) === 2 ? [half, half] : [half];
 }
 
-export type Vector = FormOperand<VectorRegister>;
+export type VectorOperand = FormOperand<VectorRegister>;
 
-const arrangementOf = ({ bits, count }: Shape): string => `${count}${LANE_LETTERS[bits]}`;
+const arrangementOf = ({ bits, count }: LaneShape): string => `${count}${LANE_LETTERS[bits]}`;
 
-export function vector(number: Field, shape: Shape): Vector {
+export function vector(number: Field, shape: LaneShape): VectorOperand {
   const bank: Bank = !shape.scalar ? 'v' : halfCount(shape) === 2 ? 'q' : LANE_LETTERS[shape.bits];
   return operand(
     [{ kind: 'register', bank, number, arrangement: shape.scalar ? undefined : arrangementOf(shape) }],
@@ -116,16 +116,16 @@ export function vector(number: Field, shape: Shape): Vector {
   );
 }
 
-export function scalarShape(bits: Bits | 128): Shape {
+export function scalarShape(bits: Bits | 128): LaneShape {
   return bits === 128 ? { bits: 64, count: 2, scalar: true } : { bits, count: 1, scalar: true };
 }
 
-export function scalar(number: Field, bits: Bits | 128): Vector {
+export function scalar(number: Field, bits: Bits | 128): VectorOperand {
   return vector(number, scalarShape(bits));
 }
 
 /** The narrow operand of a widening or narrowing instruction. A 128-bit shape stands for its upper half. */
-export function narrowVector(number: Field, shape: Shape): Vector {
+export function narrowVector(number: Field, shape: LaneShape): VectorOperand {
   const written = vector(number, shape);
   if (halfCount(shape) === 1) return written;
   const half = { bits: shape.bits, count: shape.count / 2 };
@@ -139,12 +139,12 @@ export function element(number: Field, bits: Bits, lane: Field): FormOperand<Lan
   );
 }
 
-function consecutive(b: InstructionBuilder, first: number, length: number, shape: Shape): VectorRegister[] {
+function consecutive(b: InstructionBuilder, first: number, length: number, shape: LaneShape): VectorRegister[] {
   return Array.from({ length }, (_, index) => new VectorRegister(b, (first + index) % 32, shape));
 }
 
 /** `{v0.4s, v1.4s}` */
-export function vectorList(number: Field, listLength: number, shape: Shape): FormOperand<VectorRegister[]> {
+export function vectorList(number: Field, listLength: number, shape: LaneShape): FormOperand<VectorRegister[]> {
   return operand([{ kind: 'register', bank: 'v', number, arrangement: arrangementOf(shape), listLength }], (word, b) =>
     consecutive(b, numberIn(number, word), listLength, shape),
   );
@@ -162,7 +162,7 @@ export function elementList(number: Field, listLength: number, bits: Bits, lane:
 }
 
 /** The same value in every lane of a shape. */
-export function everyLane(source: FormOperand<bigint | Lane>, shape: Shape): FormOperand<Lanes> {
+export function everyLane(source: FormOperand<bigint | Lane>, shape: LaneShape): FormOperand<Lanes> {
   return {
     ...source,
     decode(word, b) {

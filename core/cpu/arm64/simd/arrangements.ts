@@ -7,9 +7,9 @@ import {
   everyLane,
   type Lanes,
   narrowVector,
-  type Shape,
+  type LaneShape,
   sizeCode,
-  type Vector,
+  type VectorOperand,
   vector,
 } from '../operands/vector';
 
@@ -24,16 +24,16 @@ export const SIGNEDNESSES = [
 ] as const;
 
 /** A shape, with its opcode bits and its usual operands. */
-export class Arrangement implements Shape {
+export class Arrangement implements LaneShape {
   /** The bits that tell a 64-bit vector, a 128-bit one and a scalar apart. */
   readonly width: number;
   /** The lane width, in bits 23 and 22. */
   readonly size: number;
-  readonly Vd: Vector;
-  readonly Vn: Vector;
-  readonly Vm: Vector;
+  readonly Vd: VectorOperand;
+  readonly Vn: VectorOperand;
+  readonly Vm: VectorOperand;
   /** The operands of the narrow side of a widening or narrowing instruction, and the end of its mnemonic. */
-  readonly narrow: { Vd: Vector; Vn: Vector; Vm: Vector; suffix: string };
+  readonly narrow: { Vd: VectorOperand; Vn: VectorOperand; Vm: VectorOperand; suffix: string };
 
   constructor(
     readonly bits: Bits,

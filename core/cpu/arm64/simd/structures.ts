@@ -3,7 +3,7 @@ import { pickLanes } from '../bit-tricks';
 import { type BitRange, exactly, integer } from '../field';
 import { type Form, type FormOperand, instruction } from '../form';
 import { RD, RM_31 } from '../operands/general';
-import { BASE_ALONE, type Place, POST_INDEXED_BY_REGISTER, postIndexed } from '../operands/memory';
+import { BASE_ALONE, type AddressedMemory, POST_INDEXED_BY_REGISTER, postIndexed } from '../operands/memory';
 import { broadcast, elementList, halfCount, sizeCode, vectorList } from '../operands/vector';
 import { arrangements, VECTORS } from './arrangements';
 
@@ -17,7 +17,7 @@ function inEachMode<List>(
   opcode: number,
   list: FormOperand<List>,
   size: number,
-  move: (b: InstructionBuilder, list: List, place: Place) => void,
+  move: (b: InstructionBuilder, list: List, place: AddressedMemory) => void,
 ): Form[] {
   const modes = [
     [0, BASE_ALONE],

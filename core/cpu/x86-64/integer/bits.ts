@@ -1,11 +1,11 @@
 import type { Helper, Size, Value } from '../../micro-ops';
 import type { Lifter, Lifters, X86Builder } from '../builder';
 import { Flag } from '../context';
-import type { MemoryOperand } from '../instruction';
+import type { DecodedMemory } from '../instruction';
 import { FLAGS } from '../slots';
 
 /** A bit offset in a register is signed, and reaches beyond the operand. */
-function addressOfBit(b: X86Builder, operand: MemoryOperand): Value {
+function addressOfBit(b: X86Builder, operand: DecodedMemory): Value {
   if (b.operand(1).kind === 'immediate') return b.addressOf(operand);
   const offset = b.and(b.binary('shiftRightSigned', b.readSigned(1), 3n), BigInt(-operand.bits / 8));
   return b.inSegment(operand, b.zeroExtend(b.add(b.effectiveAddress(operand), offset), operand.addressBits));

@@ -1,7 +1,7 @@
 import type { Bits } from '../../micro-ops';
 import type { Lifter, Lifters } from '../builder';
 import { conditional } from '../conditions';
-import { general, type MemoryOperand } from '../instruction';
+import { general, type DecodedMemory } from '../instruction';
 import { RAX, RDX } from '../slots';
 
 function widenAccumulator(from: Bits, to: Bits): Lifter {
@@ -21,7 +21,7 @@ export const MOVES: Lifters = {
   movzx: (b) => b.write(0, b.read(1)),
   movsx: moveSigned,
   movsxd: moveSigned,
-  lea: (b) => b.write(0, b.effectiveAddress(b.operand(1) as MemoryOperand)),
+  lea: (b) => b.write(0, b.effectiveAddress(b.operand(1) as DecodedMemory)),
   xchg(b) {
     const [first, second] = [b.readLow(0, true), b.readLow(1)];
     b.write(0, second);

@@ -34,10 +34,10 @@ export function saturate(value: bigint, { bits, signed }: LaneType): bigint {
   return value < least ? least : value >= limit ? limit - 1n : value;
 }
 
-export type LaneFunction = (left: bigint[], right: bigint[], immediate: number) => bigint[];
+export type AllLanesFunction = (left: bigint[], right: bigint[], immediate: number) => bigint[];
 
 /** An instruction whose meaning is a function of its two operands' lanes. */
-export function byLanes(name: string, type: LaneType, resultBits: number, operation: LaneFunction): Lifter {
+export function byLanes(name: string, type: LaneType, resultBits: number, operation: AllLanesFunction): Lifter {
   const helper: Helper = {
     name,
     run([immediate, ...halves]) {

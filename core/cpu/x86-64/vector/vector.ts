@@ -1,7 +1,7 @@
 import type { Operand } from '../../instruction-builder';
 import { laneAndAbove, mapLanes } from '../../lanes';
 import type { Bits, Value } from '../../micro-ops';
-import { ones, type Lifter, type Place, type X86Builder } from '../builder';
+import { ones, type Lifter, type OperandReference, type X86Builder } from '../builder';
 
 /** 64-bit halves, the low one first: two for an XMM register, and one for anything narrower. */
 export type Vector = readonly Value[];
@@ -9,7 +9,7 @@ export type Vector = readonly Value[];
 export type Alignment = 'aligned' | 'unaligned';
 
 /** Only a 16-byte operand in memory needs to be aligned. */
-export function readVector(b: X86Builder, place: Place, alignment: Alignment = 'aligned'): Vector {
+export function readVector(b: X86Builder, place: OperandReference, alignment: Alignment = 'aligned'): Vector {
   const operand = b.operand(place);
   if (operand.kind === 'xmm') return [b.get(operand.slot), b.get(operand.slot + 1)];
   if (operand.bits <= 64) return [b.read(operand)];
@@ -20,7 +20,7 @@ export function readVector(b: X86Builder, place: Place, alignment: Alignment = '
 /** Given one half, an XMM register keeps its high half. A narrower operand takes the low bits. */
 export function writeVector(
   b: X86Builder,
-  place: Place,
+  place: OperandReference,
   halves: readonly Operand[],
   alignment: Alignment = 'aligned',
 ): void {

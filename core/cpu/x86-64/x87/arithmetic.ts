@@ -7,7 +7,7 @@ import {
   type FloatContext,
   type Ordering,
 } from '../../float';
-import { operate, type Term } from '../../float/arithmetic';
+import { operate, type FloatTerm } from '../../float/arithmetic';
 import { exactInteger, inUnits, leadingExponent } from '../../float/exact';
 import { encode } from '../../float/round';
 import { ORDERING_FLAGS } from '../float-rules';
@@ -86,7 +86,7 @@ const examine: X87Operation = {
 };
 
 /** Gives the remainder, and the condition codes: C2 if it is partial, and otherwise the quotient's low bits. */
-function partialRemainder(dividend: Term, divisor: Term, toNearest: boolean): [float.Exact, number] {
+function partialRemainder(dividend: FloatTerm, divisor: FloatTerm, toNearest: boolean): [float.Exact, number] {
   const gap = leadingExponent(dividend) - leadingExponent(divisor);
   const partial = gap >= 64;
   // One step takes between 32 and 63 bits off the exponent. Which number is up to the processor.

@@ -1,5 +1,5 @@
 import { EXTENDED, FloatFlag, invalid, round, type Exact, type FloatContext } from '../../float';
-import { operate, type Term } from '../../float/arithmetic';
+import { operate, type FloatTerm } from '../../float/arithmetic';
 import { exactInteger, exactSum, inUnits, leadingExponent } from '../../float/exact';
 import { encode } from '../../float/round';
 import { unary } from './arithmetic';
@@ -45,7 +45,7 @@ const powerOfTwoMinusOne = unary((context, value) =>
 );
 
 /** Takes `st0` as x and `st1` as y, and leaves the result in the place of both. */
-function ofTwo(compute: (context: FloatContext, x: Term, y: Term) => bigint): X87Operation {
+function ofTwo(compute: (context: FloatContext, x: FloatTerm, y: FloatTerm) => bigint): X87Operation {
   return {
     run(unit) {
       const result = operate(unit.context, EXTENDED, [unit.read(0), unit.read(1)], (x, y) =>
@@ -61,7 +61,7 @@ function timesLogarithm(
   context: FloatContext,
   x: Exact,
   xIsInfinite: boolean,
-  y: Term,
+  y: FloatTerm,
   zeroIsNegative: boolean,
 ): bigint {
   const xIsZero = x.significand === 0n;
@@ -79,7 +79,7 @@ function timesLogarithm(
 }
 
 /** The angle of the point (|x|, |y|). */
-function firstQuadrantAngle(x: Term, y: Term): Exact {
+function firstQuadrantAngle(x: FloatTerm, y: FloatTerm): Exact {
   if (x.infinite && y.infinite) return scaled(pi(), -2);
   if (y.zero || x.infinite) return exactInteger(0n);
   if (x.zero || y.infinite) return scaled(pi(), -1);

@@ -1,19 +1,21 @@
 import { LAST_SIGNAL, Signal, defaultActionOf } from '../../common/posix-signals';
 import { setOf } from '../../common/signal-set';
 import { SIG } from '../abi/constants';
-import type { Action, TaskGroup } from '../state';
+import type { SignalAction, TaskGroup } from '../state';
 
 export const UNBLOCKABLE = setOf(Signal.SIGKILL, Signal.SIGSTOP);
 
-const DEFAULT_ACTION: Action = Object.freeze({ handler: SIG.DFL, flags: 0, restorer: 0n, mask: 0n });
-const IGNORE_ACTION: Action = Object.freeze({ ...DEFAULT_ACTION, handler: SIG.IGN });
-export const DEFAULT_ACTIONS: readonly Action[] = Object.freeze(new Array<Action>(LAST_SIGNAL).fill(DEFAULT_ACTION));
+const DEFAULT_ACTION: SignalAction = Object.freeze({ handler: SIG.DFL, flags: 0, restorer: 0n, mask: 0n });
+const IGNORE_ACTION: SignalAction = Object.freeze({ ...DEFAULT_ACTION, handler: SIG.IGN });
+export const DEFAULT_ACTIONS: readonly SignalAction[] = Object.freeze(
+  new Array<SignalAction>(LAST_SIGNAL).fill(DEFAULT_ACTION),
+);
 
-export function actionOf(process: TaskGroup, signal: number): Action {
+export function actionOf(process: TaskGroup, signal: number): SignalAction {
   return process.actions[signal - 1];
 }
 
-export function setAction(process: TaskGroup, signal: number, action: Action): void {
+export function setAction(process: TaskGroup, signal: number, action: SignalAction): void {
   process.actions = Object.freeze(process.actions.with(signal - 1, Object.freeze(action)));
 }
 

@@ -7,7 +7,7 @@ import { ERRNO } from '../abi/errno';
 import { codeName, layoutOf, type SignalInfo, signalInfo } from '../abi/signal-info';
 import { changeSharedSignals } from '../effects';
 import { endProcess, isOrphaned } from '../processes/exit';
-import type { Action, Task, TaskGroup } from '../state';
+import type { SignalAction, Task, TaskGroup } from '../state';
 import { liveTasks, processOf, record, registersOf, spaceOf, type System } from '../system';
 import { actionOf, dispositionOf, resetHandler } from './actions';
 import { enterHandler } from './handlers';
@@ -92,7 +92,7 @@ function stop(system: System, process: TaskGroup, signal: number): void {
 function settleInterruptedCall(
   system: System,
   task: Task,
-  handled: { signal: number; action: Action } | undefined,
+  handled: { signal: number; action: SignalAction } | undefined,
 ): void {
   const sleep = task.interrupted;
   if (!sleep) return;

@@ -5,7 +5,7 @@ import { SA, SS } from '../abi/constants';
 import type { ReadMemory, SavedContext } from '../abi/frame-format';
 import { codeName, type SignalInfo } from '../abi/signal-info';
 import { MAX_NOTED_HANDLERS } from '../limits';
-import type { Action, HandlerRecord, Task } from '../state';
+import type { SignalAction, HandlerRecord, Task } from '../state';
 import { processOf, record, registersOf, spaceOf, stackPointerOf, type System } from '../system';
 import {
   dropAlternateStack,
@@ -17,7 +17,7 @@ import {
 import { setMask } from './pending';
 
 /** Builds the signal frame and points the thread at the handler. Gives the reason, if that cannot be done. */
-export function enterHandler(system: System, task: Task, info: SignalInfo, action: Action): string | undefined {
+export function enterHandler(system: System, task: Task, info: SignalInfo, action: SignalAction): string | undefined {
   const format = system.port.frames;
   const restorer = action.flags & SA.RESTORER ? action.restorer : BigInt(processOf(system, task).trampoline);
   if (!(action.flags & SA.RESTORER) && !system.port.trampoline) {

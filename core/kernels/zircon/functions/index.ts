@@ -1,8 +1,8 @@
 import { MemoryFault } from '../../../memory/address-space';
 import { isInterruption, Status } from '../abi';
-import { Activation, type KernelFunction, Refusal } from '../activation';
+import { Activation, type KernelFunction, ZirconRefusal } from '../activation';
 import { MAX_DEBUG_WRITE } from '../limits';
-import type { FunctionName, System, Task } from '../state';
+import type { FunctionName, ZirconSystem, ZirconThread } from '../state';
 import { BLOCKING_FUNCTIONS } from './blocking';
 import { EDGE_FUNCTIONS } from './edge';
 import { PORT_FUNCTIONS } from './ports';
@@ -35,7 +35,7 @@ const KERNEL_FUNCTIONS: Record<FunctionName, KernelFunction> = {
 };
 
 /** Runs the next stage of the thread's innermost kernel function. */
-export function stepFunction(system: System, task: Task): void {
+export function stepFunction(system: ZirconSystem, task: ZirconThread): void {
   const self = new Activation(system, task);
   const { name, stage } = self.frame;
   // An interruption makes each function return at once, up to the edge.
@@ -43,7 +43,7 @@ export function stepFunction(system: System, task: Task): void {
   try {
     KERNEL_FUNCTIONS[name][stage](self);
   } catch (error) {
-    if (error instanceof Refusal) self.return(error.status);
+    if (error instanceof ZirconRefusal) self.return(error.status);
     else if (error instanceof MemoryFault) self.call('exception_handler', 'return');
     else throw error;
   }

@@ -1,6 +1,6 @@
 import type { Registers } from '../../../cpu/registers';
 import { Request, Status } from '../abi';
-import { type Activation, type KernelFunctions, Refusal } from '../activation';
+import { type Activation, type KernelFunctions, ZirconRefusal } from '../activation';
 import {
   GENERAL_REGS,
   generalRegistersSize,
@@ -19,12 +19,12 @@ function suspendedRegisters(self: Activation): Registers {
   const kind = self.uint32(1);
   if (OTHER_STATE_KINDS.includes(kind)) {
     host.unsupported(`thread state of kind ${kind}`);
-    throw new Refusal(Status.NOT_SUPPORTED);
+    throw new ZirconRefusal(Status.NOT_SUPPORTED);
   }
   if (kind !== GENERAL_REGS || self.pointer(3) !== generalRegistersSize(self.system.port)) {
-    throw new Refusal(Status.INVALID_ARGS);
+    throw new ZirconRefusal(Status.INVALID_ARGS);
   }
-  if (taskOf(self.system, id).state !== 'SUSPENDED') throw new Refusal(Status.BAD_STATE);
+  if (taskOf(self.system, id).state !== 'SUSPENDED') throw new ZirconRefusal(Status.BAD_STATE);
   return host.thread(id).registers;
 }
 
