@@ -3,7 +3,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { ARCHITECTURES } from '../core/architectures';
-import { Breakpoints } from '../core/debug/breakpoints';
+import { Breakpoints } from '../core/debug/breakpoints/breakpoints';
 import { Debugger } from '../core/debug/debugger';
 import { loadScenario } from '../core/scenario/load';
 import { Run } from '../core/schedule/run';

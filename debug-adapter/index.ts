@@ -1,7 +1,7 @@
 import { nodeFiles } from '../host/node-files';
-import { Client } from './client';
-import { Connection } from './connection';
-import { refusals } from './errors';
+import { Client } from './client/client';
+import { Connection } from './client/connection';
+import { refusals } from './client/errors';
 import { breakpointRequests } from './requests/breakpoints';
 import { evaluationRequests } from './requests/evaluation';
 import { lifecycleRequests } from './requests/lifecycle';
@@ -10,7 +10,7 @@ import { motionRequests } from './requests/motion';
 import { sourceRequests } from './requests/sources';
 import { stackRequests } from './requests/stack';
 import { variableRequests } from './requests/variables';
-import { type Handler, Session } from './session';
+import { type Handler, Session } from './session/session';
 
 const HANDLERS = new Map<string, Handler>(
   Object.entries({

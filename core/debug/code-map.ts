@@ -10,10 +10,10 @@ import type { AddressSpace } from '../memory/address-space';
 import type { Address } from '../support/architecture';
 
 /** Where an instruction comes from, outermost first: a line of its routine, then a line of each macro or inlined call. */
-export type Place = readonly SourceLine[];
+export type InlineStack = readonly SourceLine[];
 
 /** The first level at which two places differ, or the length of the shorter. */
-export function sharedLevels(a: Place, b: Place): number {
+export function sharedLevels(a: InlineStack, b: InlineStack): number {
   let level = 0;
   while (level < a.length && level < b.length && a[level].line === b[level].line && a[level].file === b[level].file) {
     level++;
@@ -21,7 +21,7 @@ export function sharedLevels(a: Place, b: Place): number {
   return level;
 }
 
-export function isWithin(place: Place, outer: Place): boolean {
+export function isWithin(place: InlineStack, outer: InlineStack): boolean {
   return sharedLevels(place, outer) === outer.length;
 }
 
@@ -41,7 +41,7 @@ export function codeMapOf(machine: Machine, process: Process): CodeMap {
 
 /** What the debugger knows of one process's code. It remembers its answers, since stepping asks at every instruction. */
 export class CodeMap {
-  private readonly places = new Map<Address, Place>();
+  private readonly places = new Map<Address, InlineStack>();
   private readonly statements = new Map<Address, boolean>();
   private readonly instructions = new Map<Address, { bytes: Uint8Array; lifted?: LiftedInstruction }>();
 
@@ -52,7 +52,7 @@ export class CodeMap {
   ) {}
 
   /** Empty without line information. */
-  placeAt(address: Address): Place {
+  placeAt(address: Address): InlineStack {
     let place = this.places.get(address);
     if (!place) this.places.set(address, (place = sourceAt(this.modules, address).toReversed()));
     return place;

@@ -1,7 +1,7 @@
 import { History, type HistoryLimits } from '../history/history';
 import { callStack } from '../inspect/call-stack';
 import { assign } from '../inspect/expressions/assign';
-import type { Frame } from '../inspect/frame';
+import type { StackFrame } from '../inspect/frame';
 import { bitsOf } from '../inspect/values/datum';
 import type { Thread } from '../kernels/kernel-host';
 import type { Choice } from '../machine/choice';
@@ -13,18 +13,25 @@ import { type Address, hex } from '../support/architecture';
 import { InputError } from '../support/diagnostic';
 import { itemsOf } from '../support/log';
 import type { Work } from '../support/work';
-import { type Anchor, anchorOf } from './anchor';
-import { type Destination, instructionBack, lineBack, lineBackInto, outBack, outOfInlineBack } from './backward-steps';
-import type { Breakpoints } from './breakpoints';
-import { codeMapOf, type Place } from './code-map';
-import { stepInstruction, stepLine, stepOnce, stepOut, stepOutOfInline } from './forward-steps';
-import type { FrameLifetime } from './frame-lifetime';
-import { Retracer } from './retracer';
-import type { Row } from './row';
-import { Runner } from './runner';
-import { Interruption, neighbourOf, type Stop } from './stop';
-import { type Logger, StopDetector } from './stop-detector';
-import { hasMemory, type Viewpoint } from './viewpoint';
+import type { Breakpoints } from './breakpoints/breakpoints';
+import { type Logger, StopDetector } from './breakpoints/stop-detector';
+import { codeMapOf, type InlineStack } from './code-map';
+import { hasMemory, type Viewpoint } from './evaluation/viewpoint';
+import { type Anchor, anchorOf } from './stepping/anchor';
+import {
+  type Destination,
+  instructionBack,
+  lineBack,
+  lineBackInto,
+  outBack,
+  outOfInlineBack,
+} from './stepping/backward-steps';
+import { stepInstruction, stepLine, stepOnce, stepOut, stepOutOfInline } from './stepping/forward-steps';
+import { Retracer } from './stepping/retracer';
+import { Runner } from './stepping/runner';
+import { EarlyStop, neighbourOf, type Stop } from './stop';
+import type { Row } from './views/row';
+import type { FrameLifetime } from './watchpoints/frame-lifetime';
 
 export interface StepRequest {
   readonly kind: 'over' | 'into' | 'out';
@@ -94,7 +101,7 @@ export class Debugger {
       const levels = yield* this.stepWith(new Runner(this.history, this.detector, this.log, thread, alone), request);
       return byInstruction && kind === 'into' ? this.here('step') : { reason: 'step', thread: thread.id, levels };
     } catch (error) {
-      if (error instanceof Interruption) return error.stop;
+      if (error instanceof EarlyStop) return error.stop;
       throw error;
     }
   }
@@ -166,7 +173,7 @@ export class Debugger {
   }
 
   /** For a data breakpoint on an address that lies in a frame now. */
-  lifetimeOf(address: Address, near: Frame): FrameLifetime | undefined {
+  lifetimeOf(address: Address, near: StackFrame): FrameLifetime | undefined {
     return this.detector.lifetimeOf(address, near);
   }
 
@@ -176,7 +183,7 @@ export class Debugger {
   }
 
   /** Innermost first, without the macros that the thread stands just before. */
-  *framesOf(thread: MachineThread): Generator<Frame> {
+  *framesOf(thread: MachineThread): Generator<StackFrame> {
     if (!hasMemory(thread.process)) return;
     const levels = (this.stop.thread === thread.id && this.stop.levels) || Infinity;
     let isTop = true;
@@ -252,7 +259,7 @@ export class Debugger {
   }
 
   /** A thread inside a system call is still on the line that made it. */
-  private placeOf(thread: MachineThread): { shown: Place; hidden: number } {
+  private placeOf(thread: MachineThread): { shown: InlineStack; hidden: number } {
     const pc = thread.callSite ?? thread.registers.pc;
     const place = codeMapOf(this.machine, thread.process).placeAt(pc);
     const shown = this.stop.thread === thread.id ? place.slice(0, this.stop.levels) : place;

@@ -4,9 +4,9 @@ import { describeAddress } from '../image/modules';
 import type { Machine } from '../machine/machine';
 import type { Outcome } from '../machine/outcome';
 import type { MachineEvent } from '../monitors/monitor';
+import { Viewpoint } from './evaluation/viewpoint';
 import { staysInKernel } from './handlers';
-import { Viewpoint } from './viewpoint';
-import { watchRow } from './watch-view';
+import { watchRow } from './views/watches';
 
 /** The watches that say where a protocol stands. */
 const TELLING_WATCHES = ['refcount', 'queue'];

@@ -52,6 +52,6 @@ export function lastOf(stop: Stop): Stop {
 }
 
 /** Thrown to cut a step short, from however deep, when something else stops the run first. */
-export class Interruption {
+export class EarlyStop {
   constructor(readonly stop: Stop) {}
 }

@@ -7,20 +7,20 @@ import { sourceName } from '../image/source-names';
 import type { KernelView } from '../kernels/kernel';
 import { type Thread, THREAD_RETURN } from '../kernels/kernel-host';
 import { hex } from '../support/architecture';
-import type { Frame } from './frame';
+import type { StackFrame } from './frame';
 import { RegisterMap } from './register-map';
 import type { RoutineActivation } from './unwind/activation';
 import { Routines } from './unwind/routines';
 import { Unwinder, type Unwound } from './unwind/unwinder';
 
-export type { Frame } from './frame';
+export type { StackFrame } from './frame';
 
 /** Deeper calls are not shown. */
 export const MAX_CALL_DEPTH = 10_000;
 
 /** The frames of one activation, innermost first, and those of its caller. */
 interface Level {
-  readonly frames: readonly Frame[];
+  readonly frames: readonly StackFrame[];
   next(): Level | undefined;
 }
 
@@ -28,7 +28,7 @@ interface Level {
  * A thread's frames, innermost first: the kernel's, then its routines with the macros and calls inlined in them, on
  * through each signal frame into the interrupted code. Each is worked out only when it is asked for.
  */
-export function* callStack(thread: Thread, instructionSet: InstructionSet, view: KernelView): Generator<Frame> {
+export function* callStack(thread: Thread, instructionSet: InstructionSet, view: KernelView): Generator<StackFrame> {
   const unwinder = new Unwinder(thread, instructionSet, view);
   const seen = new Set<string>();
   const levelOf = (activation: RoutineActivation | undefined): Level | undefined => {
@@ -51,11 +51,11 @@ export function* callStack(thread: Thread, instructionSet: InstructionSet, view:
   for (let level = top; level; level = level.next()) yield* level.frames;
 }
 
-function framesOf(thread: Thread, unwound: Unwound, callerFrame: Frame['caller']): Frame[] {
+function framesOf(thread: Thread, unwound: Unwound, callerFrame: StackFrame['caller']): StackFrame[] {
   const { instructionSet, activation, site, module, caller, signalFrame } = unwound;
   const { registers, recovered } = activation;
   const lines = module?.image.lines.at(site - module.bias) ?? [];
-  const routine: Frame = {
+  const routine: StackFrame = {
     ...(signalFrame ? { kind: 'signal', name: '<signal handler called>' } : { kind: 'routine', ...namesOf(unwound) }),
     signal: signalFrame?.signal,
     pc: registers.pc,
@@ -71,7 +71,7 @@ function framesOf(thread: Thread, unwound: Unwound, callerFrame: Frame['caller']
     instructionSet,
     caller: callerFrame,
   };
-  const inlined = lines.slice(0, -1).map((source, index): Frame => ({
+  const inlined = lines.slice(0, -1).map((source, index): StackFrame => ({
     ...routine,
     kind: 'inline',
     name: source.inlined ?? routine.name,
@@ -83,7 +83,7 @@ function framesOf(thread: Thread, unwound: Unwound, callerFrame: Frame['caller']
   return [...inlined, routine];
 }
 
-function namesOf({ instructionSet, activation, site, module }: Unwound): Pick<Frame, 'name' | 'label'> {
+function namesOf({ instructionSet, activation, site, module }: Unwound): Pick<StackFrame, 'name' | 'label'> {
   const { pc } = activation.registers;
   if (!module) return { name: pc === THREAD_RETURN ? '<thread exit>' : hex(pc) };
   const { image, bias } = module;

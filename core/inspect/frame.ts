@@ -5,7 +5,7 @@ import type { Thread } from '../kernels/kernel-host';
 import type { Address } from '../support/architecture';
 
 /** One row of a call stack. It is good until the thread next runs. */
-export interface Frame {
+export interface StackFrame {
   /** `inline`: a macro's or inlined function's body. `signal`: the way back from a handler to interrupted code. */
   readonly kind: 'kernel' | 'signal' | 'inline' | 'routine';
   readonly name: string;
@@ -30,5 +30,5 @@ export interface Frame {
   readonly thread: Thread;
   readonly instructionSet: InstructionSet;
   /** The innermost frame of the code that called this routine. */
-  caller(): Frame | undefined;
+  caller(): StackFrame | undefined;
 }

@@ -1,9 +1,9 @@
 import { At, Tag } from '../image/dwarf/constants';
 import { qualifiedName } from '../image/dwarf/debug-info';
 import { declarationsIn } from '../image/dwarf/declarations';
-import type { Entry } from '../image/dwarf/entry';
+import type { DebugEntry } from '../image/dwarf/entry';
 import type { Type } from '../image/dwarf/types';
-import type { Frame } from './frame';
+import type { StackFrame } from './frame';
 import type { Datum } from './values/datum';
 import { FrameScope } from './values/frame-scope';
 
@@ -16,10 +16,10 @@ export interface Declared {
 
 interface Found {
   readonly scope: FrameScope;
-  readonly entry: Entry;
+  readonly entry: DebugEntry;
 }
 
-export function findValue(frame: Frame, name: string, prefersGlobals = false): Declared | undefined {
+export function findValue(frame: StackFrame, name: string, prefersGlobals = false): Declared | undefined {
   const { scope, entry } = find(frame, name, prefersGlobals) ?? {};
   if (!scope || !entry) return undefined;
   if (entry.tag === Tag.Enumerator) return { kind: 'enumerator', datum: scope.enumerator(entry) };
@@ -27,7 +27,7 @@ export function findValue(frame: Frame, name: string, prefersGlobals = false): D
 }
 
 /** A typedef's name, or a tag with its keyword, as in `struct node`. */
-export function findType(frame: Frame, name: string): Type | undefined {
+export function findType(frame: StackFrame, name: string): Type | undefined {
   const found = find(frame, name, false);
   return found && found.entry.tag !== Tag.Enumerator && !isVariable(found.entry)
     ? found.scope.type(found.entry)
@@ -35,7 +35,7 @@ export function findType(frame: Frame, name: string): Type | undefined {
 }
 
 /** A copy of a function may leave out what was optimised away. Its abstract origin lists all, in the source's order. */
-export function localEntries({ blocks }: FrameScope): Entry[] {
+export function localEntries({ blocks }: FrameScope): DebugEntry[] {
   const copies = new Map(blocks.flatMap(variablesIn).map((entry) => [entry.reference(At.AbstractOrigin), entry]));
   const entries = blocks.flatMap((block) => {
     const origin = block.reference(At.AbstractOrigin);
@@ -46,7 +46,7 @@ export function localEntries({ blocks }: FrameScope): Entry[] {
   );
 }
 
-function find(frame: Frame, name: string, prefersGlobals: boolean): Found | undefined {
+function find(frame: StackFrame, name: string, prefersGlobals: boolean): Found | undefined {
   const own = FrameScope.of(frame);
   const local = (): Found | undefined => {
     const entry = own && findLocal(own, name);
@@ -55,7 +55,7 @@ function find(frame: Frame, name: string, prefersGlobals: boolean): Found | unde
   return prefersGlobals ? (findGlobal(frame, own, name) ?? local()) : (local() ?? findGlobal(frame, own, name));
 }
 
-function findLocal(scope: FrameScope, name: string): Entry | undefined {
+function findLocal(scope: FrameScope, name: string): DebugEntry | undefined {
   const blocks = scope.blocks.flatMap((block) => block.origins().toReversed());
   const variable = entryNamed(localEntries(scope), name);
   const inner = variable?.parent ? blocks.slice(blocks.indexOf(variable.parent) + 1) : blocks;
@@ -63,7 +63,7 @@ function findLocal(scope: FrameScope, name: string): Entry | undefined {
 }
 
 /** The frame's own compilation unit comes first. */
-function findGlobal(frame: Frame, own: FrameScope | undefined, name: string): Found | undefined {
+function findGlobal(frame: StackFrame, own: FrameScope | undefined, name: string): Found | undefined {
   const unit = own?.debug.unitAt(own.address);
   const found = own && unit && (entryNamed(own.debug.globalsOf(unit), name) ?? declarationsIn(unit.root()).get(name));
   if (own && found) return { scope: own, entry: found };
@@ -76,15 +76,15 @@ function findGlobal(frame: Frame, own: FrameScope | undefined, name: string): Fo
   return undefined;
 }
 
-function entryNamed(entries: readonly Entry[], name: string): Entry | undefined {
+function entryNamed(entries: readonly DebugEntry[], name: string): DebugEntry | undefined {
   return entries.findLast((entry) => entry.name === name || qualifiedName(entry) === name);
 }
 
-function isVariable({ tag }: Entry): boolean {
+function isVariable({ tag }: DebugEntry): boolean {
   return tag === Tag.Variable || tag === Tag.FormalParameter;
 }
 
-function variablesIn(block: Entry): Entry[] {
+function variablesIn(block: DebugEntry): DebugEntry[] {
   return block
     .childrenTagged(Tag.FormalParameter, Tag.Variable)
     .filter((entry) => entry.name !== undefined && !entry.flag(At.Declaration))

@@ -4,7 +4,7 @@ import { TypeReader } from '../image/dwarf/types';
 import { isElfImage } from '../image/elf';
 import type { Image, ImageSymbol } from '../image/image';
 import { cached } from '../image/lazy';
-import type { Frame } from './frame';
+import type { StackFrame } from './frame';
 import { localEntries } from './names';
 import { FrameScope } from './values/frame-scope';
 import { type Variable, variableOf } from './values/variable';
@@ -12,13 +12,13 @@ import { type Variable, variableOf } from './values/variable';
 export type { Variable } from './values/variable';
 
 /** Whether the frame is in compiled code that has debug information. */
-export function hasVariables(frame: Frame): boolean {
+export function hasVariables(frame: StackFrame): boolean {
   const routine = frame.kind === 'kernel' ? undefined : FrameScope.of(frame)?.routine;
   return routine !== undefined && routine.unit.header.number(At.Language) !== Language.Assembly;
 }
 
 /** The parameters, and then the locals from the outermost block inwards. */
-export function locals(frame: Frame): Variable[] {
+export function locals(frame: StackFrame): Variable[] {
   const scope = FrameScope.of(frame);
   if (!scope) return [];
   const hiders = new Map<string, number>();
@@ -35,14 +35,14 @@ export function locals(frame: Frame): Variable[] {
 }
 
 /** Nothing without debug information. */
-export function parameters(frame: Frame): Variable[] | undefined {
+export function parameters(frame: StackFrame): Variable[] | undefined {
   const scope = hasVariables(frame) ? FrameScope.of(frame) : undefined;
   const entries = scope && localEntries(scope).filter(({ tag }) => tag === Tag.FormalParameter);
   return scope && entries?.map((entry) => variableOf(entry.name ?? '', scope.datum(entry)));
 }
 
 /** The globals, statics and thread-locals of the frame's compilation unit. */
-export function globals(frame: Frame): Variable[] {
+export function globals(frame: StackFrame): Variable[] {
   const scope = FrameScope.of(frame);
   const unit = scope?.debug.unitAt(scope.address);
   if (!scope || !unit) return [];

@@ -1,4 +1,4 @@
-import { formatProtection } from '../debug/format';
+import { formatProtection } from '../debug/views/format';
 import type { ReadListener } from '../machine/effects';
 import type { Machine } from '../machine/machine';
 import type { MachineThread } from '../machine/thread';

@@ -1,7 +1,7 @@
 import { basename } from 'pathe';
 import { placeText, reportPlace } from '../check/report/wording';
 import { type Controls, Supervision } from '../check/supervision';
-import { AccessWatcher, type DataRange } from '../debug/access-watcher';
+import { AccessWatcher, type DataRange } from '../debug/watchpoints/access-watcher';
 import { tellOutcome } from '../debug/narration';
 import type { ReadListener } from '../machine/effects';
 import type { Machine } from '../machine/machine';

@@ -1,25 +1,25 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { plural } from '../../core/check/report/wording';
-import type { DataAccess } from '../../core/debug/access-watcher';
-import type { BreakpointRequest } from '../../core/debug/breakpoints';
-import { describe } from '../../core/debug/describe';
-import type { Row } from '../../core/debug/row';
-import type { Target } from '../../core/debug/targets';
-import { evaluateTyped, orElse } from '../../core/debug/evaluation';
-import type { Viewpoint } from '../../core/debug/viewpoint';
+import type { BreakpointRequest } from '../../core/debug/breakpoints/breakpoints';
+import type { Target } from '../../core/debug/breakpoints/targets';
+import { describe } from '../../core/debug/evaluation/describe';
+import { evaluateTyped, orElse } from '../../core/debug/evaluation/evaluate';
+import type { Viewpoint } from '../../core/debug/evaluation/viewpoint';
+import type { Row } from '../../core/debug/views/row';
+import type { DataAccess } from '../../core/debug/watchpoints/access-watcher';
 import { ADDRESS_LIMIT } from '../../core/memory/address-space';
 import { hex, toAddress } from '../../core/support/architecture';
-import type { Arguments } from '../arguments';
-import { Refusal, refusals } from '../errors';
-import { parseReference } from '../memory-references';
-import { childNamed } from '../rows';
-import type { Handler, Session } from '../session';
+import type { Arguments } from '../client/arguments';
+import { RequestError, refusals } from '../client/errors';
+import { parseReference } from '../presentation/memory-references';
+import { childNamed } from '../presentation/rows';
+import type { Handler, Session } from '../session/session';
 
 const ACCESS_TYPES: DataAccess[] = ['write', 'read', 'readWrite'];
 
 /** A breakpoint that can lie nowhere is refused alone, and the others are set. */
 function replace(session: Session, group: string, items: Arguments[], targetOf: (item: Arguments) => Target): object {
-  const requests = items.map((item): BreakpointRequest | Refusal => {
+  const requests = items.map((item): BreakpointRequest | RequestError => {
     try {
       return {
         target: targetOf(item),
@@ -28,15 +28,15 @@ function replace(session: Session, group: string, items: Arguments[], targetOf: 
         logMessage: item.optionalText('logMessage'),
       };
     } catch (error) {
-      if (error instanceof Refusal) return error;
+      if (error instanceof RequestError) return error;
       throw error;
     }
   });
-  const sound = requests.flatMap((request) => (request instanceof Refusal ? [] : request));
+  const sound = requests.flatMap((request) => (request instanceof RequestError ? [] : request));
   const statuses = session.table.replace(group, sound, session.machine).values();
   return {
     breakpoints: requests.map((request) =>
-      request instanceof Refusal ? failed(request.message) : statuses.next().value,
+      request instanceof RequestError ? failed(request.message) : statuses.next().value,
     ),
   };
 }

@@ -1,9 +1,9 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import { complete, type Completion } from '../../core/debug/completions';
-import { describe, describeFully } from '../../core/debug/describe';
-import { COMMAND_NAMES, runCommand } from '../commands';
-import { present } from '../rows';
-import type { Handler } from '../session';
+import { complete, type Completion } from '../../core/debug/evaluation/completions';
+import { describe, describeFully } from '../../core/debug/evaluation/describe';
+import { present } from '../presentation/rows';
+import type { Handler } from '../session/session';
+import { COMMAND_NAMES, runCommand } from './console-commands';
 
 const ITEM_TYPES: Record<Completion['kind'], DebugProtocol.CompletionItemType> = {
   register: 'variable',

@@ -1,7 +1,7 @@
-import { CAPABILITIES } from '../capabilities';
-import { refusals } from '../errors';
-import { requestOfProgress } from '../progress';
-import type { Handler } from '../session';
+import { CAPABILITIES } from '../client/capabilities';
+import { refusals } from '../client/errors';
+import { requestOfProgress } from '../client/progress';
+import type { Handler } from '../session/session';
 
 export const lifecycleRequests: Record<string, Handler> = {
   initialize(session, args) {

@@ -1,12 +1,12 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import { disassemble, namingAddresses } from '../../core/debug/disassembly';
-import { hexBytes } from '../../core/debug/format';
-import type { Viewpoint } from '../../core/debug/viewpoint';
+import type { Viewpoint } from '../../core/debug/evaluation/viewpoint';
+import { disassemble, namingAddresses } from '../../core/debug/views/disassembly';
+import { hexBytes } from '../../core/debug/views/format';
 import { ADDRESS_LIMIT, PAGE_SIZE } from '../../core/memory/address-space';
 import { type Address, hex } from '../../core/support/architecture';
-import { refusals } from '../errors';
-import { resolveReference } from '../memory-references';
-import type { Handler } from '../session';
+import { refusals } from '../client/errors';
+import { resolveReference } from '../presentation/memory-references';
+import type { Handler } from '../session/session';
 
 const MAX_READ_BYTES = 4 << 20;
 const MAX_LISTED_INSTRUCTIONS = 10_000;

@@ -1,11 +1,11 @@
 import type { StepRequest } from '../../core/debug/debugger';
-import { evaluateTyped } from '../../core/debug/evaluation';
-import { Viewpoint } from '../../core/debug/viewpoint';
-import type { Arguments } from '../arguments';
-import { refusals } from '../errors';
+import { evaluateTyped } from '../../core/debug/evaluation/evaluate';
+import { Viewpoint } from '../../core/debug/evaluation/viewpoint';
+import type { Arguments } from '../client/arguments';
+import { refusals } from '../client/errors';
 import type { CustomRequests } from '../protocol';
-import type { Handler, Session } from '../session';
-import { sendSignal } from '../steering';
+import type { Handler, Session } from '../session/session';
+import { sendSignal } from '../session/steering';
 
 function stepRequest(session: Session, args: Arguments, kind: StepRequest['kind']): StepRequest {
   const thread = session.threadOf(args);

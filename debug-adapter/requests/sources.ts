@@ -1,8 +1,8 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import { imagesOf } from '../../core/debug/targets';
+import { imagesOf } from '../../core/debug/breakpoints/targets';
 import { readText } from '../../core/support/text';
-import { refusals } from '../errors';
-import type { Handler } from '../session';
+import { refusals } from '../client/errors';
+import type { Handler } from '../session/session';
 
 export const sourceRequests: Record<string, Handler> = {
   /** For a client that cannot open the file itself. Sources go by path, so no `sourceReference` names one. */

@@ -1,14 +1,14 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
+import { Viewpoint } from '../../core/debug/evaluation/viewpoint';
 import { tellEvent, tellOutcome } from '../../core/debug/narration';
-import { Viewpoint } from '../../core/debug/viewpoint';
 import { isElfImage } from '../../core/image/elf';
 import type { SourceLine } from '../../core/image/image';
 import { THREAD_RETURN } from '../../core/kernels/kernel-host';
-import type { Arguments } from '../arguments';
-import { refusals } from '../errors';
-import { frameName } from '../frame-names';
-import { referenceTo } from '../memory-references';
-import type { Handler, Session } from '../session';
+import type { Arguments } from '../client/arguments';
+import { refusals } from '../client/errors';
+import { frameName } from '../presentation/frame-names';
+import { referenceTo } from '../presentation/memory-references';
+import type { Handler, Session } from '../session/session';
 
 /** A thread that has ended is on no line of code, so it is shown on the `expect` line that it failed. */
 function violatedLine({ machine: { outcome }, frame }: Viewpoint): SourceLine | undefined {

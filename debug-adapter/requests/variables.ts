@@ -1,15 +1,15 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import { describe } from '../../core/debug/describe';
-import { inlineValues } from '../../core/debug/inline-values';
-import type { Row } from '../../core/debug/row';
-import { scopesOf } from '../../core/debug/scopes';
-import { orElse } from '../../core/debug/evaluation';
-import type { Viewpoint } from '../../core/debug/viewpoint';
+import { describe } from '../../core/debug/evaluation/describe';
+import { orElse } from '../../core/debug/evaluation/evaluate';
+import type { Viewpoint } from '../../core/debug/evaluation/viewpoint';
+import { inlineValues } from '../../core/debug/views/inline-values';
+import type { Row } from '../../core/debug/views/row';
+import { scopesOf } from '../../core/debug/views/scopes';
 import { readText } from '../../core/support/text';
-import type { Arguments } from '../arguments';
+import type { Arguments } from '../client/arguments';
+import { childNamed, childrenOf, present } from '../presentation/rows';
 import type { CustomRequests } from '../protocol';
-import { childNamed, childrenOf, present } from '../rows';
-import type { Handler, Session } from '../session';
+import type { Handler, Session } from '../session/session';
 
 /** `find` is asked again afterward, for the value as it now reads. */
 function set(session: Session, args: Arguments, view: Viewpoint, find: () => Row): object {

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { ARCHITECTURES } from '../../core/architectures';
-import { atEntry, example } from '../debugger/fixtures';
+import { atEntry, example } from '../debug-adapter/fixtures';
 
 const namesOfFrames = async (editor) => (await editor.frames()).map(({ name }) => name);
 

@@ -3,7 +3,7 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { ARCHITECTURES } from '../../core/architectures';
 import { FtlKernel } from '../../core/kernels/ftl/ftl-kernel';
 import { check } from '../core/check/support';
-import { example } from '../debugger/fixtures';
+import { example } from '../debug-adapter/fixtures';
 
 const told = ({ name, signal }) => `${name} ${signal}`;
 

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { ARCHITECTURES } from '../../core/architectures';
-import { connect } from '../debugger/fixtures';
+import { connect } from '../debug-adapter/fixtures';
 import { examplePath } from './support';
 
 describe.each(ARCHITECTURES)('%s', (architecture) => {

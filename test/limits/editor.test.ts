@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { LONGEST_SCHEDULE } from '../../core/schedule/schedule-text';
 import { MAX_SEARCHED_SCENARIOS } from '../../server/features/references';
-import { atEntry, fixture } from '../debugger/fixtures';
+import { atEntry, fixture } from '../debug-adapter/fixtures';
 import { initialized } from '../server/connect';
 import { temporaryFile } from '../support/folders';
 import { scenarioOf } from './excesses';

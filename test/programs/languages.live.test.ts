@@ -5,7 +5,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { checkFile, runFile } from '../../core/check';
 import { loadScenario } from '../../core/scenario/load';
 import { nodeFiles } from '../../host/node-files';
-import { connect } from '../debugger/fixtures';
+import { connect } from '../debug-adapter/fixtures';
 import { temporaryFolder } from '../support/folders';
 
 const folder = temporaryFolder();

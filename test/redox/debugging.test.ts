@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { ARCHITECTURES } from '../../core/architectures';
 import { callStack } from '../../core/inspect/call-stack';
-import { connect } from '../debugger/fixtures';
+import { connect } from '../debug-adapter/fixtures';
 import { startText } from '../linux/support';
 import { examplePath } from './support';
 

@@ -7,7 +7,7 @@ import { lineOf } from '../support/debug-client';
 import { temporaryFolder } from '../support/folders';
 import { eventually, startVsCode, Workbench } from './workbench';
 
-const SOURCE = path.join(ROOT, 'test/debugger/programs/orders.c');
+const SOURCE = path.join(ROOT, 'test/debug-adapter/programs/orders.c');
 
 let code;
 let window: Workbench;

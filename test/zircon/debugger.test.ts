@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { ARCHITECTURES } from '../../core/architectures';
-import { atEntry, connect, example } from '../debugger/fixtures';
+import { atEntry, connect, example } from '../debug-adapter/fixtures';
 
 const SYSCALL = ['syscall_dispatch', '---- syscall ----', 'zx_vdso', 'zx_port_wait', 'main'];
 const DEQUEUE = ['PortDispatcher::Dequeue', 'sys_port_wait', ...SYSCALL];

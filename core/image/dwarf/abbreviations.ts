@@ -1,11 +1,11 @@
 import { type ByteReader, DamagedData } from '../byte-reader';
-import { type At, Form, type Tag } from './constants';
+import { type At, AttributeForm, type Tag } from './constants';
 
 /** The shape that many entries share. */
 export interface Abbreviation {
   readonly tag: Tag;
   readonly hasChildren: boolean;
-  readonly attributes: readonly { readonly name: At; readonly form: Form; readonly constant?: bigint }[];
+  readonly attributes: readonly { readonly name: At; readonly form: AttributeForm; readonly constant?: bigint }[];
 }
 
 const MAX_ATTRIBUTES = 64;
@@ -37,7 +37,7 @@ export class AbbreviationTable {
     const attributes: Abbreviation['attributes'][number][] = [];
     for (let name = reader.uleb(), form = reader.uleb(); name !== 0; name = reader.uleb(), form = reader.uleb()) {
       if (attributes.length === MAX_ATTRIBUTES) throw new DamagedData('too many attributes');
-      attributes.push({ name, form, constant: form === Form.ImplicitConstant ? reader.bigSleb() : undefined });
+      attributes.push({ name, form, constant: form === AttributeForm.ImplicitConstant ? reader.bigSleb() : undefined });
     }
     this.known.set(code, { tag, hasChildren, attributes });
     this.ended = false;

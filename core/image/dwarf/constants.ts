@@ -26,7 +26,7 @@ export const enum At {
 
 /** `DW_FORM_*` */
 // prettier-ignore
-export const enum Form {
+export const enum AttributeForm {
   Address = 0x01, Block2 = 0x03, Block4, Data2, Data4, Data8, String, Block, Block1, Data1, Flag, SignedData,
   StringOffset, UnsignedData, SectionReference, Reference1, Reference2, Reference4, Reference8, UnsignedReference,
   Indirect, SectionOffset, Expression, FlagPresent, StringIndex, AddressIndex, SupplementReference4, SupplementString,

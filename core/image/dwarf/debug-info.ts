@@ -2,8 +2,8 @@ import type { Address, AddressRange } from '../../support/architecture';
 import { cached, lazy } from '../lazy';
 import { RangeIndex } from '../range-index';
 import { At, Tag } from './constants';
-import { type Entry, indexedAddress, type Unit } from './entry';
-import { evaluateNumber, type ExpressionContext, NO_PROGRAM, unlessUnavailable } from './expression';
+import { type DebugEntry, indexedAddress, type DwarfUnit } from './entry';
+import { evaluateNumber, type DwarfContext, NO_PROGRAM, unlessUnavailable } from './expression';
 import { covers, rangesOf } from './lists';
 import type { DwarfSections } from './sections';
 import { readUnits } from './units';
@@ -17,18 +17,18 @@ type Owned<T> = AddressRange & { readonly owner: T };
 export class DebugInfo {
   readonly units = lazy(() => readUnits(this.sections));
   private readonly unitIndex = lazy(() => indexByRange(this.units(), (unit) => unit.header));
-  private readonly functionIndexes = new Map<Unit, RangeIndex<Owned<Entry>>>();
-  private readonly globals = new Map<Unit, readonly Entry[]>();
+  private readonly functionIndexes = new Map<DwarfUnit, RangeIndex<Owned<DebugEntry>>>();
+  private readonly globals = new Map<DwarfUnit, readonly DebugEntry[]>();
   private readonly globalsByName = lazy(() => this.indexGlobals());
 
   constructor(private readonly sections: DwarfSections) {}
 
-  unitAt(address: Address): Unit | undefined {
+  unitAt(address: Address): DwarfUnit | undefined {
     return this.unitIndex().at(address)?.owner;
   }
 
   /** The function that holds an address, and then the blocks and inlined calls that do, outermost first. */
-  scopesAt(address: Address): Entry[] {
+  scopesAt(address: Address): DebugEntry[] {
     const unit = this.unitAt(address);
     if (!unit) return [];
     const functions = cached(this.functionIndexes, unit, () =>
@@ -39,13 +39,13 @@ export class DebugInfo {
   }
 
   /** The function that holds an address, and then the calls inlined there, outermost first. */
-  functionsAt(address: Address): Entry[] {
+  functionsAt(address: Address): DebugEntry[] {
     return this.scopesAt(address).filter(({ tag }) => tag !== Tag.LexicalBlock);
   }
 
   /** The variables that a unit defines outside functions. */
-  globalsOf(unit: Unit): readonly Entry[] {
-    const within = (scope: Entry): Entry[] =>
+  globalsOf(unit: DwarfUnit): readonly DebugEntry[] {
+    const within = (scope: DebugEntry): DebugEntry[] =>
       scope.children.flatMap((entry) => {
         if (entry.tag === Tag.Namespace) return within(entry);
         return entry.tag === Tag.Variable && !entry.flag(At.Declaration) && entry.name ? [entry] : [];
@@ -54,12 +54,12 @@ export class DebugInfo {
   }
 
   /** A variable of any unit, by its qualified name. One that other units can see comes before a static one. */
-  global(name: string): Entry | undefined {
+  global(name: string): DebugEntry | undefined {
     return this.globalsByName().get(name);
   }
 
   /** The variable that a symbol stands for. Statics of several units can share a name, so the address decides. */
-  variableFor(name: string, address: Address): Entry | undefined {
+  variableFor(name: string, address: Address): DebugEntry | undefined {
     const named = this.units().flatMap((unit) => this.globalsOf(unit).filter((entry) => symbolName(entry) === name));
     return (
       named.find((entry) => linkedAddress(entry) === address) ??
@@ -67,23 +67,23 @@ export class DebugInfo {
     );
   }
 
-  private indexGlobals(): Map<string | undefined, Entry> {
+  private indexGlobals(): Map<string | undefined, DebugEntry> {
     const all = this.units().flatMap((unit) => this.globalsOf(unit));
     const external = all.filter((entry) => entry.inherited(At.External));
     return new Map([...external, ...all].reverse().map((entry) => [qualifiedName(entry), entry]));
   }
 }
 
-function indexByRange<T>(owners: readonly T[], entryOf: (owner: T) => Entry): RangeIndex<Owned<T>> {
+function indexByRange<T>(owners: readonly T[], entryOf: (owner: T) => DebugEntry): RangeIndex<Owned<T>> {
   return new RangeIndex(
     owners.flatMap((owner) => rangesOf(entryOf(owner)).map(({ start, end }) => ({ start, end, owner }))),
   );
 }
 
 /** A global's address as its symbol gives it, which for a thread-local is its offset. */
-function linkedAddress(variable: Entry): Address | undefined {
+function linkedAddress(variable: DebugEntry): Address | undefined {
   const expression = variable.block(At.Location);
-  const context: ExpressionContext = {
+  const context: DwarfContext = {
     ...NO_PROGRAM,
     threadLocal: (offset) => offset,
     indexedAddress: (index) => BigInt(indexedAddress(variable.unit, index)),
@@ -91,7 +91,7 @@ function linkedAddress(variable: Entry): Address | undefined {
   return expression && unlessUnavailable(() => Number(evaluateNumber(expression, context)));
 }
 
-function scopesWithin(scope: Entry, address: Address): Entry[] {
+function scopesWithin(scope: DebugEntry, address: Address): DebugEntry[] {
   for (const child of scope.childrenTagged(Tag.LexicalBlock, Tag.InlinedSubroutine)) {
     if (covers(child, address)) return [child, ...scopesWithin(child, address)];
     // A block with no code of its own may still hold some that have.
@@ -101,7 +101,7 @@ function scopesWithin(scope: Entry, address: Address): Entry[] {
   return [];
 }
 
-export function descendants(scope: Entry, tags: readonly Tag[], found: Entry[] = []): Entry[] {
+export function descendants(scope: DebugEntry, tags: readonly Tag[], found: DebugEntry[] = []): DebugEntry[] {
   for (const child of scope.children) {
     if (tags.includes(child.tag)) found.push(child);
     descendants(child, tags, found);
@@ -110,7 +110,7 @@ export function descendants(scope: Entry, tags: readonly Tag[], found: Entry[] =
 }
 
 /** With its namespaces and classes, as in `std::thread::spawn`. */
-export function qualifiedName(entry: Entry): string | undefined {
+export function qualifiedName(entry: DebugEntry): string | undefined {
   const { name } = entry;
   if (name === undefined) return undefined;
   const parts = [name];
@@ -121,11 +121,11 @@ export function qualifiedName(entry: Entry): string | undefined {
   return parts.join('::');
 }
 
-export function symbolName(entry: Entry): string | undefined {
+export function symbolName(entry: DebugEntry): string | undefined {
   return entry.inherited(At.LinkageName)?.string(At.LinkageName) ?? entry.name;
 }
 
-export function isFromGcc(unit: Unit): boolean {
+export function isFromGcc(unit: DwarfUnit): boolean {
   return unit.header.string(At.Producer)?.startsWith('GNU') ?? false;
 }
 
@@ -133,19 +133,19 @@ export function isFromGcc(unit: Unit): boolean {
  * By the last `-O` among the compiler's recorded options. Without one, variables that move about give it away, and
  * so do descriptions of calls, which LLVM writes only when it optimises.
  */
-export function isOptimised(unit: Unit): boolean {
+export function isOptimised(unit: DwarfUnit): boolean {
   const level = unit.header
     .string(At.Producer)
     ?.match(/ -O\w*/g)
     ?.at(-1);
   if (level) return level !== ' -O0';
-  const describesCalls = (entry: Entry): boolean => entry.has(At.AllCalls) || entry.has(At.GnuAllCalls);
+  const describesCalls = (entry: DebugEntry): boolean => entry.has(At.AllCalls) || entry.has(At.GnuAllCalls);
   if (!isFromGcc(unit) && descendants(unit.root(), [Tag.Subprogram]).some(describesCalls)) return true;
   const variables = descendants(unit.root(), [Tag.Variable, Tag.FormalParameter]);
   return variables.some((entry) => entry.has(At.Location) && !entry.block(At.Location));
 }
 
 /** Where a function is entered. Compilers list its cold parts after that. */
-export function entryAddress(routine: Entry): Address | undefined {
+export function entryAddress(routine: DebugEntry): Address | undefined {
   return rangesOf(routine).at(0)?.start;
 }

@@ -6,7 +6,7 @@ import { type Attribute, directString, readAttribute } from './forms';
 import type { DwarfSections } from './sections';
 
 /** A compilation unit, or a unit that holds one type. */
-export interface Unit {
+export interface DwarfUnit {
   readonly sections: DwarfSections;
   /** Its section, up to the unit's end. */
   readonly bytes: Uint8Array;
@@ -14,12 +14,12 @@ export interface Unit {
   readonly version: number;
   readonly offsetSize: number;
   /** Its first entry, without children. */
-  readonly header: Entry;
+  readonly header: DebugEntry;
   /** Its first entry, with all that could be read below it. */
-  root(): Entry;
+  root(): DebugEntry;
   /** By offset in the section, which may lie in another unit. */
-  entryAt(offset: number): Entry | undefined;
-  typeWithSignature(signature: bigint): Entry | undefined;
+  entryAt(offset: number): DebugEntry | undefined;
+  typeWithSignature(signature: bigint): DebugEntry | undefined;
 }
 
 /** An inlined or out-of-line copy refers to its abstract origin, which refers to its declaration, and so on. */
@@ -27,14 +27,14 @@ const MAX_ORIGINS = 8;
 const MAX_CONSTANT_BYTES = 1024;
 
 /** A debugging information entry. An attribute that is damaged reads as absent. */
-export class Entry {
-  readonly children: Entry[] = [];
+export class DebugEntry {
+  readonly children: DebugEntry[] = [];
 
   constructor(
-    readonly unit: Unit,
+    readonly unit: DwarfUnit,
     readonly offset: number,
     readonly abbreviation: Abbreviation,
-    readonly parent?: Entry,
+    readonly parent?: DebugEntry,
   ) {}
 
   get tag(): Tag {
@@ -45,17 +45,17 @@ export class Entry {
     return this.inherited(At.Name)?.string(At.Name);
   }
 
-  get type(): Entry | undefined {
+  get type(): DebugEntry | undefined {
     return this.inherited(At.Type)?.reference(At.Type);
   }
 
-  childrenTagged(...tags: Tag[]): Entry[] {
+  childrenTagged(...tags: Tag[]): DebugEntry[] {
     return this.children.filter(({ tag }) => tags.includes(tag));
   }
 
   /** This entry, and then those that it completes. */
-  origins(): Entry[] {
-    const origins: Entry[] = [this];
+  origins(): DebugEntry[] {
+    const origins: DebugEntry[] = [this];
     while (origins.length < MAX_ORIGINS) {
       const last = origins[origins.length - 1];
       const next = last.reference(At.AbstractOrigin) ?? last.reference(At.Specification);
@@ -66,7 +66,7 @@ export class Entry {
   }
 
   /** The first of the origins that has this attribute. */
-  inherited(name: At): Entry | undefined {
+  inherited(name: At): DebugEntry | undefined {
     return this.has(name) ? this : this.origins().find((origin) => origin.has(name));
   }
 
@@ -135,7 +135,7 @@ export class Entry {
     return attribute?.class === 'address' ? attribute.value : undefined;
   }
 
-  reference(name: At): Entry | undefined {
+  reference(name: At): DebugEntry | undefined {
     const { unit } = this;
     const attribute = this.attribute(name);
     if (attribute?.class === 'unit-reference') return unit.entryAt(unit.offset + attribute.value);
@@ -145,12 +145,12 @@ export class Entry {
   }
 }
 
-export function indexedAddress(unit: Unit, index: number): Address {
+export function indexedAddress(unit: DwarfUnit, index: number): Address {
   return tableEntry(unit, '.debug_addr', At.AddressBase, index, 8);
 }
 
 /** Reads from the unit's part of a section, whose start the attribute `base` gives. */
-export function tableEntry(unit: Unit, section: string, base: At, index: number, size: number): number {
+export function tableEntry(unit: DwarfUnit, section: string, base: At, index: number, size: number): number {
   const start = unit.header.number(base);
   if (start === undefined) throw new DamagedData('an index has no table');
   return new ByteReader(unit.sections.bytes(section), start + index * size).uint(size);

@@ -1,8 +1,8 @@
 import { ByteReader, DamagedData, fromLittleEndian } from '../byte-reader';
-import { binaryOperation, convert, GENERIC, type Operand, type OperandType, unaryOperation } from './operand';
+import { binaryOperation, convert, GENERIC, type StackValue, type OperandType, unaryOperation } from './operand';
 
 /** A value cannot be had here. The message says why in a few words, to be shown in its place. */
-export class Unavailable extends Error {}
+export class UnavailableValue extends Error {}
 
 export const OPTIMISED_OUT = 'optimised out';
 export const NO_THREAD_LOCALS = 'no thread-local storage yet';
@@ -11,13 +11,13 @@ export function unlessUnavailable<T>(read: () => T): T | undefined {
   try {
     return read();
   } catch (error) {
-    if (error instanceof Unavailable || error instanceof DamagedData) return undefined;
+    if (error instanceof UnavailableValue || error instanceof DamagedData) return undefined;
     throw error;
   }
 }
 
 /** What an expression may ask for. Each gives undefined if it cannot be had. Registers go by their DWARF numbers. */
-export interface ExpressionContext {
+export interface DwarfContext {
   readonly bias: number;
   register(number: number): bigint | undefined;
   load(address: bigint, size: number): bigint | undefined;
@@ -35,9 +35,9 @@ export interface ExpressionContext {
 }
 
 /** For expressions that need no running program. */
-export const NO_PROGRAM: ExpressionContext = { bias: 0, register: () => undefined, load: () => undefined };
+export const NO_PROGRAM: DwarfContext = { bias: 0, register: () => undefined, load: () => undefined };
 
-export type Place =
+export type SimpleLocation =
   | { readonly kind: 'memory'; readonly address: bigint }
   | { readonly kind: 'register'; readonly register: number }
   /** It lies nowhere, but its value is known. */
@@ -46,7 +46,7 @@ export type Place =
 
 /** Part of an object: `bits` of a place, from `bitOffset` on. A lone piece that is the whole has infinitely many. */
 export interface Piece {
-  readonly place: Place;
+  readonly place: SimpleLocation;
   readonly bits: number;
   readonly bitOffset: number;
 }
@@ -75,17 +75,17 @@ const MAX_OPERATIONS = 2000;
 const MAX_VALUE_BYTES = 1024;
 
 /** Where an object lies. Parts that cannot be found are `missing`; an expression that makes no sense throws. */
-export function evaluateLocation(expression: Uint8Array, context: ExpressionContext): Piece[] {
+export function evaluateLocation(expression: Uint8Array, context: DwarfContext): Piece[] {
   return new Evaluation(expression, context).run();
 }
 
 /** The number that an expression computes, with `first` on the stack at the start. */
-export function evaluateNumber(expression: Uint8Array, context: ExpressionContext, first?: bigint): bigint {
+export function evaluateNumber(expression: Uint8Array, context: DwarfContext, first?: bigint): bigint {
   const [{ place }] = new Evaluation(expression, context, first).run();
   if (place.kind === 'memory') return place.address;
   const value =
     place.kind === 'value' ? place.value : place.kind === 'register' ? context.register(place.register) : undefined;
-  if (value === undefined) throw new Unavailable(OPTIMISED_OUT);
+  if (value === undefined) throw new UnavailableValue(OPTIMISED_OUT);
   return value;
 }
 
@@ -102,14 +102,14 @@ export function soleRegister(expression: Uint8Array): number | undefined {
 class Evaluation {
   private readonly reader: ByteReader;
   private readonly pieces: Piece[] = [];
-  private stack: Operand[] = [];
-  private place?: Place;
+  private stack: StackValue[] = [];
+  private place?: SimpleLocation;
   /** Set when an input of the current piece is missing. Evaluation goes on, since later pieces may be whole. */
   private missing?: string;
 
   constructor(
     expression: Uint8Array,
-    private readonly context: ExpressionContext,
+    private readonly context: DwarfContext,
     first?: bigint,
   ) {
     this.reader = new ByteReader(expression);
@@ -259,7 +259,8 @@ class Evaluation {
   private endPiece(bits: number, bitOffset: number): void {
     const top = this.stack.at(-1);
     const found = this.place ?? (top && { kind: 'memory', address: top.bits });
-    const place: Place = found && !this.missing ? found : { kind: 'missing', reason: this.missing ?? OPTIMISED_OUT };
+    const place: SimpleLocation =
+      found && !this.missing ? found : { kind: 'missing', reason: this.missing ?? OPTIMISED_OUT };
     this.pieces.push({ place, bits, bitOffset });
     this.stack = [];
     this.place = this.missing = undefined;
@@ -288,13 +289,13 @@ class Evaluation {
     return true;
   }
 
-  private peek(depth: number): Operand {
+  private peek(depth: number): StackValue {
     const operand = this.stack.at(-1 - depth);
     if (!operand) throw new DamagedData("an expression's stack runs out");
     return operand;
   }
 
-  private pop(): Operand {
+  private pop(): StackValue {
     const operand = this.peek(0);
     this.stack.pop();
     return operand;

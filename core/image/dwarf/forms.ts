@@ -1,5 +1,5 @@
 import { type ByteReader, DamagedData, stringAt } from '../byte-reader';
-import { Form } from './constants';
+import { AttributeForm } from './constants';
 import type { DwarfSections } from './sections';
 
 /** What an attribute's number means. `data` is a constant that is signed or not as its use says. */
@@ -22,33 +22,33 @@ export interface Attribute {
 type Storage = number | 'offset' | 'uleb' | 'sleb' | 'string';
 
 // prettier-ignore
-const FORMS = new Map<Form, readonly [FormClass, Storage]>([
-  [Form.Address, ['address', 8]], [Form.AddressIndex, ['address-index', 'uleb']],
-  [Form.AddressIndex1, ['address-index', 1]], [Form.AddressIndex2, ['address-index', 2]],
-  [Form.AddressIndex3, ['address-index', 3]], [Form.AddressIndex4, ['address-index', 4]],
-  [Form.Data1, ['data', 1]], [Form.Data2, ['data', 2]], [Form.Data4, ['data', 4]], [Form.Data8, ['data', 8]],
-  [Form.Data16, ['data', 16]], [Form.Flag, ['data', 1]], [Form.FlagPresent, ['data', 0]],
-  [Form.SignedData, ['signed', 'sleb']], [Form.UnsignedData, ['unsigned', 'uleb']],
-  [Form.Block1, ['block', 1]], [Form.Block2, ['block', 2]], [Form.Block4, ['block', 4]],
-  [Form.Block, ['block', 'uleb']], [Form.Expression, ['block', 'uleb']],
-  [Form.String, ['string', 'string']], [Form.StringOffset, ['string-offset', 'offset']],
-  [Form.LineStringOffset, ['line-string-offset', 'offset']], [Form.StringIndex, ['string-index', 'uleb']],
-  [Form.StringIndex1, ['string-index', 1]], [Form.StringIndex2, ['string-index', 2]],
-  [Form.StringIndex3, ['string-index', 3]], [Form.StringIndex4, ['string-index', 4]],
-  [Form.Reference1, ['unit-reference', 1]], [Form.Reference2, ['unit-reference', 2]],
-  [Form.Reference4, ['unit-reference', 4]], [Form.Reference8, ['unit-reference', 8]],
-  [Form.UnsignedReference, ['unit-reference', 'uleb']], [Form.SectionReference, ['section-reference', 'offset']],
-  [Form.SignatureReference, ['signature', 8]], [Form.SectionOffset, ['section-offset', 'offset']],
-  [Form.LocationListIndex, ['list-index', 'uleb']], [Form.RangeListIndex, ['list-index', 'uleb']],
+const FORMS = new Map<AttributeForm, readonly [FormClass, Storage]>([
+  [AttributeForm.Address, ['address', 8]], [AttributeForm.AddressIndex, ['address-index', 'uleb']],
+  [AttributeForm.AddressIndex1, ['address-index', 1]], [AttributeForm.AddressIndex2, ['address-index', 2]],
+  [AttributeForm.AddressIndex3, ['address-index', 3]], [AttributeForm.AddressIndex4, ['address-index', 4]],
+  [AttributeForm.Data1, ['data', 1]], [AttributeForm.Data2, ['data', 2]], [AttributeForm.Data4, ['data', 4]], [AttributeForm.Data8, ['data', 8]],
+  [AttributeForm.Data16, ['data', 16]], [AttributeForm.Flag, ['data', 1]], [AttributeForm.FlagPresent, ['data', 0]],
+  [AttributeForm.SignedData, ['signed', 'sleb']], [AttributeForm.UnsignedData, ['unsigned', 'uleb']],
+  [AttributeForm.Block1, ['block', 1]], [AttributeForm.Block2, ['block', 2]], [AttributeForm.Block4, ['block', 4]],
+  [AttributeForm.Block, ['block', 'uleb']], [AttributeForm.Expression, ['block', 'uleb']],
+  [AttributeForm.String, ['string', 'string']], [AttributeForm.StringOffset, ['string-offset', 'offset']],
+  [AttributeForm.LineStringOffset, ['line-string-offset', 'offset']], [AttributeForm.StringIndex, ['string-index', 'uleb']],
+  [AttributeForm.StringIndex1, ['string-index', 1]], [AttributeForm.StringIndex2, ['string-index', 2]],
+  [AttributeForm.StringIndex3, ['string-index', 3]], [AttributeForm.StringIndex4, ['string-index', 4]],
+  [AttributeForm.Reference1, ['unit-reference', 1]], [AttributeForm.Reference2, ['unit-reference', 2]],
+  [AttributeForm.Reference4, ['unit-reference', 4]], [AttributeForm.Reference8, ['unit-reference', 8]],
+  [AttributeForm.UnsignedReference, ['unit-reference', 'uleb']], [AttributeForm.SectionReference, ['section-reference', 'offset']],
+  [AttributeForm.SignatureReference, ['signature', 8]], [AttributeForm.SectionOffset, ['section-offset', 'offset']],
+  [AttributeForm.LocationListIndex, ['list-index', 'uleb']], [AttributeForm.RangeListIndex, ['list-index', 'uleb']],
   // These refer to other files.
-  [Form.SupplementReference4, ['elsewhere', 4]], [Form.SupplementReference8, ['elsewhere', 8]],
-  [Form.SupplementString, ['elsewhere', 'offset']], [Form.GnuSupplementReference, ['elsewhere', 'offset']],
-  [Form.GnuSupplementString, ['elsewhere', 'offset']], [Form.GnuAddressIndex, ['elsewhere', 'uleb']],
-  [Form.GnuStringIndex, ['elsewhere', 'uleb']],
+  [AttributeForm.SupplementReference4, ['elsewhere', 4]], [AttributeForm.SupplementReference8, ['elsewhere', 8]],
+  [AttributeForm.SupplementString, ['elsewhere', 'offset']], [AttributeForm.GnuSupplementReference, ['elsewhere', 'offset']],
+  [AttributeForm.GnuSupplementString, ['elsewhere', 'offset']], [AttributeForm.GnuAddressIndex, ['elsewhere', 'uleb']],
+  [AttributeForm.GnuStringIndex, ['elsewhere', 'uleb']],
 ]);
 
-export function readAttribute(reader: ByteReader, form: Form, offsetSize: number): Attribute {
-  const known = FORMS.get(form === Form.Indirect ? reader.uleb() : form);
+export function readAttribute(reader: ByteReader, form: AttributeForm, offsetSize: number): Attribute {
+  const known = FORMS.get(form === AttributeForm.Indirect ? reader.uleb() : form);
   if (!known) throw new DamagedData('an unknown form');
   const [formClass, storage] = known;
   let start = reader.offset;

@@ -3,7 +3,7 @@ import type { Address, AddressRange } from '../../support/architecture';
 import { ByteReader, DamagedData, unlessDamaged } from '../byte-reader';
 import { lazy } from '../lazy';
 import { At } from './constants';
-import type { Unit } from './entry';
+import type { DwarfUnit } from './entry';
 import { directString, readAttribute } from './forms';
 import { type DwarfSections, readUnitLength } from './sections';
 
@@ -54,7 +54,7 @@ interface PathEntry {
 }
 
 /** Reads the header now and the rows on first use. Undefined if the unit has none, or it is damaged. */
-export function readLineProgram(unit: Unit): LineProgram | undefined {
+export function readLineProgram(unit: DwarfUnit): LineProgram | undefined {
   const offset = unit.header.number(At.StatementList);
   if (offset === undefined) return undefined;
   return unlessDamaged(() => {
@@ -82,12 +82,12 @@ export function readLineProgram(unit: Unit): LineProgram | undefined {
   });
 }
 
-function under(folder: string, path: string, { sections }: Unit): string {
+function under(folder: string, path: string, { sections }: DwarfUnit): string {
   sections.count(1 + (folder.length + path.length) / CHARACTERS_A_RECORD);
   return isAbsolute(path) ? normalize(path) : join(folder, path);
 }
 
-function readFiles(reader: ByteReader, unit: Unit, offsetSize: number): string[] {
+function readFiles(reader: ByteReader, unit: DwarfUnit, offsetSize: number): string[] {
   const readEntries = (): PathEntry[] => {
     const formats = Array.from({ length: reader.u8() }, () => [reader.uleb(), reader.uleb()]);
     const length = reader.uleb();
@@ -106,7 +106,7 @@ function readFiles(reader: ByteReader, unit: Unit, offsetSize: number): string[]
 }
 
 /** Before version 5, folder 0 is the compiler's own, and files count from 1. */
-function readOldFiles(reader: ByteReader, unit: Unit): (string | undefined)[] {
+function readOldFiles(reader: ByteReader, unit: DwarfUnit): (string | undefined)[] {
   const folders = [unit.header.string(At.CompileDirectory) ?? ''];
   for (let path = reader.string(); path; path = reader.string()) folders.push(under(folders[0], path, unit));
   const files: (string | undefined)[] = [undefined];

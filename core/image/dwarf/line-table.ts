@@ -5,7 +5,7 @@ import { cached, lazy } from '../lazy';
 import { lastAtOrBefore, RangeIndex } from '../range-index';
 import { At, Language } from './constants';
 import { type DebugInfo, entryAddress, isFromGcc, isOptimised, qualifiedName } from './debug-info';
-import type { Entry, Unit } from './entry';
+import type { DebugEntry, DwarfUnit } from './entry';
 import { type LineProgram, type LineRow, type LineSequence, readLineProgram } from './line-program';
 import { covers } from './lists';
 
@@ -21,7 +21,7 @@ interface UnitLines extends LineProgram {
 
 /** Source lines from DWARF, with the calls inlined at each. */
 export class DwarfLineTable implements LineTable {
-  private readonly programs = new Map<Unit, UnitLines | undefined>();
+  private readonly programs = new Map<DwarfUnit, UnitLines | undefined>();
   readonly files = lazy(() => [
     ...new Set(
       this.debug.units().flatMap((unit) => this.linesOf(unit)?.files.filter((file) => file !== undefined) ?? []),
@@ -80,7 +80,7 @@ export class DwarfLineTable implements LineTable {
     if (candidates.length === 0) return undefined;
     const found = candidates.reduce((least, { row }) => Math.min(least, row.line), Infinity);
 
-    const firstRows = new Map<Entry | UnitLines, LineRow>();
+    const firstRows = new Map<DebugEntry | UnitLines, LineRow>();
     const addresses = new Set<Address>();
     let mayMissCopies = false;
     for (const { row, lines } of candidates.filter((candidate) => candidate.row.line === found)) {
@@ -112,7 +112,7 @@ export class DwarfLineTable implements LineTable {
     return { lines, rows, index: lastAtOrBefore(rows, address, (row) => row.address) };
   }
 
-  private linesOf(unit: Unit): UnitLines | undefined {
+  private linesOf(unit: DwarfUnit): UnitLines | undefined {
     return cached(this.programs, unit, () => {
       const program = readLineProgram(unit);
       if (!program) return undefined;
@@ -126,7 +126,7 @@ export class DwarfLineTable implements LineTable {
   }
 }
 
-function innermostCall(functions: readonly Entry[]): Entry | undefined {
+function innermostCall(functions: readonly DebugEntry[]): DebugEntry | undefined {
   return functions.slice(1).at(-1);
 }
 
@@ -141,7 +141,7 @@ function rowsSharing(rows: readonly LineRow[], index: number): LineRow[] {
   return rows.slice(first, index + 1);
 }
 
-function callPlace(call: Entry, file: number): Pick<LineRow, 'file' | 'line' | 'column'> {
+function callPlace(call: DebugEntry, file: number): Pick<LineRow, 'file' | 'line' | 'column'> {
   return {
     file: call.number(At.CallFile) ?? file,
     line: call.number(At.CallLine) ?? 1,

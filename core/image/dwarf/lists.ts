@@ -3,7 +3,7 @@ import { ByteReader, DamagedData, unlessDamaged } from '../byte-reader';
 import { cached } from '../lazy';
 import { contains } from '../range-index';
 import { At } from './constants';
-import { type Entry, indexedAddress, tableEntry, type Unit } from './entry';
+import { type DebugEntry, indexedAddress, tableEntry, type DwarfUnit } from './entry';
 
 /** Range lists and location lists are stored alike, but for the expression after each range of the latter. */
 interface ListKind {
@@ -40,10 +40,10 @@ const MAX_ITEMS = 2 ** 20;
 /** An old list's mark for a new base address, as a double rounds it. */
 const ALL_ONES = 2 ** 64;
 
-const rangesByEntry = new WeakMap<Entry, readonly AddressRange[]>();
+const rangesByEntry = new WeakMap<DebugEntry, readonly AddressRange[]>();
 
 /** The code that a unit, function or block covers. */
-export function rangesOf(entry: Entry): readonly AddressRange[] {
+export function rangesOf(entry: DebugEntry): readonly AddressRange[] {
   return cached(rangesByEntry, entry, () => {
     const start = entry.address(At.LowPc);
     const ranges =
@@ -54,17 +54,17 @@ export function rangesOf(entry: Entry): readonly AddressRange[] {
   });
 }
 
-export function covers(entry: Entry, address: Address): boolean {
+export function covers(entry: DebugEntry, address: Address): boolean {
   return rangesOf(entry).some((range) => contains(range, address));
 }
 
 /** The expression of a location attribute that applies while the PC is at this address. */
-export function expressionAt(entry: Entry, name: At, address: Address): Uint8Array | undefined {
+export function expressionAt(entry: DebugEntry, name: At, address: Address): Uint8Array | undefined {
   return entry.block(name) ?? readList(entry, name, LOCATIONS).find((item) => contains(item, address))?.expression;
 }
 
 /** Keeps the items that come before any damage. */
-function readList(entry: Entry, name: At, kind: ListKind): Item[] {
+function readList(entry: DebugEntry, name: At, kind: ListKind): Item[] {
   const { unit } = entry;
   const attribute = entry.attribute(name);
   const items: Item[] = [];
@@ -86,7 +86,7 @@ function readList(entry: Entry, name: At, kind: ListKind): Item[] {
   return items;
 }
 
-function* oldRanges(reader: ByteReader, unit: Unit): Generator<AddressRange> {
+function* oldRanges(reader: ByteReader, unit: DwarfUnit): Generator<AddressRange> {
   let base = unit.header.address(At.LowPc) ?? 0;
   for (
     let start = reader.u64(), end = reader.u64();
@@ -98,7 +98,7 @@ function* oldRanges(reader: ByteReader, unit: Unit): Generator<AddressRange> {
   }
 }
 
-function* ranges(reader: ByteReader, unit: Unit, kind: ListKind): Generator<AddressRange> {
+function* ranges(reader: ByteReader, unit: DwarfUnit, kind: ListKind): Generator<AddressRange> {
   let base = unit.header.address(At.LowPc) ?? 0;
   const indexed = (): Address => indexedAddress(unit, reader.uleb());
   const withLength = (start: Address): AddressRange => ({ start, end: start + reader.uleb() });

@@ -7,7 +7,7 @@ export interface OperandType {
 }
 
 /** An entry on a DWARF expression's stack. */
-export interface Operand {
+export interface StackValue {
   readonly bits: bigint;
   readonly type: OperandType;
 }
@@ -28,18 +28,18 @@ export function floatToBits(value: number, size: number): bigint {
   return BigInt.asUintN(size * 8, scratch.getBigUint64(0, true));
 }
 
-function valueOf({ bits, type }: Operand): bigint | number {
+function valueOf({ bits, type }: StackValue): bigint | number {
   if (type.kind === 'float') return floatFromBits(bits, type.size);
   return type.kind === 'signed' ? BigInt.asIntN(type.size * 8, bits) : bits;
 }
 
-function operandOf(value: bigint | number, type: OperandType): Operand {
+function operandOf(value: bigint | number, type: OperandType): StackValue {
   if (type.kind === 'float') return { bits: floatToBits(Number(value), type.size), type };
   const integer = typeof value === 'bigint' ? value : Number.isFinite(value) ? BigInt(Math.trunc(value)) : 0n;
   return { bits: BigInt.asUintN(type.size * 8, integer), type };
 }
 
-export function convert(operand: Operand, type: OperandType): Operand {
+export function convert(operand: StackValue, type: OperandType): StackValue {
   return operandOf(valueOf(operand), type);
 }
 
@@ -51,7 +51,7 @@ const enum Op {
 }
 
 /** Undefined if the operation takes two operands. */
-export function unaryOperation(op: number, operand: Operand): Operand | undefined {
+export function unaryOperation(op: number, operand: StackValue): StackValue | undefined {
   const value = valueOf(operand);
   if (op === Op.Not) return operandOf(~value, operand.type);
   if (op === Op.Negate || op === Op.Absolute)
@@ -60,7 +60,7 @@ export function unaryOperation(op: number, operand: Operand): Operand | undefine
 }
 
 /** Undefined if the result is, as after a division by zero. */
-export function binaryOperation(op: number, first: Operand, second: Operand): Operand | undefined {
+export function binaryOperation(op: number, first: StackValue, second: StackValue): StackValue | undefined {
   const [a, b] = [valueOf(first), valueOf(second)];
   if (op >= Op.Equal && op <= Op.NotEqual) {
     const equal = a <= b && a >= b;
@@ -76,7 +76,7 @@ function onFloats(op: Op, a: number, b: number): number | undefined {
   return op === Op.Multiply ? a * b : op === Op.Divide ? a / b : undefined;
 }
 
-function onIntegers(op: Op, a: bigint, b: bigint, { bits, type }: Operand): bigint | undefined {
+function onIntegers(op: Op, a: bigint, b: bigint, { bits, type }: StackValue): bigint | undefined {
   const count = b < 0n || b > 128n ? 128n : b;
   switch (op) {
     case Op.Plus:

@@ -1,6 +1,6 @@
 import { At, Language, Tag } from './constants';
 import { qualifiedName } from './debug-info';
-import type { Entry, Unit } from './entry';
+import type { DebugEntry, DwarfUnit } from './entry';
 
 /** Damaged types can refer to each other in circles, and a name could grow without end. */
 const MAX_PARTS = 64;
@@ -28,17 +28,17 @@ export const POINTERS = new Map([
 /** `DW_LANG_C89`, `C`, `C99`, `C11` and `C17`. */
 const C_LANGUAGES = [0x01, 0x02, 0x0c, 0x1d, 0x2c];
 
-export function isC(unit: Unit): boolean {
+export function isC(unit: DwarfUnit): boolean {
   return C_LANGUAGES.includes(unit.header.number(At.Language) ?? 0);
 }
 
 /** The lengths of an array type's dimensions, outermost first. */
-export type Dimensions = (array: Entry) => (number | undefined)[];
+export type Dimensions = (array: DebugEntry) => (number | undefined)[];
 
 /** A type as C spells it, around a `declarator` such as `*` or `[3]`. No entry means `void`. */
-export function typeName(type: Entry | undefined, dimensions: Dimensions, declarator = ''): string {
+export function typeName(type: DebugEntry | undefined, dimensions: Dimensions, declarator = ''): string {
   let parts = 0;
-  const spell = (entry: Entry | undefined, inner: string, qualifiers: readonly string[]): string => {
+  const spell = (entry: DebugEntry | undefined, inner: string, qualifiers: readonly string[]): string => {
     const around = (name: string): string => [...qualifiers, name, inner].filter(Boolean).join(' ');
     if (!entry) return around('void');
     if (++parts > MAX_PARTS) return '…';

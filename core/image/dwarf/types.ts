@@ -1,16 +1,16 @@
 import { At, Encoding, Tag } from './constants';
-import type { Entry } from './entry';
+import type { DebugEntry } from './entry';
 import { evaluateNumber, NO_PROGRAM, unlessUnavailable } from './expression';
 import { POINTERS, QUALIFIERS, typeName } from './type-name';
 
 /** A type with its typedefs and qualifiers seen through. They stay in its name. */
-export type Type = Shape & {
+export type Type = TypeShape & {
   /** As C spells it, around a declarator such as `*`. */
   name(declarator?: string): string;
 };
 
 /** Sizes are in bytes. */
-export type Shape = { readonly size: number } & (
+export type TypeShape = { readonly size: number } & (
   | { readonly kind: 'opaque' | 'function' }
   | { readonly kind: 'integer' | 'character' | 'boolean'; readonly signed: boolean }
   /** `extended` is the x87's 80 bits where the architecture has them. */
@@ -42,24 +42,24 @@ export interface Variants {
 }
 
 /** Works out an attribute that depends on the running program: the bound of a variable-length array. */
-export type DynamicBound = (subrange: Entry, name: At) => number | undefined;
+export type DynamicBound = (subrange: DebugEntry, name: At) => number | undefined;
 
 const MAX_DEPTH = 32;
 const MAX_SCALAR_SIZE = 16;
-const OPAQUE: Shape = { kind: 'opaque', size: 0 };
+const OPAQUE: TypeShape = { kind: 'opaque', size: 0 };
 
 export class TypeReader {
   constructor(private readonly dynamicBound: DynamicBound = () => undefined) {}
 
   /** No entry means `void`. */
-  read(entry: Entry | undefined, depth = 0): Type {
+  read(entry: DebugEntry | undefined, depth = 0): Type {
     return {
       ...this.shapeOf(entry, depth),
       name: (declarator) => typeName(entry, (array) => this.dimensions(array), declarator),
     };
   }
 
-  private shapeOf(entry: Entry | undefined, depth: number): Shape {
+  private shapeOf(entry: DebugEntry | undefined, depth: number): TypeShape {
     if (!entry || depth > MAX_DEPTH) return OPAQUE;
     const { tag } = entry;
     if (entry.has(At.Signature)) return this.shapeOf(entry.reference(At.Signature), depth + 1);
@@ -87,7 +87,7 @@ export class TypeReader {
     }
   }
 
-  private dimensions(array: Entry): (number | undefined)[] {
+  private dimensions(array: DebugEntry): (number | undefined)[] {
     const subranges = array.childrenTagged(Tag.SubrangeType).slice(0, MAX_DEPTH);
     return subranges.map((subrange) => {
       const name = subrange.has(At.Count) ? At.Count : At.UpperBound;
@@ -96,7 +96,7 @@ export class TypeReader {
     });
   }
 
-  private members(record: Entry): Member[] {
+  private members(record: DebugEntry): Member[] {
     return record
       .childrenTagged(Tag.Member, Tag.Inheritance)
       .filter((entry) => !entry.flag(At.Declaration))
@@ -104,7 +104,7 @@ export class TypeReader {
   }
 
   /** Undefined where only the running program knows its place, as with a virtual base class. */
-  private member(entry: Entry): Member | undefined {
+  private member(entry: DebugEntry): Member | undefined {
     const expression = entry.block(At.MemberLocation);
     const offset = expression
       ? unlessUnavailable(() => Number(evaluateNumber(expression, NO_PROGRAM, 0n)))
@@ -121,7 +121,7 @@ export class TypeReader {
     return { name: entry.name, type, bitOffset, bits: bits && Math.min(bits, MAX_SCALAR_SIZE * 8) };
   }
 
-  private variants(record: Entry): Variants | undefined {
+  private variants(record: DebugEntry): Variants | undefined {
     const part = record.childrenTagged(Tag.VariantPart).at(0);
     if (!part) return undefined;
     const discriminant = part.reference(At.Discriminant);
@@ -152,7 +152,7 @@ function natural(value: number | undefined): number | undefined {
   return value !== undefined && value >= 0 && value < 2 ** 48 ? value : undefined;
 }
 
-function baseShape(entry: Entry, size: number): Shape {
+function baseShape(entry: DebugEntry, size: number): TypeShape {
   const encoding = entry.number(At.Encoding);
   const extended = !/128/.test(entry.name ?? '');
   if (encoding === Encoding.Complex) return size <= 2 * MAX_SCALAR_SIZE ? { kind: 'complex', size, extended } : OPAQUE;
@@ -163,7 +163,7 @@ function baseShape(entry: Entry, size: number): Shape {
   return { kind: encoding === Encoding.Boolean ? 'boolean' : isCharacter ? 'character' : 'integer', size, signed };
 }
 
-function enumShape(entry: Entry, ownSize: number, underlying: Shape): Shape {
+function enumShape(entry: DebugEntry, ownSize: number, underlying: TypeShape): TypeShape {
   const size = ownSize || underlying.size;
   if (size === 0 || size > MAX_SCALAR_SIZE) return OPAQUE;
   const signed = 'signed' in underlying ? underlying.signed : entry.number(At.Encoding) !== Encoding.Unsigned;

@@ -2,7 +2,7 @@ import { ByteReader, DamagedData, unlessDamaged } from '../byte-reader';
 import { cached, lazy } from '../lazy';
 import { lastAtOrBefore } from '../range-index';
 import { AbbreviationTable } from './abbreviations';
-import { Entry, type Unit } from './entry';
+import { DebugEntry, type DwarfUnit } from './entry';
 import { readAttribute } from './forms';
 import { type DwarfSections, readUnitLength } from './sections';
 
@@ -15,11 +15,11 @@ interface Shared {
   readonly abbreviations: Map<number, AbbreviationTable>;
   /** Those of `.debug_info`, in order. */
   readonly units: LazyUnit[];
-  readonly types: Map<bigint, () => Entry | undefined>;
+  readonly types: Map<bigint, () => DebugEntry | undefined>;
 }
 
 /** Reads each unit's header and first entry. A damaged unit is left out. */
-export function readUnits(sections: DwarfSections): Unit[] {
+export function readUnits(sections: DwarfSections): DwarfUnit[] {
   const shared: Shared = { sections, abbreviations: new Map(), units: [], types: new Map() };
   for (const section of ['.debug_info', '.debug_types']) {
     const reader = new ByteReader(sections.bytes(section));
@@ -35,11 +35,11 @@ export function readUnits(sections: DwarfSections): Unit[] {
   return shared.units;
 }
 
-class LazyUnit implements Unit {
+class LazyUnit implements DwarfUnit {
   readonly sections: DwarfSections;
   readonly bytes: Uint8Array;
   readonly version: number;
-  readonly header: Entry;
+  readonly header: DebugEntry;
   private readonly abbreviations: AbbreviationTable;
   private readonly entries = lazy(() => this.readEntries());
 
@@ -67,15 +67,15 @@ class LazyUnit implements Unit {
     );
     const signature = type === UnitType.Type || type === UnitType.Skeleton ? reader.bigUint(8) : 0n;
     const typeOffset = type === UnitType.Type ? reader.uint(offsetSize) : undefined;
-    this.header = new Entry(this, reader.offset, this.abbreviations.get(reader.uleb()));
+    this.header = new DebugEntry(this, reader.offset, this.abbreviations.get(reader.uleb()));
     if (typeOffset !== undefined) shared.types.set(signature, () => this.entryAt(offset + typeOffset));
   }
 
-  root(): Entry {
+  root(): DebugEntry {
     return this.entries().at(0) ?? this.header;
   }
 
-  entryAt(offset: number): Entry | undefined {
+  entryAt(offset: number): DebugEntry | undefined {
     const { units } = this.shared;
     const isOwn = this.offset <= offset && offset < this.bytes.length;
     const entries = (isOwn ? this : units.at(lastAtOrBefore(units, offset, (unit) => unit.offset)))?.entries() ?? [];
@@ -83,14 +83,14 @@ class LazyUnit implements Unit {
     return entry?.offset === offset ? entry : undefined;
   }
 
-  typeWithSignature(signature: bigint): Entry | undefined {
+  typeWithSignature(signature: bigint): DebugEntry | undefined {
     return this.shared.types.get(signature)?.();
   }
 
   /** In order, as far as they can be read. */
-  private readEntries(): Entry[] {
-    const entries: Entry[] = [];
-    const open: Entry[] = [];
+  private readEntries(): DebugEntry[] {
+    const entries: DebugEntry[] = [];
+    const open: DebugEntry[] = [];
     const reader = new ByteReader(this.bytes, this.header.offset);
     unlessDamaged(() => {
       do {
@@ -105,7 +105,7 @@ class LazyUnit implements Unit {
           if (constant === undefined) readAttribute(reader, form, this.offsetSize);
         }
         this.sections.count();
-        const entry = new Entry(this, offset, abbreviation, open.at(-1));
+        const entry = new DebugEntry(this, offset, abbreviation, open.at(-1));
         entry.parent?.children.push(entry);
         entries.push(entry);
         if (abbreviation.hasChildren) open.push(entry);

@@ -3,7 +3,7 @@ import { bitsOf, type Datum } from '../values/datum';
 import { parseFloatBits } from '../values/floats';
 import { formatOf } from './arithmetic';
 import { isInteger } from './base-types';
-import type { Environment } from './environment';
+import type { NameScope } from './name-scope';
 import { cast } from './operators';
 import { read } from './term';
 import { reading, TypedExpression } from './typed-expression';
@@ -14,18 +14,18 @@ const PLAIN_FLOAT = /^(?![+-]?0\d+$)[+-]?(?:inf|nan|[\d.]+(?:e[+-]?\d+)?)$/i;
 const PLAIN_INTEGER = /^[+-]?\d\w*$/;
 
 /** Does as C's `=` does to a scalar. Throws an `InputError`, with nothing changed, if that is not possible. */
-export function assign(datum: Datum, typed: string, environment: Environment): void {
+export function assign(datum: Datum, typed: string, scope: NameScope): void {
   const text = typed.trim().replace(SHOWN_AFTER_NUMBER, '');
   const { type, storage } = datum;
   const format = type.kind === 'float' ? formatOf(type, storage.frame.instructionSet.architecture) : undefined;
   // The digits that a long double shows would not survive being a double on the way.
   const exact = format && PLAIN_FLOAT.test(text) ? parseFloatBits(format, text) : undefined;
   const enumerator = type.kind === 'enum' ? type.enumerators().find(({ name }) => name === text) : undefined;
-  storage.write(format?.bits ?? bitsOf(datum), exact ?? enumerator?.value ?? converted(datum, text, environment));
+  storage.write(format?.bits ?? bitsOf(datum), exact ?? enumerator?.value ?? converted(datum, text, scope));
 }
 
-function converted(datum: Datum, text: string, environment: Environment): bigint {
-  const term = new TypedExpression(text).term(environment);
+function converted(datum: Datum, text: string, scope: NameScope): bigint {
+  const term = new TypedExpression(text).term(scope);
   if (PLAIN_INTEGER.test(text) && isInteger(term.type) && !['float', 'boolean'].includes(datum.type.kind)) {
     // A number that is written out and would lose bits is a slip.
     const [{ value }, bits] = [read(term), bitsOf(datum)];

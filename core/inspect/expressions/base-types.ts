@@ -1,11 +1,11 @@
-import type { Shape, Type } from '../../image/dwarf/types';
+import type { TypeShape, Type } from '../../image/dwarf/types';
 import type { Architecture } from '../../support/architecture';
 
 /* The types that C has without any declaration, as on 64-bit Linux. */
 
 const INTEGER_NAMES = new Map([[1, 'char'], [2, 'short'], [4, 'int'], [8, 'long'], [16, '__int128']]); // prettier-ignore
 
-function named(name: string, shape: Shape): Type {
+function named(name: string, shape: TypeShape): Type {
   return { ...shape, name: (declarator) => (declarator ? `${name} ${declarator}` : name) };
 }
 

@@ -7,11 +7,11 @@ import type { Declared } from '../names';
 import { integerOf } from '../values/datum';
 import type { Arithmetic } from './arithmetic';
 import { BOOL, INT, LONG, UNSIGNED_LONG, VOID, wrap } from './base-types';
-import type { Environment } from './environment';
 import { characterConstant, floatConstant, INTEGER_SUFFIX, integerConstant } from './literals';
+import type { NameScope } from './name-scope';
 import { dereference, member, subscript, throughReference } from './objects';
 import { binary, cast, conditional, sizeOf, unary } from './operators';
-import { addressOf, read, rvalue, type Term } from './term';
+import { addressOf, read, rvalue, type TypedTerm } from './term';
 import type { CExpression } from './tree';
 import { resolveType, TYPE_KEYWORDS, typeSpelt } from './type-names';
 
@@ -38,7 +38,7 @@ const firstPart = (name: string): string => name.split('.')[0];
 export class Binder {
   private readonly declarations = new Map<string, Declared | undefined>();
 
-  constructor(private readonly environment: Environment) {}
+  constructor(private readonly scope: NameScope) {}
 
   /** Constants alone follow the scenario's rules, unless one has a suffix that asks for a C type. */
   isScenarioExpression(expression: Expression): boolean {
@@ -48,12 +48,12 @@ export class Binder {
   }
 
   isTypeName(name: string): boolean {
-    return !this.declared(name) && !this.environment.knows(name) && !!typeSpelt([name], this.environment.frame);
+    return !this.declared(name) && !this.scope.knows(name) && !!typeSpelt([name], this.scope.frame);
   }
 
-  bind(node: CExpression): Term {
-    const { environment } = this;
-    const { frame } = environment;
+  bind(node: CExpression): TypedTerm {
+    const { scope } = this;
+    const { frame } = scope;
     const { architecture } = frame.instructionSet;
     const form = cached(scenarioForms, node, () => parseExpression(node.text).expression);
     if (form && !this.namesC(nodesOf(form)) && this.readsMachine(nodesOf(form))) return this.scenarioTerm(form);
@@ -76,7 +76,7 @@ export class Binder {
         const operand = node.takesAddress ? this.byteAddress(node.operand) : cast(this.bind(node.operand), LONG);
         const applied = (): Expression =>
           node.apply({ kind: 'number', value: read(operand).value, text: node.text, span: NOWHERE });
-        return rvalue(frame, LONG, () => environment.bind(applied())());
+        return rvalue(frame, LONG, () => scope.bind(applied())());
       }
       case 'member':
         return member(this.bind(node.operand), node.name);
@@ -102,7 +102,7 @@ export class Binder {
   }
 
   /** `u64[&table + 8]` counts in bytes, as it does in a scenario. */
-  private byteAddress(node: CExpression): Term {
+  private byteAddress(node: CExpression): TypedTerm {
     const isSum = node.kind === 'binary' && (node.operator === '+' || node.operator === '-');
     return isSum
       ? binary(node.operator, this.byteAddress(node.left), this.byteAddress(node.right))
@@ -119,8 +119,8 @@ export class Binder {
     return sizeOf(type);
   }
 
-  private named(name: string): Term {
-    const { environment } = this;
+  private named(name: string): TypedTerm {
+    const { scope } = this;
     const declared = this.declared(name);
     if (declared?.kind === 'enumerator') {
       const value = integerOf(declared.datum) ?? 0n;
@@ -128,25 +128,25 @@ export class Binder {
     }
     if (declared) {
       const { datum } = declared;
-      return throughReference({ frame: environment.frame, type: datum.type, isLvalue: true, datum: () => datum });
+      return throughReference({ frame: scope.frame, type: datum.type, isLvalue: true, datum: () => datum });
     }
-    const value = environment.constant(name);
+    const value = scope.constant(name);
     const constant = value === undefined ? STANDARD_CONSTANTS.get(name) : integerConstant(value);
     if (!constant)
       throw new InputError(`${name} is ${name === 'sizeof' ? 'an operator' : 'a type'}, and has no value.`);
     return this.constant(constant);
   }
 
-  private constant({ type, value }: Arithmetic): Term {
-    return rvalue(this.environment.frame, type, () => value);
+  private constant({ type, value }: Arithmetic): TypedTerm {
+    return rvalue(this.scope.frame, type, () => value);
   }
 
-  private scenarioTerm(expression: Expression): Term {
-    return rvalue(this.environment.frame, LONG, this.environment.bind(expression));
+  private scenarioTerm(expression: Expression): TypedTerm {
+    return rvalue(this.scope.frame, LONG, this.scope.bind(expression));
   }
 
   private declared(name: string): Declared | undefined {
-    return cached(this.declarations, name, () => this.environment.declared(name));
+    return cached(this.declarations, name, () => this.scope.declared(name));
   }
 
   private namesC(nodes: readonly Expression[]): boolean {
@@ -154,7 +154,7 @@ export class Binder {
       if (node.kind !== 'name' && node.kind !== 'address-of') return false;
       const { name } = node;
       if (this.declared(firstPart(name))) return true;
-      if (this.environment.knows(name)) return false;
+      if (this.scope.knows(name)) return false;
       // To a scenario, `.5` is a name.
       return (
         /^\.\d/.test(name) ||
@@ -170,7 +170,7 @@ export class Binder {
   private readsMachine(nodes: readonly Expression[]): boolean {
     return nodes.some((node) =>
       node.kind === 'name'
-        ? this.environment.constant(node.name) === undefined
+        ? this.scope.constant(node.name) === undefined
         : !['number', 'unary', 'binary', 'conditional'].includes(node.kind),
     );
   }

@@ -4,18 +4,18 @@ import { closeMatches } from '../../support/spelling';
 import { type Datum, elementOf, fieldsOf, memberShapes, pointee, sliceElement, throughSlice } from '../values/datum';
 import { isInteger, LONG } from './base-types';
 import { binary } from './operators';
-import { decayed, readAs, scalar, type Term } from './term';
+import { decayed, readAs, scalar, type TypedTerm } from './term';
 
 /* The ways from one object to another. */
 
 const MAX_INDEX = 2n ** 40n;
 
 /** A C++ reference stands for what it refers to. */
-export function throughReference(term: Term): Term {
+export function throughReference(term: TypedTerm): TypedTerm {
   return term.type.kind === 'pointer' && term.type.isReference ? dereference(term) : term;
 }
 
-export function dereference(operand: Term): Term {
+export function dereference(operand: TypedTerm): TypedTerm {
   const element = elementTypeOf(operand);
   if (element) return elementAt(operand, element, () => 0n);
   const pointer = decayed(operand);
@@ -27,7 +27,7 @@ export function dereference(operand: Term): Term {
   return { frame: operand.frame, type, isLvalue: true, datum: () => pointee(pointer.datum(), type) };
 }
 
-export function subscript(left: Term, right: Term): Term {
+export function subscript(left: TypedTerm, right: TypedTerm): TypedTerm {
   const [base, index] = isInteger(left.type) && !isInteger(right.type) ? [right, left] : [left, right];
   if (!isInteger(index.type)) throw new InputError(`An index must be an integer, not ${index.type.name()}.`);
   const element = elementTypeOf(base);
@@ -36,7 +36,7 @@ export function subscript(left: Term, right: Term): Term {
 }
 
 /** As in gdb, `.` and `->` each do the other's work too. */
-export function member(operand: Term, name: string): Term {
+export function member(operand: TypedTerm, name: string): TypedTerm {
   const record = operand.type.kind === 'pointer' || operand.type.kind === 'array' ? dereference(operand) : operand;
   const shapes = memberShapes(record.frame, record.type);
   const shape = shapes.findLast((one) => one.name === name);
@@ -57,12 +57,12 @@ export function member(operand: Term, name: string): Term {
   return throughReference({ ...record, type: shape.type, bits: shape.bits, datum });
 }
 
-function elementTypeOf({ frame, type }: Term): Type | undefined {
+function elementTypeOf({ frame, type }: TypedTerm): Type | undefined {
   return type.kind === 'array' ? type.element : sliceElement(frame, type);
 }
 
 /** Not by way of its address, since an optimised array may have none. */
-function elementAt(array: Term, type: Type, indexOf: () => bigint): Term {
+function elementAt(array: TypedTerm, type: Type, indexOf: () => bigint): TypedTerm {
   const datum = (): Datum => {
     const index = indexOf();
     if (index > MAX_INDEX || index < -MAX_INDEX) throw new InputError(`The index ${index} is too large.`);

@@ -3,13 +3,13 @@ import type { BinaryOperator, UnaryOperator } from '../../scenario/expression';
 import { InputError } from '../../support/diagnostic';
 import { calculate, commonType, FLOAT_OPERATIONS, formatOf, shift } from './arithmetic';
 import { INT, isArithmetic, isInteger, isScalar, isVoid, LONG, UNSIGNED_LONG, wrap } from './base-types';
-import { architectureOf, holds, read, readAs, rvalue, scalar, type Term } from './term';
+import { architectureOf, holds, read, readAs, rvalue, scalar, type TypedTerm } from './term';
 
 /* C's operators on values. Each throws an `InputError` at once for operands of the wrong types. */
 
 const COMPARISONS: readonly BinaryOperator[] = ['<', '<=', '>', '>=', '==', '!='];
 
-export function unary(operator: UnaryOperator, operand: Term): Term {
+export function unary(operator: UnaryOperator, operand: TypedTerm): TypedTerm {
   const term = scalar(operand);
   const { frame, type } = term;
   if (operator === '!') return rvalue(frame, INT, () => BigInt(!holds(term)));
@@ -22,7 +22,7 @@ export function unary(operator: UnaryOperator, operand: Term): Term {
   });
 }
 
-export function binary(operator: BinaryOperator, first: Term, second: Term): Term {
+export function binary(operator: BinaryOperator, first: TypedTerm, second: TypedTerm): TypedTerm {
   const [left, right] = [scalar(first), scalar(second)];
   const { frame } = left;
   if (operator === '&&') return rvalue(frame, INT, () => BigInt(holds(left) && holds(right)));
@@ -30,7 +30,7 @@ export function binary(operator: BinaryOperator, first: Term, second: Term): Ter
 
   const types = [left.type, right.type];
   const compares = COMPARISONS.includes(operator);
-  const calculatedIn = (type: Type): Term =>
+  const calculatedIn = (type: Type): TypedTerm =>
     rvalue(frame, compares ? INT : type, () =>
       calculate(operator, type, readAs(left, type), readAs(right, type), architectureOf(left)),
     );
@@ -55,7 +55,7 @@ export function binary(operator: BinaryOperator, first: Term, second: Term): Ter
   return calculatedIn(UNSIGNED_LONG);
 }
 
-export function conditional(test: Term, first: Term, second: Term): Term {
+export function conditional(test: TypedTerm, first: TypedTerm, second: TypedTerm): TypedTerm {
   const condition = scalar(test);
   if (first.type.kind === 'record' && first.type.name() === second.type.name()) {
     return { ...first, datum: () => (holds(condition) ? first : second).datum() };
@@ -70,7 +70,7 @@ export function conditional(test: Term, first: Term, second: Term): Term {
   return rvalue(test.frame, type, () => readAs(holds(condition) ? then : otherwise, type));
 }
 
-export function cast(operand: Term, type: Type): Term {
+export function cast(operand: TypedTerm, type: Type): TypedTerm {
   const term = scalar(operand);
   const kinds = [term.type.kind, type.kind];
   if (!isScalar(type) || (kinds.includes('pointer') && kinds.includes('float'))) {
@@ -94,13 +94,13 @@ function strideOf(pointer: Type): bigint {
   return size;
 }
 
-function offset(pointer: Term, count: Term, direction: bigint): Term {
+function offset(pointer: TypedTerm, count: TypedTerm, direction: bigint): TypedTerm {
   const stride = strideOf(pointer.type) * direction;
   return rvalue(pointer.frame, pointer.type, () =>
     wrap(read(pointer).value + read(count).value * stride, pointer.type),
   );
 }
 
-function mismatch(operator: string, ...operands: Term[]): InputError {
+function mismatch(operator: string, ...operands: TypedTerm[]): InputError {
   return new InputError(`\`${operator}\` does not take ${operands.map(({ type }) => type.name()).join(' and ')}.`);
 }

@@ -4,7 +4,7 @@ import type { LineReader } from '../../scenario/syntax/line-reader';
 import { expectInteger } from '../../scenario/syntax/literals';
 import type { Architecture } from '../../support/architecture';
 import { InputError } from '../../support/diagnostic';
-import type { Frame } from '../frame';
+import type { StackFrame } from '../frame';
 import { findType } from '../names';
 import { BOOL, DOUBLE, FLOAT, integerType, LONG, LONG_DOUBLE, plainChar, UNSIGNED_LONG, VOID } from './base-types';
 import type { TypeName } from './tree';
@@ -67,7 +67,7 @@ function readDeclarator(reader: LineReader): ('pointer' | number)[] {
 }
 
 /** Throws an `InputError`. */
-export function resolveType(name: TypeName, frame: Frame): Type {
+export function resolveType(name: TypeName, frame: StackFrame): Type {
   if (name.kind === 'pointer') return pointerTo(resolveType(name.target, frame));
   if (name.kind === 'array') return arrayOf(resolveType(name.element, frame), name.length);
   const type = typeSpelt(name.words, frame);
@@ -75,7 +75,7 @@ export function resolveType(name: TypeName, frame: Frame): Type {
   return type;
 }
 
-export function typeSpelt(words: readonly string[], frame: Frame): Type | undefined {
+export function typeSpelt(words: readonly string[], frame: StackFrame): Type | undefined {
   return (
     integerSpelt(words, frame.instructionSet.architecture) ??
     findType(frame, words.join(' ')) ??

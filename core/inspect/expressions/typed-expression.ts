@@ -1,14 +1,14 @@
-import { Unavailable as Unreadable } from '../../image/dwarf/expression';
+import { UnavailableValue } from '../../image/dwarf/expression';
 import { type Expression, Unavailable } from '../../scenario/expression';
 import { parseExpression } from '../../scenario/parse-expression';
 import { InputError } from '../../support/diagnostic';
 import { type Variable, variableOf } from '../values/variable';
 import { LONG } from './base-types';
 import { Binder } from './binder';
-import type { Environment } from './environment';
+import type { NameScope } from './name-scope';
 import { cast } from './operators';
 import { parseC } from './parser';
-import { holds, read, scalar, type Term } from './term';
+import { holds, read, scalar, type TypedTerm } from './term';
 import type { CExpression } from './tree';
 
 export const MAX_TYPED_LENGTH = 4096;
@@ -45,38 +45,38 @@ export class TypedExpression {
   }
 
   /** Nothing if it is C. */
-  asScenarioExpression(environment: Environment, binder = new Binder(environment)): Expression | undefined {
+  asScenarioExpression(scope: NameScope, binder = new Binder(scope)): Expression | undefined {
     return this.scenarioForm && binder.isScenarioExpression(this.scenarioForm) ? this.scenarioForm : undefined;
   }
 
   /** As C, even if it is constants alone. */
-  term(environment: Environment, binder = new Binder(environment)): Term {
+  term(scope: NameScope, binder = new Binder(scope)): TypedTerm {
     return binder.bind(this.tree((name) => binder.isTypeName(name)));
   }
 
-  variable(environment: Environment): Variable {
-    const term = this.term(environment);
+  variable(scope: NameScope): Variable {
+    const term = this.term(scope);
     const isPath = this.parsed && PATHS.includes(this.parsed.tree.kind);
     const variable = variableOf(this.text, reading(term.datum), isPath ? this.text : `(${this.text})`);
     return term.isLvalue ? variable : { ...variable, isAssignable: false };
   }
 
   /** As a signed 64-bit number. */
-  integer(environment: Environment): bigint {
-    const binder = new Binder(environment);
-    const form = this.asScenarioExpression(environment, binder);
-    return form ? environment.bind(form)() : reading(() => read(cast(this.term(environment, binder), LONG)).value);
+  integer(scope: NameScope): bigint {
+    const binder = new Binder(scope);
+    const form = this.asScenarioExpression(scope, binder);
+    return form ? scope.bind(form)() : reading(() => read(cast(this.term(scope, binder), LONG)).value);
   }
 
   /** Checks it as a condition, and gives the way to try it. */
-  asTest(environment: Environment): () => boolean {
-    const binder = new Binder(environment);
-    const form = this.asScenarioExpression(environment, binder);
+  asTest(scope: NameScope): () => boolean {
+    const binder = new Binder(scope);
+    const form = this.asScenarioExpression(scope, binder);
     if (form) {
-      const compute = environment.bind(form);
+      const compute = scope.bind(form);
       return () => compute() !== 0n;
     }
-    const term = scalar(this.term(environment, binder));
+    const term = scalar(this.term(scope, binder));
     return () => reading(() => holds(term));
   }
 }
@@ -86,6 +86,8 @@ export function reading<T>(read: () => T): T {
     return read();
   } catch (error) {
     if (error instanceof Unavailable) throw new InputError(error.message);
-    throw error instanceof Unreadable ? new InputError(`A value on the way is unavailable: ${error.message}.`) : error;
+    throw error instanceof UnavailableValue
+      ? new InputError(`A value on the way is unavailable: ${error.message}.`)
+      : error;
   }
 }

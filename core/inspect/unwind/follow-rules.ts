@@ -1,4 +1,4 @@
-import { evaluateNumber, type ExpressionContext, unlessUnavailable } from '../../image/dwarf/expression';
+import { evaluateNumber, type DwarfContext, unlessUnavailable } from '../../image/dwarf/expression';
 import type { RegisterRule, UnwindRow } from '../../image/image';
 import { peekUint } from '../peek';
 import { RegisterMap } from '../register-map';
@@ -8,7 +8,7 @@ import { type RoutineActivation, returnTo, type Unwinding } from './activation';
 export function followRules(unwinding: Unwinding, row: UnwindRow): RoutineActivation | undefined {
   const { instructionSet, process, activation, module } = unwinding;
   const map = RegisterMap.of(instructionSet);
-  const context: ExpressionContext = {
+  const context: DwarfContext = {
     bias: module?.bias ?? 0,
     register: (number) => map.dwarf(number)?.read(activation.registers),
     load: (address, size) => peekUint(process.space, address, size),

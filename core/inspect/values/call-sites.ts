@@ -1,6 +1,6 @@
 import { At, Tag } from '../../image/dwarf/constants';
 import { descendants, entryAddress, qualifiedName } from '../../image/dwarf/debug-info';
-import type { Entry } from '../../image/dwarf/entry';
+import type { DebugEntry } from '../../image/dwarf/entry';
 import { soleRegister } from '../../image/dwarf/expression';
 import type { Address } from '../../support/architecture';
 
@@ -11,10 +11,10 @@ const CALL_SITES = [Tag.CallSite, Tag.GnuCallSite];
  * once the register has been reused. `compute` evaluates an attribute in the caller's frame.
  */
 export function passedValue(
-  call: { readonly caller: Entry; readonly returnAddress: Address },
-  callee: { readonly routine: Entry; readonly bias: number },
+  call: { readonly caller: DebugEntry; readonly returnAddress: Address },
+  callee: { readonly routine: DebugEntry; readonly bias: number },
   register: number,
-  compute: (entry: Entry, name: At) => bigint | undefined,
+  compute: (entry: DebugEntry, name: At) => bigint | undefined,
 ): bigint | undefined {
   const site = descendants(call.caller, CALL_SITES).find(
     (entry) => (entry.address(At.CallReturnPc) ?? entry.address(At.LowPc)) === call.returnAddress,
@@ -35,18 +35,18 @@ export function passedValue(
   return parameter && (compute(parameter, At.CallValue) ?? compute(parameter, At.GnuCallValue));
 }
 
-function originOf(site: Entry): Entry | undefined {
+function originOf(site: DebugEntry): DebugEntry | undefined {
   return site.reference(At.CallOrigin) ?? site.reference(At.AbstractOrigin);
 }
 
-function isSameFunction(called: Entry, routine: Entry): boolean {
+function isSameFunction(called: DebugEntry, routine: DebugEntry): boolean {
   // Each specialised clone of a function has an entry of its own, and takes its arguments in its own way.
   if (entryAddress(called) !== undefined) return called === routine;
   return qualifiedName(called) === qualifiedName(routine);
 }
 
 /** Whether tail calls within its unit lead back to the function, with other arguments than its caller gave. */
-function mayReenter(routine: Entry): boolean {
+function mayReenter(routine: DebugEntry): boolean {
   const reached = new Set([routine]);
   for (const current of reached) {
     for (const site of descendants(current, CALL_SITES)) {

@@ -1,6 +1,6 @@
 import { OPTIMISED_OUT, unlessUnavailable } from '../../image/dwarf/expression';
 import { arrayOf, type Member, type Type } from '../../image/dwarf/types';
-import type { Frame } from '../frame';
+import type { StackFrame } from '../frame';
 import { Storage } from './storage';
 
 /** An object of the program: its type, and where it is. */
@@ -11,7 +11,7 @@ export interface Datum {
   readonly bits?: number;
 }
 
-export interface Field {
+export interface RecordField {
   readonly name: string;
   readonly datum: Datum;
 }
@@ -43,8 +43,8 @@ export function elementOf(storage: Storage, type: Type, index: number): Datum {
 }
 
 /** A record's members, with those of its anonymous members and base classes. Of a Rust enum, the case that it holds. */
-export function fieldsOf(record: Datum): Field[] {
-  const fields: Field[] = [];
+export function fieldsOf(record: Datum): RecordField[] {
+  const fields: RecordField[] = [];
   let visited = 0;
   const collect = ({ type, storage }: Datum, depth: number): void => {
     if (type.kind !== 'record' || depth > MAX_ANONYMOUS_DEPTH) return;
@@ -60,7 +60,7 @@ export function fieldsOf(record: Datum): Field[] {
 }
 
 /** What the type alone says of the fields that a record can have. */
-export function memberShapes(frame: Frame, type: Type): { name: string; type: Type; bits?: number }[] {
+export function memberShapes(frame: StackFrame, type: Type): { name: string; type: Type; bits?: number }[] {
   const storage = Storage.at(frame, { kind: 'missing', reason: OPTIMISED_OUT });
   const cases = (type.kind === 'record' && type.variants()?.cases) || [];
   return [
@@ -70,7 +70,7 @@ export function memberShapes(frame: Frame, type: Type): { name: string; type: Ty
 }
 
 /** Nothing unless the type is a Rust slice or `&str`. */
-export function sliceElement(frame: Frame, type: Type): Type | undefined {
+export function sliceElement(frame: StackFrame, type: Type): Type | undefined {
   if (type.kind !== 'record' || type.size !== 16) return undefined;
   const [data, length] = memberShapes(frame, type);
   if (data?.name !== 'data_ptr' || length?.name !== 'length' || data.type.kind !== 'pointer') return undefined;

@@ -1,14 +1,14 @@
 import { At, Tag } from '../../image/dwarf/constants';
 import { type DebugInfo, isFromGcc, symbolName } from '../../image/dwarf/debug-info';
-import { type Entry, indexedAddress, type Unit } from '../../image/dwarf/entry';
+import { type DebugEntry, indexedAddress, type DwarfUnit } from '../../image/dwarf/entry';
 import {
   evaluateLocation,
   evaluateNumber,
-  type ExpressionContext,
+  type DwarfContext,
   NO_THREAD_LOCALS,
   OPTIMISED_OUT,
   type Piece,
-  type Place,
+  type SimpleLocation,
   unlessUnavailable,
 } from '../../image/dwarf/expression';
 import { expressionAt } from '../../image/dwarf/lists';
@@ -17,7 +17,7 @@ import { type Type, TypeReader } from '../../image/dwarf/types';
 import { isElfImage } from '../../image/elf';
 import type { Module } from '../../image/image';
 import type { Address } from '../../support/architecture';
-import type { Frame } from '../frame';
+import type { StackFrame } from '../frame';
 import { peekUint } from '../peek';
 import { RegisterMap } from '../register-map';
 import { threadLocalAddress } from '../thread-locals';
@@ -30,23 +30,23 @@ const MAX_DETOURS = 64;
 
 /** Reads the variables of one module, as one frame sees them. */
 export class FrameScope {
-  readonly frame: Frame;
+  readonly frame: StackFrame;
   /** The frame's site, as linked. */
   readonly address: Address;
   /** The frame's function or inlined call, and then the blocks in it that hold the site. */
-  readonly blocks: readonly Entry[];
+  readonly blocks: readonly DebugEntry[];
   /** The function whose frame this is, whatever is inlined in it. */
-  readonly routine?: Entry;
+  readonly routine?: DebugEntry;
   private readonly types = new TypeReader((subrange, name) => this.bound(subrange, name));
 
   /** Undefined where the module has no debug information. */
-  static of(frame: Frame, module = frame.module, budget = { detours: 0 }): FrameScope | undefined {
+  static of(frame: StackFrame, module = frame.module, budget = { detours: 0 }): FrameScope | undefined {
     const debug = module && isElfImage(module.image) ? module.image.debug : undefined;
     return module && debug?.units().length ? new FrameScope(frame, module, debug, budget) : undefined;
   }
 
   private constructor(
-    frame: Frame,
+    frame: StackFrame,
     private readonly module: Module,
     readonly debug: DebugInfo,
     private readonly budget: { detours: number },
@@ -59,25 +59,25 @@ export class FrameScope {
     this.frame = this.routine && isFromGcc(this.routine.unit) ? trustingScratchRegisters(frame) : frame;
   }
 
-  datum(variable: Entry): Datum {
+  datum(variable: DebugEntry): Datum {
     this.budget.detours = 0;
     return this.locate(variable);
   }
 
-  enumerator(entry: Entry): Datum {
+  enumerator(entry: DebugEntry): Datum {
     const value = entry.integer(At.ConstValue) ?? 0n;
     return { type: this.type(entry.parent), storage: Storage.at(this.frame, { kind: 'value', value }) };
   }
 
-  type(entry: Entry | undefined): Type {
+  type(entry: DebugEntry | undefined): Type {
     return this.types.read(entry);
   }
 
-  private locate(variable: Entry): Datum {
+  private locate(variable: DebugEntry): Datum {
     return { type: this.types.read(variable.type), storage: this.storageOf(variable) };
   }
 
-  private storageOf(variable: Entry): Storage {
+  private storageOf(variable: DebugEntry): Storage {
     // A static variable of an inlined function has its one location in the abstract entry.
     const located = variable.inherited(At.Location);
     const expression = located && expressionAt(located, At.Location, this.address);
@@ -92,7 +92,7 @@ export class FrameScope {
   }
 
   /** GCC for ARM64 gives thread-locals no location, so the symbol must do. */
-  private undescribedThreadLocal(variable: Entry): Place | undefined {
+  private undescribedThreadLocal(variable: DebugEntry): SimpleLocation | undefined {
     const { frame, module, debug } = this;
     const symbol = module.image.symbols.find(symbolName(variable) ?? '');
     if (symbol?.kind !== 'thread-local' || debug.variableFor(symbol.name, symbol.address) !== variable)
@@ -103,7 +103,7 @@ export class FrameScope {
       : { kind: 'memory', address: BigInt(address) };
   }
 
-  private context(unit: Unit): ExpressionContext {
+  private context(unit: DwarfUnit): DwarfContext {
     const { frame, module, routine } = this;
     const { thread, instructionSet } = frame;
     const big = (value: number | undefined): bigint | undefined => (value === undefined ? undefined : BigInt(value));
@@ -127,7 +127,7 @@ export class FrameScope {
   }
 
   /** The number that an attribute's expression gives here. */
-  private compute(entry: Entry, name: At): bigint | undefined {
+  private compute(entry: DebugEntry, name: At): bigint | undefined {
     const expression = expressionAt(entry, name, this.address);
     return expression && this.detour(() => evaluateNumber(expression, this.context(entry.unit)));
   }
@@ -145,13 +145,13 @@ export class FrameScope {
   }
 
   /** The variable may be given by its abstract entry, of which this frame has a copy. */
-  private valueOf(variable: Entry | undefined): bigint | undefined {
+  private valueOf(variable: DebugEntry | undefined): bigint | undefined {
     if (!variable) return undefined;
     const copy = this.blocks.flatMap(({ children }) => children).find((entry) => entry.origins().includes(variable));
     return this.detour(() => integerOf(this.locate(copy ?? variable)));
   }
 
-  private bound(subrange: Entry, name: At): number | undefined {
+  private bound(subrange: DebugEntry, name: At): number | undefined {
     const variable = subrange.reference(name);
     const value = variable ? this.valueOf(variable) : subrange.block(name) && this.compute(subrange, name);
     return value === undefined ? undefined : Number(BigInt.asIntN(64, value));
@@ -163,7 +163,7 @@ export class FrameScope {
 }
 
 /** GCC says that a variable is in a scratch register during a call only if it knows that the callee spares it. */
-function trustingScratchRegisters(frame: Frame): Frame {
+function trustingScratchRegisters(frame: StackFrame): StackFrame {
   const map = RegisterMap.of(frame.instructionSet);
   return {
     ...frame,
@@ -171,7 +171,7 @@ function trustingScratchRegisters(frame: Frame): Frame {
   };
 }
 
-function operandType(entry: Entry | undefined): OperandType | undefined {
+function operandType(entry: DebugEntry | undefined): OperandType | undefined {
   const type = new TypeReader().read(entry);
   if (type.kind === 'float') return type.size === 4 || type.size === 8 ? { size: type.size, kind: 'float' } : undefined;
   return 'signed' in type ? { size: type.size, kind: type.signed ? 'signed' : 'unsigned' } : undefined;

@@ -1,21 +1,21 @@
 import type { NamedRegister } from '../../cpu/instruction-set';
 import { fromLittleEndian, toLittleEndian } from '../../image/byte-reader';
-import { OPTIMISED_OUT, type Piece, type Place, Unavailable } from '../../image/dwarf/expression';
+import { OPTIMISED_OUT, type Piece, type SimpleLocation, UnavailableValue } from '../../image/dwarf/expression';
 import { type Address, hex, toAddress } from '../../support/architecture';
 import { InputError } from '../../support/diagnostic';
-import type { Frame } from '../frame';
+import type { StackFrame } from '../frame';
 import { RegisterMap } from '../register-map';
 
 /** Where an object's bits are: in memory, in registers, known but nowhere, lost, or in pieces of each. */
 export class Storage {
   constructor(
-    readonly frame: Frame,
+    readonly frame: StackFrame,
     private readonly pieces: readonly Piece[],
     /** Where the object starts within the pieces. */
     private readonly start = 0,
   ) {}
 
-  static at(frame: Frame, place: Place): Storage {
+  static at(frame: StackFrame, place: SimpleLocation): Storage {
     return new Storage(frame, [{ place, bits: Infinity, bitOffset: 0 }]);
   }
 
@@ -47,7 +47,7 @@ export class Storage {
     return places.every((place) => place.kind === 'missing') ? places[0].reason : undefined;
   }
 
-  /** Throws `Unavailable`. */
+  /** Throws `UnavailableValue`. */
   read(bits: number): bigint {
     return this.parts(bits).reduceRight(
       (value, part) => (value << BigInt(part.bits)) | BigInt.asUintN(part.bits, this.readPart(part)),
@@ -86,12 +86,12 @@ export class Storage {
 
   private readPart(part: Piece): bigint {
     const { place, bitOffset } = part;
-    if (place.kind === 'missing') throw new Unavailable(place.reason);
+    if (place.kind === 'missing') throw new UnavailableValue(place.reason);
     if (place.kind === 'value') return place.value >> BigInt(bitOffset);
     if (place.kind === 'register') return this.register(place.register).read(this.frame.registers) >> BigInt(bitOffset);
     const { address, length, shift } = bytesOf(place.address, part);
     const bytes = this.frame.thread.process.space.peek(toAddress(address), length);
-    if (bytes.length < length) throw new Unavailable(`cannot read ${hex(address)}`);
+    if (bytes.length < length) throw new UnavailableValue(`cannot read ${hex(address)}`);
     return fromLittleEndian(bytes) >> BigInt(shift);
   }
 
@@ -119,7 +119,7 @@ export class Storage {
 
   private register(number: number): NamedRegister {
     const register = RegisterMap.of(this.frame.instructionSet).dwarf(number);
-    if (!register || !this.frame.isRecovered(register)) throw new Unavailable(OPTIMISED_OUT);
+    if (!register || !this.frame.isRecovered(register)) throw new UnavailableValue(OPTIMISED_OUT);
     return register;
   }
 }

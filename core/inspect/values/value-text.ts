@@ -1,8 +1,8 @@
-import { Unavailable, unlessUnavailable } from '../../image/dwarf/expression';
+import { UnavailableValue, unlessUnavailable } from '../../image/dwarf/expression';
 import type { Enumerator, Type } from '../../image/dwarf/types';
 import { sourceName } from '../../image/source-names';
 import { hex, toAddress } from '../../support/architecture';
-import type { Frame } from '../frame';
+import type { StackFrame } from '../frame';
 import { moduleAt } from '../peek';
 import { type Datum, elementOf, fieldsOf, integerOf, pointee, throughSlice } from './datum';
 import { floatFormat, floatText } from './floats';
@@ -31,7 +31,7 @@ export function valueText(datum: Datum, depth = 0): string {
     const absence = datum.storage.absence(datum.type.size);
     return absence === undefined ? describe(throughSlice(datum), depth) : `<${absence}>`;
   } catch (error) {
-    if (error instanceof Unavailable) return `<${error.message}>`;
+    if (error instanceof UnavailableValue) return `<${error.message}>`;
     throw error;
   }
 }
@@ -96,7 +96,7 @@ function enumText(value: bigint, enumerators: readonly Enumerator[]): string {
   return areFlags && isUnion ? set.map(({ name }) => name).join(' | ') : String(value);
 }
 
-function symbolText({ thread }: Frame, value: bigint): string | undefined {
+function symbolText({ thread }: StackFrame, value: bigint): string | undefined {
   const module = moduleAt(thread.process, toAddress(value));
   const address = toAddress(value) - (module?.bias ?? 0);
   const symbol = module?.image.symbols.nearest(address);

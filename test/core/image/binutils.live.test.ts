@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { readElf } from '../../../core/architectures/parts';
 import type { RegisterRule } from '../../../core/image/image';
-import { binutil, type Build, compile, compileValues, MATRIX, tool } from '../../inspect/builds';
+import { binutil, type Build, compile, compileValues, MATRIX, tool } from '../inspect/builds';
 import { temporaryFile } from '../../support/folders';
 
 const open = (path: string) => readElf(path, readFileSync(path));

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { readElf } from '../../../core/architectures/parts';
 import { MAX_DEBUG_RECORDS } from '../../../core/image/dwarf/sections';
-import { RECORDED } from '../../inspect/builds';
+import { RECORDED } from '../inspect/builds';
 import { temporaryFile } from '../../support/folders';
 import { fuzzSettings } from '../../support/fuzz';
 import { sectionExtents } from './sections';

@@ -4,8 +4,8 @@ import { describe, expect, test } from 'vitest';
 import { readElf } from '../../../core/architectures/parts';
 import { createSymbolTable } from '../../../core/image/symbol-table';
 import { InputError } from '../../../core/support/diagnostic';
-import { RECORDED } from '../../inspect/builds';
-import { lineOf } from '../../inspect/source';
+import { RECORDED } from '../inspect/builds';
+import { lineOf } from '../inspect/source';
 import { sectionExtents } from './sections';
 
 const good = readFileSync(RECORDED[0].path);

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { DamagedData } from '../../../core/image/byte-reader';
-import { evaluateLocation, evaluateNumber, type ExpressionContext } from '../../../core/image/dwarf/expression';
+import { evaluateLocation, evaluateNumber, type DwarfContext } from '../../../core/image/dwarf/expression';
 
-const context: ExpressionContext = {
+const context: DwarfContext = {
   bias: 0x1000,
   register: (number) => (number === 3 ? 100n : undefined),
   load: (address) => (address === 108n ? 7n : undefined),

@@ -7,9 +7,9 @@ import { callStack } from '../../../core/inspect/call-stack';
 import { afterPrologue } from '../../../core/inspect/prologue';
 import { globals, isSigned, locals, type Variable } from '../../../core/inspect/variables';
 import { InputError } from '../../../core/support/diagnostic';
-import { RECORDED } from '../../inspect/builds';
-import { lookUp } from '../../inspect/look-up';
-import { runTo, startProgram } from '../../inspect/session';
+import { RECORDED } from '../inspect/builds';
+import { lookUp } from '../inspect/look-up';
+import { runTo, startProgram } from '../inspect/session';
 import { fuzzSettings } from '../../support/fuzz';
 import { sectionExtents } from './sections';
 

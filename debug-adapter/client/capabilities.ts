@@ -1,0 +1,50 @@
+import type { DebugProtocol } from '@vscode/debugprotocol';
+import { type Filter, FILTERS } from '../../core/debug/stop';
+
+const FILTER_WORDING: Record<Filter, readonly [label: string, description: string]> = {
+  arrived: ['Signal arrived', 'A signal is sent, by the scenario or by the program'],
+  deferred: ['Signal deferred', 'The protocol puts a signal off'],
+  deferred_fault: ['Deferred fault', "An instruction faults inside the thread's fault page"],
+  delivered: ['Signal delivered', 'The kernel enters a handler'],
+  handled: ['Signal handled', "The application's own handler starts"],
+  returned: ['Handler returned', 'A handler returns to the kernel'],
+  fault: ['Other fault', 'An instruction faults anywhere else'],
+  failure: ['Failure', 'An assertion is false, or the run deadlocks, livelocks, crashes, exits badly or cannot go on'],
+};
+
+export const CAPABILITIES: DebugProtocol.Capabilities = {
+  exceptionBreakpointFilters: Object.entries(FILTER_WORDING).map(([filter, [label, description]]) => ({
+    filter,
+    label,
+    description,
+    default: FILTERS[filter as Filter],
+    supportsCondition: true,
+    conditionDescription: 'A signal or an expression, such as SIGUSR1 or refcount > 1',
+  })),
+  completionTriggerCharacters: ['$', '%', '.', '>', '('],
+  supportsCancelRequest: true,
+  supportsClipboardContext: true,
+  supportsCompletionsRequest: true,
+  supportsConditionalBreakpoints: true,
+  supportsConfigurationDoneRequest: true,
+  supportsDataBreakpointBytes: true,
+  supportsDataBreakpoints: true,
+  supportsDelayedStackTraceLoading: true,
+  supportsDisassembleRequest: true,
+  supportsEvaluateForHovers: true,
+  supportsExceptionFilterOptions: true,
+  supportsExceptionInfoRequest: true,
+  supportsFunctionBreakpoints: true,
+  supportsHitConditionalBreakpoints: true,
+  supportsInstructionBreakpoints: true,
+  supportsLogPoints: true,
+  supportsReadMemoryRequest: true,
+  supportsRestartRequest: true,
+  supportsSetExpression: true,
+  supportsSetVariable: true,
+  supportsStepBack: true,
+  supportsSteppingGranularity: true,
+  supportsTerminateRequest: true,
+  supportsValueFormattingOptions: true,
+  supportsWriteMemoryRequest: true,
+};
