@@ -250,6 +250,8 @@ describe('in a trusted folder', () => {
 
   test('the Testing view checks scenarios, and debugs the one that fails', async () => {
     const { page } = window;
+    // A window's first editor misses the messages of tests that ended before it opened.
+    await window.open('transfer.sigstep');
     await window.command('Testing: Focus on Test Explorer View');
     for (const [name, result] of [
       ['deferred-arm64.sigstep', 'Passed'],
@@ -259,7 +261,6 @@ describe('in a trusted folder', () => {
       await window.actOnTest(name, 'Run Test');
       await window.testIs(name, result);
     }
-    await window.open('transfer.sigstep');
     await page.locator('.test-error-content-widget').getByText('assertion: assert').click();
     const button = page.locator('.floating-click-widget', { hasText: 'Debug This Schedule' }).first();
     await button.waitFor();

@@ -111,9 +111,8 @@ export class Workbench {
     const hasTyped = (value) => succeeds(input.fill(value, { timeout: ATTEMPT }));
     await eventually(async () => {
       if (key) await page.keyboard.press(key);
-      return (await hasTyped(`${typed} `)) && (await hasTyped(typed)) && appears(row);
+      return (await hasTyped(`${typed} `)) && (await hasTyped(typed)) && succeeds(row.click({ timeout: ATTEMPT }));
     }).toBe(true);
-    await row.click();
   }
 
   command(title) {
