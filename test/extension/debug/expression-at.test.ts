@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { assemblyExpressionAt, cExpressionAt } from '../../extension/debug/expression-at';
+import { assemblyExpressionAt, cExpressionAt } from '../../../extension/debug/expression-at';
 
 /** `‸` is the gap between characters that is nearest to the mouse. */
 function found(find, marked) {
