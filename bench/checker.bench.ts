@@ -1,8 +1,13 @@
-// The search: two signals in a fex region, long windows beside a ptrace harness, workers, and the examples.
+// The search: two signals in a fex region, long windows beside a ptrace harness, workers, the examples, and speed in company.
 import fs from 'node:fs';
 import path from 'node:path';
+import { searchAll } from '../core/check/search/bounds';
+import { LocalSearcher } from '../core/check/search/local-searcher';
+import { Supervision } from '../core/check/supervision';
+import { nodeFiles } from '../host/node-files';
 import { CASES, buildCase, compile, ptraceHarness } from '../test/programs/cases';
 import { temporaryFolder, writeIn } from '../test/support/folders';
+import { loadFile } from '../test/support/scenario';
 import { measureCommand, megabytes, row, seconds, SIGSTEP } from './measure';
 
 const folder = temporaryFolder();
@@ -128,3 +133,59 @@ row(
   '60 s, 1 GB',
   all.time < 60 && all.memory < 1e9,
 );
+
+/** Instructions a second over the search's own passes, which leaves out loading and the replay for the report. */
+async function searchSpeed(file: string): Promise<number> {
+  const files = nodeFiles();
+  const scenario = loadFile(file, files);
+  const searcher = new LocalSearcher(scenario, files);
+  const machine = searcher['machine'];
+  const step = machine.step.bind(machine);
+  let steps = 0;
+  machine.step = (budget, breakpoints) => {
+    const before = machine.steps;
+    const kind = step(budget, breakpoints);
+    steps += machine.steps - before;
+    return kind;
+  };
+  const start = performance.now();
+  await searchAll(scenario, files, searcher, false, new Supervision({}));
+  return (1000 * steps) / (performance.now() - start);
+}
+
+/** What the first thread does about the second, before and after its work. */
+const SECOND_THREADS = {
+  blocked: ['START; while (!started) sched_yield()', 'sem_post(&go); JOIN'],
+  runnable: ['sem_post(&go); START', 'JOIN'],
+  joined: ['sem_post(&go); START; JOIN', ''],
+};
+
+async function measureSecondThreads(): Promise<void> {
+  for (const [state, [before, after]] of Object.entries(SECOND_THREADS)) {
+    const source = write(
+      `${state}.c`,
+      `#include <pthread.h>
+#include <sched.h>
+#include <semaphore.h>
+#define START pthread_create(&thread, 0, second, 0)
+#define JOIN pthread_join(thread, 0)
+static pthread_t thread;
+static sem_t go;
+static volatile int started;
+static unsigned table[4096];
+static void *second(void *unused) { started = 1; sem_wait(&go); return 0; }
+__attribute__((noipa)) unsigned mix(unsigned *at, unsigned seed) { return *at = *at * 31 + seed; }
+__attribute__((noipa)) void work(void) {
+  for (unsigned i = 0, seed = 1; i < 2000000; i++) seed += mix(&table[i % 4096], seed) + table[seed % 4096];
+}
+int main(void) { sem_init(&go, 0, 0); ${before}; work(); ${after}; }`,
+    );
+    compile('x86-64', 'glibc', ['-O2', '-static', '-pthread', source], path.join(folder, state));
+    const file = write(`${state}.sigstep`, `program "./${state}"\n`);
+    const speed = await searchSpeed(file);
+    const figure = `${(speed / 1e6).toFixed(0)} million instructions a second`;
+    row(`Array and call work under check, second thread ${state}`, figure, '170 million', speed >= 170e6);
+  }
+}
+
+void measureSecondThreads();

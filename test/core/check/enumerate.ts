@@ -1,68 +1,171 @@
 import { Machine } from '../../../core/machine/machine';
+import { DEFAULT_LIMITS } from '../../../core/scenario/scenario';
 import { hex } from '../../../core/support/architecture';
 
+/* The definition of a check: every option at every boundary, one step at a time. It shares only the machine with the search. */
+
+/** What a schedule can spend, the dearest first. No scenario allows a timeout while some thread can get further. */
+const NOTHING_SPENT = { preemptions: 0, timers: 0, timeouts: 0 };
+
 /**
- * The definition of a check, with no reduction at all: every choice at every boundary, one step at a time, and no state
- * ever compared with another. Calls `onEnd` for each schedule that is not dropped. The scenario must have no loops.
+ * Every way on from a boundary. One with no `choice` takes a step. `cost` names the bound that it counts against, which
+ * `endsSpin` waives for a thread that is going round a loop and changing nothing.
  */
-export function enumerate(scenario, files, onEnd) {
-  const machine = new Machine(scenario, files, { compile: false });
-  const arrivals = new Map();
+function optionsAt(machine) {
+  const { recipients, needsChoice, current } = machine;
+  if (recipients) return recipients.map((thread) => ({ choice: { kind: 'route', thread } }));
+  const others = machine.otherRunnableThreads();
+  const options = needsChoice ? [] : [{}];
+  for (const line of machine.openLines()) options.push({ choice: { kind: 'signal', line } });
+  machine.timers().forEach(({ name, sendsSignal }, index) => {
+    const isAwaited = index === 0 && needsChoice && others.length === 0;
+    const cost = isAwaited ? undefined : sendsSignal ? 'timers' : 'timeouts';
+    options.push({ choice: { kind: 'timer', timer: name }, cost, endsSpin: index === 0 });
+  });
+  for (const { id } of others) {
+    const cost = needsChoice || machine.steps === 0 ? undefined : 'preemptions';
+    options.push({ choice: { kind: 'switch', thread: id }, cost, endsSpin: true });
+  }
+  // A thread that yields may be run again at once.
+  if (needsChoice && machine.canRun(current)) {
+    options.push({ choice: { kind: 'switch', thread: current.id }, cost: 'preemptions' });
+  }
+  return options;
+}
 
-  function visit(preemptions, timers, landed, justSwitched) {
-    if (machine.outcome) {
-      if (machine.outcome.kind === 'dropped') return;
-      if (machine.outcome.kind === 'failed') for (const row of landed) row.fails = true;
-      return onEnd(machine, preemptions);
-    }
-    const branches = [];
-    const choose = (choice, cost = 0, row = undefined) =>
-      branches.push(() => {
-        machine.choose(choice);
-        const [switched, early] = choice.kind === 'timer' ? [0, cost] : [cost, 0];
-        visit(preemptions + switched, timers + early, row ? [...landed, row] : landed, choice.kind === 'switch');
-      });
+export class TooManyStates extends Error {}
 
-    if (machine.recipients) {
-      for (const thread of machine.recipients) choose({ kind: 'route', thread });
-    } else {
-      for (const line of machine.openLines()) {
-        const { pc, blocked } = machine.placeOf(machine.thread(machine.threadOfLine(line)));
-        const row = { line: scenario.signals[line].span.start.line, pc: hex(pc), blocked, fails: false };
-        const key = `${row.line} ${row.pc} ${blocked}`;
-        if (!arrivals.has(key)) arrivals.set(key, row);
-        choose({ kind: 'signal', line }, 0, arrivals.get(key));
-      }
-      const allWait = machine.needsChoice && machine.otherRunnableThreads().length === 0;
-      machine.timers().forEach(({ name, sendsSignal }, index) => {
-        if (index === 0 && allWait) choose({ kind: 'timer', timer: name });
-        else if (sendsSignal && timers < (scenario.limits.timers ?? 1)) choose({ kind: 'timer', timer: name }, 1);
-      });
-      const isFree = machine.needsChoice || machine.steps === 0;
-      const mayPreempt = preemptions < scenario.limits.preemptions;
-      for (const { id } of isFree || mayPreempt ? machine.otherRunnableThreads() : []) {
-        choose({ kind: 'switch', thread: id }, isFree ? 0 : 1);
-      }
-      if (machine.needsChoice && mayPreempt && machine.canRun(machine.current) && !justSwitched) {
-        choose({ kind: 'switch', thread: machine.current.id }, 1);
-      }
-      if (!machine.needsChoice) {
-        branches.push(() => {
-          machine.step(1);
-          visit(preemptions, timers, landed, false);
-        });
-      }
-    }
+/** The machine's states, made as they are asked for. With no `table` they form a tree, and none is ever hashed. */
+class States {
+  count = 0;
+  sent = new Set();
 
-    if (branches.length === 1) return branches[0]();
-    const here = machine.snapshot();
-    for (const branch of branches) {
-      machine.restore(here);
-      branch();
-    }
-    here.release();
+  constructor(machine, { table, mostStates, describeEnd }) {
+    Object.assign(this, { machine, mostStates, describeEnd, table: table ? new Map() : undefined });
+    this.first = this.present();
   }
 
-  visit(0, 0, [], false);
-  return [...arrivals.values()].sort((a, b) => a.line - b.line || a.pc - b.pc || a.blocked - b.blocked);
+  after(state, option) {
+    if (option.target) return option.target;
+    const { machine } = this;
+    if (this.latest !== state) machine.restore(state.snapshot);
+    if (option.choice) machine.choose(option.choice);
+    else machine.step(1);
+    if (state.options.every((other) => other === option || other.target)) state.snapshot.release();
+    return (option.target = this.present());
+  }
+
+  /** Whether steps alone lead back to it. */
+  spins(state) {
+    const trail = new Set();
+    let at = state;
+    while (at && at.spins === undefined && !trail.has(at)) {
+      trail.add(at);
+      const step = at.options.find(({ choice }) => !choice);
+      at = step && this.after(at, step);
+    }
+    let isOnLoop = false;
+    for (const each of trail) each.spins = isOnLoop ||= each === at;
+    return state.spins;
+  }
+
+  present() {
+    const { machine, table } = this;
+    const { outcome } = machine;
+    this.latest = undefined;
+    for (const line of machine.sentLines()) this.sent.add(line);
+    if (outcome?.kind === 'incomplete') throw new Error(outcome.reason);
+    if (outcome)
+      return { outcome, end: outcome.kind === 'finished' && this.describeEnd(machine), options: [], visits: new Map() };
+    const key = table && `${machine.steps === 0} ${machine.hash().digest()}`;
+    if (table?.has(key)) return table.get(key);
+    if (++this.count > this.mostStates) throw new TooManyStates();
+    const options = optionsAt(machine);
+    for (const option of options) if (option.choice?.kind === 'signal') option.arrival = this.arrivalOf(option.choice);
+    this.latest = { options, snapshot: machine.snapshot(), visits: new Map() };
+    table?.set(key, this.latest);
+    return this.latest;
+  }
+
+  arrivalOf({ line }) {
+    const { machine } = this;
+    const { pc, blocked } = machine.placeOf(machine.thread(machine.threadOfLine(line)));
+    return describeArrival({ line: machine.scenario.signals[line].span.start.line, pc: hex(pc), blocked });
+  }
+}
+
+export function describeArrival({ line, pc, blocked }) {
+  return `line ${line} at ${pc}${blocked ? ', blocked' : ''}`;
+}
+
+/** The visits from which one of `goals` can be reached, by the edges that `mayTake` allows. */
+function leadingTo(goals, mayTake = () => true) {
+  const found = new Set(goals);
+  for (const visit of found) for (const edge of visit.edgesIn) if (mayTake(edge)) found.add(edge.from);
+  return found;
+}
+
+/** Goes to every state, once for each amount that a schedule can have spent on the way there. */
+function visitAll(states, limits) {
+  const visits = [];
+  let hasCycles = false;
+  function visit(state, spent) {
+    const key = Object.values(spent).join();
+    if (state.visits.has(key)) return state.visits.get(key);
+    const here = { state, spent, edgesIn: [], schedules: undefined };
+    state.visits.set(key, here);
+    visits.push(here);
+    let schedules = state.outcome ? 1 : 0;
+    for (const option of state.options) {
+      const cost = option.cost && option.endsSpin && states.spins(state) ? undefined : option.cost;
+      if (cost && spent[cost] >= limits[cost]) continue;
+      const next = visit(states.after(state, option), cost ? { ...spent, [cost]: spent[cost] + 1 } : spent);
+      next.edgesIn.push({ from: here, cost, arrival: option.arrival });
+      hasCycles ||= next.schedules === undefined;
+      schedules += next.schedules ?? 1;
+    }
+    here.schedules = schedules;
+    return here;
+  }
+  return { schedules: visit(states.first, NOTHING_SPENT).schedules, visits, hasCycles };
+}
+
+/**
+ * What a check must find, and the size of the task. `describeEnd` words the last state of a run. Without a `table` of
+ * states the scenario must have no cycles.
+ */
+export function enumerate(scenario, files, options) {
+  const states = new States(new Machine(scenario, files, { compile: false }), options);
+  const { visits, schedules, hasCycles } = visitAll(states, {
+    ...NOTHING_SPENT,
+    ...DEFAULT_LIMITS,
+    ...scenario.limits,
+  });
+
+  const ended = visits.filter(({ state }) => state.outcome);
+  // A livelock is a state from which only an option that costs something could lead to an end.
+  const canEnd = leadingTo(ended, ({ cost }) => !cost);
+  const failures = visits.filter((visit) => visit.state.outcome?.kind === 'failed' || !canEnd.has(visit));
+  const canFail = leadingTo(failures);
+
+  const arrivals = {};
+  for (const visit of visits) {
+    for (const { arrival } of visit.edgesIn) if (arrival) arrivals[arrival] ||= canFail.has(visit);
+  }
+  const [cheapest] = failures
+    .map(({ spent }) => spent)
+    .sort((a, b) => a.preemptions - b.preemptions || a.timers - b.timers);
+  const kinds = failures.map(({ state }) => state.outcome?.failure.kind ?? 'livelock');
+  const ends = ended.filter(({ state }) => state.outcome.kind === 'finished').map(({ state }) => state.end);
+  return {
+    findings: {
+      cheapestFailure: cheapest && { preemptions: cheapest.preemptions, timers: cheapest.timers },
+      arrivals,
+      ends: [...new Set(ends)].sort(),
+    },
+    sendsEveryLine: states.sent.size === scenario.signals.length,
+    failureKinds: [...new Set(kinds)],
+    schedules,
+    hasCycles,
+  };
 }

@@ -1,201 +1,260 @@
 import fc from 'fast-check';
-import { X86_FAMILIES } from './generated-x86-64';
-import { scenario } from './support';
+import { CONFLICTS } from './conflicts';
+import * as say from './phrases';
+import { either, memory, phrase, some } from './phrases';
+import { programText } from './program-text';
+import { VOCABULARIES } from './vocabulary';
 
-/* Small loop-free ARM64 scenarios, made of the things that a reduction could get wrong. x20 points at the variables. */
+const { sigaction, handler, nosyHandler } = say;
+const CATCH = sigaction('SIGUSR1');
+const CATCH_TIMER = sigaction('SIGALRM');
+const list = (...parts) => fc.tuple(...parts.map((part) => either(part)));
+const maybe = (...parts) => either('', ...parts);
+const around = (part, other = memory) => phrase`${maybe(other)}\n${part}\n${maybe(other)}`;
+/** The same work, dealt to the threads in any order. */
+const dealt = (...parts) => list(...parts).chain((all) => fc.shuffledSubarray(all, { minLength: all.length }));
 
-const VARIABLES = ['first', 'second', 'third'];
-const slot = fc.integer({ min: 0, max: 2 }).map((index) => `[x20, #${8 * index}]`);
-const withSlot = (text) => slot.map(text);
-
-const memory = fc.oneof(
-  withSlot((at) => `ldr x4, ${at}; add x4, x4, #1; str x4, ${at}`),
-  fc.tuple(slot, slot).map(([from, to]) => `ldr x4, ${from}; str x4, ${to}`),
-  withSlot((at) => `ldr x5, ${at}`),
-  withSlot((at) => `str x5, ${at}`),
-  fc.constant('add x5, x5, #3'),
-);
-const stack = fc.oneof(
-  // Data under the stack pointer, which a frame destroys.
-  withSlot((at) => `str x20, [sp, #-16]; nop; ldr x4, [sp, #-16]; cmp x4, x20; cset x4, eq; str x4, ${at}`),
-  // What a dead frame left behind: the interrupted PC, and x5.
-  withSlot((at) => `past_frame sub, x6; ldrb w4, [x6, #FRAME_PC]; str x4, ${at}`),
-  withSlot((at) => `past_frame sub, sp; ldr x4, [sp, #FRAME_X5]; past_frame add, sp; str x4, ${at}`),
-  fc.constant('str x5, [sp, #-16]!; ldr x5, [sp], #16'),
-);
-const exclusive = fc.oneof(
-  withSlot((at) => `ldxr x4, [x20]; stxr w6, x4, [x20]; str x6, ${at}`),
-  withSlot((at) => `ldxr x4, [sp]; stxr w6, x4, [sp]; str x6, ${at}`),
-);
-const masking = fc.constantFrom('mask SIG_BLOCK, SIGUSR1', 'mask SIG_UNBLOCK, SIGUSR1');
-const handlerStep = fc.oneof(
-  memory,
-  withSlot((at) => `ldrb w4, [x2, #440]; str x4, ${at}`),
-  fc.constant('str xzr, [x2, #(184 + 8 * 5)]'),
-);
-const steps = (step, most) => fc.array(step, { minLength: 1, maxLength: most }).map((list) => list.join('\n    '));
-
-const routine = (name, body) => `${name}:
-    mov x21, x30
-    adr x20, first
-    bl ${name}_work
-    ret x21
-${name}_work:
-    ${body}
-    ret`;
-
-/** Linux's frame takes 4,704 bytes, and starts with a siginfo and a ucontext. */
-const FRAME = `.equ FRAME_PC, 128 + 440
-.equ FRAME_X5, 128 + 184 + 40
-.macro past_frame operation, register
-    \\operation \\register, sp, #4096
-    \\operation \\register, \\register, #608
-.endm`;
-
-function program(mainStart, mainWork, handler, other) {
-  return `${FRAME}
-main:
-    ${mainStart}
-${routine('go', mainWork)}
-handler:
-    adr x20, first
-    ${handler}
-    ret
-${other === undefined ? '' : routine('other', other)}`;
-}
-
-const CATCH = 'catch SIGUSR1, handler';
-const THREADS = ['thread main at main', 'thread other at other'];
-const threadStep = fc.oneof({ weight: 5, arbitrary: memory }, exclusive, fc.constant('sys sched_yield'));
-const standing = fc.constantFrom(
-  [],
-  [],
-  ['event seen at other_work', 'event went at go_work', 'expect order went, seen'],
-  ['always first <= second + 1'],
-  ['always $x5 != 3 || first == 0'],
-  ['assert second == 0 at other_work'],
-  ['expect $x5 != 3 || third == 0'],
-);
-
-/** Reads a register that only the place of the landing decides. */
-const nosyHandler = steps(
-  fc.oneof(
-    handlerStep,
-    withSlot((at) => `ldr x4, [x2, #(184 + 8 * 5)]; str x4, ${at}`),
+const preemptions = (count) => phrase`limit preemptions ${count}`;
+const window = (id, signal = 'SIGUSR1', target = '') =>
+  phrase`signal ${signal} ${target} anywhere between work${id} and done${id}`;
+const EVENTS = 'event went1 at work1\nevent went2 at work2\nevent did1 at done1\nevent did2 at done2';
+const memoryRule = either(
+  '',
+  '',
+  phrase`${EVENTS}\n${either(
+    'expect order went1, did2',
+    'always count(went1) == count(did1) || count(went2) == count(did2)',
+    'assert count(went1) == count(did1) at done2',
+  )}`,
+  either(
+    'always first <= second + 1',
+    'always TALLY != 3 || first == 0',
+    'assert second == 0 at work2',
+    'assert first != 1 at done2',
+    'expect TALLY != 3 || third == 0',
   ),
-  2,
 );
-const privateOrShared = fc.oneof(memory, fc.constant('add x5, x5, #3; add x5, x5, #1'));
-const futex = (operation, value) =>
-  `mov x0, x20; mov x1, #${operation}; mov x2, #${value}; adr x3, moment; sys futex; str x0, [x20, #16]`;
-const blocking = fc.constantFrom(futex('FUTEX_WAIT', 0), futex('FUTEX_WAKE', 1));
-const MOMENT = '\n.data\nmoment: .quad 0, 1000\n.text';
-const fixedLine = fc.constantFrom(
-  'signal SIGUSR1 to other when first != 0',
-  'signal SIGUSR1 to other when count(went) == 1',
-  'signal SIGUSR1 to main when first != second',
+const signalRule = either(
+  phrase`always !${either('blocked', 'pending')}(SIGUSR1) || ${either('first == 0', 'TALLY != 3', 'first != 1')}`,
+  phrase`assert ${either('', '!')}${either('blocked', 'pending')}(SIGUSR1) at ${either('work2', 'done2', 'done1')}`,
+  phrase`always count(${either('arrived', 'masked', 'delivered', 'returned')}) == 0 || first != 1`,
+  'always count(delivered) == count(returned) || first == 0',
+  phrase`expect count(${either('masked', 'merged', 'dropped', 'interrupted')}) == 0`,
+);
+const fixedLine = either(
+  'signal SIGUSR1 to thread2 when first != 0',
+  `${EVENTS}\nsignal SIGUSR1 to thread2 when count(did1) == 1`,
+  'signal SIGUSR1 to thread1 when first != second',
   'signal SIGUSR1 when second != 0',
-  'signal SIGUSR1 to other after 5 steps',
-  'signal SIGUSR1 to process at go_work',
-  'signal SIGUSR1 to process at other_work',
-  'signal SIGUSR1 to other anywhere',
+  'signal SIGUSR1 to thread2 after 4 steps',
+  phrase`signal SIGUSR1 ${maybe('to process')} at ${either('work1', 'done1', 'work2', 'done2')}`,
 );
-/** Both processes keep their variables in one shared page, and the parent copies them back at the end. */
-const forking = (parent, child, handler) => `${FRAME}
-main:
-    ${CATCH}
-    mov x0, #0; mov x1, #4096; mov x2, #3; mov x3, #(MAP_SHARED | MAP_ANONYMOUS); mov x4, #-1; sys mmap
-    mov x20, x0
-go_work:
-    mov x0, #SIGCHLD; mov x1, #0; sys clone
-    cbz x0, 1f
-    ${parent}
-    ldp x0, x1, [x20]; ldr x2, [x20, #16]
-last:
-    adr x9, first; stp x0, x1, [x9]; str x2, [x9, #16]
-    ret
-1:  ${child}
-    ret
-handler:
-    ${handler}
-    ret`;
+const threadStep = either(memory, memory, memory, either('sys sched_yield', 'peculiar'));
+const onAnyStack = {
+  setup: phrase`sys sigaltstack, alternate, 0; ${CATCH}; ${sigaction('SIGUSR2')}`,
+  flags: either(0, 'SA_ONSTACK', 'SA_NODEFER'),
+};
+const futexes = either(0, 'FUTEX_PRIVATE_FLAG', 'FUTEX_PRIVATE_FLAG').map(say.futex);
+const ownSteps = some(either('own_step', memory), 2);
+/** Stands just before a call, so that no step in between is visible, or just after it. */
+const flagged = (call) => either(call, phrase`${say.write}; ${call}`, phrase`${call}; ${say.read}`, around(call));
+const pulse = 'constant 1; put first; constant 0; put first';
 
-const ARM64_FAMILIES = {
-  'one signal': fc
-    .tuple(steps(fc.oneof(memory, stack, exclusive, masking), 12), steps(handlerStep, 3))
-    .map(([work, handler]) => ({
-      code: program(CATCH, work, handler),
-      statements: ['signal SIGUSR1 anywhere during go_work', 'limit preemptions 0'],
-    })),
-  'two signals': fc
-    .tuple(steps(fc.oneof(memory, stack, masking), 4), steps(handlerStep, 2), fc.constantFrom('SIGUSR1', 'SIGUSR2'))
-    .map(([work, handler, signal]) => ({
-      code: program(`${CATCH}; catch SIGUSR2, handler`, work, handler),
-      statements: [
-        'signal SIGUSR1 anywhere during go_work',
-        `signal ${signal} anywhere during go_work`,
-        'limit preemptions 0',
-      ],
-    })),
-  'two threads': fc.tuple(steps(threadStep, 3), steps(threadStep, 3), standing).map(([work, other, more]) => ({
-    code: program('', work, '', other),
-    statements: [...THREADS, ...more, 'limit preemptions 2'],
-  })),
-  'a thread signals another': fc
-    .tuple(steps(memory, 2), steps(memory, 2), steps(handlerStep, 2))
-    .map(([work, other, handler]) => ({
-      code: program(`${CATCH}; sys gettid; add x0, x0, #1; mov x1, #SIGUSR1; sys tkill`, work, handler, other),
-      statements: [...THREADS, 'limit preemptions 2'],
-    })),
-  'a signal among threads': fc
-    .tuple(steps(memory, 2), steps(memory, 2), steps(handlerStep, 1), fc.constantFrom('', 'to process'))
-    .map(([work, other, handler, target]) => ({
-      code: program(CATCH, work, handler, other),
-      statements: [...THREADS, `signal SIGUSR1 ${target} anywhere during go_work`, 'limit preemptions 1'],
-    })),
-  'three threads': fc.tuple(threadStep, threadStep, threadStep, standing).map(([work, other, last, more]) => ({
-    code: `${program('', work, '', other)}\n${routine('last', last)}`,
-    statements: [...THREADS, 'thread last at last', ...more, 'limit preemptions 1'],
-  })),
-  'threads that block': fc
-    .tuple(steps(fc.oneof(memory, blocking), 2), steps(fc.oneof(memory, blocking), 2), fc.boolean())
-    .map(([work, other, interrupted]) => ({
-      code: program(interrupted ? CATCH : '', work, 'str x20, [x20, #8]', other) + MOMENT,
-      statements: [
-        ...THREADS,
-        ...(interrupted ? ['signal SIGUSR1 anywhere during go_work'] : []),
-        `limit preemptions ${interrupted ? 0 : 2}`,
-      ],
-    })),
-  'a timer among threads': fc.tuple(privateOrShared, privateOrShared, nosyHandler).map(([work, other, handler]) => ({
-    code: program('catch SIGALRM, handler; alarm_in 1', work, handler, other),
-    statements: [...THREADS, 'limit preemptions 1'],
-  })),
-  'a fixed signal among threads': fc
-    .tuple(steps(privateOrShared, 2), steps(privateOrShared, 2), nosyHandler, fixedLine)
-    .map(([work, other, handler, line]) => ({
-      code: program(CATCH, `mov x4, #1; stp x4, x4, [x20]; str xzr, [x20, #8]; ${work}`, handler, `${CATCH}; ${other}`),
-      statements: [...THREADS, 'event went at go_work', line, 'limit preemptions 1'],
-    })),
-  'a fork': fc.tuple(memory, steps(fc.oneof(memory, stack), 2), handlerStep).map(([parent, child, handler]) => ({
-    code: forking(parent, child, handler),
-    statements: ['signal SIGUSR1 anywhere between go_work and last', 'limit preemptions 1'],
-  })),
+const SHAPES = {
+  'one signal': {
+    ...onAnyStack,
+    threads: list(some(either(memory, say.stack, say.stack, say.masking, say.loop(memory, 3)), 5)),
+    handler: phrase`${say.leavesContext}; ${maybe(handler)}`,
+    statements: list(
+      window(1),
+      maybe(
+        '',
+        signalRule.filter((rule) => !/(work|done)2/.test(rule)),
+      ),
+    ),
+  },
+  'two signals': {
+    ...onAnyStack,
+    threads: list(some(either(memory, say.stack), 2)),
+    handler: either(handler, say.leavesContext),
+    statements: list(window(1), window(1, either('SIGUSR1', 'SIGUSR2'))),
+  },
+  'a long run after a signal': {
+    ...onAnyStack,
+    threads: list(phrase`own_step; own_step\nlanded: ${some(say.hiddenValue, 3)}`),
+    handler: either(nosyHandler, say.leavesContext, phrase`${say.leavesContext}; put_tally handled`),
+    statements: list('signal SIGUSR1 anywhere between work1 and landed'),
+  },
+  'two threads': {
+    threads: list(some(threadStep, 3), some(threadStep, 3)),
+    statements: list(memoryRule, preemptions(either(1, 2, 2, 3))),
+  },
+  'three threads': {
+    threads: list(some(threadStep, 2), threadStep, memory),
+    statements: list(memoryRule, preemptions(2)),
+  },
+  'accesses that repeat': {
+    threads: dealt(around(say.repeatedAccess, say.loop('own_step', 6)), either(some(memory, 2), say.repeatedAccess)),
+    statements: list(memoryRule, preemptions(either(1, 2))),
+  },
+  'a spin that waits for a thread': {
+    threads: either(
+      dealt(around(either(say.spin('first'), say.yieldingSpin('first'))), around(maybe(say.raise('first'), pulse))),
+      dealt(phrase`${say.raise('second')}; ${say.spin('first')}`, phrase`${say.spin('second')}; ${some(memory, 2)}`),
+      dealt(phrase`${say.spin('first')}; ${memory}`, say.raise('first'), memory),
+      dealt(phrase`${say.spin('first')}; ${memory}`, phrase`${say.sleep}; ${some(say.write, 2)}`),
+    ),
+    statements: list(maybe(memoryRule), preemptions(either(0, 1, 2))),
+  },
+  'a spin that waits for a handler': {
+    setup: CATCH,
+    threads: either(
+      list(around(say.spin('first'))),
+      list(say.spin('first'), phrase`${maybe(memory)}; ${say.tgkill(1)}`),
+    ),
+    handler: phrase`${nosyHandler}; ${either(say.raise('first'), say.raise('first'), say.write)}`,
+    statements: list(maybe(window(1)), preemptions(either(0, 1))),
+  },
+  'a spin that waits for a timer': {
+    setup: phrase`${CATCH_TIMER}; ${say.setTimer(either('once', 'periodic'))}`,
+    threads: list(phrase`${around(say.spin(either('first', 'second')))}; ${say.setTimer('never')}`),
+    // It counts to two and no further, so that the states are finite.
+    handler: either(
+      say.raise('first'),
+      `get first; put second; ${say.raise('first')}`,
+      `put_tally handled; ${say.raise('first')}`,
+    ),
+    statements: list(phrase`limit timers ${either(0, 1)}`),
+  },
+  'a timer among threads': {
+    setup: phrase`${CATCH_TIMER}; ${say.setTimer(either('once', 'periodic'))}`,
+    threads: dealt(either(memory, say.sleep), either('own_step', memory)),
+    handler,
+    statements: list(preemptions(1)),
+  },
+  'a thread signals another': {
+    setup: CATCH,
+    flags: either(0, 0, 'SA_RESETHAND'),
+    threads: either(1, 2).chain((target) =>
+      list(
+        flagged(either(say.tgkill(target), say.tgkill(target), say.kill)),
+        either(ownSteps, flagged(say.masking)),
+      ).map((work) => (target === 1 ? work.reverse() : work)),
+    ),
+    handler,
+    statements: list(maybe(signalRule), preemptions(either(1, 1, 2))),
+  },
+  'a signal that is masked': {
+    setup: phrase`${CATCH}; ${say.block}`,
+    threads: list(
+      flagged(
+        either(
+          say.tgkill(2),
+          say.kill,
+          phrase`${say.tgkill(2)}; ${say.changeAction}`,
+          phrase`${say.kill}; ${say.unblock}`,
+        ),
+      ),
+      flagged(either(say.unblock, say.readPending, say.signalWait, say.suspend, 'own_step')),
+    ),
+    handler: maybe(handler),
+    statements: list(maybe(signalRule), preemptions(either(1, 2))),
+  },
+  'an action that changes': {
+    setup: CATCH,
+    flags: either(0, 'SA_RESETHAND'),
+    threads: list(flagged(say.tgkill(1)), flagged(either(say.changeAction, say.changeAction, say.tgkill(2)))),
+    handler: maybe('put_tally handled', say.write),
+    statements: list(maybe(signalRule), preemptions(either(1, 2))),
+  },
+  'calls that keep to their thread': {
+    threads: either(
+      dealt(flagged(say.quietCall), either(pulse, flagged(say.quietCall))),
+      list(flagged('sys set_robust_list, none, 24'), flagged(say.readRobustList(1))),
+    ),
+    statements: list(maybe(signalRule, signalRule), preemptions(either(1, 2))),
+  },
+  'a window among threads': {
+    setup: CATCH,
+    threads: list(memory, either(memory, ownSteps)),
+    handler,
+    statements: list(
+      either(1, 2).chain((id) => window(id, 'SIGUSR1', maybe('to process'))),
+      maybe(signalRule),
+      preemptions(1),
+    ),
+  },
+  'a fixed signal among threads': {
+    setup: CATCH,
+    threads: list(phrase`${say.raise('first')}; ${either(memory, say.raise('second'), say.masking)}`, ownSteps),
+    handler: nosyHandler,
+    statements: list(fixedLine, preemptions(either(1, 2))),
+  },
+  futexes: {
+    threads: futexes.chain(({ wait, wake }) =>
+      either(
+        dealt(flagged(wait), flagged(wake)),
+        dealt(flagged(wait), flagged(either(wait, memory))),
+        dealt(wait, wait, wake),
+      ),
+    ),
+    statements: list(preemptions(either(1, 2))),
+  },
+  'calls that block': {
+    setup: phrase`${CATCH}; ${say.pipe.open}`,
+    flags: either(0, 'SA_RESTART'),
+    threads: list(
+      flagged(
+        either(
+          say.pipe.read,
+          say.pipe.read,
+          say.sleep,
+          say.suspend,
+          futexes.chain(({ wait }) => wait),
+        ),
+      ),
+      flagged(either(say.pipe.write, say.tgkill(1), say.sleep)),
+    ),
+    handler: maybe(handler),
+    statements: either(list(preemptions(either(1, 2))), list(window(1), preemptions(0))),
+  },
+  'a fork': {
+    setup: phrase`${CATCH}; ${say.share('result1')}; ${maybe(say.share('first'))}`,
+    threads: list(phrase`own_step; own_step\nlanded: ${say.fork}; ${maybe(memory)}; ${maybe(say.reap, say.reap)}`),
+    child: some(either(memory, say.stack, say.stack), 2),
+    handler: either(say.leavesContext, say.leavesContext, handler),
+    statements: list(maybe('signal SIGUSR1 anywhere between work1 and landed'), preemptions(1)),
+  },
+  'a fork among threads': {
+    setup: say.share('result1'),
+    threads: dealt(phrase`${say.fork}; ${say.reap}`, either(pulse, phrase`${say.write}; ${say.write}`)),
+    child: some(say.read, 2),
+    statements: list(preemptions(1)),
+  },
+  'memory or a process that goes away': {
+    threads: dealt(
+      flagged(either('sys exit_group, 0', 'sys mprotect, first, 4096, PROT_READ', say.wipe('first'))),
+      some(either(say.write, say.read, 'own_step'), 3, 2),
+    ),
+    statements: list(maybe(memoryRule), preemptions(either(1, 2))),
+  },
 };
 
-/** Each gives the text of a scenario. */
-export const FAMILIES = {
-  ...Object.fromEntries(
-    Object.entries(ARM64_FAMILIES).map(([name, family]) => [
-      name,
-      family.map(({ code, statements }) => scenario(code, ...statements)),
-    ]),
+const ARCHITECTURES = Object.keys(VOCABULARIES);
+const drawn = (shape) =>
+  fc.record(Object.fromEntries(Object.entries(shape).map(([name, part]) => [name, either(part)])));
+
+const texts = (architecture, shape) =>
+  fc.noBias(list(architecture, drawn(shape))).map((parts) => programText(...parts));
+
+/** Each gives the text of a small scenario with finitely many states, for either architecture. */
+export const FAMILIES = Object.fromEntries(
+  Object.entries(SHAPES).map(([name, shape]) => [name, texts(either(...ARCHITECTURES), shape)]),
+);
+
+/** These leave next to nothing to chance. */
+export const CONFLICT_FAMILIES = Object.fromEntries(
+  Object.entries(CONFLICTS).flatMap(([name, shape]) =>
+    ARCHITECTURES.map((architecture) => [`${name}, on ${architecture}`, texts(architecture, shape)]),
   ),
-  ...X86_FAMILIES,
-};
-
-/** An expression that is true of this machine's last state, and of no state with other variables. */
-export function describeEnd(machine) {
-  const context = machine.contextOf(machine.threads[0]);
-  return VARIABLES.map((name) => `${name} == ${context.value(name)}`).join(' && ');
-}
+);
