@@ -25,6 +25,8 @@ export interface CallingConvention {
   readonly calleeSaved: readonly number[];
   /** `long double` has the x87's format, and not IEEE 754's of 128 bits. */
   readonly hasExtendedFloat: boolean;
+  /** Whether C's plain `char` is signed. */
+  readonly hasSignedChar: boolean;
   readonly threadPointer: number;
   readonly threadLocals: ThreadLocalLayout;
   /** Bytes below the stack pointer that a signal frame leaves alone. */

@@ -55,6 +55,7 @@ export const arm64: InstructionSet = {
     result: xSlot(0),
     calleeSaved: [19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 72, 73, 74, 75, 76, 77, 78, 79],
     hasExtendedFloat: false,
+    hasSignedChar: false,
     threadPointer: TPIDR_SLOT,
     threadLocals: { side: 'above', controlBlockSize: 16 },
     redZone: 0,

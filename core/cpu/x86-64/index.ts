@@ -22,6 +22,7 @@ export const x86_64: InstructionSet = {
     result: RAX,
     calleeSaved: [3, 6, 12, 13, 14, 15],
     hasExtendedFloat: true,
+    hasSignedChar: true,
     threadPointer: FS_BASE,
     threadLocals: { side: 'below' },
     redZone: 128,

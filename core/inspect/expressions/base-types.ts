@@ -1,3 +1,4 @@
+import { instructionSetOf } from '../../architectures';
 import type { TypeShape, Type } from '../../image/dwarf/types';
 import type { Architecture } from '../../support/architecture';
 
@@ -15,7 +16,7 @@ export function integerType(size: number, signed: boolean): Type {
 }
 
 export function plainChar(architecture: Architecture): Type {
-  return named('char', { kind: 'character', size: 1, signed: architecture === 'x86-64' });
+  return named('char', { kind: 'character', size: 1, signed: instructionSetOf(architecture).convention.hasSignedChar });
 }
 
 export const VOID = named('void', { kind: 'opaque', size: 0 });
