@@ -1,6 +1,6 @@
 // How soon each limit refuses under a small heap, and how time and memory grow below the limits.
 import { spawnSync } from 'node:child_process';
-import * as limits from '../test/limits/excesses';
+import * as limits from '../test/cli/limits/excesses';
 import { temporaryFolder } from '../test/support/folders';
 import { megabytes, row, seconds, SIGSTEP } from './measure';
 

@@ -6,7 +6,7 @@ export const COMPILERS = { 'x86-64': 'gcc', arm64: 'aarch64-linux-gnu-gcc', musl
 export type Toolchain = keyof typeof COMPILERS;
 
 export function compile(toolchain: Toolchain, program: string, output: string, ...flags: string[]) {
-  const source = join(__dirname, '../linux/programs', `${program}.c`);
+  const source = join(__dirname, '../core/kernels/linux/programs', `${program}.c`);
   execFileSync(COMPILERS[toolchain], ['-w', '-pthread', source, '-o', output, ...flags, '-lm']);
   return output;
 }
