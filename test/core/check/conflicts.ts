@@ -124,6 +124,23 @@ export const CONFLICTS = {
   'a wait that finds another value': between(futex('WAIT', '1, 0'), `${say.raise('second')}; constant 2; put first`),
   'a pipe': between('sys write, 4, first, 1', 'sys read, 3, BUFFER, 1; note', { setup: 'sys pipe2, pipe, O_NONBLOCK' }),
 
+  'a state that is reached with a preemption and without': {
+    setup: '',
+    threads: [
+      `sys sched_yield; ${futex('WAKE', 1)}; ${say.raise('second')}; ${LOOK}; constant 0; put second`,
+      `${futex('WAIT', '0, 0')}; get second; put third; constant 0; put third`,
+    ],
+    statements: ['limit preemptions 2'],
+  },
+  'a state that is reached with an early timer and without': {
+    setup: phrase`${say.sigaction('SIGALRM')}; sys rt_sigprocmask, SIG_BLOCK, alarm, 0, 8; ${say.setTimer('once')}`,
+    threads: fc.tuple(
+      phrase`sys rt_sigtimedwait, alarm, 0, 0, 8; sys rt_sigprocmask, SIG_UNBLOCK, alarm, 0, 8; ${say.setTimer('once')}; ${STEPS}`,
+    ),
+    handler: 'put_tally handled',
+    statements: [],
+  },
+
   'landings that merge and then fail': afterLanding(DELAY, { handler: WRITE, rule: 'expect first == 0' }),
   'a dead frame that is read': afterLanding(`${DELAY}; ${READ_FRAME}`),
   'a dead frame that a rule reads': afterLanding(DELAY, { rule: 'assert u64[context + SAVED_TALLY] != 3 at done1' }),

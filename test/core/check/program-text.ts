@@ -18,6 +18,7 @@ ${[1, 2, 3, 4].map((id) => `buffer${id}: .zero 32`).join('\n')}
 context: .quad stacks
 none: .quad 0
 usr1: .quad 1 << (SIGUSR1 - 1)
+alarm: .quad 1 << (SIGALRM - 1)
 moment: .quad 0, 1000
 never: .quad 0, 0, 0, 0
 once: .quad 0, 0, 0, 500
