@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { afterAll, beforeAll, test } from 'vitest';
+import { afterAll, afterEach, beforeAll, test } from 'vitest';
 import { packageExtension, ROOT } from '../../scripts/tools.mjs';
 import { compile } from '../programs/cases';
 import { lineOf } from '../support/debug-client';
@@ -20,9 +20,12 @@ beforeAll(async () => {
   compile('x86-64', 'glibc', ['-O0', '-g', '-static', path.join(folder, 'orders.c')], path.join(folder, 'orders'));
   code = await startVsCode(packageExtension(temporaryFolder()));
   window = new Workbench(await code.newPage());
+  // The Variables view draws only the rows that fit.
+  await window.page.setViewportSize({ width: 1280, height: 1400 });
   await window.load(code.urlOf(folder));
 });
 afterAll(() => code?.stop());
+afterEach(({ task }) => (task.result?.state === 'fail' ? window.snap(`failed-${task.name}`) : undefined));
 
 async function breakWhen(lineText, condition) {
   const { page } = window;
@@ -34,6 +37,20 @@ async function breakWhen(lineText, condition) {
   await page.keyboard.insertText(condition);
   await page.keyboard.press('Enter');
   await page.locator('.breakpoint-widget').waitFor({ state: 'detached' });
+}
+
+/** The editor asks again only when the mouse has been on another character, so each try comes from a little way off. */
+async function hoverShows(word, shift, value) {
+  const { page } = window;
+  const shown = page.locator('.debug-hover-widget:visible .value:visible');
+  await eventually(async () => {
+    const { x, y } = await window.pointAt('total += a[', word);
+    await page.mouse.move(x + 400, y + 200, { steps: 3 });
+    await page.mouse.move(x - 12, y);
+    await page.mouse.move(x + shift, y, { steps: 4 });
+    await shown.filter({ hasText: value }).waitFor({ timeout: 3000 });
+    return shown.textContent();
+  }).toBe(value);
 }
 
 test('conditions, hovers and data breakpoints have the values of C', async () => {
@@ -48,14 +65,11 @@ test('conditions, hovers and data breakpoints have the values of C', async () =>
   await eventually(() => window.variables()).toMatch(/state, value RUNNING/);
   await eventually(() => window.rows('.debug-breakpoints')).toMatch(/orders\.c.*[Uu]nverified|no member/);
 
-  await window.hover('total += a[', '.id', /^20/);
+  await hoverShows('.id', 0, '20');
   await window.snap('c-member-hover');
-  // The right half of the last letter.
-  const { x, y } = await window.pointAt('total += a[', 'l');
-  await page.mouse.move(0, 0);
-  await page.locator('.debug-hover-widget').waitFor({ state: 'hidden' });
-  await page.mouse.move(x + 2, y, { steps: 3 });
-  await page.locator('.debug-hover-widget:visible', { hasText: /^112/ }).waitFor();
+  // The right half of the last letter of `total`.
+  await hoverShows('l', 2, '112');
+  await window.snap('c-last-letter-hover');
 
   await page.locator('.debug-variables .monaco-list-row[aria-label^="left,"]').click({ button: 'right' });
   await window.choose('Break on Value Change');
