@@ -18,6 +18,7 @@ export async function exec(path: string, args: string[], { sysroot }: { readonly
   const files = nodeFiles();
   const program = openProgram(files, normalizePath(path), {
     arguments: args,
+    folder: normalizePath('.'),
     sysroot: sysroot && normalizePath(sysroot),
   });
   const run = new Run(bareProgram(program), files);

@@ -89,5 +89,5 @@ export interface KernelHost {
   yield(): void;
   output(stream: 'stdout' | 'stderr', bytes: Uint8Array): void;
   /** The model lacks what the guest asked for. The run goes on, with a warning, and can no longer pass. */
-  unsupported(what: string): void;
+  unsupported(what: string, missing?: string): void;
 }

@@ -65,6 +65,8 @@ export interface Program {
   readonly arguments: readonly string[];
   readonly environment: readonly string[];
   readonly sysroot: string;
+  /** The host's folder that it would be run from. */
+  readonly folder?: string;
   /** The loader and libraries that it names, for checking symbols before they are loaded. */
   readonly libraries: readonly Image[];
 }

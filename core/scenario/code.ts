@@ -4,6 +4,7 @@ import type { Assembly, SourceUnit } from '../assembler/assembly';
 import type { KernelModel, Program } from '../kernels/kernel';
 import type { Architecture } from '../support/architecture';
 import type { Files } from '../support/files';
+import { folderOf } from '../support/paths';
 import type { SourceReader } from '../support/text';
 import type { DiagnosticReporter } from './reporter';
 import { resolvePath } from './sources';
@@ -26,7 +27,7 @@ export function readProgram(
   }
   const path = resolvePath(statement.path);
   return reporter.attempt(statement.path.span, () =>
-    openProgram(files, path, { arguments: statement.arguments, sysroot }),
+    openProgram(files, path, { arguments: statement.arguments, sysroot, folder: folderOf(statement.span.file) }),
   );
 }
 

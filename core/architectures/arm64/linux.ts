@@ -23,5 +23,6 @@ export const arm64Linux: LinuxPort = {
   // before a return address, which is why the `nop` is there.
   trampoline: { code: new Uint8Array(Uint32Array.of(0xd503201f, 0xd2801168, 0xd4000001).buffer), entry: 4 },
   checksAlternateStackRoom: false,
+  newerFrameExcess: 0,
   restoresAlternateStackFirst: false,
 };

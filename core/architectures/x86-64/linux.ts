@@ -24,5 +24,7 @@ export const x86_64Linux: LinuxPort = {
   signalStack: 8192,
   restorerSize: 9,
   checksAlternateStackRoom: true,
+  // AVX-512's XSAVE area and its end marker, in place of the FXSAVE area.
+  newerFrameExcess: 2696 + 4 - 512,
   restoresAlternateStackFirst: true,
 };

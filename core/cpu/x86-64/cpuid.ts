@@ -55,7 +55,7 @@ const LEAVES = new Map<number, readonly number[]>([
   // One descriptor, which says to ask the cache leaf.
   [2, [0xff01, 0, 0, 0]],
   [EXTENDED, [EXTENDED + 8, 0, 0, 0]],
-  [EXTENDED + 1, [0, 0, bits({ lahf: 0 }), bits({ syscall: 11, noExecute: 20, longMode: 29 })]],
+  [EXTENDED + 1, [0, 0, bits({ lahf: 0, lzcnt: 5 }), bits({ syscall: 11, noExecute: 20, longMode: 29 })]],
   [EXTENDED + 2, BRAND.slice(0, 4)],
   [EXTENDED + 3, BRAND.slice(4, 8)],
   [EXTENDED + 4, BRAND.slice(8)],

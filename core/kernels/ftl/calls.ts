@@ -160,7 +160,7 @@ export function makeCall(system: FtlSystem, thread: Thread): void {
   let result: number | undefined = -ERRNO.ENOSYS;
   try {
     if (call) result = call(system, thread, args);
-    else system.host.unsupported(`system call ${name ?? hex(number)}`);
+    else system.host.unsupported(`system call ${name ?? hex(number)}`, name);
   } catch (error) {
     if (!(error instanceof MemoryFault)) throw error;
     result = -ERRNO.EFAULT;

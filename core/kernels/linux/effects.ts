@@ -12,8 +12,7 @@ const SHARED_SIGNALS = 'signals';
 
 // prettier-ignore
 const CALLS_THAT_READ_CONSTANTS = new Set([
-  'getpid', 'gettid', 'getuid', 'geteuid', 'getgid', 'getegid', 'getresuid', 'getresgid', 'uname', 'rseq', 'clone3',
-  'futex',
+  'getpid', 'gettid', 'getuid', 'geteuid', 'getgid', 'getegid', 'getresuid', 'getresgid', 'uname', 'clone3', 'futex',
 ]);
 // prettier-ignore
 const CALLS_ON_OWN_THREAD = new Set([

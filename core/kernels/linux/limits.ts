@@ -14,6 +14,10 @@ export const MAX_DESCRIPTORS = 1024;
 export const MAX_OPEN_FILES = 4096;
 /** As on Linux. */
 export const PIPE_CAPACITY = 65536;
+/** `net.core.wmem_default`. */
+export const SOCKET_CAPACITY = 212992;
+/** Whether Linux grants a larger writable mapping depends on the machine's memory. */
+export const MAX_COMMITMENT = 64 * 2 ** 30;
 /** Bytes that one `read`, `write` or `getrandom` moves. Asking for more gives a short count. */
 export const MAX_TRANSFER = 16 * 2 ** 20;
 /** The largest mapping that `mremap` moves. */

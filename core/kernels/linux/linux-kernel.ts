@@ -1,5 +1,6 @@
 import type { Trap } from '../../cpu/processor';
 import type { AddressRange } from '../../support/architecture';
+import { folderOf } from '../../support/paths';
 import { FAULT_SIGNALS } from '../common/posix-signals';
 import { has } from '../common/signal-set';
 import type { Activity, Kernel, KernelView, Program, SignalNames, SignalRequest, Timer } from '../kernel';
@@ -9,6 +10,7 @@ import { infoFromProcess } from './abi/signal-info';
 import { beginCall, interruptSleepers, resumeCall } from './calls/dispatch';
 import { changeSharedSignals, touchThread } from './effects';
 import { GuestFileSystem } from './files/file-system';
+import { HiddenFiles } from './files/hidden-files';
 import { loadExecutable } from './loading/load';
 import { mapTrampoline } from './loading/trampoline';
 import type { LinuxPort } from './port';
@@ -29,7 +31,7 @@ import { LinuxView } from './view';
 /** The machine's way in. Each entry that can send a signal ends by finding threads for those sent to processes. */
 export class LinuxKernel implements Kernel, System {
   state: LinuxState = initialState();
-  fileSystem = new GuestFileSystem();
+  fileSystem: GuestFileSystem;
   readonly view: KernelView;
   private program: Program | undefined;
 
@@ -38,11 +40,16 @@ export class LinuxKernel implements Kernel, System {
     readonly port: LinuxPort,
     signalNames: (program?: Program) => SignalNames,
   ) {
+    this.fileSystem = new GuestFileSystem(new HiddenFiles(host.files));
     this.view = new LinuxView(this, () => signalNames(this.program));
   }
 
   adopt(thread: Thread): void {
-    if (this.state.processes.length === 0) addFirstProcess(this).trampoline = mapTrampoline(this, thread.process);
+    if (this.state.processes.length === 0) {
+      const folders = thread.process.modules.map(({ image }) => folderOf(image.path));
+      this.fileSystem = new GuestFileSystem(new HiddenFiles(this.host.files, folders));
+      addFirstProcess(this).trampoline = mapTrampoline(this, thread.process);
+    }
     addTask(this, thread, FIRST_PID);
   }
 

@@ -41,6 +41,8 @@ export interface LinuxPort {
   readonly trampoline?: { readonly code: Uint8Array; readonly entry: number };
   /** A frame that would run off the alternate stack is refused, and not written below it. */
   readonly checksAlternateStackRoom: boolean;
+  /** How much more of a stack a frame takes on today's processors, which have more registers than the model. */
+  readonly newerFrameExcess: number;
   /** `rt_sigreturn` restores the alternate stack before the registers, so the handler's stack pointer says if it is in use. */
   readonly restoresAlternateStackFirst: boolean;
 }

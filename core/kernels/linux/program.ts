@@ -1,9 +1,12 @@
 import { basename } from 'pathe';
 import { type ElfImage, isElfImage } from '../../image/elf';
+import { holdsText } from '../../image/holds-text';
 import { InputError } from '../../support/diagnostic';
 import type { Files } from '../../support/files';
+import { folderOf } from '../../support/paths';
 import type { Program } from '../kernel';
 import { GuestFileSystem, PROGRAM_FOLDER } from './files/file-system';
+import { HiddenFiles } from './files/hidden-files';
 import { Sysroot } from './files/sysroot';
 import { MAPPINGS_TOP, POSITION_INDEPENDENT_BASE } from './layout';
 import { MAX_ARGUMENT_BYTES, MAX_IMAGE_SPAN } from './limits';
@@ -17,6 +20,8 @@ export interface ProgramOptions {
   /** Each as `NAME=value`. None by default: the host's would make runs differ. */
   readonly environment?: readonly string[];
   readonly sysroot?: string;
+  /** The host's folder that it would be run from. */
+  readonly folder?: string;
 }
 
 /** glibc loads this one by itself, to unwind a thread that is cancelled. */
@@ -36,7 +41,14 @@ export function linkProgram(files: Files, image: ElfImage, port: LinuxPort, opti
   if (extraFolders.length > 0 && !environment.some((entry) => entry.startsWith('LD_LIBRARY_PATH='))) {
     environment.push(`LD_LIBRARY_PATH=${extraFolders.join(':')}`);
   }
-  const program = { image, arguments: options.arguments ?? [], environment, sysroot, libraries };
+  const program = {
+    image,
+    arguments: options.arguments ?? [],
+    environment,
+    sysroot,
+    libraries,
+    folder: options.folder,
+  };
   const invocation = invocationOf(program);
   if (stackBytes(invocation.arguments) + stackBytes(invocation.environment) > MAX_ARGUMENT_BYTES) {
     throw new InputError(
@@ -51,11 +63,15 @@ export function invocationOf({ image, arguments: rest, environment }: Program): 
   return { arguments: [name, ...rest].map(cString), environment: environment.map(cString) };
 }
 
-export function fileSystemOf(files: Files, program: Pick<Program, 'image' | 'sysroot' | 'libraries'>): GuestFileSystem {
-  const { image, libraries } = program;
+export function fileSystemOf(
+  files: Files,
+  program: Pick<Program, 'image' | 'sysroot' | 'libraries' | 'folder'>,
+): GuestFileSystem {
+  const { image, libraries, folder } = program;
   if (!isElfImage(image)) throw new TypeError('A Linux program is an ELF image');
   const sysroot = new Sysroot(files, program.sysroot, image.machine, libraries.filter(isElfImage));
-  return new GuestFileSystem({ image, sysroot });
+  const hidden = new HiddenFiles(files, [folderOf(image.path), ...(folder ? [folder] : [])], sysroot);
+  return new GuestFileSystem(hidden, { image, sysroot });
 }
 
 /** Stripped and static, it goes by its strings: both start-up codes name `/dev/null`, and glibc's also `GCONV_PATH`. */
@@ -63,16 +79,7 @@ export function usesMusl({ image }: Program): boolean {
   if (!isElfImage(image)) return false;
   if (image.interpreter !== undefined) return image.interpreter.includes('musl');
   if (image.symbols.find('__libc_start_main')) return image.symbols.find('__init_libc') !== undefined;
-  const holds = (marker: string): boolean => image.segments.some(({ bytes }) => includesText(bytes, marker));
-  return !holds('GCONV_PATH') && holds('/dev/null\0');
-}
-
-function includesText(bytes: Uint8Array, text: string): boolean {
-  const wanted = new TextEncoder().encode(text);
-  for (let at = bytes.indexOf(wanted[0]); at >= 0; at = bytes.indexOf(wanted[0], at + 1)) {
-    if (bytes[at + 1] === wanted[1] && wanted.every((byte, index) => bytes[at + index] === byte)) return true;
-  }
-  return false;
+  return !holdsText(image, 'GCONV_PATH') && holdsText(image, '/dev/null\0');
 }
 
 function requireLoadable(image: ElfImage): void {

@@ -14,7 +14,7 @@ export interface LinuxState {
   processes: TaskGroup[];
   /** Open file descriptions and pipes go by their places here. */
   files: (OpenFile | undefined)[];
-  pipes: (Uint8Array | undefined)[];
+  pipes: (PipeBuffer | undefined)[];
   /** In order of arrival. */
   futexWaiters: FutexWaiter[];
   /** Process-directed signals whose threads will be chosen as the kernel returns to the machine. */
@@ -97,6 +97,8 @@ export interface TaskGroup {
   trampoline: Address;
   /** The `membarrier` commands that it has registered for. */
   barriers: number;
+  /** Its C library has asked for `rseq`, so the next to ask is the program itself. */
+  hasProbedRseq?: boolean;
   directory: string;
   fileModeMask: number;
   /** By resource number. */
@@ -151,12 +153,19 @@ export type Wait =
   /** Only a fatal signal cuts this one short. */
   | { readonly kind: 'vfork'; readonly child: number };
 
+/** What a pipe, or one direction of a socket pair, holds. It is frozen. */
+export interface PipeBuffer {
+  readonly bytes: Uint8Array;
+  /** Linux keeps the bytes in pieces, and counts those against the capacity. These are their sizes as written. */
+  readonly pieces: readonly number[];
+  /** How much of the first piece has been read. */
+  readonly taken: number;
+}
+
 export interface FileWatch {
   readonly file: number;
   /** `POLL*` bits. */
   readonly events: number;
-  /** A write that must not be split waits for this much room in its pipe. */
-  readonly room?: number;
   /** A write to an eventfd waits until it can add this much. */
   readonly amount?: bigint;
 }

@@ -213,7 +213,7 @@ export class LinuxView implements KernelView {
   }
 
   private file(file: OpenFile): string {
-    const held = (pipe: number): string => `${this.system.state.pipes[pipe]!.length} bytes in it`;
+    const held = (pipe: number): string => `${this.system.state.pipes[pipe]!.bytes.length} bytes in it`;
     switch (file.kind) {
       case 'console':
         return file.stream;

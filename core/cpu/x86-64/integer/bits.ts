@@ -64,8 +64,7 @@ export const BITS: Lifters = {
   btc: bitTest((b, value, mask) => b.xor(value, mask)),
   bsf: bitScan((b, value) => b.unary('trailingZeros', value)),
   bsr: bitScan((b, value) => b.xor(b.unary('leadingZeros', value), 63n)),
-  // A Nehalem would run these as `bsf` and `bsr`. Code that CPUID guards never tells the two apart, and code built for a
-  // newer processor needs the newer meaning.
+  // A processor without BMI1 runs this as `bsf`. Code built for one needs neither meaning, and other code needs this one.
   tzcnt: countZeros((b, value, bits) => b.select(value, b.unary('trailingZeros', value), bits)),
   lzcnt: countZeros((b, value, bits) => b.sub(b.unary('leadingZeros', value), 64n - bits)),
   popcnt(b) {

@@ -1,3 +1,4 @@
+import { MemoryFault } from '../../../memory/address-space';
 import type { Address } from '../../../support/architecture';
 import { fail } from '../abi/errno';
 import type { Call } from './call';
@@ -57,11 +58,22 @@ export class Buffers {
     return bytes.length;
   }
 
+  /** Where a fault comes after some bytes have moved, Linux may give their count. */
+  private reach(piece: Piece, moved: number, visit: (piece: Piece) => void): void {
+    try {
+      visit(piece);
+    } catch (error) {
+      const isPartway = error instanceof MemoryFault && (moved > 0 || Number(error.address) > piece.address);
+      if (isPartway) this.call.system.host.unsupported(`${this.call.name} with a buffer that is partly out of reach`);
+      throw error;
+    }
+  }
+
   private each(start: number, total: number, visit: (piece: Piece, offset: number) => void): void {
     let [skip, done] = [start, 0];
     for (const piece of this.pieces) {
       const length = Math.min(piece.length - skip, total - done);
-      if (length > 0) visit({ address: piece.address + skip, length }, done);
+      if (length > 0) this.reach({ address: piece.address + skip, length }, start + done, (part) => visit(part, done));
       done += Math.max(length, 0);
       skip = Math.max(skip - piece.length, 0);
     }

@@ -84,6 +84,12 @@ export class Call {
     return fail(errno);
   }
 
+  /** Fails as on a kernel without this call, which a scenario can allow. */
+  missing(): never {
+    this.system.host.unsupported(`system call ${this.name}`, this.name);
+    return fail('ENOSYS');
+  }
+
   /** `access_ok`: the range need not be mapped. */
   requireUserRange(address: Address, length: number): void {
     if (address + length > this.system.port.userTop) fail('EFAULT');

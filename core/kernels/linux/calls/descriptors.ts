@@ -3,6 +3,7 @@ import { EFD, F, FD, O, SEEK } from '../abi/constants';
 import { fail } from '../abi/errno';
 import { Struct } from '../abi/struct';
 import { changeSharedSignals } from '../effects';
+import { EMPTY_PIPE } from '../files/pipe-buffer';
 import { PIPE_CAPACITY } from '../limits';
 import { UNBLOCKABLE } from '../signals/actions';
 import type { OpenFile } from '../state';
@@ -13,6 +14,7 @@ const CREATION_FLAGS = O.NONBLOCK | O.CLOEXEC;
 const STATUS_FLAGS = O.NONBLOCK | O.APPEND | O.NOATIME;
 const SOCKET_TYPE_BITS = 0xf;
 const AF_UNIX = 1;
+const INTERNET_FAMILIES = [2, 10];
 const SOCK_STREAM = 1;
 const Shut = { Read: 0, Write: 1, Both: 2 } as const;
 const CLOSE_RANGE_CLOEXEC = 4;
@@ -123,11 +125,11 @@ function ioctl(call: Call, descriptor: number, request: number, argument: Addres
 }
 
 function bytesWaiting({ system }: Call, file: OpenFile): number {
-  if (file.kind === 'regular') return system.fileSystem.image(file.path)!.bytes.length - file.position;
+  if (file.kind === 'regular') return system.fileSystem.contents(file.path).length - file.position;
   if (file.kind === 'console') return 0;
   if (!('sink' in file)) fail('ENOTTY');
   const pipe = file.kind === 'pipe' ? (file.source ?? file.sink) : file.source;
-  return pipe === undefined ? 0 : system.state.pipes[pipe]!.length;
+  return pipe === undefined ? 0 : system.state.pipes[pipe]!.bytes.length;
 }
 
 function lseek(call: Call, descriptor: number, offset: bigint, whence: number): Result {
@@ -135,7 +137,7 @@ function lseek(call: Call, descriptor: number, offset: bigint, whence: number): 
   if (whence < SEEK.SET || whence > SEEK.HOLE) fail('EINVAL');
   if (file.kind === 'console' || 'sink' in file) fail('ESPIPE');
   if (file.kind !== 'regular') return 0;
-  const end = call.system.fileSystem.image(file.path)!.bytes.length;
+  const end = call.system.fileSystem.contents(file.path).length;
   // No file has a hole but the one at its end.
   if (whence >= SEEK.DATA && (offset < 0n || offset >= end)) fail('ENXIO');
   const base = whence === SEEK.CUR ? file.position : whence === SEEK.END ? end : 0;
@@ -150,7 +152,7 @@ function installPair(call: Call, address: Address, create: (newPipe: () => numbe
   table.requireRoom(system, process, 2);
   const first = table.freeDescriptor(process);
   call.write(address, new Struct(8).setInt(0, first).setInt(4, table.freeDescriptor(process, first + 1)));
-  const files = create(() => table.occupy(system.state.pipes, new Uint8Array()));
+  const files = create(() => table.occupy(system.state.pipes, EMPTY_PIPE));
   const ids = files.map((file) => table.descriptorOf(process, table.install(system, process, file)).file);
   for (const [index, file] of files.entries()) if (file.kind === 'socket') file.peer = ids[1 - index];
   return 0;
@@ -170,7 +172,7 @@ function pipe2(call: Call, address: Address, flags: number): Result {
 
 function socketpair(call: Call, family: number, type: number, protocol: number, address: Address): Result {
   if (type & ~(SOCKET_TYPE_BITS | CREATION_FLAGS)) fail('EINVAL');
-  if (family !== AF_UNIX) fail('EAFNOSUPPORT');
+  if (family !== AF_UNIX) fail(INTERNET_FAMILIES.includes(family) ? 'EOPNOTSUPP' : 'EAFNOSUPPORT');
   if (protocol !== 0 && protocol !== AF_UNIX) fail('EPROTONOSUPPORT');
   if ((type & ~CREATION_FLAGS) !== SOCK_STREAM) call.unsupported('a type other than SOCK_STREAM');
   const flags = (type & CREATION_FLAGS) | O.RDWR;

@@ -1,5 +1,5 @@
 import { MemoryFault } from '../../../memory/address-space';
-import { CallFailure, ERRNO, fail } from '../abi/errno';
+import { CallFailure, ERRNO } from '../abi/errno';
 import { callName } from '../abi/system-call-numbers';
 import { declareCall, touchEverything } from '../effects';
 import { closeUnusedFiles } from '../files/table';
@@ -22,6 +22,7 @@ import { POLL_CALLS } from './poll';
 import { REFUSED_CALLS } from './refused';
 import { SETTING_CALLS } from './settings';
 import { SIGNAL_CALLS } from './signals';
+import { STATUS_CALLS } from './status';
 import { TIMER_CALLS } from './timers';
 import { TRANSFER_CALLS } from './transfer';
 import { WAIT_CALLS } from './wait';
@@ -39,6 +40,7 @@ export const SYSTEM_CALLS: ReadonlyMap<string, SystemCall> = new Map(
     DESCRIPTOR_CALLS,
     TRANSFER_CALLS,
     PATH_CALLS,
+    STATUS_CALLS,
     POLL_CALLS,
     EPOLL_CALLS,
     CLOCK_CALLS,
@@ -89,10 +91,7 @@ function perform(call: Call): void {
 function attempt(call: Call): Result {
   try {
     const systemCall = SYSTEM_CALLS.get(call.name) ?? call.system.port.ownCalls?.[call.name];
-    if (!systemCall) {
-      call.system.host.unsupported(`system call ${call.name}`);
-      fail('ENOSYS');
-    }
+    if (!systemCall) call.missing();
     const values = argumentsOf(call.system, call.task, systemCall).map((value, index) =>
       systemCall.parameters[index](value),
     );

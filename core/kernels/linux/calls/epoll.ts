@@ -28,6 +28,14 @@ function checkNesting(call: Call, outerId: number, inner: FileOf<'epoll'>, event
   if (holdsEpoll || isHeld || events & EPOLL.ET) call.unsupported('epolls nested deeply or edge-triggered', 'ELOOP');
 }
 
+/** Linux wakes only one of the exclusive watchers of a file. */
+function noteRivals({ system }: Call, id: number): void {
+  const isRival = ({ file, events }: EpollInterest): boolean => file === id && (events & EPOLL.EXCLUSIVE) !== 0;
+  if (system.state.files.some((one) => one?.kind === 'epoll' && one.interests.some(isRival))) {
+    system.host.unsupported('several EPOLLEXCLUSIVE watches on one file');
+  }
+}
+
 function control(call: Call, epollDescriptor: number, operation: number, descriptor: number, address: Address): Result {
   const eventSize = call.system.port.epollEventSize;
   const event = operation === EPOLL_CTL.DEL ? new Struct(eventSize) : call.read(address, eventSize);
@@ -43,6 +51,7 @@ function control(call: Call, epollDescriptor: number, operation: number, descrip
   const index = epoll.interests.findIndex((interest) => interest.descriptor === descriptor && interest.file === file);
   if (operation === EPOLL_CTL.MOD && (events | (epoll.interests[index]?.events ?? 0)) & EPOLL.EXCLUSIVE) fail('EINVAL');
   if (events & EPOLL.EXCLUSIVE && (target.kind === 'epoll' || events & ~EXCLUSIVE_EVENTS)) fail('EINVAL');
+  if (events & EPOLL.EXCLUSIVE && operation === EPOLL_CTL.ADD && index < 0) noteRivals(call, file);
   const keepsPlace = operation === EPOLL_CTL.MOD && index >= 0 && epoll.interests[index].stirred;
   if (operation === EPOLL_CTL.ADD) epoll.interests.push(index < 0 ? wanted : fail('EEXIST'));
   else if (operation !== EPOLL_CTL.MOD && operation !== EPOLL_CTL.DEL) fail('EINVAL');

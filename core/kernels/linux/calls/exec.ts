@@ -14,7 +14,7 @@ import { discard, recalculate } from '../signals/pending';
 import { EMPTY } from '../state';
 import { liveTasks, threadOf } from '../system';
 import { type Call, type Result, type SystemCalls, pointer, takes } from './call';
-import { findNode } from './paths';
+import { findNode } from './lookup';
 
 /** `MAX_ARG_STRLEN`. */
 const MAX_STRING_BYTES = 131072;
@@ -49,6 +49,7 @@ function shedOldProgram({ system, task, process }: Call): void {
   process.hasExeced = true;
   process.exitSignal = Signal.SIGCHLD;
   process.barriers = 0;
+  process.hasProbedRseq = undefined;
   unlockAll(process);
   for (const child of childrenOf(system, process)) child.parentHasExeced = child.exitSignal !== Signal.SIGCHLD;
   process.timers = process.timers.filter(({ id }) => id < 0);
@@ -62,7 +63,8 @@ function execve(call: Call, path: Address, argv: Address, envp: Address): Result
   const { system, task, process } = call;
   const { host, state } = system;
   const node = findNode(call, AT.FDCWD, path);
-  if (node.kind !== 'regular' || !node.executable) fail('EACCES');
+  if (node.kind !== 'regular' || !node.image) fail('EACCES');
+  if (!node.executable) call.unsupported('another program', 'EACCES');
   const invocation = readInvocation(call, argv, envp);
 
   task.name = call.readPath(path).split('/').at(-1)!;

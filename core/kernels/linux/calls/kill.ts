@@ -3,17 +3,17 @@ import { LAST_SIGNAL } from '../../common/posix-signals';
 import { SI } from '../abi/constants';
 import { fail } from '../abi/errno';
 import {
-  KERNEL_SIGINFO_SIZE,
-  SIGINFO_SIZE,
-  type SignalInfo,
   decodeInfo,
   hasKnownCode,
   infoFromProcess,
+  KERNEL_SIGINFO_SIZE,
+  SIGINFO_SIZE,
+  type SignalInfo,
 } from '../abi/signal-info';
 import { sendToProcess, sendToThread } from '../signals/send';
 import type { TaskGroup } from '../state';
-import { findProcess, findTask, isOutside } from '../system';
-import { type Call, type Result, type SystemCalls, int, pointer, takes } from './call';
+import { findProcess, findTask, isOutside, OUTSIDE_PID } from '../system';
+import { type Call, int, pointer, type Result, type SystemCalls, takes } from './call';
 
 /** Signal 0 only asks whether the target is there. */
 function isReal({ signal }: SignalInfo): boolean {
@@ -21,14 +21,16 @@ function isReal({ signal }: SignalInfo): boolean {
   return signal !== 0;
 }
 
-/** The processes outside the guest are there, but belong to another user. */
-function missing(id: number): never {
+/** Init belongs to another user. Linux would let the guest signal the process that started it. */
+function missing(call: Call, id: number): never {
+  if (id === OUTSIDE_PID) call.unsupported('the process that started the guest as its target', 'EPERM');
   return fail(isOutside(id) ? 'EPERM' : 'ESRCH');
 }
 
 /** Any thread's id names its process. */
-function processNamed({ system }: Call, id: number): TaskGroup {
-  return findProcess(system, findTask(system, id)?.pid ?? id) ?? missing(id);
+function processNamed(call: Call, id: number): TaskGroup {
+  const { system } = call;
+  return findProcess(system, findTask(system, id)?.pid ?? id) ?? missing(call, id);
 }
 
 function kill(call: Call, id: number, signal: number): Result {
@@ -42,10 +44,11 @@ function kill(call: Call, id: number, signal: number): Result {
   return 0;
 }
 
-function signalThread({ system }: Call, pid: number | undefined, tid: number, info: SignalInfo): Result {
+function signalThread(call: Call, pid: number | undefined, tid: number, info: SignalInfo): Result {
+  const { system } = call;
   const task = findTask(system, tid);
   // A zombie is still there to be signalled, to no effect.
-  const owner = task?.pid ?? findProcess(system, tid)?.pid ?? missing(tid);
+  const owner = task?.pid ?? findProcess(system, tid)?.pid ?? missing(call, tid);
   if (owner !== (pid ?? owner)) fail('ESRCH');
   return isReal(info) && task && !sendToThread(system, task, info) ? fail('EAGAIN') : 0;
 }

@@ -4,7 +4,7 @@ import { type Address, hex } from '../../../support/architecture';
 import { allFlags, MAP, MREMAP, O } from '../abi/constants';
 import { fail } from '../abi/errno';
 import { isFileBacked, isSharedFile, LOWEST_MAPPING, MAPPINGS_TOP, SHARED_FILE } from '../layout';
-import { MAX_MAPPINGS, MAX_MOVED_MAPPING } from '../limits';
+import { MAX_COMMITMENT, MAX_MAPPINGS, MAX_MOVED_MAPPING } from '../limits';
 import { firstLocked, memoryOwner, setLocked } from '../processes/memory-locks';
 import type { OpenFile } from '../state';
 import { threadOf } from '../system';
@@ -54,6 +54,11 @@ function requireSpareMapping(call: Call): void {
     call.unsupported(`more than ${MAX_MAPPINGS} mappings, the limit`, 'ENOMEM');
 }
 
+function noteCommitment({ system, name }: Call, length: number): void {
+  if (length > MAX_COMMITMENT)
+    system.host.unsupported(`${name} of more than ${MAX_COMMITMENT / 2 ** 30} GiB of memory`);
+}
+
 function findFree({ space }: Call, length: number, limit = MAPPINGS_TOP): Address {
   const start = length < limit ? space.findFree(length, limit) : undefined;
   return start !== undefined && start >= LOWEST_MAPPING ? start : fail('ENOMEM');
@@ -76,7 +81,7 @@ function placeMapping(call: Call, hint: Address, length: number, flags: number):
 function imageToMap(call: Call, file: OpenFile, sharedAndWritable: boolean): ElfImage | undefined {
   const mode = file.flags & O.ACCMODE;
   if (mode !== O.RDWR && (mode !== O.RDONLY || sharedAndWritable)) fail('EACCES');
-  if (file.kind === 'regular') return call.system.fileSystem.image(file.path);
+  if (file.kind === 'regular') return call.system.fileSystem.image(file.path) ?? fail('ENODEV');
   return file.kind === 'device' && file.device === 'zero' ? undefined : fail('ENODEV');
 }
 
@@ -114,6 +119,12 @@ function mmap(
 
   const length = pageCeiling(bytes);
   const start = placeMapping(call, hint, length, flags);
+  if (protection & Protection.Write && !(flags & MAP.NORESERVE)) noteCommitment(call, length);
+  // A loader reserves a library's whole span by mapping past its end, and touches none of that.
+  const isLoading = !shared && image !== threadOf(call.system, call.task).process.modules[0].image;
+  if (image && !isLoading && offset + length > pageCeiling(image.bytes.length)) {
+    call.system.host.unsupported('mmap of pages past the end of a file');
+  }
   const sharesFile = shared && file !== undefined && (file.flags & O.ACCMODE) === O.RDONLY;
   const ownName = image?.path ?? (shared ? `[shared by ${call.process.pid}]` : '');
   const name = sharesFile ? SHARED_FILE + (image?.path ?? '/dev/zero') : ownName;
@@ -200,6 +211,7 @@ function mremap(
   if (lock && lock.end - lock.start < oldLength) fail('EFAULT');
   if (mapping.shared || isFileBacked(mapping)) call.unsupported('a shared or file mapping', 'ENOMEM');
   if (oldLength === 0 || (fixed && target < start + oldLength && start < target + newLength)) fail('EINVAL');
+  if (mapping.protection & Protection.Write) noteCommitment(call, newLength - oldLength);
   if (!fixed && isFree(call, start + oldLength, newLength - oldLength)) {
     space.map(start + oldLength, newLength - oldLength, mapping.protection, mapping);
     noteLock(call, start, newLength, lock !== undefined);

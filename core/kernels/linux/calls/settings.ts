@@ -4,7 +4,7 @@ import { PR, RLIMIT } from '../abi/constants';
 import { fail } from '../abi/errno';
 import { Struct } from '../abi/struct';
 import { changeSharedSignals } from '../effects';
-import { ALL_PROCESSORS, UNLIMITED } from '../processes/create';
+import { ALL_PROCESSORS, INITIAL_LIMITS, UNLIMITED } from '../processes/create';
 import { type Call, int, pointer, type Result, type SystemCalls, takes, uint } from './call';
 import { processWithId, taskWithId } from './identity';
 
@@ -19,6 +19,14 @@ const SCHED_RESET_ON_FORK = 0x4000_0000;
 /** `PR_CAPBSET_READ`, `PR_GET_TAGGED_ADDR_CTRL`, `PR_SET_VMA` and `PR_GET_AUXV`, which some kernels lack. */
 const PROBED_OPTIONS = [23, 56, 0x5356_4d41, 0x4155_5856];
 const UNENFORCED_LIMITS = [RLIMIT.CPU, RLIMIT.DATA, RLIMIT.MEMLOCK, RLIMIT.AS];
+/** Those that are higher on most machines than here. */
+const USUAL_HARD_LIMITS = new Map([
+  [RLIMIT.STACK, UNLIMITED],
+  [RLIMIT.CORE, UNLIMITED],
+  [RLIMIT.NOFILE, 524288n],
+  [RLIMIT.NPROC, 32768n],
+  [RLIMIT.SIGPENDING, 32768n],
+]);
 
 function prlimit(call: Call, pid: number, resource: number, next: Address, previous: Address): Result {
   const wanted = next ? call.read(next, 16) : undefined;
@@ -27,7 +35,10 @@ function prlimit(call: Call, pid: number, resource: number, next: Address, previ
   if (wanted) {
     const [soft, hard] = [wanted.unsignedLong(0), wanted.unsignedLong(8)];
     if (soft > hard) fail('EINVAL');
-    if (hard > old.hard) fail('EPERM');
+    if (hard > old.hard) {
+      const isOurs = old.hard === INITIAL_LIMITS[resource].hard && hard <= (USUAL_HARD_LIMITS.get(resource) ?? 0n);
+      return isOurs ? call.unsupported('a higher hard limit', 'EPERM') : fail('EPERM');
+    }
     if (resource === RLIMIT.STACK ? soft !== old.soft : UNENFORCED_LIMITS.includes(resource) && soft !== UNLIMITED) {
       call.system.host.unsupported('a new limit on processor time, memory or the stack');
     }

@@ -1,11 +1,12 @@
 import { type Address, hex } from '../../../support/architecture';
 import { Signal } from '../../common/posix-signals';
-import { O, POLL, SI, allFlags } from '../abi/constants';
+import { allFlags, O, POLL, SI } from '../abi/constants';
 import { fail } from '../abi/errno';
-import { SIGINFO_SIZE, infoFromProcess } from '../abi/signal-info';
+import { infoFromProcess, SIGINFO_SIZE } from '../abi/signal-info';
 import { signalfdRecord } from '../abi/signalfd-record';
 import { Struct } from '../abi/struct';
-import { MAX_EVENTFD_COUNT, PIPE_BUF, TROUBLE, hasEnd, roomIn } from '../files/readiness';
+import { afterRead, afterWrite, CAPACITIES } from '../files/pipe-buffer';
+import { hasEnd, MAX_EVENTFD_COUNT, TROUBLE } from '../files/readiness';
 import { descriptorOf, fileAt, stirFiles, stirPipe } from '../files/table';
 import { MAX_TRANSFER } from '../limits';
 import { randomBytes } from '../random';
@@ -13,10 +14,12 @@ import { allPending, dequeue } from '../signals/pending';
 import { sendToThread } from '../signals/send';
 import type { FileOf, FileWatch, OpenFile } from '../state';
 import { Buffers } from './buffers';
-import { type Call, type Result, type SystemCall, type SystemCalls, int, long, pointer, size, takes } from './call';
+import { type Call, int, long, pointer, type Result, size, type SystemCall, type SystemCalls, takes } from './call';
 import { fileOf } from './descriptors';
 
 const GRND = { NONBLOCK: 1, RANDOM: 2, INSECURE: 4 } as const;
+/** The most that Linux moves in one call. */
+const MAX_RW_COUNT = 0x7fff_f000;
 const Message = { DontWait: 0x40, NoSignal: 0x4000 } as const;
 
 /** One `read` or `write`, or a call of their families. */
@@ -47,9 +50,13 @@ function block({ call, id, file, options }: Transfer, watch: Omit<FileWatch, 'fi
   return call.sleep({ kind: 'files', watches }, 'if-asked', undefined, progress);
 }
 
+function withinLimit({ system, name }: Call, length: number): number {
+  if (length > MAX_TRANSFER) system.host.unsupported(`${name} of more than ${MAX_TRANSFER >> 20} MiB, the limit`);
+  return Math.min(length, MAX_TRANSFER);
+}
+
 function read(transfer: Transfer): Result {
   const { call, file, buffers } = transfer;
-  const length = Math.min(buffers.length, MAX_TRANSFER);
   switch (file.kind) {
     case 'pipe':
     case 'socket':
@@ -63,9 +70,11 @@ function read(transfer: Transfer): Result {
       file.position += count;
       return count;
     }
-    case 'device':
+    case 'device': {
       if (file.device === 'null') return 0;
+      const length = withinLimit(call, buffers.length);
       return buffers.scatter(file.device === 'zero' ? new Uint8Array(length) : randomBytes(call.system.state, length));
+    }
     case 'console':
       return 0;
     case 'epoll':
@@ -74,7 +83,7 @@ function read(transfer: Transfer): Result {
 }
 
 function readRegular({ call, buffers }: Transfer, { path }: FileOf<'regular'>, position: number): number {
-  const { bytes } = call.system.fileSystem.image(path)!;
+  const bytes = call.system.fileSystem.contents(path);
   return buffers.scatter(bytes.subarray(position, position + buffers.length));
 }
 
@@ -86,19 +95,23 @@ function takeReset(file: OpenFile): boolean {
 }
 
 /** A sleeper that has both data and a signal takes the data, as on Linux. */
-function readStream(transfer: Transfer, { source }: FileOf<'pipe' | 'socket'>): Result {
+function readStream(transfer: Transfer, { kind, source }: FileOf<'pipe' | 'socket'>): Result {
   const { call, buffers } = transfer;
   const { pipes } = call.system.state;
   if (buffers.length === 0 && call.name !== 'recvfrom') return 0;
-  if ((source === undefined || pipes[source]!.length === 0) && takeReset(transfer.file)) fail('ECONNRESET');
+  if ((source === undefined || pipes[source]!.bytes.length === 0) && takeReset(transfer.file)) fail('ECONNRESET');
   if (source === undefined) return 0;
-  const data = pipes[source]!;
-  if (data.length === 0) return hasEnd(call.system, source, 'sink') ? block(transfer, { events: POLL.IN }) : 0;
-  const wasFull = roomIn(call.system, source) < PIPE_BUF;
-  const count = buffers.scatter(data.subarray(0, buffers.length));
-  pipes[source] = data.subarray(count);
-  const drained = transfer.file.kind === 'socket' && count === data.length;
-  if (wasFull || drained) stirPipe(call.system, source, 'sink');
+  const before = pipes[source]!;
+  if (before.bytes.length === 0) return hasEnd(call.system, source, 'sink') ? block(transfer, { events: POLL.IN }) : 0;
+  const count = buffers.scatter(before.bytes.subarray(0, buffers.length));
+  const after = (pipes[source] = afterRead(before, count));
+  const { isWritable } = CAPACITIES[kind];
+  // A pipe tells its writers when it was full, and a socket whenever a piece is freed.
+  const tells =
+    kind === 'pipe'
+      ? !isWritable(before.pieces)
+      : after.pieces.length < before.pieces.length && isWritable(after.pieces);
+  if (tells) stirPipe(call.system, source, 'sink');
   return count;
 }
 
@@ -124,20 +137,22 @@ function readSignalfd(transfer: Transfer, { set }: FileOf<'signalfd'>): Result {
 
 function write(transfer: Transfer): Result {
   const { call, file, buffers } = transfer;
-  const length = Math.min(buffers.length, MAX_TRANSFER);
   switch (file.kind) {
     case 'pipe':
     case 'socket':
       return writeStream(transfer, file);
     case 'eventfd':
       return writeEventfd(transfer, file);
-    case 'console':
+    case 'console': {
+      const length = withinLimit(call, buffers.length);
       if (length > 0)
         call.system.host.output(file.stream === 'stderr' ? 'stderr' : 'stdout', buffers.gather(0, length));
       return length;
+    }
     case 'device':
-      if (file.device === 'urandom') buffers.gather(0, length);
-      return length;
+      return file.device === 'urandom'
+        ? buffers.gather(0, withinLimit(call, buffers.length)).length
+        : Math.min(buffers.length, MAX_RW_COUNT);
     default:
       return fail('EINVAL');
   }
@@ -158,15 +173,13 @@ function writeStream(transfer: Transfer, { kind, sink }: FileOf<'pipe' | 'socket
     return progress || fail('EPIPE');
   }
   if (progress >= buffers.length) return progress;
-  const room = buffers.length <= PIPE_BUF ? buffers.length : 1;
-  if (roomIn(system, sink) >= room) {
-    const old = system.state.pipes[sink]!;
-    const added = buffers.gather(progress, Math.min(buffers.length - progress, roomIn(system, sink)));
-    system.state.pipes[sink] = new Struct(old.length + added.length).setBytes(0, old).setBytes(old.length, added).bytes;
-    progress += added.length;
-    stirPipe(system, sink, 'source');
-  }
-  return progress === buffers.length ? progress : block(transfer, { events: POLL.OUT, room }, progress);
+  const before = system.state.pipes[sink]!;
+  const rest = { length: buffers.length - progress, mayJoin: !call.woken };
+  const after = afterWrite(before, CAPACITIES[kind], rest, (count) => buffers.gather(progress, count));
+  system.state.pipes[sink] = after;
+  progress += after.bytes.length - before.bytes.length;
+  if (after !== before) stirPipe(system, sink, 'source');
+  return progress === buffers.length ? progress : block(transfer, { events: POLL.OUT }, progress);
 }
 
 /** Each piece of a `writev` is a write of its own. */
@@ -223,8 +236,6 @@ export const TRANSFER_CALLS: SystemCalls = {
   sendto,
   getrandom: takes([pointer, size, int], (call, address, length, flags) => {
     if (flags & ~allFlags(GRND) || (flags & GRND.RANDOM && flags & GRND.INSECURE)) fail('EINVAL');
-    return Buffers.single(call, address, length).scatter(
-      randomBytes(call.system.state, Math.min(length, MAX_TRANSFER)),
-    );
+    return Buffers.single(call, address, length).scatter(randomBytes(call.system.state, withinLimit(call, length)));
   }),
 };

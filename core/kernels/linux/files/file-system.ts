@@ -1,6 +1,7 @@
 import { basename } from 'pathe';
 import type { ElfImage } from '../../../image/elf';
 import { folderOf } from '../../../support/paths';
+import type { HiddenFiles } from './hidden-files';
 import type { Sysroot } from './sysroot';
 
 /** The guest finds its executable here wherever the host keeps it, so that a run is the same on every machine. */
@@ -10,9 +11,11 @@ export const OWN_EXECUTABLE = '/proc/self/exe';
 export type FileNode =
   | { readonly kind: 'directory' }
   | { readonly kind: 'device'; readonly device: 'null' | 'zero' | 'urandom' }
-  | { readonly kind: 'regular'; readonly image: ElfImage; readonly executable: boolean };
+  | { readonly kind: 'regular'; readonly bytes: Uint8Array; readonly image?: ElfImage; readonly executable?: boolean };
 
 const DIRECTORY: FileNode = { kind: 'directory' };
+
+const textFile = (text: string): FileNode => ({ kind: 'regular', bytes: new TextEncoder().encode(text) });
 
 const VIRTUAL_NODES = new Map<string, FileNode>([
   ['/', DIRECTORY],
@@ -22,6 +25,11 @@ const VIRTUAL_NODES = new Map<string, FileNode>([
   ['/dev/zero', { kind: 'device', device: 'zero' }],
   ['/dev/random', { kind: 'device', device: 'urandom' }],
   ['/dev/urandom', { kind: 'device', device: 'urandom' }],
+  // glibc's malloc and sysconf read these.
+  ['/sys/devices/system/cpu/online', textFile('0-1\n')],
+  ['/sys/devices/system/cpu/possible', textFile('0-1\n')],
+  ['/proc/sys/vm/overcommit_memory', textFile('0\n')],
+  ['/sys/kernel/mm/transparent_hugepage/enabled', textFile('always madvise [never]\n')],
 ]);
 
 /** Takes out `.`, `..` and doubled slashes, without looking at any file. */
@@ -34,14 +42,17 @@ export function tidyPath(path: string): string {
   return `/${names.join('/')}`;
 }
 
-/** All the files that a guest can see. None can be written. An assembly scenario has the devices alone. */
+/** All the files that a guest can see. None can be written. An assembly scenario has the virtual ones alone. */
 export class GuestFileSystem {
   readonly executableName: string;
   readonly executablePath: string | undefined;
   /** So that a file, once seen, stays as it was for the whole run. */
   private readonly found = new Map<string, FileNode>();
 
-  constructor(private readonly program?: { readonly image: ElfImage; readonly sysroot: Sysroot }) {
+  constructor(
+    readonly hidden: HiddenFiles,
+    private readonly program?: { readonly image: ElfImage; readonly sysroot: Sysroot },
+  ) {
     this.executableName = basename(program?.image.path ?? '');
     this.executablePath = program && `${PROGRAM_FOLDER}/${this.executableName}`;
   }
@@ -52,13 +63,14 @@ export class GuestFileSystem {
     const virtual = VIRTUAL_NODES.get(tidy);
     if (virtual || !this.program) return virtual;
     const { image, sysroot } = this.program;
-    if (tidy === this.executablePath || tidy === OWN_EXECUTABLE) return { kind: 'regular', image, executable: true };
+    if (tidy === this.executablePath || tidy === OWN_EXECUTABLE)
+      return { kind: 'regular', bytes: image.bytes, image, executable: true };
 
     let node = this.found.get(path);
     const inSysroot = this.pathInSysroot(path, image, sysroot);
     if (node || inSysroot === undefined) return node;
     const library = sysroot.library(inSysroot);
-    if (library) node = { kind: 'regular', image: library, executable: false };
+    if (library) node = { kind: 'regular', bytes: library.bytes, image: library };
     else if (listsFolders && sysroot.holdsLibraries(inSysroot)) node = DIRECTORY;
     if (node) this.found.set(path, node);
     return node;
@@ -66,6 +78,11 @@ export class GuestFileSystem {
 
   isFile(path: string): boolean {
     return (this.lookup(path, false) ?? DIRECTORY).kind !== 'directory';
+  }
+
+  /** Of a regular file that has been found before. */
+  contents(path: string): Uint8Array {
+    return (this.lookup(path) as Extract<FileNode, { kind: 'regular' }>).bytes;
   }
 
   /** The shared library or executable at this path. */

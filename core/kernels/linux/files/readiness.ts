@@ -1,30 +1,24 @@
 import { EPOLL, POLL } from '../abi/constants';
-import { PIPE_CAPACITY } from '../limits';
 import { allPending } from '../signals/pending';
 import type { EpollInterest, FileOf, FileWatch, Task } from '../state';
 import type { System } from '../system';
+import { CAPACITIES } from './pipe-buffer';
 import { fileAt } from './table';
 
 export const READABLE = POLL.IN | POLL.RDNORM;
 export const WRITABLE = POLL.OUT | POLL.WRNORM;
 /** Reported whether asked for or not. */
 export const TROUBLE = POLL.ERR | POLL.HUP;
-/** A write of up to this many bytes goes into a pipe in one piece. */
-export const PIPE_BUF = 4096;
 export const MAX_EVENTFD_COUNT = 2n ** 64n - 2n;
 
 export function hasEnd(system: System, pipe: number | undefined, end: 'source' | 'sink'): pipe is number {
   return pipe !== undefined && system.state.files.some((file) => file && 'sink' in file && file[end] === pipe);
 }
 
-export function roomIn(system: System, pipe: number): number {
-  return PIPE_CAPACITY - system.state.pipes[pipe]!.length;
-}
-
-function streamEvents(system: System, file: FileOf<'pipe' | 'socket'>, room: number): number {
+function streamEvents(system: System, file: FileOf<'pipe' | 'socket'>): number {
   const { source, sink } = file;
-  const data = source !== undefined && system.state.pipes[source]!.length > 0 ? READABLE : 0;
-  const space = sink !== undefined && roomIn(system, sink) >= room ? WRITABLE : 0;
+  const data = source !== undefined && system.state.pipes[source]!.bytes.length > 0 ? READABLE : 0;
+  const space = sink !== undefined && CAPACITIES[file.kind].isWritable(system.state.pipes[sink]!.pieces) ? WRITABLE : 0;
   const ended = !hasEnd(system, source, 'sink');
   const unheard = !hasEnd(system, sink, 'source');
   if (file.kind === 'pipe')
@@ -35,12 +29,12 @@ function streamEvents(system: System, file: FileOf<'pipe' | 'socket'>, room: num
 }
 
 /** The `POLL*` bits that hold for a file now. Those of a signalfd depend on who asks. */
-function eventsOf(system: System, task: Task, id: number, room = PIPE_BUF): number {
+function eventsOf(system: System, task: Task, id: number): number {
   const file = fileAt(system, id);
   switch (file.kind) {
     case 'pipe':
     case 'socket':
-      return streamEvents(system, file, room);
+      return streamEvents(system, file);
     case 'eventfd':
       return (file.count > 0n ? POLL.IN : 0) | (file.count < MAX_EVENTFD_COUNT ? POLL.OUT : 0);
     case 'signalfd':
@@ -55,10 +49,10 @@ function eventsOf(system: System, task: Task, id: number, room = PIPE_BUF): numb
   }
 }
 
-export function watchedEvents(system: System, task: Task, { file, events, room, amount }: FileWatch): number {
+export function watchedEvents(system: System, task: Task, { file, events, amount }: FileWatch): number {
   const open = fileAt(system, file);
   if (amount !== undefined && open.kind === 'eventfd') return open.count + amount <= MAX_EVENTFD_COUNT ? POLL.OUT : 0;
-  return eventsOf(system, task, file, room) & events;
+  return eventsOf(system, task, file) & events;
 }
 
 export function interestEvents(system: System, task: Task, { file, events, stirred }: EpollInterest): number {

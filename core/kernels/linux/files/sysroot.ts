@@ -37,6 +37,11 @@ export class Sysroot {
     return found?.kind === 'directory' && this.files.list(found.path || '/').some((name) => LIBRARY_NAME.test(name));
   }
 
+  /** Whether anything is there, visible or not. It reads no file. */
+  has(guestPath: string): boolean {
+    return this.resolve(guestPath) !== undefined;
+  }
+
   /** Undefined if the host's path lies outside. */
   guestPathOf(hostPath: string): string | undefined {
     return `${hostPath}/`.startsWith(`${this.root}/`) ? hostPath.slice(this.root.length) : undefined;

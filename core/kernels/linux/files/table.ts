@@ -50,7 +50,9 @@ export function setDescriptor(process: TaskGroup, number: number, descriptor: De
 export function requireRoom(system: System, process: TaskGroup, count: number): void {
   for (let taken = 0, from = 0; taken < count; taken++) from = freeDescriptor(process, from) + 1;
   const { files } = system.state;
-  if (files.length + count > MAX_OPEN_FILES && files.filter(Boolean).length + count > MAX_OPEN_FILES) fail('ENFILE');
+  if (files.length + count <= MAX_OPEN_FILES || files.filter(Boolean).length + count <= MAX_OPEN_FILES) return;
+  system.host.unsupported(`more than ${MAX_OPEN_FILES} open files, the limit`);
+  fail('ENFILE');
 }
 
 /** Gives the file a descriptor. `O_CLOEXEC` in its flags goes to the descriptor. */
@@ -112,7 +114,7 @@ function leavePeer(system: System, { peer, source }: FileOf<'socket'>): void {
   const other = peer === undefined ? undefined : system.state.files[peer];
   if (other?.kind !== 'socket') return;
   other.peer = undefined;
-  other.reset = source !== undefined && system.state.pipes[source]!.length > 0;
+  other.reset = source !== undefined && system.state.pipes[source]!.bytes.length > 0;
   stirFiles(system, (file) => file === other);
 }
 

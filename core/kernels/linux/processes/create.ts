@@ -22,7 +22,7 @@ const FINITE_LIMITS = new Map([
   [RLIMIT.NICE, 0],
   [RLIMIT.RTPRIO, 0],
 ]);
-const INITIAL_LIMITS: readonly ResourceLimit[] = Object.freeze(
+export const INITIAL_LIMITS: readonly ResourceLimit[] = Object.freeze(
   Array.from({ length: RESOURCE_COUNT }, (_, resource) => {
     const limit = BigInt(FINITE_LIMITS.get(resource) ?? UNLIMITED);
     return { soft: limit, hard: limit };
@@ -110,5 +110,10 @@ export function addFirstProcess(system: System): TaskGroup {
 export function addChildProcess(system: System, pid: number, parent: TaskGroup): TaskGroup {
   const { group, session, actions, descriptors, heap, trampoline, directory, fileModeMask, resourceLimits } = parent;
   const inherited = { group, session, actions, descriptors, heap, trampoline, directory, fileModeMask, resourceLimits };
-  return addProcess(system, pid, { ...inherited, barriers: parent.barriers, parent: parent.pid });
+  return addProcess(system, pid, {
+    ...inherited,
+    barriers: parent.barriers,
+    hasProbedRseq: parent.hasProbedRseq,
+    parent: parent.pid,
+  });
 }

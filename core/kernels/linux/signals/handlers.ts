@@ -33,6 +33,10 @@ export function enterHandler(system: System, task: Task, info: SignalInfo, actio
   if (alternate && system.port.checksAlternateStackRoom && !liesOn(alternate, format.frameAddress(top))) {
     return 'its frame does not fit on the alternate stack';
   }
+  const excess = BigInt(system.port.newerFrameExcess);
+  if (alternate && excess && !liesOn(alternate, format.frameAddress(top) - excess)) {
+    system.host.unsupported('the larger signal frame of newer processors, which this alternate stack cannot hold');
+  }
 
   const outer = handlersInProgress(system, task);
   let returnStack: Address;

@@ -102,12 +102,12 @@ test('rdtsc rises, and is the same in every run', () => {
   expect(times()).toEqual([first, second]);
 });
 
-test('cpuid advertises x86-64-v2 and no more', () => {
+test('cpuid advertises x86-64-v2, lzcnt and no more', () => {
   const leaf = (rax: bigint) => run('0f a2', { rax }).read;
   const positions = (word: bigint) => [...Array(32).keys()].filter((bit) => (word >> BigInt(bit)) & 1n);
   expect(positions(leaf(1n)('ecx'))).toEqual([0, 9, 13, 19, 20, 23]);
   expect(positions(leaf(1n)('edx'))).toEqual([0, 4, 8, 15, 19, 23, 24, 25, 26]);
-  expect(positions(leaf(0x8000_0001n)('ecx'))).toEqual([0]);
+  expect(positions(leaf(0x8000_0001n)('ecx'))).toEqual([0, 5]);
   expect(leaf(7n)('ebx')).toBe(0n);
 });
 

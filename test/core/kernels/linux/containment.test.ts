@@ -105,13 +105,12 @@ describe('a guest', () => {
       caller.call('open', real, caller.constant('O_TRUNC')),
       caller.call('open', '/proc/self/exe', caller.constant('O_WRONLY')),
       caller.call('creat', `${folder}/new`),
-      caller.call('mkdir', `${folder}/new`),
-      caller.call('unlink', real),
     ];
     expect(new Set(changes)).toEqual(new Set(['EROFS']));
     expect(caller.call('mmap', 0, 4096, 3, 1, caller.call('open', real, 0), 0)).toBe('EACCES');
     expect(caller.call('execve', real)).toBe('EACCES');
-    expect(caller.call('socket', 2, 1, 0)).toBe('EAFNOSUPPORT');
+    const absent = [caller.call('mkdir', `${folder}/new`), caller.call('unlink', real), caller.call('socket', 2, 1, 0)];
+    expect(new Set(absent)).toEqual(new Set(['ENOSYS']));
     expect(readdirSync(folder, { recursive: true })).toEqual(before);
   });
 

@@ -38,10 +38,14 @@ test('a pipe', () => {
 
 test('one transfer', () => {
   const caller = start();
-  const address = caller.call('mmap', 0, 2 ** 40, 3, 0x22, -1, 0);
+  const address = caller.call('mmap', 0, 2 ** 40, 3, 0x4022, -1, 0);
   expect(caller.call('read', caller.call('open', '/dev/zero', 0), address, 2 ** 40)).toBe(limit.MAX_TRANSFER);
   expect(caller.call('mremap', address, 2 ** 40, 2 ** 41, 1)).toBe('ENOMEM');
-  expect(caller.machine.warnings).toEqual(['mremap with more than 1024 MiB to move, the limit']);
+  expect(caller.machine.warnings).toEqual([
+    'read of more than 16 MiB, the limit',
+    'mremap of more than 64 GiB of memory',
+    'mremap with more than 1024 MiB to move, the limit',
+  ]);
 });
 
 test('mappings', () => {

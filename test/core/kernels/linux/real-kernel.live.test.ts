@@ -15,11 +15,13 @@ function build(toolchain: Toolchain, program: string, ...flags: string[]) {
 function expectSame(path: string, real: ReturnType<typeof runNatively>) {
   const { stdout, status, warnings } = runProgram(path);
   expect(real.stdout).toContain('status');
-  expect({ stdout, status, warnings }).toEqual({ stdout: real.stdout, status: real.status, warnings: [] });
+  // common.h looks there to see that a thread sleeps, and does without it in Sigstep.
+  const gaps = warnings.filter((gap) => !/"\/proc\/\d+\/stat"/.test(gap));
+  expect({ stdout, status, gaps }).toEqual({ stdout: real.stdout, status: real.status, gaps: [] });
 }
 
 // These print the same on any architecture, so the real kernel is the reference for ARM64 too. qemu-user is not one.
-describe.each(['signals', 'interruption', 'processes', 'threads', 'files', 'time', 'memory', 'corners'])(
+describe.each(['signals', 'interruption', 'processes', 'threads', 'files', 'time', 'memory', 'corners', 'capacity'])(
   '%s.c',
   (program) => {
     test('behaves on both architectures as on the real kernel', () => {

@@ -189,7 +189,7 @@ describe.each(ARCHITECTURES)('on %s', (architecture) => {
   test('a call that is not modelled fails with ENOSYS and is named; one that is only probed for is not', () => {
     const { log, warnings } = run('main: sys SYS_ptrace; keep; sys 999; keep; sys SYS_rseq; keep; ret');
     expect(log).toEqual([-38, -38, -38]);
-    expect(warnings).toEqual(['system call ptrace', 'system call 999']);
+    expect(warnings).toEqual(['system call ptrace', 'system call 999', 'system call rseq']);
   });
 
   test('the views show a handler in progress, and the way back through its frame', () => {
