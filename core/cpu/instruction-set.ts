@@ -78,5 +78,7 @@ export interface InstructionSet {
   mnemonic(bytes: Uint8Array): string | undefined;
   /** The offsets in this code that follow an instruction which arms the exclusive monitor. */
   afterExclusiveLoads?(code: Uint8Array): number[];
+  /** Whether the four bytes at an offset could be, or start, the displacement of a call or jump to another offset. */
+  mayBranchTo(code: DataView, at: number, target: number): boolean;
   loadDisassembler(): Promise<Disassembler>;
 }

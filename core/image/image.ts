@@ -55,13 +55,9 @@ export interface LineTable {
   startsStatement(address: Address): boolean;
   /**
    * Where a breakpoint goes: the first instruction of each copy of this line, or of the next line that has code.
-   * `file` may be the last components of a path. `mayMissCopies` says that the line comes up again elsewhere, and the
-   * table does not tell whether that is another copy or the rest of this one.
+   * `file` may be the last components of a path.
    */
-  find(
-    file: string,
-    line: number,
-  ): { readonly line: number; readonly addresses: readonly Address[]; readonly mayMissCopies?: boolean } | undefined;
+  find(file: string, line: number): { readonly line: number; readonly addresses: readonly Address[] } | undefined;
   files(): readonly string[];
 }
 

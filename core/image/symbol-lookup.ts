@@ -1,3 +1,4 @@
+import { readCloneName } from './clone-names';
 import type { Image, ImageSymbol, SymbolTable } from './image';
 import { cached } from './lazy';
 import { sourceName } from './source-names';
@@ -9,9 +10,6 @@ export interface FoundSymbol<Owner> {
 
 /** These need their whole path. Otherwise `push`, once inlined, would quietly come to mean `alloc::vec::Vec::push`. */
 const RUNTIME_SCOPES = /^(?:std|core|alloc|__\w+|hashbrown|gimli|addr2line|object|miniz_oxide|rustc_demangle)::/;
-
-/** GCC's whole copies of a function, unlike `.cold` and `.part`. At `-O2` a copy is often all that is left. */
-const COPY = /(?:\.(?:isra|constprop|lto_priv)\.\d+)+$/;
 
 interface Matches {
   readonly whole: readonly ImageSymbol[];
@@ -42,9 +40,11 @@ export function symbolsNamed<Owner extends { readonly image: Image }>(
   return found;
 }
 
-/** The copies that the compiler made of a function, and calls instead of it in some places. */
-export function copiesOf(table: SymbolTable, { name }: ImageSymbol): ImageSymbol[] {
-  return table.all.filter((symbol) => symbol.name.startsWith(`${name}.`) && symbol.name.replace(COPY, '') === name);
+/** Whether a user's name is the whole of a path, or the end of it. */
+export function fitOf(path: string, name: string): 'whole' | 'partial' | undefined {
+  if (path === name || `::${path}` === name) return 'whole';
+  const isEnd = path.endsWith(`::${name}`) || path.replace(/^\w+::/, 'crate::') === name;
+  return isEnd && !isInRuntime(path) ? 'partial' : undefined;
 }
 
 export function isInRuntime(path: string): boolean {
@@ -56,14 +56,13 @@ function match(table: SymbolTable, name: string): Matches {
   const [whole, partial] = [new Map<string, ImageSymbol>(), new Map<string, ImageSymbol>()];
   for (const symbol of table.all) {
     if (!symbol.name.includes(word)) continue;
-    const original = symbol.name.replace(COPY, '');
-    const standsIn = original !== symbol.name && !COPY.test(name) && !table.find(original);
-    const path = sourceName(standsIn ? original : symbol.name);
+    // At `-O2` a clone is often all that is left of a function.
+    const { original, role } = readCloneName(symbol.name);
+    const isClone = original !== symbol.name && role === 'whole' && symbol.kind === 'code';
+    const standsIn = isClone && readCloneName(name).original === name && !table.find(original);
+    const fit = standsIn && original === name ? 'whole' : fitOf(sourceName(standsIn ? original : symbol.name), name);
     // A constructor has several symbols at one address.
-    const place = `${symbol.kind} ${symbol.address}`;
-    if (path === name || `::${path}` === name) whole.set(place, symbol);
-    else if (isInRuntime(path)) continue;
-    else if (path.endsWith(`::${name}`) || path.replace(/^\w+::/, 'crate::') === name) partial.set(place, symbol);
+    if (fit) (fit === 'whole' ? whole : partial).set(`${symbol.kind} ${symbol.address}`, symbol);
   }
   return { whole: [...whole.values()], partial: [...partial.values()] };
 }

@@ -18,6 +18,8 @@ function compute(expression: Expression, context: ExpressionContext): bigint {
   switch (expression.kind) {
     case 'number':
       return expression.value;
+    case 'unavailable':
+      throw new Unavailable(expression.reason);
     case 'register':
       return context.register(expression.name);
     case 'name':

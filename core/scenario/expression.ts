@@ -9,6 +9,8 @@ export type BinaryOperator =
 /** `text` is the node's own source, for messages. */
 export type Expression = { readonly span: Span; readonly text: string } & (
   | { readonly kind: 'number'; readonly value: bigint }
+  /** No text gives this. It stands for an expression in a place where that means nothing. */
+  | { readonly kind: 'unavailable'; readonly reason: string }
   | { readonly kind: 'register'; readonly name: string }
   | { readonly kind: 'name'; readonly name: string }
   | { readonly kind: 'address-of'; readonly name: string }

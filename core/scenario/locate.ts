@@ -1,54 +1,49 @@
 import type { Module } from '../image/image';
 import { cached } from '../image/lazy';
-import { findSymbol } from '../image/modules';
 import type { Address, AddressRange } from '../support/architecture';
-import type { Span } from '../support/diagnostic';
-import type { Location, Scenario } from './scenario';
+import { findCopies, withOtherRegisters } from './copies';
+import type { Copy } from './copies/copy';
+import type { Expression } from './expression';
+import type { Location } from './scenario';
 
-/** None while the library that holds it is not loaded; several for a line that was inlined or unrolled. */
-export function addressesOf(modules: readonly Module[], location: Location): Address[] {
-  if (location.kind === 'symbol') {
-    const found = findSymbol(modules, location.symbol);
-    return found ? [found.module.bias + found.symbol.address + location.offset] : [];
-  }
-  return modules.flatMap(
-    ({ image, bias }) => image.lines.find(location.file, location.line)?.addresses.map((at) => at + bias) ?? [],
-  );
-}
+export { missingCopies } from './copies/missing';
 
 /** All the code that the compiler made from one function, at run-time addresses. */
 export interface RoutineCopies {
   /** Those that are called: the out-of-line body and its clones. */
   readonly entries: readonly Address[];
+  /** An entry lies within its ranges. Copies of one call that the optimiser has made share those. */
   readonly inlined: readonly { readonly entry: Address; readonly ranges: readonly AddressRange[] }[];
 }
 
-export function copiesOfRoutine(modules: readonly Module[], location: Location): RoutineCopies {
-  return { entries: addressesOf(modules, location), inlined: [] };
-}
-
-/** The scenario's locations and functions some of whose copies could not be found. */
-export function missingCopies(scenario: Scenario): { span: Span; reason: string }[] {
-  const { code } = scenario;
-  if (code.kind !== 'program') return [];
-  return locationsOf(scenario).flatMap((location) => {
-    const isInDoubt =
-      location.kind === 'line' &&
-      [code.image, ...code.libraries].some(({ lines }) => lines.find(location.file, location.line)?.mayMissCopies);
-    const reason = `The optimiser has split or copied ${location.text}, and not every copy could be found`;
-    return isInDoubt ? [{ span: location.span, reason }] : [];
-  });
-}
-
-function locationsOf({ signals, events, assertions, allowances }: Scenario): Location[] {
+/** Where each copy of a function or a line starts. None while the library that holds it is not loaded. */
+export function addressesOf(modules: readonly Module[], location: Location): Address[] {
   return [
-    ...signals.flatMap(({ when }) => {
-      if (when.kind === 'between') return [when.from, when.to];
-      return when.kind === 'at' ? when.location : when.kind === 'during' ? when.routine : [];
-    }),
-    ...[...events, ...assertions].map(({ location }) => location),
-    ...allowances.flatMap((allowance) => (allowance.kind === 'failure' ? allowance.routine : [])),
+    ...new Set(place(modules, location).flatMap(({ address, alsoRuns }) => (alsoRuns === 'otherwise' ? [] : address))),
   ];
+}
+
+export function copiesOfRoutine(modules: readonly Module[], location: Location): RoutineCopies {
+  const copies = place(modules, location);
+  return {
+    entries: [...new Set(copies.flatMap(({ address, ranges }) => (ranges ? [] : address)))],
+    inlined: copies.flatMap(({ address, ranges }) => (ranges ? { entry: address, ranges } : [])),
+  };
+}
+
+/** A location's copies at run-time addresses. */
+function place(modules: readonly Module[], location: Location): (Copy & { readonly lacksRegister: boolean })[] {
+  const images = modules.map(({ image }) => image);
+  return findCopies(images, location).flatMap((found) => {
+    const { bias } = modules[images.indexOf(found.image)];
+    const lacking = new Set(location.register ? withOtherRegisters(found, location) : []);
+    return found.copies.map((copy) => ({
+      ...copy,
+      address: copy.address + bias,
+      ranges: copy.ranges?.map(({ start, end }) => ({ start: start + bias, end: end + bias })),
+      lacksRegister: lacking.has(copy),
+    }));
+  });
 }
 
 interface Located<Statement> {
@@ -59,7 +54,7 @@ interface Located<Statement> {
 const NONE: readonly never[] = [];
 
 /** Statements by the addresses of their locations, which are found again whenever a process loads a module. */
-export class LocationIndex<Statement extends { readonly location: Location }> {
+export class LocationIndex<Statement extends { readonly location: Location; readonly signal?: Expression }> {
   private readonly byModules = new WeakMap<readonly Module[], Located<Statement>>();
 
   constructor(private readonly statements: readonly Statement[]) {}
@@ -76,11 +71,25 @@ export class LocationIndex<Statement extends { readonly location: Location }> {
     return cached(this.byModules, modules, () => {
       const byAddress = new Map<Address, Statement[]>();
       for (const statement of this.statements) {
-        for (const address of new Set(addressesOf(modules, statement.location))) {
-          cached(byAddress, address, () => []).push(statement);
+        const copies = place(modules, statement.location).filter(({ alsoRuns }) => !alsoRuns);
+        for (const { address, lacksRegister } of new Map(copies.map((copy) => [copy.address, copy])).values()) {
+          const here = lacksRegister ? withoutRegisters(statement) : statement;
+          if (here) cached(byAddress, address, () => []).push(here);
         }
       }
       return { byAddress, addresses: new Set(byAddress.keys()) };
     });
   }
+}
+
+/**
+ * An assertion is left untried, and `missingCopies` says so. An event cannot be left out, or a count would be wrong:
+ * it happens, with a signal that cannot be read.
+ */
+function withoutRegisters<Statement extends { readonly location: Location; readonly signal?: Expression }>(
+  statement: Statement,
+): Statement | undefined {
+  const { location, signal } = statement;
+  const reason = `\`$${location.register}\` may hold anything in an inlined copy or a clone of \`${location.text}\`. Use a variable instead, or mark the function \`noinline\` (\`noipa\` for GCC)`;
+  return signal && { ...statement, signal: { span: signal.span, text: signal.text, kind: 'unavailable', reason } };
 }

@@ -1,10 +1,15 @@
 import { kernelOn } from '../architectures/parts';
 import type { Assembly, Definition } from '../assembler/assembly';
+import { Tag } from '../image/dwarf/constants';
+import { descendants } from '../image/dwarf/debug-info';
+import { pathOf } from '../image/dwarf/functions';
+import { isElfImage } from '../image/elf';
 import type { Image, ImageSymbol } from '../image/image';
 import { sourceName } from '../image/source-names';
 import { isInRuntime, symbolsNamed } from '../image/symbol-lookup';
 import type { KernelModel, Program, SignalNames } from '../kernels/kernel';
 import type { Architecture } from '../support/architecture';
+import { type Candidate, functionsNamed } from './copies/naming';
 import { BUILT_IN_EVENTS } from './scenario';
 import { declarationsOf, statementsOf, type SyntaxTree, type Token } from './syntax/tree';
 
@@ -35,7 +40,6 @@ export class ScenarioNames {
   readonly events: ReadonlySet<string>;
   /** Those that exist from the start. */
   readonly threads: ReadonlySet<string>;
-  private ambiguous?: ReadonlySet<string>;
   private macrosByName?: ReadonlyMap<string, Definition>;
 
   constructor(readonly environment: Environment) {
@@ -74,16 +78,9 @@ export class ScenarioNames {
     return symbolsNamed(owners, name).map(({ owner, symbol }) => ({ symbol, image: owner.image }));
   }
 
-  /** Whether the program has several functions of this name, as `static` ones in different files can be. */
-  isAmbiguous(name: string): boolean {
-    if (!this.ambiguous) {
-      const symbols = this.environment.program?.image.symbols;
-      const hidden = symbols?.all.filter(
-        (each) => each.kind === 'code' && symbols.find(each.name)?.address !== each.address,
-      );
-      this.ambiguous = new Set(hidden?.map((each) => each.name));
-    }
-    return this.ambiguous.has(name);
+  /** What a name means in a location, where a function need have no symbol. */
+  findFunction(name: string): Candidate | undefined {
+    return functionsNamed(this.images, name).at(0)?.at(0);
   }
 
   /** Macros take any letter case. */
@@ -106,6 +103,15 @@ export class ScenarioNames {
       const path = sourceName(symbol.name);
       return path.includes('::') && !isInRuntime(path) ? [path, path.replace(/.*::/, '')] : path;
     });
+  }
+
+  /** The functions that are inlined in the unit of the program's `main`. Reading every unit would take too long. */
+  inlinedFunctions(): string[] {
+    const image = this.environment.program?.image;
+    const main = image?.symbols.find('main');
+    const unit = image && main && isElfImage(image) ? image.debug.unitAt(main.address) : undefined;
+    const calls = unit ? descendants(unit.root(), [Tag.InlinedSubroutine]) : [];
+    return [...new Set(calls.map(pathOf))].filter((path) => path !== '' && !isInRuntime(path));
   }
 
   /** The kernel's system calls on this architecture, without the prefix of their constants. */

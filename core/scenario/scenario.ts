@@ -48,7 +48,12 @@ export interface ProgramCode extends Program {
 }
 
 /** Resolved while running, since a shared library has no address until it is loaded. */
-export type Location = { readonly span: Span; readonly text: string } & (
+export type Location = {
+  readonly span: Span;
+  readonly text: string;
+  /** One that its statement reads there, and that means nothing in an inlined copy or a clone. */
+  readonly register?: string;
+} & (
   | { readonly kind: 'symbol'; readonly symbol: string; readonly offset: number }
   | { readonly kind: 'line'; readonly file: string; readonly line: number }
 );

@@ -3,7 +3,7 @@ import type { Scenario } from '../scenario/scenario';
 import type { SignalLine } from './scenario';
 
 /** Every node of an expression, and of the watches that it names. */
-export function nodesOf(scenario: Scenario, root: Expression): Expression[] {
+export function nodesOf(scenario: Pick<Scenario, 'watches'>, root: Expression): Expression[] {
   const nodes = new Set([root]);
   for (const node of nodes) {
     for (const operand of operandsOf(node)) nodes.add(operand);

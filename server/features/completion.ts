@@ -114,7 +114,12 @@ function itemsFor(view: View, { role, word }: Continuation, tokens: readonly Tok
         'register',
       );
     case 'symbol':
-      return symbolItems(view).filter(({ kind }) => kind === Kind.Function);
+      return [
+        ...itemsOf(names?.inlinedFunctions() ?? [], Kind.Function, 'code'),
+        ...symbolItems(view).filter(({ kind }) => kind === Kind.Function),
+      ];
+    case 'call':
+      return itemsOf(names?.systemCalls() ?? [], Kind.Function, 'system call');
     case 'address':
       return symbolItems(view);
     case 'routine':

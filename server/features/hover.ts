@@ -1,8 +1,10 @@
 import { basename } from 'pathe';
 import { instructionSetOf } from '../../core/architectures';
 import type { AssembledInstruction } from '../../core/assembler/assembly';
+import { copiesOfCandidate } from '../../core/scenario/copies';
 import { findKernel } from '../../core/scenario/platform';
 import type { Token } from '../../core/scenario/syntax/tree';
+import { listOf } from '../../core/scenario/wording';
 import { hex } from '../../core/support/architecture';
 import type { Span, TextPosition } from '../../core/support/diagnostic';
 import type { AssemblyWord } from '../assembly-lines';
@@ -39,6 +41,8 @@ function describeToken(view: View, token: Token): Paragraph[] {
       return describeSignal(view, view.names?.signalNumber(text));
     case 'register':
       return describeRegister(view, word.slice(1));
+    case 'call':
+      return view.names?.systemCalls().includes(text) ? [{ code: `${text}: system call` }] : [];
     case 'kernel':
       return textOf(findKernel(word)?.summary);
     case 'option':
@@ -70,7 +74,7 @@ function describeEntity(view: View, entity: Entity, here: Span): Paragraph[] {
   const origin = textOf(
     definition && definition.file !== view.path ? `Defined in ${basename(definition.file)}` : undefined,
   );
-  if (kind === 'symbol') return [...describeSymbol(view, name), ...comment, ...origin];
+  if (kind === 'symbol') return [...describeSymbol(view, name), ...describeCopies(view, name), ...comment, ...origin];
 
   const lines = definitions
     .slice(0, MAX_LISTED_LINES)
@@ -100,6 +104,22 @@ function describeSymbol(view: View, name: string): Paragraph[] {
   if (meaning?.kind === 'signal') return describeSignal(view, Number(meaning.value));
   if (meaning?.kind === 'kernel-variable') return [{ code: `${name}: kernel variable` }, { text: meaning.description }];
   return meaning?.kind === 'constant' ? [{ code: `${name} = ${meaning.value} (${hex(meaning.value)})` }] : [];
+}
+
+/** What a location by this name covers, where that is more than the symbol. */
+function describeCopies({ names }: View, name: string): Paragraph[] {
+  const found = names?.findFunction(name);
+  const copies = found?.source ? copiesOfCandidate(found).copies : [];
+  const others = copies.filter(({ address }) => address !== found?.symbol?.address);
+  if (others.length === 0) return [];
+  const inlined = others.filter(({ kind }) => kind === 'inlined').length;
+  const counted = (count: number, one: string, many: string): string[] =>
+    count > 0 ? [`${count} ${count === 1 ? one : many}`] : [];
+  const list = listOf([
+    ...counted(others.length - inlined, 'clone', 'clones'),
+    ...counted(inlined, 'inlined copy', 'inlined copies'),
+  ]);
+  return [{ text: `As a location it ${found?.symbol ? 'also covers' : 'covers'} ${list}.` }];
 }
 
 function describeSignal({ names }: View, number: number | undefined): Paragraph[] {

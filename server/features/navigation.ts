@@ -1,4 +1,5 @@
 import * as lsp from 'vscode-languageserver';
+import { definitionOf } from '../../core/scenario/copies/naming';
 import { libraryPath } from '../../core/scenario/libraries';
 import { startOf } from '../../core/scenario/reporter';
 import type { TextPosition, Span } from '../../core/support/diagnostic';
@@ -45,8 +46,8 @@ function numericLabelAt({ source }: View, position: TextPosition): Span[] {
 }
 
 function compiledSource({ names, files }: View, name: string): Span[] {
-  const found = names?.findSymbol(name);
-  const line = found?.symbol.kind === 'code' ? found.image.lines.at(found.symbol.address).at(-1) : undefined;
+  const found = names?.findFunction(name);
+  const line = found && definitionOf(found);
   return line && line.line > 0 && files.status(line.file) ? [spanOnLine(line.file, line.line, 0, 0)] : [];
 }
 

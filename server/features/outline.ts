@@ -21,6 +21,7 @@ const STATEMENT_KINDS = new Map<string, SymbolKind>([
   ['assert', SymbolKind.Boolean],
   ['always', SymbolKind.Boolean],
   ['expect', SymbolKind.Boolean],
+  ['allow', SymbolKind.Boolean],
 ]);
 const DATA_DIRECTIVE =
   /^\.(?:\d?byte|short|[hx]?word|int|long|quad|octa|ascii|asciz|string|zero|skip|space|fill|float|double|incbin)$/;

@@ -1,5 +1,5 @@
 import { type SemanticTokens, SemanticTokensBuilder, type SemanticTokensLegend } from 'vscode-languageserver';
-import type { Role } from '../../core/scenario/syntax/tree';
+import type { Role, Token } from '../../core/scenario/syntax/tree';
 import type { Span } from '../../core/support/diagnostic';
 import { type Entity, entityOfToken, entityOfWord } from '../entities';
 import { comparePositions } from '../spans';
@@ -25,6 +25,7 @@ const ROLE_TYPES: Partial<Record<Role, TokenType>> = {
   option: 'enumMember',
   signal: 'enumMember',
   function: 'function',
+  call: 'function',
   register: 'variable',
 };
 const ENTITY_TYPES = { macro: 'macro', watch: 'property', event: 'event', thread: 'parameter' } as const;
@@ -48,7 +49,7 @@ export function semanticTokensOf(view: View, { tokenTypes, tokenModifiers }: Sem
   const found: { span: Span; colour: Colour; declares?: boolean }[] = [];
   for (const token of source.tokens) {
     const type = ROLE_TYPES[token.role];
-    const colour = type ? { type } : colourOf(view, entityOfToken(view, source, token));
+    const colour = type ? { type } : (colourOf(view, entityOfToken(view, source, token)) ?? inlinedColour(view, token));
     if (colour) found.push({ span: token.span, colour, declares: token.declares });
   }
   for (const { words } of source.assembly.values()) {
@@ -68,6 +69,11 @@ export function semanticTokensOf(view: View, { tokenTypes, tokenModifiers }: Sem
     if (type >= 0) builder.push(start.line - 1, start.column - 1, end.column - start.column, type, modifiers);
   }
   return { data: builder.build().data };
+}
+
+/** A function that is only inlined has no symbol. */
+function inlinedColour({ names }: View, { role, text }: Token): Colour | undefined {
+  return role === 'symbol' && names?.findFunction(text) ? { type: 'function' } : undefined;
 }
 
 function colourOf({ names }: View, entity: Entity | undefined): Colour | undefined {

@@ -120,10 +120,9 @@ describe("GCC's copies of a function", () => {
     expect(report.arrivals[0].location).toMatch(/^hidden\.constprop/);
   });
 
-  test('a function that some calls bypass gets a warning', () => {
-    expect(problemsOf(scenario('signal SIGURG anywhere during exported'))).toEqual([
-      expect.stringContaining('sent to `exported.constprop.0`'),
-    ]);
+  test('a name means the clone too, with no debug information', async () => {
+    const file = scenario('event call at exported', 'expect count(call) == 100');
+    expect((await checkFile(file, files, {})).report).toMatchObject({ verdict: 'pass', diagnostics: [] });
   });
 });
 

@@ -142,6 +142,11 @@ describe('rename', () => {
     await expect(rename('bl hel‸per', 'Z')).rejects.toThrow(/b\.sigstep:[67] has an error/);
   });
 
+  test('reaches the function of an `allow`', async () => {
+    client.save({ 'far/away/b.sigstep': `${FILES['far/away/b.sigstep']}allow crash in helper` });
+    expect(await rename('bl hel‸per', 'Z')).toContain('allow crash in Z');
+  });
+
   test('takes in a line with an error where the name is plain, and passes over those without it', async () => {
     const broken = 'assert 1 at helper oops\nasert helpers\nasm {\nbogus helper\n}';
     client.save({ 'far/away/b.sigstep': FILES['far/away/b.sigstep'] + broken });

@@ -8,12 +8,13 @@ const ask = <Result>(method: string, text: string, more = {}) =>
   client.request<Result>(method, { ...client.type('a.sigstep', text), ...more });
 
 test('the outline survives a half-typed file', async () => {
-  const text = `${BASE.replace('arch arm64', 'arch').replace('}\n', '')}watch depth = (\nsignal  SIGUSR1 at`;
+  const text = `${BASE.replace('arch arm64', 'arch').replace('}\n', '')}watch depth = (\nallow idle\nsignal  SIGUSR1 at`;
   const names = (symbols: DocumentSymbol[]): unknown[] =>
     symbols.map(({ name, children }) => (children ? names(children) : name));
   expect(names(await ask('documentSymbol', text))).toEqual([
     ['LIMIT', 'bump', 'main', 'work', 'flag', 'buffer'],
     'depth',
+    'allow idle',
     'signal SIGUSR1 at',
   ]);
 });
@@ -40,13 +41,16 @@ test('folds blocks, macros, routines and comments', async () => {
 });
 
 test('semantic tokens tell names apart', async () => {
-  const text = `${BASE}watch w = flag + LIMIT\nassert w == count(fault, SIGINT) at work`;
+  const text = `${BASE}allow crash in work\nallow missing read\nwatch w = flag + LIMIT\nassert w == count(fault, SIGINT) at work`;
   const { data } = await ask<SemanticTokens>('semanticTokens/full', text);
   const { tokenTypes } = client.offer.semanticTokensProvider.legend;
   const tokens = decodeTokens(data).map(
     ({ range, type }) => `${client.textIn(client.uri('a.sigstep'), range)}:${tokenTypes[type]}`,
   );
   expect(tokens.join(' ')).toContain('main:function work:function bump:macro flag:variable');
+  expect(tokens.join(' ')).toContain(
+    'crash:keyword in:keyword work:function allow:keyword missing:keyword read:function',
+  );
   expect(tokens.slice(-11).join(' ')).toBe(
     'watch:keyword w:property flag:variable LIMIT:variable assert:keyword w:property count:function fault:event SIGINT:enumMember at:keyword work:function',
   );
@@ -59,6 +63,11 @@ test.each([
     'assert (u8[&flag + 1] == -$x0) ? !1 : count(fault, 2) at "a.c":3',
   ],
   ['expect order arrived ( SIGINT ) ,fault', 'expect order arrived(SIGINT), fault'],
+  ['ALLOW  Killed sigint ,sigterm', 'allow killed SIGINT, SIGTERM'],
+  ['allow CRASH  IN Work', 'allow crash in Work'],
+  ['allow   exit 1 ,2', 'allow exit 1, 2'],
+  ['LIMIT Stall 5MS', 'limit stall 5 ms'],
+  ['signal SIGINT anywhere during f  HIT  2', 'signal SIGINT anywhere during f hit 2'],
   ['watch  q=1 as SIGINFO [ 2 ]', 'watch q = 1 as siginfo[2]'],
   ['title   "a  b"     #  Kept  \n\n\n   // too', 'title "a  b"       #  Kept\n\n\n// too'],
   ['signal   half typed  ', 'signal   half typed  '],

@@ -70,6 +70,11 @@ test.each<[string, Record<string, string>]>([
     'expect order arrived(SIGINT), fault',
     { order: 'keyword.other', SIGINT: 'constant.language.signal', fault: 'entity.name.tag.event' },
   ],
+  ['allow killed SIGINT, 2', { killed: 'keyword.other', SIGINT: 'constant.language.signal', 2: 'constant.numeric' }],
+  ['allow crash in work # why', { in: 'keyword.other', work: 'entity.name.function', '# why': 'comment.line' }],
+  ['allow missing openat', { missing: 'keyword.other', openat: 'support.function.call' }],
+  ['allow missing "/a#b"', { '"/a#b"': 'string.quoted.double' }],
+  ['limit stall 20ms', { stall: 'keyword.other', 20: 'constant.numeric', ms: 'keyword.other.unit' }],
   ['expect failure deadlock', { deadlock: 'support.constant.failure' }],
   [
     `${ARM64}top: mov x0, #SIGUSR1 // why`,

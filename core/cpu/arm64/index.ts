@@ -72,5 +72,6 @@ export const arm64: InstructionSet = {
   lift,
   mnemonic: (bytes) => (bytes.length < INSTRUCTION_LENGTH ? undefined : mnemonicOf(wordOf(bytes))),
   afterExclusiveLoads,
+  mayBranchTo: (code, at, target) => at + ((code.getInt32(at, true) << 6) >> 4) === target,
   loadDisassembler,
 };

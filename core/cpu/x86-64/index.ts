@@ -40,5 +40,7 @@ export const x86_64: InstructionSet = {
     const instruction = decode(bytes, 0);
     return typeof instruction === 'string' ? undefined : instruction.mnemonic.replaceAll('_', '.');
   },
+  mayBranchTo: (code, at, target) =>
+    at + 4 + code.getInt32(at, true) === target || at + 1 + code.getInt8(at) === target,
   loadDisassembler: () => Promise.resolve(disassemble),
 };

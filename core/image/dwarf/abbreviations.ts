@@ -1,4 +1,4 @@
-import { type ByteReader, DamagedData } from '../byte-reader';
+import { type ByteReader, DamagedData, unlessDamaged } from '../byte-reader';
 import { type At, AttributeForm, type Tag } from './constants';
 
 /** The shape that many entries share. */
@@ -24,6 +24,13 @@ export class AbbreviationTable {
       if (this.ended) throw new DamagedData('an unknown abbreviation');
       this.readNext();
     }
+  }
+
+  uses(wanted: AttributeForm): boolean {
+    unlessDamaged(() => {
+      while (!this.ended) this.readNext();
+    });
+    return [...this.known.values()].some(({ attributes }) => attributes.some(({ form }) => form === wanted));
   }
 
   private readNext(): void {

@@ -14,14 +14,14 @@ export const enum Tag {
 export const enum At {
   Location = 0x02, Name = 0x03, ByteSize = 0x0b, BitOffset = 0x0c, BitSize = 0x0d, StatementList = 0x10, LowPc = 0x11,
   HighPc = 0x12, Language = 0x13, Discriminant = 0x15, DiscriminantValue = 0x16, CompileDirectory = 0x1b,
-  ConstValue = 0x1c, Producer = 0x25, Prototyped = 0x27, UpperBound = 0x2f, AbstractOrigin = 0x31, Artificial = 0x34,
-  Count = 0x37, MemberLocation = 0x38, Declaration = 0x3c, Encoding = 0x3e, External = 0x3f, FrameBase = 0x40,
-  Specification = 0x47, Type = 0x49, Ranges = 0x55, CallColumn = 0x57, CallFile = 0x58, CallLine = 0x59,
-  Signature = 0x69, DataBitOffset = 0x6b, EnumClass = 0x6d, LinkageName = 0x6e, StringOffsetsBase = 0x72,
-  AddressBase = 0x73,
-  RangeListsBase = 0x74, AllCalls = 0x7a, CallReturnPc = 0x7d, CallValue = 0x7e, CallOrigin = 0x7f, CallTailCall = 0x82,
-  CallTarget = 0x83, LocationListsBase = 0x8c, GnuCallValue = 0x2111, GnuCallTarget = 0x2113, GnuTailCall = 0x2115,
-  GnuAllCalls = 0x2117,
+  ConstValue = 0x1c, Inline = 0x20, Producer = 0x25, Prototyped = 0x27, UpperBound = 0x2f, AbstractOrigin = 0x31,
+  Artificial = 0x34, Count = 0x37, MemberLocation = 0x38, DeclColumn = 0x39, DeclFile = 0x3a, DeclLine = 0x3b,
+  Declaration = 0x3c, Encoding = 0x3e, External = 0x3f, FrameBase = 0x40, Specification = 0x47, Type = 0x49,
+  EntryPc = 0x52, Ranges = 0x55, CallColumn = 0x57, CallFile = 0x58, CallLine = 0x59, Signature = 0x69,
+  DataBitOffset = 0x6b, EnumClass = 0x6d, LinkageName = 0x6e, StringOffsetsBase = 0x72, AddressBase = 0x73,
+  RangeListsBase = 0x74, DwoName = 0x76, AllCalls = 0x7a, CallReturnPc = 0x7d, CallValue = 0x7e, CallOrigin = 0x7f,
+  CallTailCall = 0x82, CallTarget = 0x83, LocationListsBase = 0x8c, GnuCallValue = 0x2111, GnuCallTarget = 0x2113,
+  GnuTailCall = 0x2115, GnuAllCalls = 0x2117, GnuDwoName = 0x2130,
 }
 
 /** `DW_FORM_*` */

@@ -19,6 +19,8 @@ export interface DwarfUnit {
   root(): DebugEntry;
   /** By offset in the section, which may lie in another unit. */
   entryAt(offset: number): DebugEntry | undefined;
+  /** Whether its entries can refer to those of other units. This parses none of them. */
+  refersToOthers(): boolean;
   typeWithSignature(signature: bigint): DebugEntry | undefined;
 }
 

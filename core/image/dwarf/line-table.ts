@@ -1,5 +1,5 @@
 import { normalize } from 'pathe';
-import type { Address } from '../../support/architecture';
+import type { Address, AddressRange } from '../../support/architecture';
 import type { LineTable, SourceLine } from '../image';
 import { cached, lazy } from '../lazy';
 import { lastAtOrBefore, RangeIndex } from '../range-index';
@@ -66,32 +66,51 @@ export class DwarfLineTable implements LineTable {
   }
 
   find(file: string, line: number): ReturnType<LineTable['find']> {
-    const wanted = normalize(file);
-    const matches = (path?: string): boolean => path === wanted || (path?.endsWith(`/${wanted}`) ?? false);
-    const candidates = this.debug.units().flatMap((unit) => {
-      const lines = this.linesOf(unit);
-      const inFile = lines?.files.map(matches);
-      if (!lines || !inFile?.includes(true)) return [];
-      const statements = lines.sequences().flatMap(({ rows, end }) => rows.filter((row) => row.address < end));
-      return statements
-        .filter((row) => inFile[row.file] && row.line >= line && isStatement(row))
-        .map((row) => ({ row, lines }));
-    });
+    const candidates = this.unitsWith(file).flatMap(({ lines, rows }) =>
+      rows.filter((row) => row.line >= line && isStatement(row)).map((row) => ({ row, lines })),
+    );
     if (candidates.length === 0) return undefined;
     const found = candidates.reduce((least, { row }) => Math.min(least, row.line), Infinity);
 
     const firstRows = new Map<DebugEntry | UnitLines, LineRow>();
     const addresses = new Set<Address>();
-    let mayMissCopies = false;
     for (const { row, lines } of candidates.filter((candidate) => candidate.row.line === found)) {
       const first = cached(firstRows, this.debug.functionsAt(row.address).at(-1) ?? lines, () => row);
       if (row === first || (lines.marksExactly() && row.column === first.column)) {
         addresses.add(this.afterPrologue(row.address));
-      } else if (!mayMissCopies && row.address !== first.address && !lines.marksExactly() && lines.isOptimised()) {
-        mayMissCopies = true;
       }
     }
-    return { line: found, addresses: [...addresses].sort((a, b) => a - b), mayMissCopies };
+    return { line: found, addresses: [...addresses].sort((a, b) => a - b) };
+  }
+
+  /** The units that know a file, which may be given by the last components of its path, with their rows for it. */
+  unitsWith(file: string): { unit: DwarfUnit; lines: UnitLines; isFile: readonly boolean[]; rows: LineRow[] }[] {
+    const wanted = normalize(file);
+    const matches = (path?: string): boolean => path === wanted || (path?.endsWith(`/${wanted}`) ?? false);
+    return this.debug.units().flatMap((unit) => {
+      const lines = this.linesOf(unit);
+      const isFile = lines?.files.map(matches);
+      if (!lines || !isFile?.includes(true)) return [];
+      const rows = lines
+        .sequences()
+        .flatMap(({ rows, end }) => rows.filter((row) => isFile[row.file] && row.address < end));
+      return { unit, lines, isFile, rows };
+    });
+  }
+
+  /** The row that describes an instruction. */
+  rowAt(address: Address): LineRow | undefined {
+    const { rows, index } = this.locate(address);
+    return rows[index];
+  }
+
+  /** The rows that start within some code. */
+  rowsIn(ranges: readonly AddressRange[]): LineRow[] {
+    return ranges.flatMap(({ start, end }) => {
+      const { rows } = this.locate(start);
+      const countBefore = (address: Address): number => lastAtOrBefore(rows, address - 1, (row) => row.address) + 1;
+      return rows.slice(countBefore(start), countBefore(end));
+    });
   }
 
   /** For a function's entry, the first address at which its parameters can be read. Others are given back. */
@@ -112,7 +131,7 @@ export class DwarfLineTable implements LineTable {
     return { lines, rows, index: lastAtOrBefore(rows, address, (row) => row.address) };
   }
 
-  private linesOf(unit: DwarfUnit): UnitLines | undefined {
+  linesOf(unit: DwarfUnit): UnitLines | undefined {
     return cached(this.programs, unit, () => {
       const program = readLineProgram(unit);
       if (!program) return undefined;

@@ -2,6 +2,7 @@ import { ByteReader, DamagedData, unlessDamaged } from '../byte-reader';
 import { cached, lazy } from '../lazy';
 import { lastAtOrBefore } from '../range-index';
 import { AbbreviationTable } from './abbreviations';
+import { AttributeForm } from './constants';
 import { DebugEntry, type DwarfUnit } from './entry';
 import { readAttribute } from './forms';
 import { type DwarfSections, readUnitLength } from './sections';
@@ -81,6 +82,10 @@ class LazyUnit implements DwarfUnit {
     const entries = (isOwn ? this : units.at(lastAtOrBefore(units, offset, (unit) => unit.offset)))?.entries() ?? [];
     const entry = entries.at(lastAtOrBefore(entries, offset, (one) => one.offset));
     return entry?.offset === offset ? entry : undefined;
+  }
+
+  refersToOthers(): boolean {
+    return this.abbreviations.uses(AttributeForm.SectionReference);
   }
 
   typeWithSignature(signature: bigint): DebugEntry | undefined {

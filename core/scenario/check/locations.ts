@@ -1,12 +1,15 @@
 import { basename } from 'pathe';
 import { instructionSetOf } from '../../architectures';
 import { codeAt } from '../../image/code-at';
-import type { Image } from '../../image/image';
+import { symbolName } from '../../image/dwarf/debug-info';
+import { pathOf } from '../../image/dwarf/functions';
+import type { Image, ImageSymbol } from '../../image/image';
 import { sourceName } from '../../image/source-names';
-import { copiesOf } from '../../image/symbol-lookup';
 import { type Address, hex } from '../../support/architecture';
 import type { Span } from '../../support/diagnostic';
 import { instructionOver } from '../addresses';
+import { findLine } from '../copies';
+import { type Candidate, definitionOf, functionsNamed } from '../copies/naming';
 import type { ScenarioNames } from '../names';
 import type { DiagnosticReporter } from '../reporter';
 import type { Location } from '../scenario';
@@ -46,7 +49,7 @@ export function reportUnknownSymbol(
     reporter.unknown(span, name, message, candidates);
   } else {
     const where = program
-      ? ' in the program or its libraries. If the compiler inlined or removed it, mark it `noinline` or `used`'
+      ? ' in the program or its libraries. If the compiler inlined it, build with `-g`. If it removed it, mark it `used`'
       : '';
     reporter.unknown(span, name, `\`${name}\` is not defined${where}`, candidates);
   }
@@ -60,48 +63,63 @@ export function reportAmbiguousSymbol(
   reporter: DiagnosticReporter,
 ): boolean {
   const found = names.findSymbols(name);
-  if (found.length < 2) return false;
-  const choices = found.slice(0, MOST_CANDIDATES_LISTED).map(({ symbol, image }) => {
-    const path = sourceName(symbol.name);
-    const spelling = [path, `::${path}`].find((each) => names.findSymbols(each).length === 1) ?? symbol.name;
-    const source = symbol.kind === 'code' ? image.lines.at(symbol.address).at(-1) : undefined;
-    return { spelling, text: `\`${spelling}\`${source ? ` (${basename(source.file)}:${source.line})` : ''}` };
+  if (found.length > 1) reportAmbiguous(name, span, found, names, reporter);
+  return found.length > 1;
+}
+
+function reportAmbiguous(
+  name: string,
+  span: Span,
+  found: readonly Omit<Candidate, 'isWhole'>[],
+  names: ScenarioNames,
+  reporter: DiagnosticReporter,
+): void {
+  const choices = found.slice(0, MOST_CANDIDATES_LISTED).map((candidate) => {
+    const { symbol, source } = candidate;
+    const linkage = symbol?.name ?? (source && symbolName(source.instances[0])) ?? name;
+    const path = symbol || !source ? sourceName(linkage) : pathOf(source.instances[0]);
+    const count = (each: string): number =>
+      (source ? functionsNamed(names.images, each) : names.findSymbols(each)).length;
+    const spelling = [path, `::${path}`, linkage].find((each) => count(each) === 1);
+    const line = definitionOf(candidate);
+    const [file, number] = [line && basename(line.file), line?.line];
+    if (!spelling && line) return { spelling: `"${file}":${number}`, text: `\`"${file}":${number}\`` };
+    return { spelling: spelling ?? linkage, text: `\`${spelling ?? linkage}\`${line ? ` (${file}:${number})` : ''}` };
   });
   const others = found.length > choices.length ? [`one of ${found.length - choices.length} more`] : [];
   const list = listOf([...choices.map(({ text }) => text), ...others], 'or');
   reporter.error(span, `\`${name}\` is ambiguous. Write ${list}`, {
     suggestions: choices.map(({ spelling }) => spelling),
   });
-  return true;
 }
 
 function checkSymbol(location: LocationOf<'symbol'>, names: ScenarioNames, reporter: DiagnosticReporter): void {
   const { span, symbol: name, offset, text } = location;
-  const found = names.findSymbol(name);
   const nameSpan = { ...span, end: { line: span.start.line, column: span.start.column + name.length } };
-  if (reportAmbiguousSymbol(name, nameSpan, names, reporter)) return;
-  if (!found) {
-    const labels = (): string[] => names.symbolSpellings('code');
+  const meanings = functionsNamed(names.images, name).map(([first]) => first);
+  if (meanings.length > 1) return reportAmbiguous(name, nameSpan, meanings, names, reporter);
+  if (meanings.length === 0) {
+    const labels = (): string[] => [...names.symbolSpellings('code'), ...names.inlinedFunctions()];
     return reportUnknownSymbol(name, nameSpan, names, reporter, labels);
   }
-  const { symbol, image } = found;
+  const [{ symbol, image, source }] = meanings;
+  if (!symbol) {
+    const problem = `\`${name}\` exists only as inlined copies, so there is nothing to count bytes from`;
+    return offset === 0 ? undefined : reporter.error(span, `${problem}. Write the location as "file":LINE`);
+  }
   const address = symbol.address + offset;
   if (symbol.kind !== 'code') return reporter.error(span, `\`${name}\` is data, and a location must be code`);
-  if (names.isAmbiguous(name)) {
-    const source = image.lines.at(symbol.address).at(-1);
-    const which = source ? `in ${source.file}` : `at ${hex(symbol.address)}`;
+  const isNamesake = (other: ImageSymbol): boolean =>
+    other.kind === 'code' &&
+    other.name === symbol.name &&
+    !source?.symbols.some((own) => own.address === other.address);
+  if (source && image === names.environment.program?.image && image.symbols.all.some(isNamesake)) {
+    const line = image.lines.at(symbol.address).at(-1);
+    const which = line ? `in ${line.file}` : `at ${hex(symbol.address)}`;
     reporter.warning(
       span,
       `Several functions are called \`${name}\`, and this means only the one ${which}. To choose, write "file":LINE`,
     );
-  }
-  const copies = names.environment.program ? copiesOf(image.symbols, symbol) : [];
-  if (copies.length > 0) {
-    const list = listOf(
-      copies.slice(0, MOST_CANDIDATES_LISTED).map((copy) => `\`${sourceName(copy.name)}\``),
-      'and',
-    );
-    reporter.warning(span, `This leaves out the calls that the compiler sent to ${list}. Mark \`${name}\` \`noipa\``);
   }
   if (!codeAt(image, address)) {
     // An instruction that did not assemble has left a gap, and has been reported.
@@ -142,14 +160,10 @@ function checkLine(location: LocationOf<'line'>, names: ScenarioNames, reporter:
     written.replaceAll('\\', '/').replace(/^(?:\.\.?\/)+/, ''),
   ]) {
     for (const image of names.images) {
-      const found = image.lines.find(file, line);
+      const found = findLine(image, file, line);
       if (!found) continue;
       if (found.line !== line)
         reporter.warning(span, `Line ${line} of ${written} has no code, so this means line ${found.line}`);
-      if (found.mayMissCopies) {
-        const doubt = `The optimiser has split or copied line ${found.line} of ${written}, and this means only its first piece in each function`;
-        reporter.warning(span, `${doubt}. Name a \`noinline\` function instead, or build with GCC or \`-O0\``);
-      }
       return { ...location, file };
     }
   }

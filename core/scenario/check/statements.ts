@@ -9,6 +9,7 @@ import { checkAllowances } from './allowances';
 import { checkExpectations } from './expectations';
 import { checkExpression } from './expressions';
 import { checkLocation } from './locations';
+import { allocatedRegisterIn } from './registers';
 import { checkSignal } from './signals';
 import { checkWatches } from './watches';
 
@@ -19,20 +20,27 @@ export type Claims = Pick<Scenario, 'signals' | 'watches' | 'events' | 'regions'
 export function checkClaims(names: ScenarioNames, reporter: DiagnosticReporter): Claims {
   const { trees } = names.environment;
   const expression = (written: Expression): Expression => checkExpression(written, names, reporter);
+  const image = names.environment.program?.image;
+  const watches = checkWatches(names, reporter);
+  const locationFor = (written: Location, read: Expression | undefined): Location => {
+    const location = checkLocation(written, names, reporter);
+    const register = read && image && allocatedRegisterIn(read, watches, image.architecture);
+    return register ? { ...location, register } : location;
+  };
   return {
     signals: statementsOf(trees, 'signal').map((statement) => checkSignalLine(statement, names, reporter)),
-    watches: checkWatches(names, reporter),
+    watches,
     events: statementsOf(trees, 'event').map(({ span, name, location, signal }) => ({
       span,
       name: name.text,
-      location: checkLocation(location, names, reporter),
+      location: locationFor(location, signal),
       signal: signal && expression(signal),
     })),
     regions: statementsOf(trees, 'region').map((statement) => checkRegion(statement, names, reporter)),
     assertions: statementsOf(trees, 'assert').map(({ span, condition, location }) => ({
       span,
       condition: expression(condition),
-      location: checkLocation(location, names, reporter),
+      location: locationFor(location, condition),
     })),
     invariants: statementsOf(trees, 'always').map(({ span, condition }) => ({
       span,

@@ -59,11 +59,7 @@ int main(void) {
   return 0;
 }`;
 
-test.each([
-  ['gcc -O3', 'fail', []],
-  ['clang -O0', 'fail', []],
-  ['clang -O2', 'pass', [expect.stringMatching(/split or copied line 5 of a\.c/)]],
-])('the copies of a line are all tried, or there is a warning: %s', async (compiler, verdict, warnings) => {
+test.each(['gcc -O3', 'clang -O0', 'clang -O2'])('the copies of a line are all tried: %s', async (compiler) => {
   const report = await checkProgram(compiler, UNROLLED, 'assert round_number != 2 at "a.c":5');
-  expect([report.verdict, report.diagnostics.map(({ message }) => message)]).toEqual([verdict, warnings]);
+  expect([report.verdict, report.diagnostics]).toEqual(['fail', []]);
 });

@@ -6,6 +6,8 @@ import type { ElfImage } from '../../../core/image/elf';
 import { callStack } from '../../../core/inspect/call-stack';
 import { afterPrologue } from '../../../core/inspect/prologue';
 import { globals, isSigned, locals, type Variable } from '../../../core/inspect/variables';
+import { copiesOfCandidate, findLine } from '../../../core/scenario/copies';
+import { functionsNamed } from '../../../core/scenario/copies/naming';
 import { InputError } from '../../../core/support/diagnostic';
 import { RECORDED } from '../inspect/builds';
 import { lookUp } from '../inspect/look-up';
@@ -68,6 +70,9 @@ test.each(RECORDED)(
         isSigned(image, symbol);
       }
       for (const file of image.lines.files()) image.lines.find(file, 60);
+      for (const file of image.lines.files().slice(0, 3)) findLine(image, file, 60);
+      for (const name of ['main', 'twice'])
+        for (const [found] of functionsNamed([image], name)) copiesOfCandidate(found);
       // The process is sound; only what the debugger reads about it is damaged.
       const process = Object.create(current.process, { modules: { value: [{ image, bias: 0 }] } });
       const frames = [

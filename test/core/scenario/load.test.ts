@@ -46,7 +46,8 @@ test('loads every statement', () => {
       { kind: 'order', events: [{ name: 'arrived', signal: 10 }, { name: 'handled' }] },
       { kind: 'failure', failure: 'deadlock' },
     ],
-    limits: { steps: 1e6, preemptions: 0 },
+    allowances: ['exit', 'killed', 'idle', 'failure', 'missing-call', 'missing-file'].map((kind) => ({ kind })),
+    limits: { steps: 1e6, preemptions: 0, stall: 20e6, laps: 3 },
   });
 });
 

@@ -40,7 +40,7 @@ signal 12 when blocked
 signal SIGINT when blocked(SIGINT) && $x0 > LIMIT
 signal SIGHUP to thread3 anywhere
 signal SIGALRM anywhere during work
-signal SIGTERM anywhere between main and work
+signal SIGTERM anywhere between main and work hit 2
 watch flag = flag + 1 as hex
 watch queue = &buffer as siginfo[flag]
 event handled at work signal $x0
@@ -52,6 +52,14 @@ expect count(handled, SIGUSR1) == 1
 expect exit 3
 expect order arrived(SIGUSR1), handled
 expect failure deadlock
+allow exit 1, 2
+allow killed SIGTERM, 2
+allow idle
+allow crash in work
+allow missing io_uring_setup
+allow missing "/etc/motd"
+limit stall 20 ms
+limit laps 3
 limit steps 1e6 // enough
 limit preemptions 0
 `;
