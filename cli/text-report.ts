@@ -2,6 +2,7 @@ import colors from 'picocolors';
 import type { Report, ReportArrival, ReportEvent, ReportFailure, Verdict } from '../core/check';
 import type { ReportBounds, ReportDiagnostic } from '../core/check/report/report';
 import { placeText, plural, signalText } from '../core/check/report/wording';
+import { formatDuration } from '../core/support/duration';
 import { behindMargin, displayPath, printable } from './display';
 import { replayLines } from './replay-command';
 
@@ -39,6 +40,7 @@ export function verdictLines(report: Report, tellsStory: boolean): string[] {
     ...(reason ? [reason] : []),
     ...(verdict === 'invalid' || (failure && !arrivals) ? [] : [coverageLine(report)]),
     ...(bounds && verdict === 'pass' && !failure ? [boundsLine(bounds)] : []),
+    ...(verdict === 'pass' && report.allowed.length > 0 ? [`allowed, and happened: ${report.allowed.join('; ')}`] : []),
     ...(arrivals && arrivals.length > 0 ? ['', ...arrivalLines(arrivals)] : []),
   ];
   return [
@@ -63,11 +65,15 @@ function coverageLine({ verdict, schedules, states, steps }: Report): string {
   return `${verdict === 'incomplete' ? 'covered ' : ''}${plural(schedules, 'schedule')}, ${plural(states, 'state')}`;
 }
 
-function boundsLine({ windows, preemptions, timers, memoryModel }: ReportBounds): string {
+function boundsLine({ windows, preemptions, timers, stall, laps, reached, memoryModel }: ReportBounds): string {
+  const upTo = (kind: 'preemptions' | 'timers', count: number, noun: string): string =>
+    reached.includes(kind) ? `up to ${plural(count, noun)}` : `any number of ${noun}s`;
   const terms = [
     ...windows.map(({ text, places }) => `${text} (${plural(places, 'place')})`),
-    preemptions === undefined ? 'one thread, so no preemptions' : `up to ${plural(preemptions, 'preemption')}`,
-    ...(timers === undefined ? [] : [`up to ${plural(timers, 'early timer')}`, 'no sleep cut short']),
+    preemptions === undefined ? 'one thread, so no preemptions' : upTo('preemptions', preemptions, 'preemption'),
+    ...(timers === undefined ? [] : [upTo('timers', timers, 'early timer')]),
+    ...(stall === undefined ? [] : [`stalls of up to ${formatDuration(stall * 1e6)}`]),
+    ...(laps === undefined ? [] : [`the first ${plural(laps, 'lap')} of a wait`]),
     memoryModel,
   ];
   return `holds within: ${terms.join('; ')}`;

@@ -10,19 +10,24 @@ import { type Route, transcribe } from '../schedule/transcribe';
 import type { Files } from '../support/files';
 import { finish } from '../support/work';
 import {
+  allowedTexts,
+  atLine,
   expectedFailure,
-  judgeExpectedFailure,
+  gapWarnings,
+  judgeFailure,
   reasonsToDoubt,
-  runWarnings,
   truncationWarning,
+  untriedLines,
+  unusedAllowances,
 } from './report/coverage';
 import { play, type Played } from './report/play';
 import { emptyReport, type Report, type ReportArrival, type ReportBounds, reportDiagnostic } from './report/report';
 import { reportPlace, signalLineText } from './report/wording';
-import { searchAll } from './search/bounds';
+import { searchAll, type SearchResult } from './search/bounds';
 import { LocalSearcher } from './search/local-searcher';
 import { mergeLandings } from './search/merge-results';
-import type { Landing, PassResult, Searcher } from './search/pass';
+import { sleepsEndEarly } from './search/options';
+import type { Landing, Searcher } from './search/pass';
 import { type Controls, Supervision } from './supervision';
 
 export interface CheckOptions extends Controls {
@@ -64,12 +69,19 @@ export async function checkScenario(scenario: Scenario, files: Files, options: C
 
   const stoppedEarly = found.wanted !== undefined && !all;
   const shortfalls = await Promise.all(found.shortfalls.map((each) => describeShortfall(machine.instructionSet, each)));
+  // What was never met means something only once the runs have all been taken to their end.
+  const isWhole = !finding && shortfalls.length === 0;
+  const untried = isWhole ? untriedLines(scenario, files, found.tried) : [];
   // A search that was cut short has a better excuse for a signal that it did not send.
-  const doubts = shortfalls.length > 0 ? shortfalls : reasonsToDoubt(scenario, found);
+  const doubts =
+    shortfalls.length > 0
+      ? shortfalls
+      : [...reasonsToDoubt(scenario, found), ...untried.map(({ span, message }) => atLine(span, message))];
   const exhaustive = !stoppedEarly && doubts.length === 0;
   const landings = mergeLandings(found.landings);
   // Only the failing run's own gaps count: which others were met depends on how far the workers had got.
-  const verdict = played?.failure?.expected ? judgeExpectedFailure(machine.warnings) : judge(scenario, played, doubts);
+  const isJudged = played?.failure && (played.failure.expected || !expectedFailure(scenario));
+  const verdict = isJudged ? judgeFailure(machine, played.failure!.expected) : judge(scenario, played, doubts);
   const report: Report = {
     ...emptyReport(scenario.file, verdict.verdict, []),
     title: scenario.title,
@@ -79,13 +91,17 @@ export async function checkScenario(scenario: Scenario, files: Files, options: C
     states: found.states,
     bounds: boundsOf(scenario, found, landings),
     failure: played?.failure,
+    gaps: found.gaps,
+    allowed: allowedTexts(scenario, found.allowed),
     events: played?.events ?? [],
     output: played?.output,
     arrivals: all
       ? landings.map((landing) => reportArrival(scenario, machine.processes[0].modules, landing))
       : undefined,
     diagnostics: [
-      ...runWarnings(scenario, files, found, !finding && found.shortfalls.length === 0),
+      ...gapWarnings(scenario, found.gaps),
+      ...untried,
+      ...(isWhole ? unusedAllowances(scenario, files, found.allowed) : []),
       ...truncationWarning(scenario, played?.truncated ?? false),
     ].map(reportDiagnostic),
   };
@@ -107,8 +123,6 @@ function judge(
   doubts: readonly string[],
 ): Pick<Report, 'verdict' | 'reason'> {
   const expected = expectedFailure(scenario);
-  const failure = played?.failure;
-  if (failure && !expected) return { verdict: 'fail' };
   if (doubts.length > 0) return { verdict: 'incomplete', reason: doubts.join('. ') };
   if (expected) return { verdict: 'fail', reason: `No schedule ends in the failure that is expected, ${expected}` };
   return played
@@ -116,15 +130,24 @@ function judge(
     : { verdict: 'incomplete', reason: 'Every schedule lets a window close before its signal is sent' };
 }
 
-function boundsOf(scenario: Scenario, found: PassResult, landings: readonly Landing[]): ReportBounds {
-  const { preemptions, timers } = { ...DEFAULT_LIMITS, ...scenario.limits };
+function boundsOf(scenario: Scenario, found: SearchResult, landings: readonly Landing[]): ReportBounds {
+  const { stall, laps } = { ...DEFAULT_LIMITS, ...scenario.limits };
+  const { finished, heldBack, sawThreads, sawTimers } = found;
   return {
     windows: scenario.signals.flatMap((signal, index) => {
       const places = landings.filter(({ line }) => line === index).length;
       return isWindow(signal) ? [{ line: signal.span.start.line, text: signalLineText(scenario, signal), places }] : [];
     }),
-    preemptions: found.sawThreads ? preemptions : undefined,
-    timers: found.sawTimers ? timers : undefined,
+    preemptions: sawThreads || heldBack.includes('preemptions') ? finished.preemptions : undefined,
+    timers: sawTimers ? finished.timers : undefined,
+    stall:
+      sawTimers && !sleepsEndEarly(scenario)
+        ? 0
+        : sawTimers || (sawThreads && found.sawLongWait)
+          ? stall / 1e6
+          : undefined,
+    laps: found.sawLongWait ? laps : undefined,
+    reached: heldBack,
     memoryModel: 'sequential consistency',
   };
 }

@@ -1,5 +1,5 @@
 import type { Machine } from '../machine/machine';
-import { expectedFailure, judgeExpectedFailure, reasonsToDoubt } from './report/coverage';
+import { expectedFailure, judgeFailure, reasonsToDoubt } from './report/coverage';
 import type { Report } from './report/report';
 
 /** The verdict on one schedule, for `run` and the debugger alike. `cutShort` says why it has not come to a proper end. */
@@ -7,7 +7,7 @@ export function judgeRun(machine: Machine, cutShort: string | undefined): Pick<R
   const { scenario, outcome, warnings: gaps } = machine;
   const expected = expectedFailure(scenario);
   if (outcome?.kind === 'failed') {
-    return outcome.failure.kind === expected ? judgeExpectedFailure(gaps) : { verdict: 'fail' };
+    return judgeFailure(machine, outcome.failure.kind === expected);
   }
   const doubts = cutShort ? [cutShort] : reasonsToDoubt(scenario, { sent: machine.sentLines(), gaps });
   if (doubts.length > 0) return { verdict: 'incomplete', reason: doubts.join('. ') };

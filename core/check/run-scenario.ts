@@ -6,7 +6,14 @@ import { InputError } from '../support/diagnostic';
 import type { Files } from '../support/files';
 import { checkScenario } from './check-scenario';
 import { judgeRun } from './judge-run';
-import { expectedFailure, runWarnings, truncationWarning } from './report/coverage';
+import {
+  allowedTexts,
+  coverageOf,
+  expectedFailure,
+  gapWarnings,
+  truncationWarning,
+  untriedLines,
+} from './report/coverage';
 import { play } from './report/play';
 import { emptyReport, type Report, reportDiagnostic } from './report/report';
 import { type Controls, Supervision } from './supervision';
@@ -23,10 +30,11 @@ export async function runScenario(scenario: Scenario, files: Files, options: Run
 
   const run = new Run(scenario, files, { schedule });
   const { stopped, truncated, ...played } = await play(run, new LivelockWatch(run), new Supervision(options));
-  const { outcome, warnings, instructionSet } = run.machine;
+  const { outcome, instructionSet } = run.machine;
   if (outcome?.kind === 'misfit') throw new InputError(outcome.reason);
 
-  const coverage = { tried: run.machine.triedLines(), gaps: warnings };
+  const { tried, allowed } = coverageOf(run.machine);
+  const gaps = run.machine.warnings;
   const cutShort =
     stopped ?? (outcome && 'reason' in outcome ? await describeShortfall(instructionSet, outcome) : undefined);
   const { verdict, reason } = judgeRun(run.machine, cutShort);
@@ -35,8 +43,11 @@ export async function runScenario(scenario: Scenario, files: Files, options: Run
     title: scenario.title,
     schedules: 1,
     ...played,
+    gaps,
+    allowed: allowedTexts(scenario, allowed),
     diagnostics: [
-      ...runWarnings(scenario, files, coverage, outcome?.kind === 'finished'),
+      ...gapWarnings(scenario, gaps),
+      ...(outcome?.kind === 'finished' ? untriedLines(scenario, files, tried) : []),
       ...truncationWarning(scenario, truncated),
     ].map(reportDiagnostic),
   };

@@ -169,6 +169,14 @@ export class InstructionBuilder {
     this.writes = writes;
   }
 
+  /** The time in nanoseconds, which the machine puts in this slot when it is asked. */
+  readClock(slot: number): Value {
+    const now = this.get(slot);
+    this.raiseIf(this.equal(now, 0n), 'clock');
+    this.set(slot, 0n);
+    return now;
+  }
+
   jump(target: Operand, kind: 'jump' | 'call' | 'return' = 'jump'): void {
     this.flow = { kind, target: this.value(target) };
   }

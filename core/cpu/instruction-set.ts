@@ -1,3 +1,4 @@
+import type { AddressSpace } from '../memory/address-space';
 import type { Address, Architecture } from '../support/architecture';
 import type { LiftedInstruction } from './micro-ops';
 import type { Registers } from './registers';
@@ -39,6 +40,16 @@ export interface CallingConvention {
   };
 }
 
+/** Which accesses no other processor can come between. */
+export interface Atomicity {
+  /** Whether all of this instruction's are one, as with a `lock` prefix. */
+  isAtomic(bytes: Uint8Array): boolean;
+  /** An access that crosses a multiple of this is two. */
+  readonly block: number;
+  /** Where a whole vector is one access if it is aligned: its size. */
+  readonly widest?: number;
+}
+
 export interface Disassembly {
   readonly length: number;
   readonly text: string;
@@ -57,6 +68,9 @@ export interface InstructionSet {
   readonly flagsSlot: number;
   /** Every instruction's address is a multiple of this. */
   readonly minInstructionLength: number;
+  /** Holds the time for an instruction that reads the clock, which clears it. While it is 0, that raises `clock`. */
+  readonly clockSlot: number;
+  readonly atomicity: Atomicity;
   readonly maxInstructionLength: number;
   /** The lengths that a call instruction can have, likeliest first. */
   readonly callLengths: readonly number[];
@@ -81,4 +95,14 @@ export interface InstructionSet {
   /** Whether the four bytes at an offset could be, or start, the displacement of a call or jump to another offset. */
   mayBranchTo(code: DataView, at: number, target: number): boolean;
   loadDisassembler(): Promise<Disassembler>;
+}
+
+/** The instruction at this address of a space, unless it runs off the mapped bytes. */
+export function liftAt(
+  instructionSet: InstructionSet,
+  space: AddressSpace,
+  address: Address,
+): LiftedInstruction | undefined {
+  const lifted = instructionSet.lift(space.peek(address, instructionSet.maxInstructionLength), address);
+  return lifted === 'truncated' ? undefined : lifted;
 }

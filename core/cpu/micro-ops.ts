@@ -63,6 +63,8 @@ export type Exception =
   | 'floating-point'
   /** A misaligned atomic, stack pointer or PC on ARM64. */
   | 'alignment'
+  /** It needs the time. The guest never sees this: the machine supplies it, and runs the instruction again. */
+  | 'clock'
   /** Valid on real processors, but Sigstep lacks it. The guest never sees this: the run stops as incomplete. */
   | 'unimplemented';
 

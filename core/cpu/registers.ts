@@ -43,3 +43,11 @@ export class Registers {
     return copy;
   }
 }
+
+/** The registers' words, with these slots as zeros. */
+export function wordsWithout({ words }: Registers, slots: readonly number[] = []): Int32Array {
+  if (slots.length === 0) return words;
+  const rest = words.slice();
+  for (const slot of slots) rest.fill(0, 2 * slot, 2 * slot + 2);
+  return rest;
+}

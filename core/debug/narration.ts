@@ -3,6 +3,7 @@ import { plural } from '../check/report/wording';
 import { describeAddress } from '../image/modules';
 import type { Machine } from '../machine/machine';
 import type { Outcome } from '../machine/outcome';
+import { describeEnding } from '../monitors/bad-ending';
 import type { MachineEvent } from '../monitors/monitor';
 import { Viewpoint } from './evaluation/viewpoint';
 import { staysInKernel } from './handlers';
@@ -66,10 +67,9 @@ function whatHappened(machine: Machine, event: MachineEvent, thread: string): st
 export function tellOutcome({ scenario }: Machine, outcome: Outcome): string {
   if (outcome.kind === 'failed') return `${outcome.failure.kind}: ${outcome.failure.message}`;
   if (outcome.kind !== 'finished') return outcome.reason;
-  const { ending } = outcome;
-  return ending.kind === 'exit'
-    ? `The process exited with status ${ending.status}`
-    : `The process was killed by ${scenario.signalNames.name(ending.signal)}`;
+  const { ending, waits } = outcome;
+  const rest = ending && waits.length > 0 ? ', and left another behind' : '';
+  return `The process ${describeEnding(scenario, ending?.kind === 'killed' ? { ...ending, detail: undefined } : ending)}${rest}`;
 }
 
 /** The closing line of a run. It speaks of this one schedule alone. */

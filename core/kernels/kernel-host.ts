@@ -12,6 +12,8 @@ export const THREAD_RETURN: Address = 0xf00;
 export type KernelKey = string;
 /** Stands for all that has no key of its own. */
 export const EVERYTHING: KernelKey = 'everything';
+/** A step that only reads the clock, or only gives up the processor, touches this as well. */
+export const IDLING: KernelKey = 'idling';
 
 /* Keep ids in kernel state, never these handles: a restore may replace them. */
 
@@ -35,8 +37,8 @@ export interface Thread {
 
 export type Ending =
   | { readonly kind: 'exit'; readonly status: number }
-  /** `detail` finishes the sentence "The process was killed by SIG: …". */
-  | { readonly kind: 'killed'; readonly signal: number; readonly detail?: string };
+  /** `detail` finishes the sentence "The process was killed by SIG: …". A crash is a fault or an abort of its own. */
+  | { readonly kind: 'killed'; readonly signal: number; readonly detail?: string; readonly isCrash?: boolean };
 
 /** The machine records `fault` and `deferred_fault` itself. `deferred` and `handled` are for a protocol inside the kernel. */
 export type KernelEvent =
@@ -64,8 +66,10 @@ export interface KernelHost {
   /** In an assembly scenario: maps a stack and thread-locals for the thread with this id, and sets up a call of `entry`. */
   prepareThread(process: Process, id: number, entry: Address): Registers;
   endThread(thread: Thread): void;
-  /** Ends its threads too. The run ends with the first process. */
+  /** Ends its threads too. Its memory lasts until the end of the step. */
   endProcess(process: Process, ending: Ending): void;
+  /** Tells of the end of a child that lives in its parent's process, as after `vfork`. */
+  endBorrower(ending: Ending): void;
 
   /** `thread` is the one that it happens to. `detail` is a phrase for the trace, in the system's own terms. */
   record(event: KernelEvent, thread: Thread, signal?: number, detail?: string): void;
@@ -85,9 +89,14 @@ export interface KernelHost {
    */
   confine(): void;
   touch(key: KernelKey, write: boolean): void;
+  /** The clock has moved on by this much. */
+  noteTime(nanoseconds: bigint): void;
   /** The running thread gives up the processor, so switching away is no preemption. */
   yield(): void;
   output(stream: 'stdout' | 'stderr', bytes: Uint8Array): void;
-  /** The model lacks what the guest asked for. The run goes on, with a warning, and can no longer pass. */
-  unsupported(what: string, missing?: string): void;
+  /**
+   * The model lacks what the guest asked for. The run goes on, with a warning, and can no longer pass,
+   * unless the scenario allows `missing`, a call's name or a path, to be missing. Then the answer is true.
+   */
+  unsupported(what: string, missing?: string): boolean;
 }

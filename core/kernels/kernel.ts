@@ -86,13 +86,20 @@ export interface SignalRequest {
   readonly value?: bigint;
 }
 
+/** The nanoseconds that it takes to read the processor's counter. */
+export const COUNTER_READING_TIME = 1000n;
+
 export interface Timer {
   /** Letters, digits, dots and dashes; unique among those armed. Schedule strings hold it. */
   readonly name: string;
   /** Virtual nanoseconds left. */
   readonly remaining: bigint;
-  /** A timer that only ends a sleep is never tried early. */
+  /** Otherwise it ends a sleep. */
   readonly sendsSignal: boolean;
+  /** Its signal is caught or waited for, so it may pass early however far off it is. */
+  readonly isCaught?: boolean;
+  /** The id of the thread whose sleep it ends. */
+  readonly sleeper?: number;
 }
 
 /**
@@ -119,10 +126,14 @@ export interface Kernel {
   route?(thread: Thread, token: number): void;
   /** An adopted thread's entry function returned. If it is its process's last, the process exits with status 0. */
   finishThread(thread: Thread): void;
-  /** Moves the clock to the timer's deadline, or just fires it where an earlier one would be passed over. */
+  /** Moves the clock to the timer's deadline. Earlier ones pass on the way. */
   expire?(timer: string): void;
   /** Moves the clock on, and fires the timers that come due. */
   passTime?(nanoseconds: bigint): void;
+  /** For `rdtsc` and the like, in nanoseconds. Each reading is later than the last. Without it, the machine counts readings. */
+  readClock?(thread: Thread): bigint;
+  /** Ends a wait for which `mayWake` holds. */
+  wake?(thread: Thread): void;
 
   /* These only read it, and read guest memory with `KernelHost.inspect`. */
 
@@ -133,8 +144,14 @@ export interface Kernel {
   timers?(): readonly Timer[];
   isPending(thread: Thread, signal: number): boolean;
   isBlocked(thread: Thread, signal: number): boolean;
-  /** The signal is caught or blocked, which opens a plain `anywhere` window. */
+  /** The signal has a handler or is waited for, which opens a plain `anywhere` window. */
   isPreparedFor(thread: Thread, signal: number): boolean;
+  /** False if the signal would stay pending were it sent to this thread now. Only for a kernel with signals to processes. */
+  accepts?(thread: Thread, signal: number): boolean;
+  /** The thread is in a wait that may end for no reason. */
+  mayWake?(thread: Thread): boolean;
+  /** How many arguments the system call with this number reads. Without it, all are taken to matter. */
+  argumentCount?(call: number): number;
   /** One of the model's `variables`, if it has a value for this thread now. */
   variable?(thread: Thread, name: string): bigint | undefined;
   /** Where the thread's handlers may run instead of on its own stack. Only the checker's speed depends on it. */
@@ -145,7 +162,7 @@ export interface Kernel {
 /** What may be asked of a kernel from outside the machine. */
 export type KernelQuestions = Pick<
   Kernel,
-  'activity' | 'isPending' | 'isBlocked' | 'variable' | 'alternateStackOf' | 'view'
+  'activity' | 'isPending' | 'isBlocked' | 'variable' | 'alternateStackOf' | 'argumentCount' | 'view'
 >;
 
 /** The kernel's state in its own terms, for people. It reads guest memory with `peek` or `inspect`. */

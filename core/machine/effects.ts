@@ -16,6 +16,21 @@ export interface Effects {
   readonly writes: Resources;
 }
 
+/** The shortest run of bytes that a processor may read or write apart from the rest of an instruction. */
+export interface AccessPart extends AddressRange {
+  readonly write: boolean;
+  /** What it would read or write. */
+  readonly bytes: Uint8Array;
+}
+
+/** What to leave out of a state's hash. */
+export interface IgnoredState {
+  /** By address space id. */
+  readonly bytes: ReadonlyMap<number, RangeSet>;
+  /** Register slots, by thread id. */
+  readonly slots?: ReadonlyMap<number, readonly number[]>;
+}
+
 /** Told of what an expression reads. */
 export interface ReadListener {
   memory(space: AddressSpace, address: Address, size: number): void;

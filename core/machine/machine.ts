@@ -6,7 +6,7 @@ import type { Activity, KernelQuestions, Timer } from '../kernels/kernel';
 import type { Process, Thread } from '../kernels/kernel-host';
 import { type Memory, type MemorySnapshot, OutOfGuestMemory } from '../memory/memory';
 import { RULES } from '../monitors';
-import type { GuestOutput, MachineEvent, Monitor } from '../monitors/monitor';
+import type { Failure, GuestOutput, MachineEvent, Monitor } from '../monitors/monitor';
 import type { ExpressionContext } from '../scenario/expression';
 import type { Scenario } from '../scenario/scenario';
 import { NO_ADDRESSES } from '../support/address-sets';
@@ -14,10 +14,13 @@ import type { Address, AddressRange } from '../support/architecture';
 import type { Files } from '../support/files';
 import { Hasher } from '../support/hasher';
 import type { Log } from '../support/log';
-import { type RangeSet, rangesOf } from '../support/range-set';
-import type { Choice, StepKind } from './choice';
-import type { ReadListener } from './effects';
+import { rangesOf } from '../support/range-set';
+import type { Choice, SignalChoice, StepKind } from './choice';
+import { emptyCoverage, type MachineCoverage } from './coverage';
+import type { AccessPart, IgnoredState, ReadListener } from './effects';
+import { obstacleTo } from './obstacles';
 import type { Outcome } from './outcome';
+import { landingsOf } from './signals/landings';
 import { type LinesState, SignalLines } from './signals/signal-lines';
 import { hashWorld } from './state/hash-world';
 import type { JournalSnapshot } from './state/journal';
@@ -75,9 +78,9 @@ export class Machine {
       kernelOn(scenario.kernel, scenario.architecture).boot(this.world, scenario.kernelOptions),
     );
     this.kernel = this.cell.kernel;
-    this.rules = new RuleHost(this.world, this.kernel);
-    this.lines = new SignalLines(this.world, this.cell.kernel, this.rules);
-    this.stepper = new Stepper(this.world, processor, this.cell, this.lines, this.rules);
+    this.rules = new RuleHost(this.world, this.cell.kernel);
+    this.lines = this.rules.lines;
+    this.stepper = new Stepper(this.world, processor, this.cell, this.rules);
     this.world.monitors.install(RULES.flatMap((create) => create(this.rules) ?? []));
 
     if (scenario.code.kind === 'assembly') startAssembly(this.world, this.cell.enter(), scenario.code);
@@ -127,9 +130,13 @@ export class Machine {
     return this.world.journal.truncated;
   }
 
-  /** What the guest has asked of the kernel that the model lacks. */
+  /** What this run has asked for that is not modelled. */
   get warnings(): readonly string[] {
-    return [...this.world.gaps];
+    return this.world.standing.gaps;
+  }
+
+  get coverage(): MachineCoverage {
+    return this.world.coverage;
   }
 
   /** The threads that could take a process's signal, when picking one must be the next step. */
@@ -144,14 +151,23 @@ export class Machine {
 
   get needsChoice(): boolean {
     if (this.recipients) return true;
-    if (this.dueLine !== undefined) return false;
+    if (this.dueSignal) return false;
     if (!this.canRun(this.current)) return true;
     return this.world.standing.yielded && this.otherRunnableThreads().length > 0;
   }
 
+  /** No thread can run. */
+  get allWait(): boolean {
+    return !this.liveThreads.some((thread) => this.canRun(thread));
+  }
+
   /** The `signal` line whose moment has come, so that sending it is the next step. */
-  get dueLine(): number | undefined {
-    return this.lines.firstIn('due');
+  get dueSignal(): { readonly line: number; readonly thread: number } | undefined {
+    return this.lines.due;
+  }
+
+  get hasOpenWindow(): boolean {
+    return this.lines.hasOpenWindow;
   }
 
   thread(id: number): MachineThread {
@@ -174,24 +190,33 @@ export class Machine {
     return next <= 0 ? others : [...others.slice(next), ...others.slice(0, next)];
   }
 
-  /** The `signal` lines whose windows are open. */
+  mayWake(thread: Thread): boolean {
+    return this.cell.kernel.mayWake?.(thread) ?? false;
+  }
+
+  /** The `signal` lines that have a window open. */
   openLines(): number[] {
-    return this.lines.allIn('open');
+    return this.scenario.signals.flatMap((_, line) => (this.lines.windowsOf(line).length > 0 ? [line] : []));
   }
 
   sentLines(): number[] {
-    return this.lines.allIn('sent');
+    return this.scenario.signals.flatMap((_, line) => (this.lines.isSent(line) ? [line] : []));
   }
 
-  /** The id of the thread that a due or open line is about. */
-  threadOfLine(line: number): number | undefined {
-    return this.lines.threadOf(line);
+  /** By id, from the one whose window opened first. */
+  threadsInWindow(line: number): number[] {
+    return this.lines.windowsOf(line).map(({ thread }) => thread);
   }
 
-  /** Those tried in any run of this machine, as indexes into the scenario's assertions followed by its invariants. */
-  triedLines(): number[] {
-    const { assertions, invariants } = this.scenario;
-    return [...assertions, ...invariants].flatMap((line, index) => (this.rules.tried.has(line) ? [index] : []));
+  /** The ways in which the open lines can be sent here. */
+  landings(): readonly SignalChoice[] {
+    return this.hasOpenWindow ? landingsOf(this.world, this.cell.kernel, this.lines) : [];
+  }
+
+  /** The accesses of the current thread's next instruction, between any two of which another thread can run. */
+  partsAhead(): readonly AccessPart[] {
+    const { current } = this.world;
+    return this.activity(current) === 'user' && !current.split ? this.stepper.splits.partsOf(current) : [];
   }
 
   count(event: string): number {
@@ -235,20 +260,7 @@ export class Machine {
 
   /** Why this choice cannot be made now, if it cannot. */
   obstacleTo(choice: Choice): string | undefined {
-    const { recipients } = this;
-    if (this.outcome) return 'the run has ended';
-    if (choice.kind === 'route') {
-      return recipients?.includes(choice.thread) ? undefined : 'no signal of the process can go to that thread here';
-    }
-    if (recipients) return 'a thread must first be picked for the signal of the process';
-    if (choice.kind === 'signal') return this.openLines().includes(choice.line) ? undefined : 'its window is not open';
-    if (choice.kind === 'timer') {
-      return this.timers().some(({ name }) => name === choice.timer) ? undefined : 'that timer is not armed';
-    }
-    const thread = this.threads[choice.thread - 1] as Thread | undefined;
-    if (!thread) return 'there is no such thread';
-    if (thread.exited) return `${thread.name} has ended`;
-    return choice.kind === 'switch' && !this.canRun(thread) ? `${thread.name} is blocked` : undefined;
+    return obstacleTo(this, choice);
   }
 
   /** Takes a choice that has no obstacle as one step. */
@@ -271,7 +283,17 @@ export class Machine {
     this.world.standing.steps++;
   }
 
-  /** For what only a driver can find, such as a livelock. */
+  /** For a livelock, which only a driver can find. `isWaiting` says that at some point of it no thread can run. */
+  endInCycle(failure: Failure, isWaiting: boolean): void {
+    this.rules.endings.neverEnd(failure, isWaiting);
+  }
+
+  /** Says which of a finished run's `waits` would make it a failure. By default none does. */
+  condemn(isDeadlock: (waits: readonly string[]) => boolean): void {
+    this.rules.endings.isDeadlock = isDeadlock;
+  }
+
+  /** For what else only a driver can find. */
   end(outcome: Outcome): void {
     this.world.standing.outcome = outcome;
   }
@@ -300,10 +322,19 @@ export class Machine {
     Object.assign(this.world.journal, { keepsEvents: events, keepsOutput: output });
   }
 
-  /** Makes `warnings` what it was, for a machine that is used again. */
-  resetWarnings(warnings: readonly string[]): void {
-    this.world.gaps.clear();
-    for (const gap of warnings) this.world.gaps.add(gap);
+  /** Runs a trial that no attached monitor sees and that leaves no trace. */
+  aside<Result>(trial: () => Result): Result {
+    const { world } = this;
+    const { coverage } = world;
+    const here = this.snapshot();
+    world.coverage = emptyCoverage();
+    try {
+      return world.monitors.withRulesAlone(trial);
+    } finally {
+      world.coverage = coverage;
+      this.restore(here);
+      here.release();
+    }
   }
 
   snapshot(): MachineSnapshot {
@@ -333,16 +364,16 @@ export class Machine {
     Object.assign(this.world.standing, snapshot.standing);
   }
 
-  /** Hashes all that can affect the rest of the run, but for the bytes in `except`, which go by address space. */
-  hash(hasher = new Hasher(), except: ReadonlyMap<number, RangeSet> = new Map()): Hasher {
+  /** Hashes all that can affect the rest of the run. */
+  hash(hasher = new Hasher(), ignored?: IgnoredState): Hasher {
     const ranges = new Map<number, AddressRange[]>();
-    for (const [space, bytes] of except) {
+    for (const [space, bytes] of ignored?.bytes ?? []) {
       hasher.word(space).word(bytes.length);
       for (const bound of bytes) hasher.number(bound);
       ranges.set(space, rangesOf(bytes));
     }
-    hashWorld(hasher, this.world, (thread) => this.lines.stopsOf(thread));
-    this.lines.hash(hasher, this.world.threads);
+    hashWorld(hasher, this.world, (thread) => this.lines.stopsOf(thread), ignored?.slots);
+    this.lines.hash(hasher);
     this.cell.hash(hasher);
     this.world.memory.hash(hasher, ranges);
     return hasher;

@@ -4,8 +4,8 @@ import type { Shortfall } from './shortfall';
 
 /** How a run ended. */
 export type Outcome =
-  /** The first process ended, and every expectation held. */
-  | { readonly kind: 'finished'; readonly ending: Ending }
+  /** Every expectation held. `ending` is the first process's, and `waits` name what waits for ever without failing. */
+  | { readonly kind: 'finished'; readonly ending?: Ending; readonly waits: readonly string[] }
   | { readonly kind: 'failed'; readonly failure: Failure; readonly ending?: Ending }
   /** The run cannot go on, through no fault of the guest's. */
   | ({ readonly kind: 'incomplete' } & Shortfall)

@@ -3,6 +3,8 @@ import type { Address } from '../support/architecture';
 
 /** A thread as drivers see it. The handle stays valid across a restore to any step at which the thread exists. */
 export interface MachineThread extends Thread {
+  /** Stands for who made it, and as which of its children. Unlike its id, that is the same in every schedule. */
+  readonly lineage: string;
   /** How many it has completed. */
   readonly instructions: number;
   /** An address inside its own stack, once it has run. */

@@ -10,6 +10,6 @@ export const deadlock: RuleFactory = (host) => ({
       return `${thread.name} waits in ${kernel.view.waitingIn(thread)} at ${place}`;
     });
     const message = `No thread can run and nothing can wake one: ${waits.join('; ')}`;
-    host.fail({ kind: 'deadlock', message, thread: current.exited ? (waiting[0]?.id ?? 1) : current.id });
+    host.failWaiting({ kind: 'deadlock', message, thread: current.exited ? (waiting[0]?.id ?? 1) : current.id });
   },
 });

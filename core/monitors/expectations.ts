@@ -27,7 +27,7 @@ class Expectations implements Rule {
     });
   }
 
-  runEnded(ending: Ending): void {
+  runEnded(ending: Ending | undefined): void {
     const { host } = this;
     host.touch('order', false);
     for (const [index, expectation] of host.scenario.expectations.entries()) {
@@ -36,7 +36,7 @@ class Expectations implements Rule {
     }
   }
 
-  private violationOf(expectation: Expectation, seen: number, ending: Ending): string | undefined {
+  private violationOf(expectation: Expectation, seen: number, ending: Ending | undefined): string | undefined {
     const { host } = this;
     const { scenario, threads } = host;
     if (expectation.kind === 'order') return explainOrder(scenario, expectation.events, seen);

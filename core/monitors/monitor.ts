@@ -1,11 +1,11 @@
 import type { InstructionSet } from '../cpu/instruction-set';
 import type { Module } from '../image/image';
 import type { KernelQuestions } from '../kernels/kernel';
-import type { Ending, KernelKey, Process, Thread } from '../kernels/kernel-host';
-import type { AccessObserver } from '../memory/memory';
+import type { Ending, KernelKey, Thread } from '../kernels/kernel-host';
 import type { AddressSpace } from '../memory/address-space';
+import type { AccessObserver } from '../memory/memory';
 import type { Expression, ExpressionContext, Unavailable } from '../scenario/expression';
-import type { FailureKind, Invariant, Scenario } from '../scenario/scenario';
+import type { Allowance, FailureKind, Invariant, Scenario } from '../scenario/scenario';
 import type { Address } from '../support/architecture';
 import type { Span } from '../support/diagnostic';
 
@@ -53,6 +53,8 @@ export interface Monitor extends Partial<AccessObserver> {
   reached?(thread: Thread): void;
 
   event?(event: MachineEvent): void;
+  /** The clock has moved on. */
+  time?(nanoseconds: bigint): void;
   output?(output: GuestOutput): void;
   /** A step, or a question on behalf of the thread with this id, used one of the kernel's objects. */
   kernelAccess?(key: KernelKey, write: boolean, thread: number): void;
@@ -61,9 +63,10 @@ export interface Monitor extends Partial<AccessObserver> {
 
   /** No thread can run, and nothing can wake one. */
   stuck?(): void;
-  processEnded?(process: Process, ending: Ending): void;
-  /** The run has come to its end with no failure so far. `ending` is the first process's. */
-  runEnded?(ending: Ending): void;
+  /** The current thread's process is ending. Its memory can still be read. */
+  processEnded?(ending: Ending, isFirst: boolean): void;
+  /** The run has come to its end with no failure so far. `ending` is the first process's, unless that waits for ever. */
+  runEnded?(ending: Ending | undefined): void;
 }
 
 /** A monitor that is part of the machine from its first step, and so may fail a run and remember things. */
@@ -95,7 +98,10 @@ export interface MonitorHost {
 
   record(event: string, thread: Thread, signal?: number): void;
   noteTried(statement: Invariant): void;
+  noteAllowed(allowance: Allowance): void;
   /** The first failure or shortfall ends the run. */
   fail(failure: Failure): void;
+  /** Fails a run whose threads wait for ever, unless they were left behind or the scenario allows it. */
+  failWaiting(failure: Failure): void;
   giveUp(reason: string): void;
 }

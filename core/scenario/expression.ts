@@ -68,4 +68,12 @@ export interface ExpressionContext {
 }
 
 /** Told apart because `always` waits until the watches that it uses can be read. */
-export class UnreadableWatch extends Unavailable {}
+export class UnreadableWatch extends Unavailable {
+  /** `isByDesign` is for a kernel's variable that has a value only at some moments. */
+  constructor(
+    message: string,
+    readonly isByDesign: boolean,
+  ) {
+    super(message);
+  }
+}

@@ -1,5 +1,6 @@
 import { symbolAddress, symbolAt } from '../image/modules';
 import { THREAD_RETURN } from '../kernels/kernel-host';
+import type { SignalChoice } from '../machine/choice';
 import type { Machine } from '../machine/machine';
 import type { Scenario } from '../scenario/scenario';
 import { isWindow } from '../scenario/survey';
@@ -34,35 +35,52 @@ export function lineNamed(scenario: Scenario, { signal, ordinal }: LineName): nu
   return windowsOf(scenario, signalNamed(scenario, signal))[ordinal - 1];
 }
 
-export function nameDecision({ scenario, threads }: Machine, decision: Decision): Action {
+/** What an entry means that names a line alone. */
+function plainLanding(machine: Machine, line: number): SignalChoice {
+  const [thread = machine.current.id] = machine.threadsInWindow(line);
+  return { kind: 'signal', line, thread, toProcess: machine.scenario.signals[line].toProcess };
+}
+
+export function nameDecision(machine: Machine, decision: Decision): Action {
+  const { scenario, threads } = machine;
   switch (decision.kind) {
-    case 'signal':
-      return { kind: 'signal', line: nameLine(scenario, decision.line) };
+    case 'signal': {
+      const { thread, toProcess } = plainLanding(machine, decision.line);
+      const line = nameLine(scenario, decision.line);
+      if (thread === decision.thread && toProcess === decision.toProcess) return { kind: 'signal', line };
+      return { ...decision, line, thread: threads[decision.thread - 1].name };
+    }
     case 'send':
       return { ...decision, signal: signalWord(scenario, decision.signal), thread: threads[decision.thread - 1].name };
     case 'switch':
     case 'route':
-      return { kind: decision.kind, thread: threads[decision.thread - 1].name };
+    case 'split':
+    case 'wake':
+      return { ...decision, thread: threads[decision.thread - 1].name };
     default:
       return decision;
   }
 }
 
 /** A name that means nothing becomes a number that the machine refuses. */
-export function decisionNamed({ scenario, threads }: Machine, action: Action): Decision {
+export function decisionNamed(machine: Machine, action: Action): Decision {
+  const { scenario, threads } = machine;
   const threadNamed = (name: string): number => threads.find((thread) => thread.name === name)?.id ?? 0;
   switch (action.kind) {
-    case 'signal':
-      return { kind: 'signal', line: lineNamed(scenario, action.line) ?? -1 };
+    case 'signal': {
+      const plain = plainLanding(machine, lineNamed(scenario, action.line)!);
+      if (action.thread === undefined) return plain;
+      return { ...plain, thread: threadNamed(action.thread), toProcess: plain.toProcess || !!action.toProcess };
+    }
     case 'send':
       return { ...action, signal: signalNamed(scenario, action.signal) ?? 0, thread: threadNamed(action.thread) };
     case 'switch':
     case 'route':
-      return { kind: action.kind, thread: threadNamed(action.thread) };
-    case 'timer':
-      return action;
+    case 'split':
+    case 'wake':
+      return { ...action, thread: threadNamed(action.thread) };
     default:
-      return { kind: action.kind };
+      return action;
   }
 }
 

@@ -9,15 +9,16 @@ import { append, type Log } from '../support/log';
 import type { Work } from '../support/work';
 import { misfit, neverReached, reservedLines } from './fit';
 import { beginCycle, type Cycle, flawIn, followCycle, livelockFailure } from './livelock/cycle';
+import { findStarvation } from './livelock/starvation';
 import { decisionNamed, mnemonicAt } from './names';
-import { type Decision, DEFAULT_SCHEDULE, type Schedule, type TimedDecision } from './schedule';
+import { type Decision, DEFAULT_SCHEDULE, isMark, type Schedule, type TimedDecision } from './schedule';
 import { formatEntry, parseSchedule } from './schedule-text';
 import { Tally } from './tally';
 
 /** The length of a thread's turn, in steps. */
 const TURN = 20_000;
 /** Slow enough that a short timer does not outrun start-up code, fast enough that spinning out a second is quick. */
-const NANOSECONDS_A_STEP = 10n;
+export const NANOSECONDS_A_STEP = 10;
 
 /**
  * Why `advance` came back. `kernel` follows any step that is not a plain instruction. `budget` also covers a stop of the
@@ -68,6 +69,7 @@ export class Run {
     this.schedule = typeof schedule === 'string' ? parseSchedule(schedule) : schedule;
     this.reserved = reservedLines(scenario, this.schedule);
     this.machine = machine ?? new Machine(scenario, files, options);
+    this.machine.condemn(() => this.schedule.deadlock ?? false);
     this.tally = new Tally(
       this.machine,
       this.schedule.entries.map(({ place }) => place),
@@ -91,8 +93,10 @@ export class Run {
   }
 
   obstacleTo(decision: Decision): string | undefined {
-    if (decision.kind !== 'cycle' && decision.kind !== 'livelock') return this.machine.obstacleTo(decision);
+    if (!isMark(decision)) return this.machine.obstacleTo(decision);
     if (this.machine.outcome) return 'the run has ended';
+    if (decision.kind === 'starved')
+      return findStarvation(this.machine) ? undefined : 'handlers no longer starve the thread';
     return decision.kind === 'cycle' ? undefined : flawIn(this.progress.cycle, this.machine);
   }
 
@@ -136,9 +140,9 @@ export class Run {
   defaultChoice(): Choice | undefined {
     const { machine } = this;
     if (machine.recipients) return { kind: 'route', thread: machine.recipients[0] };
-    if (machine.dueLine !== undefined) return undefined;
-    const line = machine.openLines().find((open) => !this.reserved.has(open));
-    if (line !== undefined) return { kind: 'signal', line };
+    if (machine.dueSignal) return undefined;
+    const landing = machine.landings().find(({ line }) => !this.reserved.has(line));
+    if (landing) return landing;
     const turnIsOver = this.takesTurns && machine.steps > 0 && machine.steps % TURN === 0;
     if (!machine.needsChoice && !turnIsOver) return undefined;
     const [next] = machine.otherRunnableThreads();
@@ -181,7 +185,7 @@ export class Run {
     } else if (machine.needsChoice) {
       this.refuse('every thread waits for a signal that it does not send');
     } else if (this.takesTurns && before % TURN === TURN - 1 && machine.timers().length > 0) {
-      machine.passTime(BigInt(TURN) * NANOSECONDS_A_STEP);
+      machine.passTime(BigInt(TURN * NANOSECONDS_A_STEP));
     } else {
       const kind = machine.step(Math.min(budget, this.stepsLeftInTurn()), unionOf(this.tally.stops, breakpoints));
       pause = kind === 'instructions' ? 'budget' : kind;
@@ -206,10 +210,15 @@ export class Run {
     if (decision.kind === 'cycle') {
       machine.idle();
       this.progress = { ...this.progress, cycle: beginCycle(machine) };
-    } else if (decision.kind !== 'livelock') {
+    } else if (!isMark(decision)) {
       machine.choose(decision);
-    } else if (cycle) {
-      machine.end({ kind: 'failed', failure: livelockFailure(cycle, machine) });
+    } else {
+      if (decision.kind === 'starved') machine.endInCycle(findStarvation(machine)!, false);
+      else
+        machine.endInCycle(
+          livelockFailure(machine.steps - cycle!.step, cycle!.loops.length > 0, machine),
+          cycle!.isWaiting,
+        );
       machine.idle();
     }
   }

@@ -4,16 +4,22 @@ import type { Action, Entry, LineName, Place, Schedule } from './schedule';
 
 /* Users keep these strings, so every form that was ever written must still be read. docs/checker.md has the grammar. */
 
-const VERSION = 'v1';
+const VERSIONS = ['v1', 'v2'];
 export const LONGEST_SCHEDULE = 1 << 20;
 
-export function formatSchedule({ turns, entries, withheld }: Schedule): string {
+export function formatSchedule({ turns, entries, withheld, deadlock }: Schedule): string {
   const items = [
     ...(turns ? ['turns'] : []),
     ...withheld.map((line) => `withhold=${formatLine(line)}`),
     ...entries.map(formatEntry),
+    ...(deadlock ? ['deadlock'] : []),
   ];
-  return `${VERSION}:${items.join(',') || 'plain'}`;
+  const version = deadlock || entries.some(({ action }) => isNewInV2(action)) ? 'v2' : 'v1';
+  return `${version}:${items.join(',') || 'plain'}`;
+}
+
+function isNewInV2(action: Action): boolean {
+  return action.kind === 'signal' ? action.thread !== undefined : ['split', 'wake', 'starved'].includes(action.kind);
 }
 
 export function formatEntry({ action, place, hit }: Entry): string {
@@ -34,13 +40,17 @@ function formatLine({ signal, ordinal }: LineName): string {
 function formatAction(action: Action): string {
   switch (action.kind) {
     case 'signal':
-      return formatLine(action.line);
+      if (action.thread === undefined) return formatLine(action.line);
+      return `${formatLine(action.line)}:${escape(action.thread)}${action.toProcess ? ':process' : ''}`;
+    case 'split':
+      return `split=${escape(action.thread)}:${action.parts}`;
     case 'send': {
       const value = action.value === undefined ? '' : `:${action.value}`;
       return `send=${action.signal}:${escape(action.thread)}${action.toProcess ? ':process' : ''}${value}`;
     }
     case 'switch':
     case 'route':
+    case 'wake':
       return `${action.kind}=${escape(action.thread)}`;
     case 'timer':
       return `timer=${escape(action.timer)}`;
@@ -62,7 +72,9 @@ const SIGNAL = String.raw`[\w+-]+`;
 const COUNT = String.raw`[1-9]\d{0,14}`;
 const whole = (pattern: string): RegExp => new RegExp(`^${pattern}$`);
 const LINE = whole(String.raw`(${SIGNAL})(?:\.(${COUNT}))?`);
-const NAMED_ACTION = whole(`(switch|route|timer)=(${NAME})`);
+const NAMED_ACTION = whole(`(switch|route|wake|timer)=(${NAME})`);
+const SPLIT = whole(`split=(${NAME}):(${COUNT})`);
+const ADDRESSED = whole(`([^:=]+):(${NAME})(:process)?`);
 const SEND = whole(String.raw`send=(${SIGNAL}):(${NAME})(:process)?(?::(-?\d{1,20}))?`);
 const ENTRY = whole(`([^@]+)@([^#]+)(?:#(${COUNT}))?`);
 const ENDED_PLACE = whole(`(${NAME})/(return|end)`);
@@ -76,16 +88,18 @@ export function parseSchedule(text: string): Schedule {
     throw new InputError(`The schedule is longer than ${LONGEST_SCHEDULE} characters`);
   // A string that was copied from a terminal or an e-mail may have been wrapped.
   const [, version, body] = /^(v\d+):(.*)$/.exec(text.replace(/\s+/g, '')) ?? [];
-  if (!version) throw new InputError(`The schedule is garbled: it should start with "${VERSION}:"`);
-  if (version !== VERSION)
-    throw new InputError(`The schedule is of version ${version}, and this Sigstep reads ${VERSION}`);
+  if (!version) throw new InputError(`The schedule is garbled: it should start with "v1:" or "v2:"`);
+  if (!VERSIONS.includes(version))
+    throw new InputError(`The schedule is of version ${version}, and this Sigstep reads ${VERSIONS.join(' and ')}`);
 
   let turns = false;
+  let deadlock: true | undefined;
   const entries: Entry[] = [];
   const withheld: LineName[] = [];
   (body === 'plain' ? [] : body.split(',')).forEach((item, index) => {
     try {
       if (item === 'turns') turns = true;
+      else if (item === 'deadlock') deadlock = true;
       else if (item.startsWith('withhold=')) withheld.push(parseLine(item.slice('withhold='.length)));
       else entries.push(parseEntry(item));
     } catch (error) {
@@ -94,7 +108,7 @@ export function parseSchedule(text: string): Schedule {
       throw new InputError(`The schedule is garbled at item ${index + 1}, ${shown}: ${error.message}`);
     }
   });
-  return { turns, entries, withheld };
+  return { turns, entries, withheld, deadlock };
 }
 
 function parseEntry(text: string): Entry {
@@ -104,10 +118,14 @@ function parseEntry(text: string): Entry {
 }
 
 function parseAction(text: string): Action {
-  if (text === 'cycle' || text === 'livelock') return { kind: text };
+  if (text === 'cycle' || text === 'livelock' || text === 'starved') return { kind: text };
   const [, kind, name] = NAMED_ACTION.exec(text) ?? [];
   if (kind === 'timer') return { kind, timer: unescape(name) };
-  if (kind === 'switch' || kind === 'route') return { kind, thread: unescape(name) };
+  if (kind === 'switch' || kind === 'route' || kind === 'wake') return { kind, thread: unescape(name) };
+  const [, other, parts] = SPLIT.exec(text) ?? [];
+  if (other) return { kind: 'split', thread: unescape(other), parts: Number(parts) };
+  const [, line, target, isForProcess] = ADDRESSED.exec(text) ?? [];
+  if (line) return { kind: 'signal', line: parseLine(line), thread: unescape(target), toProcess: !!isForProcess };
   const [, signal, thread, toProcess, value] = SEND.exec(text) ?? [];
   if (!signal) return { kind: 'signal', line: parseLine(text) };
   return {
@@ -121,7 +139,7 @@ function parseAction(text: string): Action {
 
 function parseLine(text: string): LineName {
   const match = LINE.exec(text);
-  if (!match) throw new Garbled('expected a signal, or one of switch=, route=, timer= and send=');
+  if (!match) throw new Garbled('expected a signal, or one of switch=, split=, wake=, route=, timer= and send=');
   return { signal: match[1], ordinal: Number(match[2] ?? 1) };
 }
 

@@ -1,7 +1,12 @@
 import type { Choice } from '../machine/choice';
 
-/** Besides choices, a schedule can show a livelock: the state at `livelock` is the state at `cycle`. */
-export type Decision = Choice | { readonly kind: 'cycle' } | { readonly kind: 'livelock' };
+/** Besides choices, a schedule can show a livelock: the state at `livelock` is the state at `cycle`, or handlers leave the thread `starved`. */
+export type Decision = Choice | LivelockMark;
+export type LivelockMark = { readonly kind: 'cycle' } | { readonly kind: 'livelock' } | { readonly kind: 'starved' };
+
+export function isMark(decision: Decision): decision is LivelockMark {
+  return decision.kind === 'cycle' || decision.kind === 'livelock' || decision.kind === 'starved';
+}
 
 /** A decision, made when the machine has taken `step` steps. */
 export interface TimedDecision {
@@ -17,7 +22,8 @@ export interface LineName {
 
 /** A decision in names that outlive edits, where a `Decision` has numbers. */
 export type Action =
-  | { readonly kind: 'signal'; readonly line: LineName }
+  /** Without a thread, it goes to the one whose window opened first. */
+  | { readonly kind: 'signal'; readonly line: LineName; readonly thread?: string; readonly toProcess?: boolean }
   | {
       readonly kind: 'send';
       readonly signal: string;
@@ -25,9 +31,10 @@ export type Action =
       readonly toProcess: boolean;
       readonly value?: bigint;
     }
-  | { readonly kind: 'switch' | 'route'; readonly thread: string }
+  | { readonly kind: 'switch' | 'route' | 'wake'; readonly thread: string }
+  | { readonly kind: 'split'; readonly thread: string; readonly parts: number }
   | { readonly kind: 'timer'; readonly timer: string }
-  | { readonly kind: 'cycle' | 'livelock' };
+  | LivelockMark;
 
 /** Where the current thread stands. */
 export type Place = { readonly thread: string } & (
@@ -59,6 +66,8 @@ export interface Schedule {
   readonly entries: readonly Entry[];
   /** Lines that stay unsent. Any other line that no entry names lands at its window's first boundary. */
   readonly withheld: readonly LineName[];
+  /** Other schedules show that waiting for ever is not what the program means to do, though it may look like it here. */
+  readonly deadlock?: boolean;
 }
 
 export const DEFAULT_SCHEDULE: Schedule = { turns: true, entries: [], withheld: [] };

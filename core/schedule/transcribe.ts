@@ -16,6 +16,8 @@ export interface Route {
   readonly decisions: readonly TimedDecision[];
   /** The lines whose windows are open at its end. */
   readonly unsent: readonly number[];
+  /** As in a `Schedule`. */
+  readonly deadlock?: boolean;
 }
 
 /** The string that replays a run up to where it stands. Throws an `InputError` that says why there is none. */
@@ -32,6 +34,7 @@ export function composeScheduleText(run: Run): Work<string> {
   const route = {
     turns: run.schedule.turns,
     decisions: itemsOf(decisions),
+    deadlock: run.schedule.deadlock,
     unsent: withheld ? run.machine.openLines() : [],
   };
   return (function* (): Work<string> {
@@ -46,11 +49,11 @@ export function composeScheduleText(run: Run): Work<string> {
 export function* transcribe(
   scenario: Scenario,
   files: Files,
-  { turns, decisions, unsent }: Route,
+  { turns, decisions, unsent, deadlock }: Route,
   machine?: Machine,
 ): Work<Schedule> {
   const withheld = unsent.map((line) => nameLine(scenario, line));
-  if (decisions.length === 0) return { turns, entries: [], withheld };
+  if (decisions.length === 0) return { turns, entries: [], withheld, deadlock };
   const run = runForRoute(scenario, files, turns, machine);
   const start = run.snapshot();
 
@@ -77,7 +80,7 @@ export function* transcribe(
   }
   run.restore(start);
   start.release();
-  return { turns, entries, withheld };
+  return { turns, entries, withheld, deadlock };
 }
 
 /** A run that sends no `anywhere` signal until it is told to. */

@@ -45,6 +45,10 @@ export function withoutSet(set: RangeSet, other: RangeSet): RangeSet {
   return rest;
 }
 
+export function intersection(set: RangeSet, other: RangeSet): RangeSet {
+  return withoutSet(set, withoutSet(set, other));
+}
+
 export function rangesOf(set: RangeSet): AddressRange[] {
   const ranges: AddressRange[] = [];
   for (let index = 0; index < set.length; index += 2) ranges.push({ start: set[index], end: set[index + 1] });

@@ -34,6 +34,7 @@ export class ParallelSearcher implements Searcher {
 
   async pass(request: PassRequest, supervise: Supervisor): Promise<PassResult> {
     const { scenario, local, workers } = this;
+    if (request.effort !== undefined) return local.pass(request, supervise);
     const partition = (this.options.partitionFor ?? newWorkPartition)(workers.length + 1);
     const pass = new SharedPass(local, request, partition, supervise);
     const recruitIfLong = (): void => {

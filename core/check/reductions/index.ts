@@ -2,8 +2,9 @@ import { deadStack } from './dead-stack';
 import { equalStates } from './equal-states';
 import { invisibleSteps } from './invisible-steps';
 import type { ReductionModel } from './reduction';
+import { retriedExclusives } from './retried-exclusives';
 
-export const REDUCTIONS: readonly ReductionModel[] = [equalStates, deadStack, invisibleSteps];
+export const REDUCTIONS: readonly ReductionModel[] = [equalStates, deadStack, invisibleSteps, retriedExclusives];
 
 /** By the reduction's name. */
 export type LessonBook = Readonly<Record<string, unknown>>;

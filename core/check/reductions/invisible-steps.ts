@@ -1,14 +1,17 @@
+import { cached } from '../../image/lazy';
 import { EVERYTHING, type KernelKey } from '../../kernels/kernel-host';
 import type { Choice, StepKind } from '../../machine/choice';
+import type { AccessPart } from '../../machine/effects';
 import type { Machine } from '../../machine/machine';
 import { type AddressSpace, Protection } from '../../memory/address-space';
-import { NO_ADDRESSES } from '../../support/address-sets';
+import { ONLOOKER } from '../../monitors/monitor';
+import { NO_ADDRESSES, unionOf } from '../../support/address-sets';
 import type { Address, AddressRange } from '../../support/architecture';
 import type { Hasher } from '../../support/hasher';
 import { hashPlain } from '../../support/plain-data';
+import { exclusiveStops } from './exclusive-stops';
 import { Interference, type Reduction, type ReductionHost, type ReductionModel } from './reduction';
 import { Disturbances } from './sharing/disturbances';
-import { exclusiveStops } from './sharing/exclusive-stops';
 import {
   conflictsIn,
   emptyFootprint,
@@ -35,15 +38,22 @@ export const invisibleSteps: ReductionModel<Footprint> = {
   },
 };
 
-const BY_OTHER_THREADS = Interference.preemption | Interference.remoteLanding | Interference.timeout;
+const BY_OTHER_THREADS =
+  Interference.preemption |
+  Interference.remoteLanding |
+  Interference.landingOnPreempted |
+  Interference.timeout |
+  Interference.spuriousWake;
 
 interface PathNotes {
   /** By thread id, as in a footprint. */
   readonly disturbances: readonly number[];
   readonly owners: MappingOwners;
+  /** A rule has read something visible at this boundary, and would again after a switch here, but not after one later. */
+  readonly rereads: boolean;
 }
 
-const NO_NOTES: PathNotes = { disturbances: [], owners: [] };
+const NO_NOTES: PathNotes = { disturbances: [], owners: [], rereads: false };
 
 class InvisibleSteps implements Reduction<Footprint> {
   state = NO_NOTES;
@@ -57,6 +67,12 @@ class InvisibleSteps implements Reduction<Footprint> {
   private processCount = 0;
   /** The present step must end at the first visible instruction. */
   private isCareful = false;
+  private start = { pc: 0, steps: 0 };
+  private visibleParts = 0;
+  private hasInspected = false;
+  private preemptedInWindows = 0;
+  /** Takes the effects of the signal that is being sent. */
+  private landing: Map<KernelKey, boolean> | undefined;
 
   constructor(private readonly host: ReductionHost) {
     this.machine = host.machine;
@@ -76,29 +92,51 @@ class InvisibleSteps implements Reduction<Footprint> {
   }
 
   prunedHere(): number {
-    return this.wasVisible ? 0 : BY_OTHER_THREADS;
+    const { possible } = this.host;
+    let pruned = this.wasVisible ? 0 : BY_OTHER_THREADS;
+    if (possible & Interference.split && !this.canBeSeenHalfDone()) pruned |= Interference.split;
+    // Such a signal can as well be sent when its thread runs again, unless another thread could tell.
+    if (possible & Interference.landingOnPreempted && !this.hasContestedWindow())
+      pruned |= Interference.landingOnPreempted;
+    return pruned;
   }
 
   prunedAhead(): number {
-    return this.isExposed() ? 0 : BY_OTHER_THREADS;
+    return this.isExposed() ? Interference.split : BY_OTHER_THREADS | Interference.split;
   }
 
   stopsAhead(): ReadonlySet<Address> {
     const { instructionSet, current } = this.machine;
-    return this.isCareful ? exclusiveStops(instructionSet, current.process.modules) : NO_ADDRESSES;
+    if (!this.isCareful) return NO_ADDRESSES;
+    return unionOf(exclusiveStops(instructionSet, current.process.modules), this.recorder.conflicts.splitSites);
   }
 
   beforeStep(choice: Choice | undefined): void {
     this.isCareful = !choice && (this.host.possible & BY_OTHER_THREADS) !== 0;
     this.wasVisible = this.isCareful && this.isExposed();
     this.processCount = this.machine.processes.length;
-    if (this.isRecording) this.disturbances.beforeStep(choice);
+    this.start = { pc: this.machine.current.registers.pc, steps: this.machine.steps };
+    this.visibleParts = 0;
+    this.hasInspected = false;
+    if (!this.isRecording) return;
+    this.disturbances.beforeStep(choice);
+    this.preemptedInWindows = this.threadsInWindows() & ~threadSet(this.machine.current.id);
+    const isInUserCode =
+      choice?.kind === 'signal' && this.machine.activity(this.machine.thread(choice.thread)) === 'user';
+    this.landing = isInUserCode ? cached(this.recorder.footprint.landings, choice.thread, () => new Map()) : undefined;
+    // A failure that comes of another thread's steps after this landing is one more that it leads to.
+    this.wasVisible ||= choice?.kind === 'signal' && this.host.mapsLandings;
   }
 
   afterStep(kind: StepKind, choice: Choice | undefined): void {
     const { machine, recorder } = this;
     const { current, processes } = machine;
-    this.wasVisible ||= this.stopsAhead().has(current.registers.pc);
+    this.wasVisible ||=
+      this.isCareful && exclusiveStops(machine.instructionSet, current.process.modules).has(current.registers.pc);
+    if (this.visibleParts > 1 && kind !== 'kernel' && machine.steps === this.start.steps + 1) this.noteSplitSite();
+    this.landing = undefined;
+    if (this.state.rereads !== this.hasInspected) this.state = { ...this.state, rereads: this.hasInspected };
+    if (this.isRecording && (kind === 'kernel' || machine.outcome)) this.noteCutOff();
     if (kind !== 'kernel') return;
     const hadCompany = this.isRecording;
     if (hadCompany) for (const thread of this.disturbances.afterStep(choice)) this.countDisturbance(thread);
@@ -134,6 +172,8 @@ class InvisibleSteps implements Reduction<Footprint> {
     if (!this.isRecording) return true;
     if (!this.recorder.access(space, address, size, write, threadSet(this.machine.current.id))) return true;
     this.wasVisible = true;
+    // An access that is not aligned may be several.
+    this.visibleParts += address % size === 0 ? 1 : 2;
     // Only a step that unmutes can make it worth stopping here again.
     return !this.isCareful;
   }
@@ -141,11 +181,13 @@ class InvisibleSteps implements Reduction<Footprint> {
   inspection(space: AddressSpace, address: Address, size: number, thread: number): void {
     if (!this.isRecording) return;
     const conflicts = this.recorder.access(space, address, size, false, threadSet(thread));
-    this.wasVisible ||= conflicts && thread === this.machine.current.id;
+    if (conflicts && thread === this.machine.current.id) this.wasVisible = this.hasInspected = true;
   }
 
   kernelAccess(key: KernelKey, write: boolean, thread: number): void {
+    if (this.landing && thread !== ONLOOKER) this.landing.set(key, write || !!this.landing.get(key));
     const conflicts = this.isRecording && this.recorder.kernelAccess(key, write, threadSet(thread));
+    this.hasInspected ||= conflicts && !write;
     this.wasVisible ||= conflicts || (write && key === EVERYTHING);
   }
 
@@ -168,10 +210,50 @@ class InvisibleSteps implements Reduction<Footprint> {
   private isExposed(): boolean {
     const { machine } = this;
     const { id } = machine.current;
-    const { changesCode, disturbances } = this.recorder.conflicts;
+    const { changesCode, disturbances, contested, cutOff } = this.recorder.conflicts;
     const most = disturbances[id] ?? 0;
+    // A switch before the first step takes back what happened at the first boundary.
+    if (this.state.rereads || machine.steps === 0) return true;
     if (changesCode || most === MOST_DISTURBANCES || (this.state.disturbances[id] ?? 0) < most) return true;
-    return machine.openLines().some((line) => machine.threadOfLine(line) === id);
+    return (this.threadsInWindows() & threadSet(id) & (contested | (this.host.mapsLandings ? cutOff : 0))) !== 0;
+  }
+
+  private threadsInWindows(): number {
+    const { machine } = this;
+    if (!machine.hasOpenWindow) return 0;
+    const threads = machine.openLines().flatMap((line) => machine.threadsInWindow(line));
+    return threads.reduce((set, id) => set | threadSet(id), 0);
+  }
+
+  private hasContestedWindow(): boolean {
+    const { contested, cutOff } = this.recorder.conflicts;
+    return (this.threadsInWindows() & ~threadSet(this.machine.current.id) & (contested | cutOff)) !== 0;
+  }
+
+  private noteCutOff(): void {
+    const { machine, preemptedInWindows } = this;
+    for (const { id, exited } of preemptedInWindows ? machine.threads : []) {
+      const isOver = exited || machine.outcome !== undefined;
+      if (isOver && this.disturbances.wasInUserCode(id))
+        this.recorder.footprint.cutOff |= preemptedInWindows & threadSet(id);
+    }
+  }
+
+  private noteSplitSite(): void {
+    const { instructionSet, current } = this.machine;
+    const { pc } = this.start;
+    const bytes = current.process.space.peek(pc, instructionSet.maxInstructionLength);
+    if (!instructionSet.atomicity.isAtomic(bytes)) this.recorder.footprint.splitSites.add(pc);
+  }
+
+  /** Whether another thread could notice two parts of the next instruction. */
+  private canBeSeenHalfDone(): boolean {
+    const { machine, recorder } = this;
+    const { id, process, registers } = machine.current;
+    if (!recorder.conflicts.splitSites.has(registers.pc)) return false;
+    const isVisible = ({ start, end, write }: AccessPart): boolean =>
+      recorder.access(process.space, start, end - start, write, threadSet(id));
+    return machine.partsAhead().filter(isVisible).length > 1;
   }
 
   private followCompany(): void {

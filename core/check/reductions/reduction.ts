@@ -10,13 +10,20 @@ import type { RangeSet } from '../../support/range-set';
 export const Interference = {
   /** A signal for the running thread, or for its process. */
   landing: 1,
-  /** A signal for another thread. */
+  /** A signal for another thread that waits or is in the kernel. */
   remoteLanding: 2,
   preemption: 4,
   /** A timer that sends a signal. */
   timer: 8,
   /** The end of another thread's sleep. */
   timeout: 16,
+  /** A signal for a thread that was preempted in user code. */
+  landingOnPreempted: 32,
+  /** A preemption in the middle of an instruction. */
+  split: 64,
+  spuriousWake: 128,
+  /** Of an exclusive store. It counts as possible wherever the processor has them. */
+  spuriousFailure: 256,
 } as const;
 
 /** A failing route that passes a state at `step`. What it does from there on fails from any equal state. */
@@ -70,6 +77,8 @@ export interface ReductionHost {
   readonly hasCompany: boolean;
   /** A window, a timer or a second thread has been met. Until then there is only one run. */
   readonly hasForked: boolean;
+  /** Every landing that can lead to a failure must be found, and not just some failure. */
+  readonly mapsLandings: boolean;
   /** The interferences that the bounds allow at this boundary. */
   readonly possible: number;
 }

@@ -50,6 +50,12 @@ export interface ReportBounds {
   /** Absent where there was never a second thread, or never a timer. */
   readonly preemptions?: number;
   readonly timers?: number;
+  /** In milliseconds. Absent where no deadline or wait came near it. */
+  readonly stall?: number;
+  /** Absent where no wait went on for that long. */
+  readonly laps?: number;
+  /** Those of the first two that kept some schedule from being tried. No schedule needed more of the others. */
+  readonly reached: readonly ('preemptions' | 'timers')[];
   readonly memoryModel: 'sequential consistency';
 }
 
@@ -74,6 +80,10 @@ export interface Report {
   readonly states?: number;
   readonly bounds?: ReportBounds;
   readonly failure?: ReportFailure;
+  /** What the guest asked for that is not modelled, or is hidden from it. */
+  readonly gaps: readonly string[];
+  /** The `allow` statements that applied. */
+  readonly allowed: readonly string[];
   readonly events: readonly ReportEvent[];
   /** What the guest wrote to its standard output and error in that run. */
   readonly output?: string;
@@ -99,6 +109,8 @@ export function emptyReport(
     reason,
     steps: 0,
     schedules: 0,
+    gaps: [],
+    allowed: [],
     events: [],
     diagnostics: diagnostics.map(reportDiagnostic),
   };

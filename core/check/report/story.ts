@@ -16,12 +16,19 @@ export function tellStory(
   preemptions: readonly Preemption[],
   waits: ReadonlySet<number>,
 ): string[] {
+  const isSplit = ({ name }: ReportEvent): boolean => name === 'split-access';
+  const told = (event: ReportEvent): { step: number; text: string } => ({
+    step: event.step,
+    text: tellEvent(event, waits.has(event.step)),
+  });
+  const splits = events.filter(isSplit);
   const moments = [
-    ...preemptions.map(({ step, from, to, ...place }) => ({
-      step,
-      text: `${from} is preempted before ${placeText(place)}, and ${to} runs`,
-    })),
-    ...events.map((event) => ({ step: event.step, text: tellEvent(event, waits.has(event.step)) })),
+    ...splits.map(told),
+    ...preemptions.map(({ step, from, to, ...place }) => {
+      const where = splits.some((event) => event.step === step) ? 'there' : `before ${placeText(place)}`;
+      return { step, text: `${from} is preempted ${where}, and ${to} runs` };
+    }),
+    ...events.filter((event) => !isSplit(event)).map(told),
   ];
   const story = moments.sort((a, b) => a.step - b.step).map(({ text }) => text);
   const left = story.length - 2 * KEPT_AT_EACH_END;
@@ -57,6 +64,14 @@ function tellEvent(event: ReportEvent, whileWaiting: boolean): string {
       return `${thread} touches its fault page at ${place}`;
     case 'fault':
       return `${thread} faults at ${place}${more}`;
+    case 'early-timeout':
+      return `${thread}'s wait at ${place} times out${more}`;
+    case 'split-access':
+      return `${thread} is in the middle of the instruction at ${place}, which is not atomic${more}`;
+    case 'spurious-wake':
+      return `${thread}'s futex wait ends for no reason, to go on at ${place}`;
+    case 'spurious-failure':
+      return `${thread} loses its exclusive reservation before ${place}`;
     default:
       return `${thread} records ${event.name}${event.signal ? `(${signal})` : ''} at ${place}${more}`;
   }

@@ -29,9 +29,10 @@ export function signalText(name: string, number: number | undefined): string {
 export function signalLineText({ signalNames }: Scenario, { signal, thread, toProcess, when }: SignalLine): string {
   const target = toProcess ? ' to process' : thread ? ` to ${thread}` : '';
   const start = signalText(signalNames.name(signal), signal) + target;
+  const hit = 'hit' in when && when.hit !== undefined ? ` hit ${when.hit}` : '';
   switch (when.kind) {
     case 'at':
-      return `${start} at ${when.location.text}${when.hit === 1 ? '' : ` hit ${when.hit}`}`;
+      return `${start} at ${when.location.text}${when.hit === 1 ? '' : hit}`;
     case 'after':
       return `${start} after ${when.steps} steps`;
     case 'blocked':
@@ -41,9 +42,9 @@ export function signalLineText({ signalNames }: Scenario, { signal, thread, toPr
     case 'anywhere':
       return `${start} anywhere`;
     case 'during':
-      return `${start} anywhere during ${when.routine.text}`;
+      return `${start} anywhere during ${when.routine.text}${hit}`;
     case 'between':
-      return `${start} anywhere between ${when.from.text} and ${when.to.text}`;
+      return `${start} anywhere between ${when.from.text} and ${when.to.text}${hit}`;
   }
 }
 

@@ -1,17 +1,19 @@
 import type { Decision, TimedDecision } from '../../schedule/schedule';
 import { splice } from './findings';
 import type { SearchEdge, SearchNode } from './graph';
+import type { Retry } from './path';
 
-/**
- * Whether a set of states that can all reach each other is a livelock. One with no way out is. One with a way out is too,
- * if it starves no thread and waits for nothing, and if all its switches are ones that the threads ask for: a cycle that
- * needs the scheduler to strike at the same instruction every time round lies beyond any bound on preemptions.
- */
-export function isLivelock(component: readonly SearchNode[]): boolean {
-  if (!component[0].edges) return false;
-  if (!component.some(({ escapes }) => escapes)) return true;
-  if (component.some(({ expectant, path }) => expectant || path.spinning)) return false;
-  return !component[0].waiting.some((thread) => component.every(({ waiting }) => waiting.includes(thread)));
+/** How next to try to get out of a set of states that can all reach each other, and that no thread leaves by itself. */
+export function nextRetry(component: readonly SearchNode[]): Retry | undefined {
+  const [{ retried }] = component;
+  if (!retried && component.some(({ waiting }) => waiting.length > 0)) return 'switches';
+  const awaitsDeadline = component.some(({ hasTimer }) => hasTimer) && !component.some(({ allWait }) => allWait);
+  return retried !== 'deadline' && awaitsDeadline ? 'deadline' : undefined;
+}
+
+/** No lap through a component that visits each of its edges once is longer. */
+export function lengthOf(component: readonly SearchNode[]): number {
+  return component.flatMap(({ edges = [] }) => edges).reduce((sum, { steps }) => sum + steps, 16);
 }
 
 /** The decisions that show it, from its first node on. An extra lap comes first, so that dead bytes settle too. */
@@ -53,9 +55,9 @@ export function shareWitnesses(component: readonly SearchNode[]): void {
 /** Adds the choices along `edges` to `decisions`, and gives the step at their end. */
 function follow(edges: readonly SearchEdge[], from: number, decisions: TimedDecision[]): number {
   let step = from;
-  for (const { choice, steps } of edges) {
-    if (choice) decisions.push({ step, decision: choice });
-    step += steps;
+  for (const edge of edges) {
+    for (const made of edge.decisions) decisions.push({ ...made, step: step + made.step });
+    step += edge.steps;
   }
   return step;
 }

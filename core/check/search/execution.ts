@@ -1,12 +1,26 @@
 import type { Choice, StepKind } from '../../machine/choice';
 import type { Machine, MachineSnapshot } from '../../machine/machine';
+import type { Monitor } from '../../monitors/monitor';
+import type { Limits } from '../../scenario/scenario';
+import { countersOf } from '../../schedule/livelock/wait-loop';
+import { NANOSECONDS_A_STEP } from '../../schedule/run';
 import { NO_ADDRESSES, unionOf } from '../../support/address-sets';
 import { Hasher } from '../../support/hasher';
-import { type RangeSet, withSet } from '../../support/range-set';
+import { withSet } from '../../support/range-set';
 import type { LessonBook } from '../reductions';
-import type { Future, Reduction, ReductionHost, ReductionModel } from '../reductions/reduction';
-import { possibleAt } from './options';
-import { EMPTY_PATH, type SearchPath } from './path';
+import {
+  type Future,
+  Interference,
+  type Reduction,
+  type ReductionHost,
+  type ReductionModel,
+} from '../reductions/reduction';
+import { earlyTimers, type OptionScope, possibleAt, preemptionKinds } from './options';
+import type { PassRequest, SearchBounds } from './pass';
+import { EMPTY_PATH, hashPath, type SearchPath } from './path';
+import { StallWatch } from './stalls';
+import type { Visit } from './visits';
+import { WaitWatch } from './waits';
 
 /** A state of the search, to come back to. */
 export interface Position {
@@ -15,31 +29,52 @@ export interface Position {
   readonly reductions: readonly unknown[];
 }
 
+const Effort = { instruction: 0.005, step: 2, kernelStep: 6, restore: 10, digest: 12 } as const;
+
+/** What `limit laps` bounds in a wait that may give up. */
+const BETWEEN_LAPS =
+  Interference.preemption |
+  Interference.timeout |
+  Interference.spuriousWake |
+  Interference.remoteLanding |
+  Interference.landingOnPreempted;
+
 /** The machine as the search moves it: with the path that led to its state, and the reductions looking on. */
-export class Execution implements ReductionHost {
+export class Execution implements ReductionHost, OptionScope {
   path = EMPTY_PATH;
   hasCompany = false;
   hasForked = false;
   possible = 0;
+  mapsLandings = false;
+  plainly = false;
+  /** The work done so far, in what would be microseconds on an ordinary machine. It is the same on every machine. */
+  effort = 0;
+  /** The bounds that have kept some option from being tried in this pass. */
+  readonly heldBack = new Set<keyof SearchBounds>();
   sawThreads = false;
   sawTimers = false;
+  sawLongWait = false;
   /** Called once, as `hasForked` is set. */
   onFirstFork: (() => void) | undefined;
   private readonly reductions: readonly Reduction[];
+  private readonly stalls = new StallWatch(this);
+  private readonly waits = new WaitWatch(this);
+  /** A thread has just given up a wait whose last laps nobody was let into. */
+  private hasStoppedPolling = false;
 
   constructor(
     readonly machine: Machine,
+    readonly limits: Limits,
     private readonly models: readonly ReductionModel[],
   ) {
     this.reductions = models.map((model) => model.create(this));
-    for (const reduction of this.reductions) machine.attach(reduction);
+    for (const monitor of this.monitors) machine.attach(monitor);
   }
 
   /** The possible interferences that no reduction prunes here. */
   get wanted(): number {
-    let wanted = this.possible;
-    if (wanted) for (const reduction of this.reductions) wanted &= ~(reduction.prunedHere?.() ?? 0);
-    return wanted;
+    const unpruned = this.unprunedOf(this.possible);
+    return this.isThorough || this.hasStoppedPolling ? unpruned | (this.possible & BETWEEN_LAPS) : unpruned;
   }
 
   get refutations(): number {
@@ -50,13 +85,27 @@ export class Execution implements ReductionHost {
     return Object.fromEntries(this.models.map(({ name }, index) => [name, this.reductions[index].lessons?.()]));
   }
 
-  beginPass(root: Position, lessons: LessonBook): void {
+  private get monitors(): Monitor[] {
+    return [...this.reductions, this.stalls, this.waits];
+  }
+
+  /** Whether a livelock is real must not depend on what the reductions have learnt so far. */
+  private get isThorough(): boolean {
+    return this.path.retry === 'switches' && !this.path.spinning;
+  }
+
+  beginPass(root: Position, { lessons, all, plainly = false }: PassRequest): void {
+    this.plainly = plainly;
+    this.mapsLandings = all;
+    this.heldBack.clear();
     this.restore(root);
     this.reductions.forEach((reduction, index) => reduction.beginPass?.(lessons[this.models[index].name]));
+    this.hasForked ||= this.hasCompany || this.machine.hasOpenWindow;
+    this.noteHeldBack();
   }
 
   detach(): void {
-    for (const reduction of this.reductions) this.machine.detach(reduction);
+    for (const monitor of this.monitors) this.machine.detach(monitor);
   }
 
   save(): Position {
@@ -66,6 +115,8 @@ export class Execution implements ReductionHost {
   restore({ machine, path, reductions }: Position): void {
     this.machine.restore(machine);
     this.path = path;
+    this.effort += Effort.restore;
+    this.hasStoppedPolling = false;
     this.reductions.forEach((reduction, index) => 'state' in reduction && (reduction.state = reductions[index]));
     this.survey();
     for (const reduction of this.reductions) reduction.afterRestore?.();
@@ -74,20 +125,37 @@ export class Execution implements ReductionHost {
   /** For a change that may alter the options. */
   amendPath(change: Partial<SearchPath>): void {
     this.path = { ...this.path, ...change };
-    this.possible = possibleAt(this.machine, this.path, this.hasCompany);
+    this.survey();
+  }
+
+  /** The search has come to this place before on its path, or else has run a long way with no choice. */
+  lookForWait({ count, step, previous }: Visit, isSample: boolean): void {
+    const distance = step - this.path.since;
+    if (previous && count > 2) this.waits.suspect(count * (step - previous.step), 2 * (step - previous.step));
+    else if (isSample && distance >= 256) this.waits.suspect(distance, 2 * Math.sqrt(distance));
+  }
+
+  /** The current thread's registers that `digest` leaves out. */
+  ignoredSlots(): readonly number[] | undefined {
+    return countersOf(this.machine, this.waits.longLoops).slots.get(this.machine.current.id);
   }
 
   digest(): number[] {
-    const { preemptionsLeft, timersLeft, spinning } = this.path;
-    const hasher = new Hasher().word(preemptionsLeft).word(timersLeft).word(Number(spinning));
-    const ignored = new Map<number, RangeSet>();
+    const hasher = new Hasher();
+    const loops = this.waits.longLoops;
+    const counters = countersOf(this.machine, loops);
+    const bytes = new Map(counters.bytes);
+    this.effort += Effort.digest;
+    this.sawLongWait ||= loops.length > 0;
+    hashPath(hasher, this.path, this.limits);
+    hasher.word(loops.length + Number(this.hasStoppedPolling) * 2 ** 16);
     for (const reduction of this.reductions) {
       reduction.hash?.(hasher);
-      reduction.ignoredBytes?.().forEach((bytes, space) => {
-        if (bytes) ignored.set(space, withSet(bytes, ignored.get(space) ?? []));
-      });
+      reduction
+        .ignoredBytes?.()
+        .forEach((more, space) => more && bytes.set(space, withSet(more, bytes.get(space) ?? [])));
     }
-    return this.machine.hash(hasher, ignored).digest();
+    return this.machine.hash(hasher, { bytes, slots: counters.slots }).digest();
   }
 
   recall(digest: readonly number[]): Future | undefined {
@@ -101,36 +169,79 @@ export class Execution implements ReductionHost {
   }
 
   choose(choice: Choice): void {
-    for (const reduction of this.reductions) reduction.beforeStep?.(choice);
+    this.beforeStep(choice);
     this.machine.choose(choice);
     this.afterStep('kernel', choice);
   }
 
   /** Takes up to `budget` steps, and stops wherever an interference may have to be tried. */
   step(budget: number): void {
+    const { machine, waits } = this;
+    const { steps } = machine;
+    const wasPolling = waits.polling !== undefined;
     let unpruned = this.possible;
-    let stops = NO_ADDRESSES;
+    let stops = waits.exits;
+    this.beforeStep(undefined);
     for (const reduction of this.reductions) {
-      reduction.beforeStep?.(undefined);
       if (unpruned) unpruned &= ~(reduction.prunedAhead?.() ?? 0);
       stops = unionOf(stops, reduction.stopsAhead?.() ?? NO_ADDRESSES);
     }
-    this.afterStep(this.machine.step(unpruned ? 1 : budget, stops), undefined);
+    const kind = machine.step(unpruned || this.isThorough ? 1 : budget, stops);
+    this.effort += (machine.steps - steps) * Effort.instruction;
+    if (wasPolling) this.stalls.charge((machine.steps - steps) * NANOSECONDS_A_STEP);
+    this.afterStep(kind, undefined);
+    this.hasStoppedPolling = wasPolling && !waits.polling;
+  }
+
+  private beforeStep(choice: Choice | undefined): void {
+    this.hasStoppedPolling = false;
+    this.stalls.beforeStep(choice);
+    this.waits.beforeStep();
+    for (const reduction of this.reductions) reduction.beforeStep?.(choice);
   }
 
   private afterStep(kind: StepKind, choice: Choice | undefined): void {
+    const { machine } = this;
+    this.effort += kind === 'kernel' ? Effort.kernelStep : Effort.step;
+    this.stalls.afterStep(choice);
+    this.waits.afterStep();
+    if (this.path.retry && machine.steps > this.path.retryUntil) this.path = { ...this.path, retry: undefined };
     this.survey();
     for (const reduction of this.reductions) reduction.afterStep?.(kind, choice);
+    if (machine.outcome) return;
+    this.noteHeldBack();
+    if (
+      this.hasForked ||
+      !(this.sawThreads || this.sawTimers || machine.hasOpenWindow || this.heldBack.size > 0 || this.wanted)
+    )
+      return;
+    this.hasForked = true;
+    this.onFirstFork?.();
   }
 
   private survey(): void {
     const { machine } = this;
     this.hasCompany = machine.liveThreads.length > Number(!machine.current.exited);
-    this.possible = possibleAt(machine, this.path, this.hasCompany);
+    this.possible = machine.outcome
+      ? 0
+      : possibleAt(this) & ~(this.waits.polling ? BETWEEN_LAPS | Interference.split : 0);
     this.sawThreads ||= this.hasCompany;
     this.sawTimers ||= machine.timers().length > 0;
-    if (this.hasForked || !(this.sawThreads || this.sawTimers || machine.openLines().length > 0)) return;
-    this.hasForked = true;
-    this.onFirstFork?.();
+  }
+
+  private noteHeldBack(): void {
+    const { heldBack, path, machine } = this;
+    if (path.timersLeft === 0 && !heldBack.has('timers') && earlyTimers(this).length > Number(machine.allWait))
+      heldBack.add('timers');
+    if (path.preemptionsLeft > 0 || heldBack.has('preemptions')) return;
+    // Reductions look out for the other kinds only while those are possible.
+    const kinds = preemptionKinds(machine);
+    if (kinds & ~Interference.spuriousFailure || this.unprunedOf(kinds)) heldBack.add('preemptions');
+  }
+
+  private unprunedOf(kinds: number): number {
+    let unpruned = kinds;
+    for (const reduction of this.reductions) if (unpruned) unpruned &= ~(reduction.prunedHere?.() ?? 0);
+    return unpruned;
   }
 }

@@ -1,27 +1,28 @@
 import type { Machine } from '../../machine/machine';
-import type { MachineEvent, Monitor } from '../../monitors/monitor';
 import type { Limits } from '../../scenario/scenario';
+import { livelockFailure } from '../../schedule/livelock/cycle';
+import { findStarvation } from '../../schedule/livelock/starvation';
 import type { Route } from '../../schedule/transcribe';
 import { append, itemsOf } from '../../support/log';
 import { StateTable } from '../../support/state-table';
-import { isLivelock, shareWitnesses, showLivelock } from './components';
-import type { Execution } from './execution';
-import { Findings, routeOf, splice } from './findings';
+import { lengthOf, nextRetry, shareWitnesses, showLivelock } from './components';
+import type { Execution, Position } from './execution';
+import { Findings, splice } from './findings';
 import type { SearchNode } from './graph';
-import { departs, type Option, optionsAt } from './options';
+import { departs, optionsAt, pathAfter, type SearchOption } from './options';
 import { compareRanks, type PassRequest, type Rank } from './pass';
+import type { SearchPath } from './path';
 import { Segment } from './segment';
+import { PathVisits } from './visits';
 import { PartitionClaimer } from './work-partition';
 
 const NO_THREADS: readonly number[] = [];
-/** A state costs about as much as this many steps. */
-const STATE_EFFORT = 500;
 const LONGEST_SLICE_MILLISECONDS = 200;
 /** Endless runs are each followed to the step limit, until they have cost this much in all. */
 const MOST_STEPS_WASTED = 1e9;
 
 /** One pass: a depth-first search from the execution's present state, which finds the cycles among its states. */
-export class Explorer implements Monitor {
+export class Explorer {
   readonly findings: Findings;
   states = 0;
   /** `stale`: a cycle was closed on a reduction's guess that has proved wrong, and the pass must start again. */
@@ -29,10 +30,13 @@ export class Explorer implements Monitor {
   /** Another searcher has a failure of this rank, so what comes after it is of no use. */
   horizon: Rank | undefined;
 
+  private readonly machine: Machine;
+  private readonly limits: Limits;
   private readonly unfinished: SearchNode[] = [];
-  private readonly claimer: PartitionClaimer | undefined;
   /** Each unfinished node's index, plus one. */
   private readonly table = new StateTable();
+  private readonly visits = new PathVisits();
+  private readonly claimer: PartitionClaimer | undefined;
   private top: SearchNode | undefined;
   /** The machine is still in the state of the top node. */
   private isAtTop = false;
@@ -41,42 +45,30 @@ export class Explorer implements Monitor {
   private stepsWasted = 0;
 
   constructor(
-    private readonly machine: Machine,
     private readonly execution: Execution,
-    private readonly limits: Limits,
-    private readonly request: PassRequest,
+    request: PassRequest,
   ) {
-    this.findings = new Findings(machine, request);
+    ({ machine: this.machine, limits: this.limits } = execution);
+    this.findings = new Findings(execution, request);
     this.claimer = request.share && new PartitionClaimer(request.share);
-    machine.attach(this);
-    this.segment = new Segment(machine, execution, limits.steps, undefined);
+    this.machine.attach(this.findings);
+    this.segment = new Segment(execution, undefined);
   }
 
-  event(event: MachineEvent): void {
+  /** Searches until the execution's effort has come to `until`, or for as long as a caller can be kept waiting. */
+  work(until: number): void {
     const { execution } = this;
-    const inFlight = this.findings.follow(execution.path.inFlight, event);
-    if (inFlight !== execution.path.inFlight) execution.path = { ...execution.path, inFlight };
-  }
-
-  /** Searches until about this many steps' worth of work is done, or steps prove far dearer than that. */
-  work(effort: number): void {
-    const { machine } = this;
     const deadline = Date.now() + LONGEST_SLICE_MILLISECONDS;
-    for (let left = effort; left > 0 && this.status === 'searching'; left -= STATE_EFFORT) {
-      if (this.segment) {
-        const before = machine.steps;
-        this.walk(this.segment);
-        left = Date.now() > deadline ? 0 : left - (machine.steps - before);
-      } else if (!this.top) {
-        this.status = 'done';
-      } else if (this.top.nextOption < this.top.options.length) {
-        this.tryNextOption(this.top);
-      } else {
-        this.finish(this.top);
-      }
-      const { refutations } = this.execution;
+    while (execution.effort < until && this.status === 'searching') {
+      const isWalking = this.segment !== undefined;
+      if (this.segment) this.walk(this.segment);
+      else if (!this.top) this.status = 'done';
+      else if (this.top.nextOption < this.top.options.length) this.tryNextOption(this.top);
+      else this.finish(this.top);
+      const { refutations } = execution;
       if (refutations > (this.refutationsAtFirstCycle ?? refutations)) this.status = 'stale';
       else if (this.findings.isEnough) this.status = 'done';
+      if (isWalking && Date.now() > deadline) return;
     }
   }
 
@@ -86,15 +78,16 @@ export class Explorer implements Monitor {
   }
 
   release(): void {
-    this.machine.detach(this);
+    this.machine.detach(this.findings);
     for (let node = this.top; node; node = node.parent) node.position?.machine.release();
+    for (const { lapEnd } of this.unfinished) lapEnd?.machine.release();
   }
 
   private tryNextOption(node: SearchNode): void {
-    const { machine, execution } = this;
+    const { execution } = this;
     const index = node.nextOption++;
     const option = node.options[index];
-    const { choice, cost } = option;
+    const { choice } = option;
     const isOurs = !(node.isTaken && departs(option));
     if (isOurs) {
       if (!this.isAtTop && node.position) execution.restore(node.position);
@@ -105,67 +98,52 @@ export class Explorer implements Monitor {
       node.position = undefined;
     }
     node.landing = undefined;
-    if (choice?.kind === 'signal') node.escapes = true;
     if (!isOurs) return;
     if (!choice) {
-      this.segment = new Segment(machine, execution, this.limits.steps, node.digest);
+      this.segment = new Segment(execution, node.digest);
       return;
     }
 
     const { path, step } = node;
     const rank = append(append(path.rank, step), index);
-    if (!departs(option) && path.departure === undefined) this.claimer?.noteFork();
-    if (
-      this.horizon &&
-      path.departure === undefined &&
-      compareRanks(itemsOf(rank), this.horizon.slice(0, rank.length)) > 0
-    ) {
-      this.status = 'done';
-      return;
+    if (path.departure === undefined) {
+      if (!departs(option)) this.claimer?.noteFork();
+      if (this.horizon && compareRanks(itemsOf(rank), this.horizon.slice(0, rank.length)) > 0) {
+        this.status = 'done';
+        return;
+      }
     }
-    execution.path = {
-      ...path,
-      preemptionsLeft: path.preemptionsLeft - Number(cost === 'preemption'),
-      timersLeft: path.timersLeft - Number(cost === 'timer'),
-      spinning: false,
-      decisions: append(path.decisions, { step, decision: choice }),
-      rank,
-      since: step,
-      departure: path.departure ?? (departs(option) ? step : undefined),
-    };
-    if (choice.kind === 'signal') {
-      node.landing = this.findings.landingOf(choice.line, execution.path);
-      execution.path = { ...execution.path, inFlight: [...path.inFlight, node.landing] };
-    }
+    execution.path = pathAfter(execution, { ...option, choice }, rank);
+    if (choice.kind === 'signal') node.landing = this.findings.land(choice);
     execution.choose(choice);
-    this.segment = new Segment(machine, execution, this.limits.steps, undefined);
+    this.segment = new Segment(execution, undefined);
   }
 
   private walk(segment: Segment): void {
     const end = segment.run();
     if (end === 'paused') return;
     this.segment = undefined;
-    if (end === 'ended') this.leave(this.judge());
+    if (end === 'ended') this.leave(this.findings.judge());
     else if (end === 'limit') this.cutShort();
+    else if (this.isStarved())
+      this.leave(this.findings.judge([{ step: this.machine.steps, decision: { kind: 'starved' } }]));
     else this.reach(end);
   }
 
-  /** Notes how the run ended, and gives its route if it failed. */
-  private judge(): Route | undefined {
-    const { machine, findings, execution } = this;
-    const { outcome } = machine;
-    if (outcome?.kind === 'dropped') return undefined;
-    findings.addSchedule();
-    if (outcome?.kind === 'finished') findings.addSuccess(execution.path);
-    else if (outcome?.kind === 'incomplete') findings.addShortfall(outcome);
-    if (outcome?.kind !== 'failed') return undefined;
-    const route = routeOf(execution.path, machine.openLines());
-    findings.addFailure(outcome.failure.kind, route, execution.path);
-    return route;
+  /** Ends the run if handlers starve it. */
+  private isStarved(): boolean {
+    const { machine, execution } = this;
+    const returns = machine.count('returned');
+    if (returns < execution.path.nextStarvationLook || machine.kernel.view.handlerDepth(machine.current) === 0)
+      return false;
+    execution.path = { ...execution.path, nextStarvationLook: 4 * returns };
+    const failure = execution.path.retry ? undefined : findStarvation(machine);
+    if (failure) machine.endInCycle(failure, false);
+    return failure !== undefined;
   }
 
   private cutShort(): void {
-    const reason = `A schedule was still running after ${this.limits.steps} steps; "limit steps" raises that budget`;
+    const reason = `A schedule was still running after ${this.limits.steps} steps, and had not come to repeat itself. If it does end, "limit steps" raises that budget`;
     this.findings.addSchedule();
     this.findings.addShortfall({ reason });
     this.stepsWasted += this.limits.steps;
@@ -173,7 +151,7 @@ export class Explorer implements Monitor {
     this.leave(undefined);
   }
 
-  private reach(options: readonly Option[]): void {
+  private reach(options: readonly SearchOption[]): void {
     const { machine, execution } = this;
     const digest = execution.digest();
     const known = this.table.get(digest);
@@ -187,25 +165,27 @@ export class Explorer implements Monitor {
     this.refutationsAtFirstCycle ??= execution.refutations;
     if (this.startsSpinning(target)) {
       execution.amendPath({ spinning: true });
-      return this.reach(optionsAt(machine, execution.path, execution.possible));
+      return this.reach(optionsAt(execution, execution.wanted));
     }
     this.findings.addSchedule();
-    this.link(target, machine.steps, target.index);
+    if (target.onPath) target.lapEnd ??= execution.save();
+    this.link(target, machine.steps, execution.path, target.index);
   }
 
-  /** Whether the run has come round to `target` in a loop that waits for a timer, or for a thread that it starves. */
+  /** Whether the run has come round to `target` in a loop that starves another thread. */
   private startsSpinning(target: SearchNode): boolean {
-    const { machine, execution } = this;
-    if (!target.onPath || execution.path.spinning || machine.recipients) return false;
-    if (machine.timers().length > 0) return true;
-    return target.path.decisions === execution.path.decisions && target.waiting.length > 0;
+    const { path } = this.execution;
+    if (!target.onPath || path.spinning || this.machine.recipients) return false;
+    return target.path.decisions === path.decisions && target.waiting.length > 0;
   }
 
-  private open(digest: readonly number[], options: readonly Option[]): void {
+  private open(digest: readonly number[], options: readonly SearchOption[]): void {
     const { machine, execution, unfinished } = this;
     if (this.states >= this.limits.states) {
       return this.abandon(`The search reached ${this.limits.states} states; "limit states" raises that budget`);
     }
+    const visit = this.visits.enter(machine);
+    execution.lookForWait(visit, options.length === 1 && !options[0].choice);
     const index = unfinished.length;
     const isDivided = this.claimer && execution.path.departure === undefined && options.some(departs);
     const isTaken = Boolean(isDivided && !this.claimer.isOurs(machine));
@@ -216,6 +196,7 @@ export class Explorer implements Monitor {
       lowLink: index,
       parent: this.top,
       onPath: true,
+      visit,
       step: machine.steps,
       path: execution.path,
       options,
@@ -224,9 +205,13 @@ export class Explorer implements Monitor {
       position: ours.length > 1 ? execution.save() : undefined,
       landing: undefined,
       waiting: execution.hasCompany ? machine.otherRunnableThreads().map(({ id }) => id) : NO_THREADS,
-      expectant: machine.timers().length > 0 || machine.openLines().length > 0,
+      allWait: machine.allWait,
+      hasTimer: machine.timers().length > 0,
+      awaitsSignal: machine.hasOpenWindow,
       escapes: false,
       edges: undefined,
+      lapEnd: undefined,
+      retried: undefined,
       witness: undefined,
     };
     unfinished.push(this.top);
@@ -235,42 +220,72 @@ export class Explorer implements Monitor {
     this.isAtTop = true;
   }
 
-  /** The top node's option leads to an unfinished node, which it reaches at `step`. */
-  private link(target: SearchNode, step: number, lowLink: number): void {
+  /** The top node's option leads by `path` to an unfinished node, which it reaches at `step`. */
+  private link(target: SearchNode, step: number, path: SearchPath, lowLink: number): void {
     const node = this.top;
     if (!node) return;
-    const { choice } = node.options[node.nextOption - 1];
     node.lowLink = Math.min(node.lowLink, lowLink);
-    (node.edges ??= []).push({ choice, steps: step - node.step, target });
+    const decisions = itemsOf(path.decisions, node.path.decisions?.length).map((made) => ({
+      ...made,
+      step: made.step - node.step,
+    }));
+    (node.edges ??= []).push({ decisions, steps: step - node.step, target });
   }
 
   /** The top node's option leads to an end or to a finished state, and on to a failure by `route` if one is given. */
   private leave(route: Route | undefined): void {
     const node = this.top;
     if (!node) return;
-    if (!node.options[node.nextOption - 1].cost) node.escapes = true;
+    if (node.retried || !departs(node.options[node.nextOption - 1])) node.escapes = true;
     if (!route) return;
     node.witness ??= { route, step: node.step };
     if (node.landing) node.landing.failingRoute ??= route;
   }
 
   private finish(node: SearchNode): void {
-    this.top = node.parent;
+    const { execution, unfinished } = this;
     this.isAtTop = false;
+    if (node.lowLink === node.index && node.lapEnd && !node.path.retry && this.settleCycle(node, node.lapEnd)) return;
+    this.top = node.parent;
     node.onPath = false;
-    if (node.lowLink < node.index) return this.link(node, node.step, node.lowLink);
+    node.lapEnd?.machine.release();
+    node.lapEnd = undefined;
+    this.visits.leave(node.visit);
+    if (node.lowLink < node.index) return this.link(node, node.step, node.path, node.lowLink);
 
-    const component = this.unfinished.splice(node.index);
-    if (isLivelock(component)) {
-      const route = routeOf(node.path, [], showLivelock(component));
-      this.findings.addFailure('livelock', route, node.path);
-      node.witness ??= { route, step: node.step };
-    }
+    const component = unfinished.splice(node.index);
     if (component.length > 1) shareWitnesses(component);
     for (const { digest, witness } of component) {
       this.table.delete(digest);
-      this.execution.remember(digest, witness ?? 'holds');
+      execution.remember(digest, witness ?? 'holds');
     }
     this.leave(node.witness?.route);
+  }
+
+  /** For the first node of a component that has a cycle. True if there is more to try from it. */
+  private settleCycle(root: SearchNode, lapEnd: Position): boolean {
+    const { machine, execution } = this;
+    const component = this.unfinished.slice(root.index);
+    if (component.some(({ escapes }) => escapes)) return false;
+    const retry = nextRetry(component);
+    if (!retry && component.some(({ awaitsSignal }) => awaitsSignal)) return false;
+
+    execution.restore(lapEnd);
+    root.landing = undefined;
+    if (retry) {
+      root.retried = retry;
+      const rank = append(append(root.path.rank, Number.MAX_SAFE_INTEGER), Number(retry === 'deadline'));
+      execution.amendPath({ retry, retryUntil: machine.steps + 4 * lengthOf(component), rank });
+      this.reach(optionsAt(execution, ~0));
+      return true;
+    }
+    machine.endInCycle(
+      livelockFailure(0, false, machine),
+      component.some(({ allWait }) => allWait),
+    );
+    execution.path = root.path;
+    const route = this.findings.judge(showLivelock(component));
+    if (route) root.witness ??= { route, step: root.step };
+    return false;
   }
 }

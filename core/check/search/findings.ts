@@ -1,11 +1,15 @@
+import { cached } from '../../image/lazy';
+import type { SignalChoice } from '../../machine/choice';
 import type { Machine } from '../../machine/machine';
 import type { Shortfall } from '../../machine/shortfall';
-import type { MachineEvent } from '../../monitors/monitor';
-import type { FailureKind } from '../../scenario/scenario';
+import { waitOf } from '../../machine/waits';
+import type { MachineEvent, Monitor } from '../../monitors/monitor';
 import type { TimedDecision } from '../../schedule/schedule';
 import type { Route } from '../../schedule/transcribe';
 import { itemsOf } from '../../support/log';
 import type { Witness } from '../reductions/reduction';
+import { type EndingFact, factsOf, Repose, reposeOf } from './endless-waits';
+import type { Execution } from './execution';
 import { landingKey } from './merge-results';
 import type { Finding, Landing, PassRequest, PassResult } from './pass';
 import type { SearchPath } from './path';
@@ -24,11 +28,11 @@ export function splice(
   const rest = witness.route.decisions
     .filter((made) => made.step >= witness.step)
     .map(({ step: at, decision }) => ({ step: at - witness.step + step, decision }));
-  return routeOf(path, witness.route.unsent, [...between, ...rest]);
+  return { ...witness.route, decisions: [...itemsOf(path.decisions), ...between, ...rest] };
 }
 
 /** What one pass has found so far. */
-export class Findings {
+export class Findings implements Monitor {
   first: Finding | undefined;
   wanted: Finding | undefined;
   example: PassResult['example'];
@@ -37,61 +41,101 @@ export class Findings {
   readonly sent = new Set<number>();
   /** By reason. */
   readonly shortfalls = new Map<string, Shortfall>();
+  /** By their text. */
+  readonly endings = new Map<string, EndingFact>();
+  private readonly machine: Machine;
+  private readonly allowsIdle: boolean;
+  private wasCondemned = false;
 
   constructor(
-    private readonly machine: Machine,
+    private readonly execution: Execution,
     private readonly request: PassRequest,
-  ) {}
+  ) {
+    this.machine = execution.machine;
+    this.allowsIdle = this.machine.scenario.allowances.some(({ kind }) => kind === 'idle');
+    this.machine.condemn((waits) => (this.wasCondemned = waits.some((wait) => request.deadlocks.includes(wait))));
+  }
 
   get isEnough(): boolean {
     return this.wanted !== undefined && !this.request.all;
   }
 
-  addFailure(kind: FailureKind, route: Route, path: SearchPath): void {
-    const isWanted = kind === (this.request.wanted ?? kind);
-    if (this.first && (this.wanted || !isWanted)) return;
-    const finding = { kind, route, rank: itemsOf(path.rank) };
-    this.first ??= finding;
-    if (isWanted) this.wanted = finding;
+  /** Notes how the run has ended, after `more` decisions than its path has. Gives its route if real Linux can fail so. */
+  judge(more: readonly TimedDecision[] = []): Route | undefined {
+    const { machine, wasCondemned } = this;
+    const { path } = this.execution;
+    const { outcome } = machine;
+    this.wasCondemned = false;
+    if (!outcome || outcome.kind === 'dropped') return undefined;
+    this.addSchedule();
+    if (outcome.kind === 'incomplete') this.addShortfall(outcome);
+    if (outcome.kind === 'finished') {
+      this.example ??= { route: routeOf(path, [], more), rank: itemsOf(path.rank) };
+      if (this.allowsIdle || machine.processes.length > 1)
+        this.addEndings(factsOf(machine, outcome.waits, path.repose));
+    }
+    if (outcome.kind !== 'failed') return undefined;
+
+    const { kind } = outcome.failure;
+    const route = { ...routeOf(path, machine.openLines(), more), deadlock: wasCondemned };
+    const afterGap = machine.warnings.length > 0;
+    const isWanted = !afterGap && kind === (this.request.wanted ?? kind);
+    if (!this.first || (isWanted && !this.wanted)) {
+      const finding = { kind, route, rank: itemsOf(path.rank) };
+      this.first ??= finding;
+      if (isWanted) this.wanted = finding;
+    }
+    return afterGap ? undefined : route;
   }
 
   addShortfall({ reason, instruction }: Shortfall): void {
-    this.shortfalls.set(reason, { reason, instruction });
-  }
-
-  addSuccess(path: SearchPath): void {
-    this.example ??= { route: routeOf(path, []), rank: itemsOf(path.rank) };
+    if (!this.shortfalls.has(reason)) this.shortfalls.set(reason, { reason, instruction });
   }
 
   /** Counts a schedule that has ended, or has joined one that was already tried. */
   addSchedule(): void {
     this.schedules++;
-    for (const line of this.machine.sentLines()) this.sent.add(line);
+    if (this.sent.size < this.machine.scenario.signals.length)
+      for (const line of this.machine.sentLines()) this.sent.add(line);
   }
 
-  /** For a signal that is about to be sent; `path` already has that decision. */
-  landingOf(line: number, path: SearchPath): Landing {
-    const { machine } = this;
-    const { pc, blocked } = machine.placeOf(machine.thread(machine.threadOfLine(line) ?? 1));
-    const key = landingKey({ line, pc, blocked });
-    let landing = this.landings.get(key);
-    if (!landing) {
-      this.landings.set(key, (landing = { line, pc, blocked, deferred: false, route: routeOf(path, []) }));
+  /** For a signal that is about to be sent; the path already has that decision. */
+  land({ line, thread }: SignalChoice): Landing {
+    const { machine, execution } = this;
+    const { path } = execution;
+    const { pc, blocked } = machine.placeOf(machine.thread(thread));
+    const landing = cached(this.landings, landingKey({ line, pc, blocked }), () => ({
+      line,
+      pc,
+      blocked,
+      deferred: false,
+      route: routeOf(path, []),
+    }));
+    const here = !this.allowsIdle ? path.repose : reposeOf(machine);
+    if (this.allowsIdle && here !== Repose.busy) {
+      this.addEndings(machine.liveThreads.map((each) => ({ kind: 'rested', name: waitOf(each), repose: here })));
     }
+    execution.path = {
+      ...path,
+      inFlight: [...path.inFlight, landing],
+      repose: here < path.repose ? here : path.repose,
+    };
     return landing;
   }
 
-  /** Notes what becomes of the signals in flight, and gives those that still are. */
-  follow(inFlight: readonly Landing[], { name, signal }: MachineEvent): readonly Landing[] {
+  /** Notes what becomes of the signals in flight. */
+  event({ name, signal }: MachineEvent): void {
+    const { execution } = this;
+    const { inFlight } = execution.path;
     const isPutOff = name === 'deferred' || name === 'masked';
-    if (inFlight.length === 0 || (!isPutOff && name !== 'handled')) return inFlight;
-    const isIt = ({ line }: Landing): boolean => (signal ?? this.signalOf(line)) === this.signalOf(line);
-    const landing = inFlight.findLast(isIt);
+    if (inFlight.length === 0 || (!isPutOff && name !== 'handled')) return;
+    const { signals } = this.machine.scenario;
+    const landing = inFlight.findLast(({ line }) => (signal ?? signals[line].signal) === signals[line].signal);
     if (landing && isPutOff) landing.deferred = true;
-    return inFlight.filter((other) => other !== landing);
+    execution.path = { ...execution.path, inFlight: inFlight.filter((other) => other !== landing) };
   }
 
-  private signalOf(line: number): number {
-    return this.machine.scenario.signals[line].signal;
+  private addEndings(facts: readonly EndingFact[]): void {
+    for (const fact of facts) this.endings.set(JSON.stringify(fact), fact);
   }
 }

@@ -1,9 +1,10 @@
-import type { Choice } from '../../machine/choice';
+import type { TimedDecision } from '../../schedule/schedule';
 import type { Witness } from '../reductions/reduction';
 import type { Position } from './execution';
-import type { Option } from './options';
+import type { SearchOption } from './options';
 import type { Landing } from './pass';
-import type { SearchPath } from './path';
+import type { Retry, SearchPath } from './path';
+import type { Visit } from './visits';
 
 /** A state whose future is still being searched. */
 export interface SearchNode {
@@ -15,9 +16,10 @@ export interface SearchNode {
   readonly parent: SearchNode | undefined;
   onPath: boolean;
 
+  readonly visit: Visit;
   readonly step: number;
   readonly path: SearchPath;
-  readonly options: readonly Option[];
+  readonly options: readonly SearchOption[];
   nextOption: number;
   /** Another searcher tries the options that depart from here. */
   readonly isTaken: boolean;
@@ -28,18 +30,24 @@ export interface SearchNode {
 
   /** The other threads that could run here. */
   readonly waiting: readonly number[];
-  /** A signal or a timer can still come. */
-  readonly expectant: boolean;
-  /** Some option that costs nothing leads out of any cycle through this node. */
+  readonly allWait: boolean;
+  readonly hasTimer: boolean;
+  readonly awaitsSignal: boolean;
+  /** Some option that is no departure leads out of any cycle through this node. */
   escapes: boolean;
   /** The options that may lie on a cycle. */
   edges: SearchEdge[] | undefined;
+  /** Where the run first came back to it, if it has. */
+  lapEnd: Position | undefined;
+  /** The last way in which its cycle has been gone round again. */
+  retried: Retry | undefined;
   /** A way on to a failure. */
   witness: Witness | undefined;
 }
 
 export interface SearchEdge {
-  readonly choice: Choice | undefined;
+  /** With their steps counted from the edge's start. */
+  readonly decisions: readonly TimedDecision[];
   readonly steps: number;
   readonly target: SearchNode;
 }

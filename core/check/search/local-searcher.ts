@@ -1,14 +1,15 @@
 import { Machine, type MachineOptions, type MachineSnapshot } from '../../machine/machine';
-import { DEFAULT_LIMITS, type Limits, type Scenario } from '../../scenario/scenario';
+import { DEFAULT_LIMITS, type Scenario } from '../../scenario/scenario';
 import type { Files } from '../../support/files';
 import { REDUCTIONS } from '../reductions';
+import { coverageOf } from '../report/coverage';
 import { OUT_OF_MEMORY } from '../supervision';
 import { Execution, type Position } from './execution';
 import { Explorer } from './explorer';
 import type { PassRequest, PassResult, Rank, Searcher, Supervisor } from './pass';
 
 /** A slice of some tens of milliseconds. */
-const SLICE_EFFORT = 4_000_000;
+const SLICE_EFFORT = 20_000;
 
 export interface SearchOptions extends MachineOptions {
   /** The names of reductions to switch off, which changes nothing but the time and the counts. */
@@ -19,35 +20,35 @@ export interface SearchOptions extends MachineOptions {
 export class LocalSearcher implements Searcher {
   private readonly machine: Machine;
   private readonly execution: Execution;
-  private readonly limits: Limits;
   private readonly start: MachineSnapshot;
-  private readonly gapsAtStart: readonly string[];
   private root: Position;
   private origin = 0;
   private explorer: Explorer | undefined;
   private horizon: Rank | undefined;
 
   constructor(scenario: Scenario, files: Files, { without = [], ...options }: SearchOptions = {}) {
-    this.limits = { ...DEFAULT_LIMITS, ...scenario.limits };
     this.machine = new Machine(scenario, files, options);
     // Only the run that is reported needs its events and output, and that one is replayed.
     this.machine.keep(false, false);
     this.execution = new Execution(
       this.machine,
+      { ...DEFAULT_LIMITS, ...scenario.limits },
       REDUCTIONS.filter(({ name }) => !without.includes(name)),
     );
     this.start = this.machine.snapshot();
-    this.gapsAtStart = this.machine.warnings;
     this.root = this.execution.save();
     this.execution.onFirstFork = () => this.moveRoot();
   }
 
   async pass(request: PassRequest, supervise: Supervisor): Promise<PassResult> {
+    const { effort } = this.execution;
+    const mostEffort = effort + (request.effort ?? Infinity);
     this.horizon = undefined;
     for (;;) {
       const explorer = this.begin(request);
       while (explorer.status === 'searching') {
-        this.work(explorer);
+        this.work(explorer, Math.min(mostEffort, this.execution.effort + SLICE_EFFORT));
+        if (explorer.status === 'searching' && this.execution.effort >= mostEffort) explorer.status = 'abandoned';
         if (explorer.status !== 'searching') break;
         const reason = await supervise({
           states: explorer.states,
@@ -58,7 +59,7 @@ export class LocalSearcher implements Searcher {
         if (reason) explorer.abandon(reason);
       }
       explorer.release();
-      if (explorer.status !== 'stale') return this.resultOf(explorer);
+      if (explorer.status !== 'stale') return this.resultOf(explorer, this.execution.effort - effort);
     }
   }
 
@@ -67,7 +68,6 @@ export class LocalSearcher implements Searcher {
     this.execution.detach();
     machine.keep(true, true);
     machine.restore(this.start);
-    machine.resetWarnings(this.gapsAtStart);
     return machine;
   }
 
@@ -78,10 +78,10 @@ export class LocalSearcher implements Searcher {
   }
 
   private begin(request: PassRequest): Explorer {
-    const { machine, execution } = this;
+    const { execution } = this;
     const path = { ...this.root.path, preemptionsLeft: request.preemptions, timersLeft: request.timers };
-    execution.beginPass({ ...this.root, path }, request.lessons);
-    const explorer = (this.explorer = new Explorer(machine, execution, this.limits, request));
+    execution.beginPass({ ...this.root, path }, request);
+    const explorer = (this.explorer = new Explorer(execution, request));
     explorer.horizon = this.horizon;
     return explorer;
   }
@@ -92,16 +92,16 @@ export class LocalSearcher implements Searcher {
     this.origin = this.machine.steps;
   }
 
-  private work(explorer: Explorer): void {
+  private work(explorer: Explorer, until: number): void {
     try {
-      explorer.work(SLICE_EFFORT);
+      explorer.work(until);
     } catch (error) {
       if (!(error instanceof RangeError && /alloc|memory/i.test(error.message))) throw error;
       explorer.abandon(OUT_OF_MEMORY);
     }
   }
 
-  private resultOf({ findings, status, states }: Explorer): PassResult {
+  private resultOf({ findings, status, states }: Explorer, effort: number): PassResult {
     const { machine, execution } = this;
     return {
       first: findings.first,
@@ -110,12 +110,15 @@ export class LocalSearcher implements Searcher {
       landings: [...findings.landings.values()],
       lessons: execution.lessons,
       sent: [...findings.sent],
-      tried: machine.triedLines(),
+      ...coverageOf(machine),
+      endings: [...findings.endings.values()],
+      heldBack: [...execution.heldBack],
+      effort,
       shortfalls: [...findings.shortfalls.values()],
-      gaps: machine.warnings,
       abandoned: status === 'abandoned',
       sawThreads: execution.sawThreads,
       sawTimers: execution.sawTimers,
+      sawLongWait: execution.sawLongWait,
       states,
       schedules: findings.schedules,
     };

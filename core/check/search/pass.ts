@@ -4,13 +4,23 @@ import type { FailureKind } from '../../scenario/scenario';
 import type { Route } from '../../schedule/transcribe';
 import type { Address } from '../../support/architecture';
 import type { LessonBook } from '../reductions';
+import type { EndingFact } from './endless-waits';
 import type { Share } from './work-partition';
 
 /* One pass tries every schedule within fixed bounds. Requests and results are plain, so that they can cross to a worker. */
 
-export interface PassRequest {
+export interface SearchBounds {
   readonly preemptions: number;
   readonly timers: number;
+}
+
+export interface PassRequest extends SearchBounds {
+  /** The ways of waiting for ever that earlier passes have shown to be deadlocks. */
+  readonly deadlocks: readonly string[];
+  /** Neither split an instruction, nor end a wait for no reason. */
+  readonly plainly?: boolean;
+  /** Give up after this much. Such a pass is not shared, so that it gets equally far with any number of workers. */
+  readonly effort?: number;
   /** What the reductions have learnt from earlier passes. */
   readonly lessons: LessonBook;
   /** The failure to stop at. Any will do if this is absent. */
@@ -53,6 +63,12 @@ export interface PassResult {
   /** Indexes into the scenario's signals, and into its assertions followed by its invariants. */
   readonly sent: readonly number[];
   readonly tried: readonly number[];
+  /** Indexes into its allowances. */
+  readonly allowed: readonly number[];
+  readonly endings: readonly EndingFact[];
+  /** The bounds that kept some option from being tried. */
+  readonly heldBack: readonly (keyof SearchBounds)[];
+  readonly effort: number;
   /** Why some schedules were not followed to their end. */
   readonly shortfalls: readonly Shortfall[];
   readonly gaps: readonly string[];
@@ -60,6 +76,7 @@ export interface PassResult {
   readonly abandoned: boolean;
   readonly sawThreads: boolean;
   readonly sawTimers: boolean;
+  readonly sawLongWait: boolean;
   readonly states: number;
   readonly schedules: number;
 }

@@ -1,7 +1,6 @@
-import type { Machine } from '../../machine/machine';
 import { StateMark } from '../../schedule/livelock/state-mark';
 import type { Execution } from './execution';
-import { type Option, optionsAt } from './options';
+import { type SearchOption, optionsAt } from './options';
 
 const LEAST_SPACING = 32;
 /** Steps between chances to pause. */
@@ -35,33 +34,33 @@ export class Segment {
 
   /** `digest` is that of the state it starts from, if the current thread is just carrying on from there. */
   constructor(
-    private readonly machine: Machine,
     private readonly execution: Execution,
-    private readonly stepLimit: number,
     private readonly digest: readonly number[] | undefined,
   ) {
+    const { machine, limits } = execution;
     this.start = machine.steps;
     const distance = this.start - execution.path.since;
     this.spacing = Math.max(LEAST_SPACING, 2 ** Math.floor(Math.log2(distance + 1)));
     const mayWait = execution.hasCompany || execution.path.spinning;
     if (digest && (execution.path.spinning || distance >= LOOP_DELAY[mayWait ? 'inCompany' : 'alone'])) {
-      const isLate = this.start + 4 * this.spacing > stepLimit;
+      const isLate = this.start + 4 * this.spacing > limits.steps;
       this.watchUntil = this.start + longestLoopSought(this.spacing, mayWait || isLate);
-      this.mark = new StateMark(machine, () => execution.digest(), digest);
+      this.mark = new StateMark(machine, () => execution.digest(), execution.ignoredSlots(), digest);
     }
   }
 
   /** The options at the next state; or it `ended`, reached the step `limit`, or `paused` and can be run again. */
-  run(): readonly Option[] | 'ended' | 'limit' | 'paused' {
-    const { machine, execution, spacing } = this;
+  run(): readonly SearchOption[] | 'ended' | 'limit' | 'paused' {
+    const { execution, spacing } = this;
+    const { machine, limits } = execution;
     const pauseAt = machine.steps + LONGEST_CHUNK;
     for (let returns = 0; ; returns++) {
       if (machine.outcome) return 'ended';
       const { steps, current } = machine;
-      if (steps >= this.stepLimit) return 'limit';
+      if (steps >= limits.steps) return 'limit';
       if (steps > this.start || !this.digest) {
         const { path, wanted } = execution;
-        const options = optionsAt(machine, path, wanted);
+        const options = optionsAt(execution, wanted);
         const isChoice = options.length > 1 || options[0].choice !== undefined;
         // A spin always has options, but they differ only at some of its boundaries.
         if (path.spinning ? wanted !== 0 || machine.needsChoice : isChoice) return options;
@@ -69,18 +68,18 @@ export class Segment {
       }
       if (steps >= pauseAt || returns === MOST_RETURNS) return 'paused';
       const toSample = spacing - (current.instructions % spacing);
-      execution.step(steps < this.watchUntil ? 1 : Math.min(toSample, this.stepLimit - steps, LONGEST_CHUNK));
+      execution.step(steps < this.watchUntil ? 1 : Math.min(toSample, limits.steps - steps, LONGEST_CHUNK));
     }
   }
 
   /** A loop inside the kernel completes no instructions, so the steps are counted too. */
   private isSample(): boolean {
-    const { steps, current, justReached } = this.machine;
+    const { steps, current, justReached } = this.execution.machine;
     const isAligned = justReached && current.instructions % this.spacing === 0 && steps >= this.watchUntil;
     return isAligned || steps - this.start > 2 * this.spacing + LEAST_SPACING;
   }
 
   private isBackAtStart(): boolean {
-    return this.machine.steps <= this.watchUntil + 1 && (this.mark?.isReached() ?? false);
+    return this.execution.machine.steps <= this.watchUntil + 1 && (this.mark?.isReached() ?? false);
   }
 }

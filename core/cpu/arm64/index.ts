@@ -7,7 +7,16 @@ import { decode, mnemonicOf } from './decoder';
 import { loadDisassembler } from './disassembler';
 import { isInExtension } from './extensions';
 import { dwarfRegister, NAMED_REGISTERS } from './named-registers';
-import { FRAME_POINTER_SLOT, LINK_SLOT, NZCV_SLOT, SLOT_COUNT, SP_SLOT, TPIDR_SLOT, xSlot } from './slots';
+import {
+  COUNTER_SLOT,
+  FRAME_POINTER_SLOT,
+  LINK_SLOT,
+  NZCV_SLOT,
+  SLOT_COUNT,
+  SP_SLOT,
+  TPIDR_SLOT,
+  xSlot,
+} from './slots';
 
 const INSTRUCTION_LENGTH = 4;
 
@@ -29,6 +38,12 @@ function lift(bytes: Uint8Array, address: Address): LiftedInstruction | 'truncat
   return b.build();
 }
 
+/** The exclusives, the acquire and release forms and CAS share one pattern, and the other LSE forms another. */
+function isAtomic(bytes: Uint8Array): boolean {
+  const word = bytes.length < INSTRUCTION_LENGTH ? 0 : wordOf(bytes);
+  return (word & 0x3f000000) === 0x08000000 || (word & 0x3f200c00) === 0x38200000;
+}
+
 /** LDXR, LDAXR, LDXP and LDAXP, of every size. CASP shares the pattern, and a stop too many does no harm. */
 function afterExclusiveLoads(code: Uint8Array): number[] {
   const offsets: number[] = [];
@@ -43,6 +58,8 @@ export const arm64: InstructionSet = {
   title: 'ARM64',
   slotCount: SLOT_COUNT,
   flagsSlot: NZCV_SLOT,
+  clockSlot: COUNTER_SLOT,
+  atomicity: { isAtomic, block: 16 },
   ignoresTopByte: true,
   minInstructionLength: INSTRUCTION_LENGTH,
   maxInstructionLength: INSTRUCTION_LENGTH,

@@ -12,7 +12,7 @@ export const FPCR_SLOT = TPIDR_SLOT + 1;
 export const FPSR_SLOT = FPCR_SLOT + 1;
 /** v0 to v31, each as its low half and then its high half. */
 export const V0_SLOT = FPSR_SLOT + 1;
-/** What a read of `cntvct_el0` last gave this thread. */
+/** What a read of `cntvct_el0` is about to give. */
 export const COUNTER_SLOT = V0_SLOT + 64;
 export const SLOT_COUNT = COUNTER_SLOT + 1;
 

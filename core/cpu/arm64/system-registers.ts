@@ -15,8 +15,7 @@ interface SystemRegister {
   /** Where it is kept, if programs can write it. */
   readonly state?: { readonly slot: number; readonly mask: bigint };
   readonly constant?: bigint;
-  /** The counter moves only when it is read, so that a thread that never reads it can repeat a state. */
-  readonly ticksPerRead?: bigint;
+  readonly isClock?: true;
 }
 
 /** Those with only a name and a code can be assembled, but not read or written. */
@@ -31,7 +30,7 @@ export const SYSTEM_REGISTERS: readonly SystemRegister[] = [
   { name: 'dczid_el0', code: systemCode(3, 3, 0, 0, 7), constant: BigInt(Math.log2(ZERO_BLOCK_SIZE / 4)) },
   { name: 'cntfrq_el0', code: systemCode(3, 3, 14, 0, 0), constant: 1_000_000_000n },
   { name: 'cntpct_el0', code: systemCode(3, 3, 14, 0, 1) },
-  { name: 'cntvct_el0', code: systemCode(3, 3, 14, 0, 2), ticksPerRead: 1000n },
+  { name: 'cntvct_el0', code: systemCode(3, 3, 14, 0, 2), isClock: true },
   { name: 'daif', code: systemCode(3, 3, 4, 2, 1) },
   { name: 'currentel', code: systemCode(3, 0, 4, 2, 2) },
   { name: 'midr_el1', code: systemCode(3, 0, 0, 0, 0) },

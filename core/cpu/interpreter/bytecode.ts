@@ -16,7 +16,7 @@ export const SIZES = [1, 2, 4, 8] as const;
 // prettier-ignore
 export const EXCEPTIONS: readonly Exception[] = [
   'system-call', 'breakpoint-after', 'breakpoint', 'undefined', 'protection', 'divide', 'floating-point', 'alignment',
-  'unimplemented',
+  'clock', 'unimplemented',
 ];
 
 /** How many opcodes each family has. */

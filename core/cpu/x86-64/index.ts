@@ -1,11 +1,12 @@
 import type { InstructionSet } from '../instruction-set';
 import { Registers } from '../registers';
+import { ATOMICITY } from './atomicity';
 import { resetFloatState } from './context';
-import { MAX_INSTRUCTION_LENGTH, decode } from './decode';
+import { decode, MAX_INSTRUCTION_LENGTH } from './decode';
 import { disassemble } from './disassembler';
 import { lift } from './lift';
-import { NAMED_REGISTERS, dwarfRegister } from './named-registers';
-import { FLAGS, FS_BASE, R10, R8, R9, RAX, RBP, RCX, RDI, RDX, RSI, RSP, SLOT_COUNT } from './slots';
+import { dwarfRegister, NAMED_REGISTERS } from './named-registers';
+import { FLAGS, FS_BASE, R10, R8, R9, RAX, RBP, RCX, RDI, RDX, RSI, RSP, SLOT_COUNT, TIME_STAMP } from './slots';
 
 export const x86_64: InstructionSet = {
   architecture: 'x86-64',
@@ -13,6 +14,8 @@ export const x86_64: InstructionSet = {
   slotCount: SLOT_COUNT,
   flagsSlot: FLAGS,
   minInstructionLength: 1,
+  clockSlot: TIME_STAMP,
+  atomicity: ATOMICITY,
   maxInstructionLength: MAX_INSTRUCTION_LENGTH,
   callLengths: [5, 2, 3, 6, 7, 4, 8],
   convention: {

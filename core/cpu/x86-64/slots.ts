@@ -24,7 +24,7 @@ export const FLAGS = R15 + 1;
 export const CONTROL_FLAGS = FLAGS + 1;
 export const FS_BASE = FLAGS + 2;
 export const GS_BASE = FLAGS + 3;
-/** What `rdtsc` last gave this thread. */
+/** What `rdtsc` is about to read. */
 export const TIME_STAMP = FLAGS + 4;
 export const MXCSR = FLAGS + 5;
 

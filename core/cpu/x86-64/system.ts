@@ -4,9 +4,6 @@ import { general } from './instruction';
 import { rflags } from './integer/flags';
 import { R11, RAX, RBX, RCX, RDX, TIME_STAMP } from './slots';
 
-/** The time stamp counter moves only when it is read, so that a thread that never reads it can repeat a state. */
-const TICKS_PER_READ = 1000n;
-
 /** Hints, fences, and what does nothing while control-flow enforcement is off. */
 // prettier-ignore
 const NO_EFFECT = [
@@ -39,8 +36,7 @@ export const SYSTEM: Lifters = {
     [RAX, RBX, RCX, RDX].forEach((slot, index) => b.set(slot, answer[index]));
   },
   rdtsc(b) {
-    const now = b.add(b.get(TIME_STAMP), TICKS_PER_READ);
-    b.set(TIME_STAMP, now);
+    const now = b.readClock(TIME_STAMP);
     b.set(RAX, b.zeroExtend(now, 32));
     b.set(RDX, b.shiftRight(now, 32n));
   },

@@ -79,6 +79,7 @@ export class FtlKernel implements Kernel, FtlSystem {
       name: tickName(thread),
       remaining: TICK_NANOSECONDS,
       sendsSignal: true,
+      isCaught: true,
     }));
   }
 
@@ -98,8 +99,8 @@ export class FtlKernel implements Kernel, FtlSystem {
     return has(blockOf(this, thread).mask, signal);
   }
 
-  isPreparedFor(thread: Thread, signal: number): boolean {
-    return this.isBlocked(thread, signal) || actionOf(this, signal).handler > SIG.IGN;
+  isPreparedFor(_thread: Thread, signal: number): boolean {
+    return actionOf(this, signal).handler > SIG.IGN;
   }
 
   variable(thread: Thread, name: string): bigint | undefined {

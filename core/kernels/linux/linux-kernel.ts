@@ -3,11 +3,20 @@ import type { AddressRange } from '../../support/architecture';
 import { folderOf } from '../../support/paths';
 import { FAULT_SIGNALS } from '../common/posix-signals';
 import { has } from '../common/signal-set';
-import type { Activity, Kernel, KernelView, Program, SignalNames, SignalRequest, Timer } from '../kernel';
+import {
+  type Activity,
+  COUNTER_READING_TIME,
+  type Kernel,
+  type KernelView,
+  type Program,
+  type SignalNames,
+  type SignalRequest,
+  type Timer,
+} from '../kernel';
 import type { KernelHost, Thread } from '../kernel-host';
 import { SI } from './abi/constants';
 import { infoFromProcess } from './abi/signal-info';
-import { beginCall, interruptSleepers, resumeCall } from './calls/dispatch';
+import { argumentCountOf, beginCall, interruptSleepers, resumeCall } from './calls/dispatch';
 import { changeSharedSignals, touchThread } from './effects';
 import { GuestFileSystem } from './files/file-system';
 import { HiddenFiles } from './files/hidden-files';
@@ -16,15 +25,16 @@ import { mapTrampoline } from './loading/trampoline';
 import type { LinuxPort } from './port';
 import { addFirstProcess, addTask } from './processes/create';
 import { exitThread } from './processes/exit';
+import { wakeSpuriously } from './processes/futexes';
 import { isAwake } from './processes/sleep';
 import { fileSystemOf, invocationOf } from './program';
-import { dispositionOf } from './signals/actions';
 import { deliverSignal, killBy, raiseFault } from './signals/deliver';
 import { handlersInProgress } from './signals/handlers';
-import { allPending } from './signals/pending';
+import { acceptedBy, allPending, isExpectedBy } from './signals/pending';
 import { routeSignals, sendToProcess, sendToThread } from './signals/send';
 import { initialState, type LinuxState } from './state';
 import { FIRST_PID, OUTSIDE_PID, processOf, type System, taskOf } from './system';
+import { readClock } from './time/reading';
 import { armedTimers, expireTimer, passTime } from './time/timers';
 import { LinuxView } from './view';
 
@@ -118,6 +128,16 @@ export class LinuxKernel implements Kernel, System {
     routeSignals(this);
   }
 
+  readClock(thread: Thread): bigint {
+    const time = readClock(this, taskOf(this, thread)!, 'monotonic', COUNTER_READING_TIME);
+    routeSignals(this);
+    return time;
+  }
+
+  wake(thread: Thread): void {
+    wakeSpuriously(this, taskOf(this, thread)!);
+  }
+
   activity(thread: Thread): Activity {
     const task = taskOf(this, thread);
     if (!task || task.exited) return 'blocked';
@@ -139,13 +159,13 @@ export class LinuxKernel implements Kernel, System {
   isPending(thread: Thread, signal: number): boolean {
     const task = taskOf(this, thread);
     if (task) touchThread(this, task, false);
-    return task !== undefined && has(allPending(this, task), signal);
+    return has(task ? allPending(this, task) : (this.state.lastSignals?.pending ?? 0n), signal);
   }
 
   isBlocked(thread: Thread, signal: number): boolean {
     const task = taskOf(this, thread);
     if (task) touchThread(this, task, false);
-    return has(task?.mask ?? 0n, signal);
+    return has(task?.mask ?? this.state.lastSignals?.mask ?? 0n, signal);
   }
 
   alternateStackOf(thread: Thread): AddressRange | undefined {
@@ -155,6 +175,19 @@ export class LinuxKernel implements Kernel, System {
 
   isPreparedFor(thread: Thread, signal: number): boolean {
     const task = taskOf(this, thread);
-    return task !== undefined && (has(task.mask, signal) || dispositionOf(processOf(this, task), signal) === 'handle');
+    return task !== undefined && isExpectedBy(this, task, signal);
+  }
+
+  accepts(thread: Thread, signal: number): boolean {
+    return has(acceptedBy(taskOf(this, thread)!), signal);
+  }
+
+  mayWake(thread: Thread): boolean {
+    const task = taskOf(this, thread);
+    return task?.sleep?.wait.kind === 'futex' && !processOf(this, task).stopped && this.activity(thread) === 'blocked';
+  }
+
+  argumentCount(call: number): number {
+    return argumentCountOf(this, call);
   }
 }

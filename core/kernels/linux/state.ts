@@ -21,6 +21,8 @@ export interface LinuxState {
   unrouted: { pid: number; signal: number }[];
   /** Time since boot. It starts when the guest first looks, since until then it makes no difference. */
   uptime: bigint | undefined;
+  /** The signals that the first thread had blocked and pending when its process ended, for `expect` lines. */
+  lastSignals?: { readonly mask: SignalSet; readonly pending: SignalSet };
   /** How much of the random stream has been handed out. */
   randomPosition: number;
 }
@@ -56,6 +58,8 @@ export interface Task {
   processors: number;
   /** Like `uptime`, it starts when it is first read. */
   processorTime: bigint | undefined;
+  /** How long it has spent reading clocks since it last made another call or took a signal. */
+  pollingTime: bigint;
   /** What its process gets when the parent ends; 0 for none. */
   parentDeathSignal: number;
   name: string;

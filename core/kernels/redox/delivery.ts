@@ -53,7 +53,7 @@ export function deliverException(system: RedoxSystem, context: Context, signal: 
   if (!regions || !handler || regions.isInhibited()) {
     const reason = handler ? 'the inhibit bit was set' : 'no excp_handler is registered';
     const detail = `an exception at ${hex(address)}, and ${reason}`;
-    return endProcess(system, context.process, { kind: 'killed', signal, detail });
+    return endProcess(system, context.process, { kind: 'killed', signal, detail, isCrash: true });
   }
   enterUserHandler(system, context, regions, handler);
   const thread = host.thread(context.id);

@@ -82,6 +82,6 @@ export class RedoxKernel implements Kernel, RedoxSystem {
 
   isPreparedFor(thread: Thread, signal: number): boolean {
     const caught = ControlRegions.inspect(this, contextOf(this, thread.id))?.processSet('CAUGHT') ?? 0n;
-    return has(caught, signal) || this.isBlocked(thread, signal);
+    return has(caught, signal);
   }
 }

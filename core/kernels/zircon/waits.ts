@@ -78,6 +78,7 @@ export function deadlinesOf(system: ZirconSystem): { task: ZirconThread; deadlin
 }
 
 export function advanceClock(system: ZirconSystem, to: bigint): void {
+  system.host.noteTime(to - system.state.now);
   system.state.now = to;
   for (const { task, deadline } of deadlinesOf(system)) if (deadline <= to) unblock(system, task, Status.TIMED_OUT);
 }

@@ -1,6 +1,13 @@
 import type { Trap } from '../../cpu/processor';
 import { hex } from '../../support/architecture';
-import type { Activity, Kernel, KernelView, SignalRequest, Timer } from '../kernel';
+import {
+  type Activity,
+  COUNTER_READING_TIME,
+  type Kernel,
+  type KernelView,
+  type SignalRequest,
+  type Timer,
+} from '../kernel';
 import type { KernelHost, Thread } from '../kernel-host';
 import { Request, StartupHandle, UNHANDLED_EXCEPTION } from './abi';
 import { stepFunction } from './functions';
@@ -79,6 +86,11 @@ export class ZirconKernel implements Kernel, ZirconSystem {
     advanceClock(this, this.state.now + nanoseconds);
   }
 
+  readClock(): bigint {
+    advanceClock(this, this.state.now + COUNTER_READING_TIME);
+    return this.state.now;
+  }
+
   activity({ id }: Thread): Activity {
     const { state, stack } = taskOf(this, id);
     if (state !== 'RUNNING') return 'blocked';
@@ -90,6 +102,7 @@ export class ZirconKernel implements Kernel, ZirconSystem {
       name: timerName(task),
       remaining: deadline - this.state.now,
       sendsSignal: false,
+      sleeper: task.id,
     }));
   }
 

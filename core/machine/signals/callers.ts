@@ -1,7 +1,6 @@
 import type { InstructionSet } from '../../cpu/instruction-set';
 import { moduleAt } from '../../image/modules';
-import type { RoutineActivation } from '../../inspect/unwind/activation';
-import { Unwinder } from '../../inspect/unwind/unwinder';
+import { sitesOnStack } from '../../inspect/unwind/sites';
 import type { KernelView } from '../../kernels/kernel';
 import type { Thread } from '../../kernels/kernel-host';
 import type { Address, AddressRange } from '../../support/architecture';
@@ -16,18 +15,13 @@ export interface Caller extends AddressRange {
 
 /** The callers of the function that a thread is in, as far as they can be unwound and have symbols with sizes. */
 export function callersOf(thread: Thread, instructionSet: InstructionSet, view: KernelView): Caller[] {
-  const unwinder = new Unwinder(thread, instructionSet, view);
   const callers: Caller[] = [];
-  let activation: RoutineActivation | undefined = { registers: thread.registers, interrupted: true };
-  for (let depth = 0; depth < MOST_CALLERS; depth++) {
-    activation = unwinder.unwind(activation).caller;
-    if (!activation) break;
-    const site = activation.registers.pc - (activation.interrupted ? 0 : 1);
+  for (const { site, sp } of sitesOnStack(thread, instructionSet, view, MOST_CALLERS).slice(1)) {
     const module = moduleAt(thread.process.modules, site);
     const symbol = module?.image.symbols.nearest(site - module.bias);
     if (!module || !symbol?.size) continue;
     const start = module.bias + symbol.address;
-    callers.push({ start, end: start + symbol.size, sp: unwinder.stackPointer(activation) });
+    callers.push({ start, end: start + symbol.size, sp });
   }
   return callers;
 }

@@ -1,18 +1,18 @@
 import type { Module } from '../../image/image';
-import { symbolAddress } from '../../image/modules';
-import { THREAD_RETURN } from '../../kernels/kernel-host';
-import { addressesOf } from '../../scenario/locate';
-import type { Location, Scenario } from '../../scenario/scenario';
+import { cached } from '../../image/lazy';
+import { addressesOf, copiesOfRoutine } from '../../scenario/locate';
+import type { Scenario } from '../../scenario/scenario';
 import type { Address } from '../../support/architecture';
+import { type RangeSet, withRange } from '../../support/range-set';
 
 /** What the signal lines ask for at one instruction. They go by their index. */
 export interface Probe {
-  /** Lines that are sent here, or whose window opens here. */
+  /** Lines that are sent here, or whose call or passage starts here. */
   readonly starts: number[];
-  /** Lines whose window has its last boundary here. */
+  /** Lines whose passage has its last boundary here. */
   readonly ends: number[];
-  /** The calls that bound a plain `anywhere` window. */
-  landmark?: 'main' | 'exit' | 'pthread_create';
+  /** Lines whose function is inlined here, each with the code of that copy. */
+  readonly inlined: Map<number, RangeSet>;
 }
 
 export interface Probes {
@@ -21,29 +21,33 @@ export interface Probes {
 }
 
 /** Resolves the signal lines' locations among one process's modules. */
-export function placeProbes(scenario: Scenario, modules: readonly Module[]): Probes {
+export function placeProbes({ signals }: Scenario, modules: readonly Module[]): Probes {
   const at = new Map<Address, Probe>();
-  const probeAt = (address: Address): Probe => {
-    let probe = at.get(address);
-    if (!probe) at.set(address, (probe = { starts: [], ends: [] }));
-    return probe;
+  const probeAt = (address: Address): Probe =>
+    cached(at, address, () => ({ starts: [], ends: [], inlined: new Map() }));
+  const mark = (addresses: readonly Address[], role: 'starts' | 'ends', line: number): void => {
+    for (const address of new Set(addresses)) probeAt(address)[role].push(line);
   };
-  const probesAt = (location: Location): Probe[] => [...new Set(addressesOf(modules, location))].map(probeAt);
 
-  scenario.signals.forEach(({ when }, line) => {
-    const start =
-      when.kind === 'at' ? when.location : when.kind === 'during' ? when.routine : when.kind === 'between' && when.from;
-    if (start) for (const probe of probesAt(start)) probe.starts.push(line);
-    if (when.kind === 'between') for (const probe of probesAt(when.to)) probe.ends.push(line);
-  });
-
-  if (scenario.code.kind === 'assembly') {
-    probeAt(THREAD_RETURN).landmark = 'exit';
-  } else if (scenario.signals.some(({ when }) => when.kind === 'anywhere')) {
-    for (const landmark of ['main', 'exit', 'pthread_create'] as const) {
-      const address = symbolAddress(modules, landmark);
-      if (address !== undefined) probeAt(address).landmark = landmark;
+  signals.forEach(({ when }, line) => {
+    if (when.kind === 'at') {
+      mark(addressesOf(modules, when.location), 'starts', line);
+    } else if (when.kind === 'between') {
+      mark(addressesOf(modules, when.from), 'starts', line);
+      mark(addressesOf(modules, when.to), 'ends', line);
+    } else if (when.kind === 'during') {
+      const { entries, inlined } = copiesOfRoutine(modules, when.routine);
+      mark([...entries, ...inlined.map(({ entry }) => entry)], 'starts', line);
+      // The caller's own instructions lie among those of a copy, so it can be entered anywhere.
+      for (const { entry, ranges } of inlined) {
+        const all = [{ start: entry, end: entry + 1 }, ...ranges];
+        const code = all.reduce<RangeSet>((set, { start, end }) => withRange(set, start, end), []);
+        for (const { start, end } of all) {
+          for (let address = start; address < end; address++) probeAt(address).inlined.set(line, code);
+        }
+      }
+      for (const entry of entries) probeAt(entry).inlined.delete(line);
     }
-  }
+  });
   return { at, addresses: new Set(at.keys()) };
 }

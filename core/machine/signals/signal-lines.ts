@@ -1,130 +1,113 @@
-import type { InstructionSet } from '../../cpu/instruction-set';
 import type { Module } from '../../image/image';
 import { cached } from '../../image/lazy';
-import type { Activity, Kernel } from '../../kernels/kernel';
-import { EVERYTHING } from '../../kernels/kernel-host';
-import type { MonitorHost } from '../../monitors/monitor';
 import { isTrue } from '../../scenario/conditions';
-import type { Scenario } from '../../scenario/scenario';
-import { unionOf } from '../../support/address-sets';
+import type { Activity, Kernel } from '../../kernels/kernel';
+import { EVERYTHING, type Thread, THREAD_RETURN } from '../../kernels/kernel-host';
+import type { Expression, Unavailable } from '../../scenario/expression';
+import type { SignalLine } from '../../scenario/scenario';
+import { NO_ADDRESSES } from '../../support/address-sets';
 import type { Address } from '../../support/architecture';
 import type { Hasher } from '../../support/hasher';
 import { hashPlain } from '../../support/plain-data';
 import type { ThreadRecord } from '../state/tasks';
 import type { World } from '../state/world';
-import { type Caller, callersOf, comesBackTo } from './callers';
 import { placeProbes, type Probe, type Probes } from './probes';
+import { CallWindows, type SignalWindow } from './windows';
 
-/** Where a call comes back to, and with what stack pointer. */
-interface ReturnPoint {
-  readonly pc: Address;
-  readonly sp: Address;
+interface UnsentLine {
+  readonly phase: 'unsent';
+  /** The visits that `hit` counts: by thread id for `at`, and all threads' at index 0 for a window. */
+  readonly hits: readonly number[];
+  /** Oldest first, and at most one for each thread. */
+  readonly windows: readonly SignalWindow[];
+  readonly hasOpened: boolean;
 }
 
-export type LineState =
-  /** `hits` counts each thread's visits, by id. */
-  | { readonly phase: 'waiting'; readonly hits?: readonly number[] }
+type LineState =
+  | UnsentLine
   /** Its moment has come: sending it is the next step. */
   | { readonly phase: 'due'; readonly thread: number }
-  /** It may be sent now or later. A call ends by its return, or by a jump to one of its callers. */
-  | {
-      readonly phase: 'open';
-      readonly thread: number;
-      readonly until?: ReturnPoint;
-      readonly callers?: readonly Caller[];
-    }
   | { readonly phase: 'sent' };
 
-/** How far a program's thread is through its entry function, which bounds a plain `anywhere` window. */
-type Course = { readonly until: ReturnPoint } | 'over';
-
 /** Immutable, so that a snapshot is a reference to it. */
-export interface LinesState {
-  readonly lines: readonly LineState[];
-  readonly courses: readonly (Course | undefined)[];
-  /** The functions that have been given to `pthread_create`. */
-  readonly threadEntries: readonly Address[];
-}
+export type LinesState = readonly LineState[];
 
-const SENT: LineState = Object.freeze({ phase: 'sent' });
+const UNSENT: UnsentLine = { phase: 'unsent', hits: [], windows: [], hasOpened: false };
 
 /** Follows each `signal` line from waiting for its WHEN to being sent. */
 export class SignalLines {
   state: LinesState;
-  private entryStops: { entries: readonly Address[]; stops: ReadonlySet<Address> } | undefined;
+  private readonly signals: readonly SignalLine[];
   private readonly probesByModules = new WeakMap<readonly Module[], Probes>();
-  private readonly scenario: Scenario;
-  private readonly instructionSet: InstructionSet;
+  private readonly calls: CallWindows;
 
   constructor(
     private readonly world: World,
     private readonly kernel: Kernel,
-    private readonly host: MonitorHost,
+    private readonly evaluate: (condition: Expression, thread: Thread) => bigint | Unavailable,
   ) {
-    const scenario = (this.scenario = world.scenario);
-    this.instructionSet = world.instructionSet;
-    const lines = scenario.signals.map((): LineState => ({ phase: 'waiting' }));
-    this.state = Object.freeze({ lines, courses: [], threadEntries: [] });
+    const { scenario, instructionSet } = world;
+    this.signals = scenario.signals;
+    this.state = Object.freeze(this.signals.map(() => UNSENT));
+    this.calls = new CallWindows(instructionSet, scenario.code.kind === 'program' ? kernel.view : undefined);
   }
 
-  firstIn(phase: LineState['phase']): number | undefined {
-    const line = this.state.lines.findIndex((state) => state.phase === phase);
-    return line < 0 ? undefined : line;
+  get due(): { readonly line: number; readonly thread: number } | undefined {
+    for (let line = 0; line < this.state.length; line++) {
+      const state = this.state[line];
+      if (state.phase === 'due') return { line, thread: state.thread };
+    }
+    return undefined;
   }
 
-  allIn(phase: LineState['phase']): number[] {
-    const found: number[] = [];
-    this.state.lines.forEach((state, line) => state.phase === phase && found.push(line));
-    return found;
+  get hasOpenWindow(): boolean {
+    return this.state.some((state) => state.phase === 'unsent' && state.windows.length > 0);
   }
 
-  /** The thread that a due or open line is about. */
-  threadOf(line: number): number | undefined {
-    const state = this.state.lines[line];
-    return state.phase === 'due' || state.phase === 'open' ? state.thread : undefined;
+  windowsOf(line: number): readonly SignalWindow[] {
+    const state = this.state[line] as LineState | undefined;
+    return state?.phase === 'unsent' ? state.windows : UNSENT.windows;
   }
 
-  openLineOf(thread: ThreadRecord): number | undefined {
-    const line = this.state.lines.findIndex((state) => state.phase === 'open' && state.thread === thread.id);
-    return line < 0 ? undefined : line;
+  isSent(line: number): boolean {
+    return this.state[line].phase === 'sent';
   }
 
   markSent(line: number): void {
-    this.setLine(line, SENT);
+    this.set(line, { phase: 'sent' }, this.state[line].phase === 'due');
+  }
+
+  /** An unsent line that has had a window, which makes this run no schedule of the scenario if it ends here. */
+  missedLine(isFailing: boolean): number | undefined {
+    const line = this.state.findIndex((state, index) => {
+      if (state.phase !== 'unsent' || !state.hasOpened) return false;
+      // A process that exits has run its last instruction.
+      const isPlain = this.signals[index].when.kind === 'anywhere';
+      const isOpen = ({ thread }: SignalWindow): boolean =>
+        !isPlain || this.world.thread(thread).process.ending?.kind !== 'exit';
+      return !(isFailing && state.windows.some(isOpen));
+    });
+    return line < 0 ? undefined : line;
   }
 
   drop(line: number): void {
-    const { signal, span } = this.scenario.signals[line];
-    const reason = `the window of ${this.scenario.signalNames.name(signal)} (line ${span.start.line}) closed before it was sent`;
+    const { signal, span } = this.signals[line];
+    const name = this.world.scenario.signalNames.name(signal);
+    const reason = `the window of ${name} (line ${span.start.line}) closed before it was sent`;
     this.world.standing.outcome ??= { kind: 'dropped', reason };
   }
 
-  /** A window closes with its thread. */
-  dropIfOrphaned(): void {
-    const line = this.state.lines.findIndex(
-      (state) => state.phase === 'open' && this.world.thread(state.thread).exited,
-    );
-    if (line >= 0) this.drop(line);
-  }
-
-  probesOf({ process: { modules } }: ThreadRecord): Probes {
-    return cached(this.probesByModules, modules, () => placeProbes(this.scenario, modules));
-  }
-
-  stopsOf(thread: ThreadRecord): ReadonlySet<Address> {
-    const entries = this.state.threadEntries;
-    if (this.entryStops?.entries !== entries) this.entryStops = { entries, stops: new Set(entries) };
-    return unionOf(this.probesOf(thread).addresses, this.entryStops.stops);
+  stopsOf({ process: { modules } }: Thread): ReadonlySet<Address> {
+    return this.state.some(({ phase }) => phase === 'unsent') ? this.probesIn(modules).addresses : NO_ADDRESSES;
   }
 
   /** How many instructions the thread may run before some line needs another look. */
   stride(thread: ThreadRecord): number {
     let stride = Infinity;
-    this.state.lines.forEach((state, line) => {
-      const { when } = this.scenario.signals[line];
-      if (state.phase === 'open' && state.thread === thread.id) stride = 1;
-      else if (state.phase === 'waiting' && when.kind === 'condition') stride = 1;
-      else if (when.kind === 'after' && this.awaits(line, thread)) {
+    this.signals.forEach(({ when }, line) => {
+      if (this.state[line].phase !== 'unsent') return;
+      if (when.kind === 'condition' || (when.kind !== 'anywhere' && this.windowOf(line, thread))) stride = 1;
+      else if (when.kind === 'after' && this.awaiting(line, thread)) {
         stride = Math.min(stride, Math.max(1, when.steps - thread.instructions));
       }
     });
@@ -132,122 +115,118 @@ export class SignalLines {
   }
 
   /** The thread has come to an instruction in user code, and not back from a handler. */
-  visit(thread: ThreadRecord): void {
-    const probe = this.probesOf(thread).at.get(thread.registers.pc);
-    this.followCourse(thread, probe);
-    for (const line of probe?.starts ?? []) {
-      const state = this.state.lines[line];
-      if (state.phase !== 'waiting' || !this.awaits(line, thread)) continue;
-      const { when } = this.scenario.signals[line];
-      if (when.kind === 'at') {
-        const hits = Array.from(state.hits ?? []);
-        hits[thread.id] = (hits[thread.id] ?? 0) + 1;
-        const due = hits[thread.id] === when.hit;
-        this.setLine(line, due ? { phase: 'due', thread: thread.id } : { phase: 'waiting', hits });
-      } else if (when.kind === 'during') {
-        // In assembly any label may start a window, and nothing says which frames lie above it.
-        const isCompiled = this.scenario.code.kind === 'program';
-        const callers = isCompiled ? callersOf(thread, this.instructionSet, this.kernel.view) : undefined;
-        this.setLine(line, { phase: 'open', thread: thread.id, until: this.returnPoint(thread), callers });
-      } else {
-        this.setLine(line, { phase: 'open', thread: thread.id });
-      }
+  visit(thread: Thread): void {
+    if (!this.stopsOf(thread).has(thread.registers.pc)) return;
+    const probe = this.probesIn(thread.process.modules).at.get(thread.registers.pc)!;
+    for (const line of probe.starts) this.start(line, thread, probe);
+    for (const [line, code] of probe.inlined) {
+      const { when } = this.signals[line];
+      const state = this.awaiting(line, thread);
+      const isWanted = state && when.kind === 'during' && state.hits[0] === when.hit;
+      if (isWanted && !this.windowOf(line, thread)) this.open(line, state, this.calls.open(thread, code));
     }
   }
 
   /** Tries the lines that wait for a state and not for a place. */
   consider(thread: ThreadRecord, activity: Activity): void {
-    for (let line = 0; line < this.state.lines.length; line++) {
-      if (!this.awaits(line, thread)) continue;
-      const { when, signal } = this.scenario.signals[line];
+    for (let line = 0; line < this.state.length; line++) {
+      const state = this.awaiting(line, thread);
+      if (!state) continue;
+      const { when, signal } = this.signals[line];
       if (when.kind === 'anywhere') {
-        if (this.state.courses[thread.id] !== 'over' && this.kernel.isPreparedFor(thread, signal)) {
-          this.setLine(line, { phase: 'open', thread: thread.id });
-        }
+        const mayOpen = !this.windowOf(line, thread) && thread.registers.pc !== THREAD_RETURN;
+        if (mayOpen && this.kernel.isPreparedFor(thread, signal)) this.open(line, state, { thread: thread.id });
       } else if (
         (when.kind === 'after' && thread.instructions >= when.steps) ||
         (when.kind === 'blocked' && activity === 'blocked') ||
-        (when.kind === 'condition' && isTrue(this.host.evaluate(when.condition, thread)))
+        (when.kind === 'condition' && isTrue(this.evaluate(when.condition, thread)))
       ) {
-        this.setLine(line, { phase: 'due', thread: thread.id });
+        this.set(line, { phase: 'due', thread: thread.id }, true);
       }
     }
   }
 
-  /** The open line, if any, whose window the thread has left by running the instruction at `from`. */
-  closedBy(thread: ThreadRecord, from: Address): number | undefined {
-    const { registers } = thread;
-    const probes = this.probesOf(thread);
-    const line = this.state.lines.findIndex((state, index) => {
-      if (state.phase !== 'open' || state.thread !== thread.id) return false;
-      if (state.until) {
-        const sp = registers.address(this.instructionSet.convention.stackPointer);
-        return (
-          this.isAt(thread, state.until) || state.callers?.some((caller) => comesBackTo(caller, from, registers.pc, sp))
-        );
-      }
-      if (this.scenario.signals[index].when.kind === 'between') return probes.at.get(from)?.ends.includes(index);
-      const course = this.state.courses[thread.id];
-      return (
-        probes.at.get(registers.pc)?.landmark === 'exit' ||
-        (typeof course === 'object' && this.isAt(thread, course.until))
-      );
-    });
-    return line < 0 ? undefined : line;
+  /** Closes the windows that the thread has left by running the instruction at `from`. */
+  afterInstruction(thread: Thread, from: Address): void {
+    for (let line = 0; line < this.state.length; line++) {
+      const window = this.windowOf(line, thread);
+      if (!window) continue;
+      const { kind } = this.signals[line].when;
+      const hasLeft =
+        kind === 'between'
+          ? this.probesIn(thread.process.modules).at.get(from)?.ends.includes(line)
+          : thread.registers.pc === THREAD_RETURN;
+      const rest = kind === 'during' ? this.calls.afterInstruction(window, thread, from) : window;
+      if (hasLeft || rest !== window) this.replace(line, window, hasLeft ? undefined : rest);
+    }
   }
 
-  hash(hasher: Hasher, threads: readonly ThreadRecord[]): void {
+  /** A window closes with its thread, and when that runs another program. */
+  closeOrphans(): void {
+    for (let line = 0; line < this.state.length; line++) {
+      for (const window of this.windowsOf(line)) {
+        const { exited, process } = this.world.thread(window.thread);
+        if (exited || this.world.clearedProcess === process) this.replace(line, window, undefined);
+      }
+    }
+  }
+
+  hash(hasher: Hasher): void {
     hashPlain(hasher, this.state);
-    this.scenario.signals.forEach(({ when }, line) => {
+    this.signals.forEach(({ when }, line) => {
       if (when.kind !== 'after') return;
-      for (const thread of threads) if (this.awaits(line, thread)) hasher.number(thread.instructions);
+      for (const thread of this.world.threads) if (this.awaiting(line, thread)) hasher.number(thread.instructions);
     });
   }
 
-  private followCourse(thread: ThreadRecord, probe: Probe | undefined): void {
-    const { courses, threadEntries } = this.state;
-    const landmark = probe?.landmark;
-    if (landmark === 'pthread_create') {
-      const entry = thread.registers.address(this.instructionSet.convention.arguments[2]);
-      if (!threadEntries.includes(entry)) this.update({ threadEntries: [...threadEntries, entry] });
-    } else if (landmark === 'exit') {
-      if (this.firstIn('waiting') !== undefined) this.setCourse(thread, 'over');
-    } else if (!courses[thread.id] && (landmark === 'main' || threadEntries.includes(thread.registers.pc))) {
-      this.setCourse(thread, { until: this.returnPoint(thread) });
+  private start(line: number, thread: Thread, { inlined }: Probe): void {
+    const { when } = this.signals[line];
+    let state = this.awaiting(line, thread);
+    if (!state || (when.kind !== 'at' && when.kind !== 'during' && when.kind !== 'between')) return;
+    const isInside = this.windowOf(line, thread) !== undefined;
+    if (when.hit !== undefined && !(isInside && when.kind === 'between')) {
+      const hits = Array.from(state.hits);
+      const counter = when.kind === 'at' ? thread.id : 0;
+      const hit = (hits[counter] = Math.min((hits[counter] ?? 0) + 1, when.hit + 1));
+      this.set(line, (state = { ...state, hits }), true);
+      if (hit !== when.hit) return;
     }
+    if (when.kind === 'at') this.set(line, { phase: 'due', thread: thread.id }, true);
+    else if (isInside) return;
+    else if (when.kind === 'between') this.open(line, state, { thread: thread.id });
+    else this.open(line, state, this.calls.open(thread, inlined.get(line)));
   }
 
-  private awaits(line: number, thread: ThreadRecord): boolean {
-    return (
-      this.state.lines[line].phase === 'waiting' && (this.scenario.signals[line].thread ?? thread.name) === thread.name
-    );
+  private open(line: number, state: UnsentLine, window: SignalWindow): void {
+    this.set(line, { ...state, windows: [...state.windows, window], hasOpened: true }, true);
   }
 
-  /** For a thread that is at a function's first instruction. */
-  private returnPoint({ registers, process }: ThreadRecord): ReturnPoint {
-    const { linkRegister, stackPointer } = this.instructionSet.convention;
-    const sp = registers.address(stackPointer);
-    if (linkRegister !== undefined) return { pc: registers.address(linkRegister), sp };
-    const pc = process.space.peek(sp, 8).reduceRight((address, byte) => address * 256 + byte, 0);
-    return { pc, sp: sp + 8 };
+  private replace(line: number, window: SignalWindow, rest: SignalWindow | undefined): void {
+    const state = this.state[line] as UnsentLine;
+    const windows = state.windows.flatMap((each) => (each === window ? (rest ?? []) : each));
+    this.set(line, { ...state, windows }, false);
+    // An inlined copy may go on after some of its caller's instructions.
+    const { when } = this.signals[line];
+    if (!rest && !window.inlined && 'hit' in when && when.hit !== undefined) this.drop(line);
   }
 
-  private isAt({ registers }: ThreadRecord, point: ReturnPoint): boolean {
-    return registers.pc === point.pc && registers.address(this.instructionSet.convention.stackPointer) === point.sp;
+  private windowOf(line: number, { id }: Thread): SignalWindow | undefined {
+    for (const window of this.windowsOf(line)) if (window.thread === id) return window;
+    return undefined;
   }
 
-  private setLine(line: number, state: LineState): void {
-    this.update({ lines: this.state.lines.with(line, state) });
+  private awaiting(line: number, { name }: Thread): UnsentLine | undefined {
+    const state = this.state[line];
+    return state.phase === 'unsent' && (this.signals[line].thread ?? name) === name ? state : undefined;
   }
 
-  private setCourse(thread: ThreadRecord, course: Course): void {
-    const courses = Array.from(this.state.courses);
-    courses[thread.id] = course;
-    this.update({ courses });
+  private probesIn(modules: readonly Module[]): Probes {
+    return cached(this.probesByModules, modules, () => placeProbes(this.world.scenario, modules));
   }
 
-  private update(change: Partial<LinesState>): void {
-    this.state = Object.freeze({ ...this.state, ...change });
-    this.world.touch(EVERYTHING, true);
+  /** What only takes options away from the other threads need not be shown to them. */
+  private set(line: number, state: LineState, concernsOthers: boolean): void {
+    this.state = Object.freeze(this.state.with(line, state));
+    if (concernsOthers) this.world.touch(EVERYTHING, true);
   }
 }

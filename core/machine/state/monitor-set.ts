@@ -14,7 +14,7 @@ type Listeners = { readonly [Name in Hook]: readonly Required<Pick<Monitor, Name
 
 // prettier-ignore
 const HOOKS = [
-  'stops', 'before', 'boundary', 'reached', 'event', 'output', 'kernelAccess', 'inspection', 'stuck', 'processEnded',
+  'stops', 'before', 'boundary', 'reached', 'event', 'time', 'output', 'kernelAccess', 'inspection', 'stuck', 'processEnded',
   'runEnded', 'watchesPage', 'halts', 'access', 'remap',
 ] as const satisfies readonly Hook[];
 
@@ -24,6 +24,7 @@ export class MonitorSet implements AccessObserver {
   /** Off while an instruction that was halted is run by itself. */
   mayHalt = true;
   private monitors: readonly Monitor[] = [];
+  private rules: readonly Rule[] = [];
   private stateful: readonly Rule[] = [];
   private stopsByModules = new WeakMap<readonly Module[], ReadonlySet<Address>>();
 
@@ -32,6 +33,7 @@ export class MonitorSet implements AccessObserver {
   }
 
   install(rules: readonly Rule[]): void {
+    this.rules = rules;
     this.stateful = rules.filter((rule) => 'state' in rule);
     this.replace(rules);
   }
@@ -42,6 +44,18 @@ export class MonitorSet implements AccessObserver {
 
   detach(monitor: Monitor): void {
     this.replace(this.monitors.filter((other) => other !== monitor));
+  }
+
+  /** Leaves only the rules attached while `act` runs. */
+  withRulesAlone<Result>(act: () => Result): Result {
+    const { monitors, on, stopsByModules } = this;
+    this.replace(this.rules);
+    try {
+      return act();
+    } finally {
+      Object.assign(this, { monitors, on, stopsByModules });
+      this.rewatch();
+    }
   }
 
   rewatch(): void {

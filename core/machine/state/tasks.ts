@@ -2,7 +2,9 @@ import type { Registers } from '../../cpu/registers';
 import type { Module } from '../../image/image';
 import type { Ending, Process, Thread } from '../../kernels/kernel-host';
 import type { AddressSpace } from '../../memory/address-space';
-import type { Address } from '../../support/architecture';
+import type { Address, AddressRange } from '../../support/architecture';
+import { Hasher } from '../../support/hasher';
+import type { AccessPart } from '../effects';
 
 export interface ProcessRecord extends Process {
   space: AddressSpace;
@@ -33,11 +35,16 @@ export interface ThreadNotes {
   callSite: Address | undefined;
   /** It has blocked in that call. */
   waited: boolean;
+  /** How many threads it has made. */
+  children: number;
+  /** It is in the middle of an instruction: the accesses that it has made, and the stores that it has not. */
+  split: { readonly made: readonly AccessPart[]; readonly toStore: readonly AddressRange[] } | undefined;
 }
 
 export interface ThreadRecord extends Thread, ThreadNotes {
   exited: boolean;
   readonly process: ProcessRecord;
+  readonly lineage: string;
 }
 
 export interface TasksSnapshot {
@@ -64,13 +71,14 @@ export class Tasks {
     return process;
   }
 
-  addThread(process: ProcessRecord, registers: Registers, name?: string): ThreadRecord {
+  addThread(process: ProcessRecord, registers: Registers, name?: string, creator?: ThreadRecord): ThreadRecord {
     const id = this.threads.length + 1;
     if (name) this.givenNames.add(name);
     const thread: ThreadRecord = {
       id,
       name: name ?? this.unusedName(id),
       process,
+      lineage: creator ? new Hasher().text(creator.lineage).word(creator.children++).key() : String(id),
       registers,
       exited: false,
       stackAnchor: undefined,
@@ -80,6 +88,8 @@ export class Tasks {
       interruptions: [],
       callSite: undefined,
       waited: false,
+      children: 0,
+      split: undefined,
     };
     this.threads.push(thread);
     this.live = [...this.live, thread];

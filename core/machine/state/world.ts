@@ -4,6 +4,7 @@ import type { Module } from '../../image/image';
 import {
   type Ending,
   EVERYTHING,
+  IDLING,
   type KernelHost,
   type KernelKey,
   type Process,
@@ -12,10 +13,11 @@ import {
 import type { AddressSpace } from '../../memory/address-space';
 import type { Memory } from '../../memory/memory';
 import { type GuestOutput, ONLOOKER } from '../../monitors/monitor';
-import type { AssemblyCode, Scenario } from '../../scenario/scenario';
+import type { Allowance, AssemblyCode, Scenario } from '../../scenario/scenario';
 import { countedEvents } from '../../scenario/survey';
 import type { Address } from '../../support/architecture';
 import type { Files } from '../../support/files';
+import { emptyCoverage } from '../coverage';
 import { eventKey } from '../effects';
 import type { Outcome } from '../outcome';
 import { mapImage, prepareThread } from './assembly-memory';
@@ -37,6 +39,10 @@ export interface Standing {
   /** The current thread has given up the processor. */
   yielded: boolean;
   offers: readonly RecipientOffer[];
+  /** The time, for a kernel that keeps none. */
+  counter: bigint;
+  /** What this run has asked for that is not modelled. */
+  gaps: readonly string[];
   outcome: Outcome | undefined;
 }
 
@@ -45,12 +51,12 @@ export class World implements KernelHost {
   readonly tasks = new Tasks();
   readonly journal = new Journal();
   standing: Standing;
-  /** What the kernel was asked for and lacks, in any run of this machine: a restore does not take it back. */
-  readonly gaps = new Set<string>();
+  coverage = emptyCoverage();
   readonly monitors: MonitorSet;
   readonly countedEvents: ReadonlySet<string>;
-  /** The processes that the present step has ended. */
-  readonly newEndings: { readonly process: Process; readonly ending: Ending }[] = [];
+  /** The processes that the present step has ended, whose memory goes when it is over, and the one that it has cleared. */
+  readonly endedProcesses: ProcessRecord[] = [];
+  clearedProcess: ProcessRecord | undefined;
   /** The kernel has named all that the present step uses. */
   isConfined = false;
   /** What is read just now is read for a condition that has one answer in all threads. */
@@ -64,7 +70,16 @@ export class World implements KernelHost {
   ) {
     this.monitors = new MonitorSet(memory);
     this.countedEvents = new Set(countedEvents(scenario));
-    this.standing = { steps: 0, current: 1, reachedAt: -1, yielded: false, offers: [], outcome: undefined };
+    this.standing = {
+      steps: 0,
+      current: 1,
+      reachedAt: -1,
+      yielded: false,
+      offers: [],
+      counter: 0n,
+      gaps: [],
+      outcome: undefined,
+    };
   }
 
   get threads(): readonly ThreadRecord[] {
@@ -98,6 +113,7 @@ export class World implements KernelHost {
     this.memory.destroySpace(process.space);
     process.space = this.memory.createSpace();
     process.modules = [];
+    this.clearedProcess = process;
     for (const thread of this.tasks.live) {
       if (thread.process !== process) continue;
       thread.stackAnchor = undefined;
@@ -110,7 +126,7 @@ export class World implements KernelHost {
   }
 
   createThread({ id }: Process, registers: Registers, name?: string): ThreadRecord {
-    return this.tasks.addThread(this.process(id), registers, name);
+    return this.tasks.addThread(this.process(id), registers, name, this.standing.steps > 0 ? this.current : undefined);
   }
 
   reloadScenario(process: Process): void {
@@ -134,10 +150,22 @@ export class World implements KernelHost {
     if (process.ending) return;
     process.ending = ending;
     this.touch(EVERYTHING, true);
-    this.newEndings.push({ process, ending });
+    for (const monitor of this.monitors.on.processEnded) monitor.processEnded(ending, id === 1);
     this.tasks.endThreads((thread) => thread.process === process);
     // The first process's memory is still needed, by `expect` lines and by the debugger.
-    if (id !== 1) this.memory.destroySpace(process.space);
+    if (id !== 1) this.endedProcesses.push(process);
+  }
+
+  endBorrower(ending: Ending): void {
+    for (const monitor of this.monitors.on.processEnded) monitor.processEnded(ending, false);
+  }
+
+  noteTime(nanoseconds: bigint): void {
+    for (const monitor of this.monitors.on.time) monitor.time(nanoseconds);
+  }
+
+  noteAllowed(allowance: Allowance): void {
+    this.coverage.allowed.add(allowance);
   }
 
   record(name: string, thread: Thread, signal?: number, detail?: string): void {
@@ -171,6 +199,7 @@ export class World implements KernelHost {
   }
 
   yield(): void {
+    this.touch(IDLING, false);
     this.standing.yielded = true;
   }
 
@@ -180,8 +209,19 @@ export class World implements KernelHost {
     for (const monitor of this.monitors.on.output) monitor.output(output);
   }
 
-  unsupported(what: string): void {
-    this.gaps.add(what);
+  unsupported(what: string, missing?: string): boolean {
+    const allowance = this.scenario.allowances.find(
+      (each) =>
+        (each.kind === 'missing-call' && each.name === missing) ||
+        (each.kind === 'missing-file' && each.path === missing),
+    );
+    if (allowance) {
+      this.noteAllowed(allowance);
+    } else {
+      this.coverage.gaps.add(what);
+      if (!this.standing.gaps.includes(what)) this.standing.gaps = [...this.standing.gaps, what];
+    }
+    return allowance !== undefined;
   }
 
   private assemblyCode(): AssemblyCode {

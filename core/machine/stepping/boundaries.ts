@@ -1,8 +1,8 @@
 import type { Kernel } from '../../kernels/kernel';
-import type { Ending } from '../../kernels/kernel-host';
 import type { SignalLines } from '../signals/signal-lines';
 import type { ThreadRecord } from '../state/tasks';
 import type { World } from '../state/world';
+import type { Endings } from './endings';
 import type { Approach, Interruptions } from './interruptions';
 
 /** Brings the current thread to the boundary that its last step led to, and shows that to the monitors and signal lines. */
@@ -11,6 +11,7 @@ export class Boundaries {
     private readonly world: World,
     private readonly kernel: Kernel,
     private readonly lines: SignalLines,
+    private readonly endings: Endings,
     private readonly interruptions: Interruptions,
   ) {}
 
@@ -23,9 +24,9 @@ export class Boundaries {
   settle(approach: Approach, quiet = false): void {
     const { world, lines } = this;
     const { current } = world;
-    if (!quiet) this.announceEndings();
-    const { ending } = world.process(1);
-    if (ending) return this.finish(ending);
+    if (!quiet) this.tidyUp();
+    if (world.tasks.live.length === 0) return this.endings.finish();
+    if (world.standing.outcome) return;
 
     const activity = current.exited ? undefined : this.kernel.activity(current);
     if (activity === 'user') this.arrive(current, approach);
@@ -33,7 +34,6 @@ export class Boundaries {
     if (activity && activity !== 'blocked') lines.consider(current, activity);
     if (quiet && activity === 'user' && (world.tasks.live.length === 1 || this.stride(current) > 1)) return;
 
-    lines.dropIfOrphaned();
     // A wait is a boundary too, and it lasts while other threads run.
     let anyCanRun = false;
     for (const thread of world.tasks.live) {
@@ -48,25 +48,17 @@ export class Boundaries {
     if (!anyCanRun && !this.canBeWoken()) for (const monitor of world.monitors.on.stuck) monitor.stuck();
   }
 
-  private announceEndings(): void {
-    const { newEndings, monitors } = this.world;
-    for (const { process, ending } of newEndings.splice(0)) {
-      for (const monitor of monitors.on.processEnded) monitor.processEnded(process, ending);
-    }
-  }
-
-  private finish(ending: Ending): void {
-    const { standing, monitors } = this.world;
-    const open = this.lines.firstIn('open');
-    if (open !== undefined) this.lines.drop(open);
-    for (const monitor of monitors.on.runEnded) if (!standing.outcome) monitor.runEnded(ending);
-    standing.outcome ??= { kind: 'finished', ending };
+  private tidyUp(): void {
+    const { world } = this;
+    for (let process; (process = world.endedProcesses.pop());) world.memory.destroySpace(process.space);
+    this.lines.closeOrphans();
+    world.clearedProcess = undefined;
   }
 
   private canBeWoken(): boolean {
     const { lines } = this;
     if (this.world.standing.offers.length > 0 || (this.kernel.timers?.().length ?? 0) > 0) return true;
-    return (lines.firstIn('due') ?? lines.firstIn('open')) !== undefined;
+    return lines.due !== undefined || lines.hasOpenWindow;
   }
 
   /** The thread is about to execute an instruction: assertions come first, then events, then signals. */
@@ -83,7 +75,7 @@ export class Boundaries {
       thread.waited = false;
     }
     if (isNew && !thread.resuming) standing.reachedAt = standing.steps;
-    if (isStop) for (const monitor of monitors.on.before) monitor.before(thread);
+    if (isStop && !thread.split) for (const monitor of monitors.on.before) monitor.before(thread);
     this.showBoundary(thread);
     if (!isNew || thread.resuming || standing.outcome) return;
     if (isStop) {

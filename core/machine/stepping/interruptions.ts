@@ -1,4 +1,4 @@
-import type { InstructionSet } from '../../cpu/instruction-set';
+import { type InstructionSet, liftAt } from '../../cpu/instruction-set';
 import type { Address } from '../../support/architecture';
 import type { Interruption, ThreadRecord } from '../state/tasks';
 
@@ -46,9 +46,8 @@ export class Interruptions {
 
   private isReturn(thread: ThreadRecord, approach: Approach): boolean {
     if (typeof approach === 'string') return approach === 'kernel';
-    const bytes = thread.process.space.peek(approach, this.instructionSet.maxInstructionLength);
-    const lifted = this.instructionSet.lift(bytes, approach);
-    if (lifted === 'truncated') return false;
+    const lifted = liftAt(this.instructionSet, thread.process.space, approach);
+    if (!lifted) return false;
     const { flow, ops } = lifted;
     return flow.kind === 'return' || (flow.kind === 'jump' && ops[flow.target].op !== 'constant');
   }

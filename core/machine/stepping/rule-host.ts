@@ -1,29 +1,31 @@
 import type { InstructionSet } from '../../cpu/instruction-set';
-import type { KernelQuestions } from '../../kernels/kernel';
+import type { Kernel } from '../../kernels/kernel';
 import type { KernelKey, Thread } from '../../kernels/kernel-host';
 import type { Failure, MonitorHost } from '../../monitors/monitor';
 import { tryEvaluate } from '../../scenario/conditions';
 import type { Expression, ExpressionContext, Unavailable } from '../../scenario/expression';
-import type { Invariant, Scenario } from '../../scenario/scenario';
+import type { Allowance, Invariant, Scenario } from '../../scenario/scenario';
 import { dependsOnThread, standingConditions } from '../../scenario/survey';
 import type { Address } from '../../support/architecture';
 import type { ReadListener } from '../effects';
+import { SignalLines } from '../signals/signal-lines';
 import type { World } from '../state/world';
+import { Endings } from './endings';
 import { type ExpressionScope, ThreadContext } from './thread-context';
 
 /** The machine as its rules see it. */
 export class RuleHost implements MonitorHost {
   readonly scenario: Scenario;
   readonly instructionSet: InstructionSet;
-  /** In any run of this machine: a restore does not take it back. */
-  readonly tried = new Set<Invariant>();
+  readonly lines: SignalLines;
+  readonly endings: Endings;
   private readonly surroundings: ExpressionScope;
   private readonly sameInAllThreads: ReadonlySet<Expression>;
   private readonly listener: ReadListener;
 
   constructor(
     private readonly world: World,
-    readonly kernel: KernelQuestions,
+    readonly kernel: Kernel,
   ) {
     const { scenario, instructionSet, journal } = world;
     this.scenario = scenario;
@@ -32,6 +34,8 @@ export class RuleHost implements MonitorHost {
     this.sameInAllThreads = new Set(
       standingConditions(scenario).filter((condition) => !dependsOnThread(scenario, condition)),
     );
+    this.lines = new SignalLines(world, kernel, (condition, thread) => this.evaluate(condition, thread));
+    this.endings = new Endings(world, this.lines);
     this.listener = {
       memory: (space, address, size) => world.noteInspection(space, address, size, world.reader),
       kernel: (key) => world.touch(key, false),
@@ -70,11 +74,19 @@ export class RuleHost implements MonitorHost {
   }
 
   noteTried(statement: Invariant): void {
-    this.tried.add(statement);
+    this.world.coverage.tried.add(statement);
+  }
+
+  noteAllowed(allowance: Allowance): void {
+    this.world.noteAllowed(allowance);
   }
 
   fail(failure: Failure): void {
-    this.world.standing.outcome ??= { kind: 'failed', failure, ending: this.world.process(1).ending };
+    this.endings.fail(failure);
+  }
+
+  failWaiting(failure: Failure): void {
+    this.endings.neverEnd(failure, true);
   }
 
   giveUp(reason: string): void {

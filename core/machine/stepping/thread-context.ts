@@ -109,7 +109,7 @@ export class ThreadContext implements ExpressionContext {
   private kernelVariable(name: string): bigint {
     this.listener?.kernel(EVERYTHING);
     const value = this.around.kernel.variable?.(this.thread, name);
-    if (value === undefined) throw new UnreadableWatch(`${name} has no value in ${this.thread.name} here`);
+    if (value === undefined) throw new UnreadableWatch(`${name} has no value in ${this.thread.name} here`, true);
     return value;
   }
 
@@ -119,7 +119,10 @@ export class ThreadContext implements ExpressionContext {
       return evaluate(watch.format.kind === 'siginfo' ? watch.format.count : watch.expression, this);
     } catch (error) {
       throw error instanceof Unavailable
-        ? new UnreadableWatch(`${watch.name} is unavailable: ${error.message}`)
+        ? new UnreadableWatch(
+            `${watch.name} is unavailable: ${error.message}`,
+            error instanceof UnreadableWatch && error.isByDesign,
+          )
         : error;
     } finally {
       this.watchesInProgress.pop();

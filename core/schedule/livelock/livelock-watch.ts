@@ -1,8 +1,11 @@
 import type { Choice } from '../../machine/choice';
 import type { Machine } from '../../machine/machine';
+import { Hasher } from '../../support/hasher';
 import { neverReached } from '../fit';
 import type { Run } from '../run';
+import { findStarvation } from './starvation';
 import { StateMark } from './state-mark';
+import { countersOf, countingLoops } from './wait-loop';
 
 const FIRST_LOOK = 4096;
 /** A look ahead may cost this share of the steps taken so far. Looks come at doubling intervals. */
@@ -45,6 +48,8 @@ export class LivelockWatch {
         this.allSpin() && run.progress.nextEntry === nextEntry && run.tally.countAt(nextEntry) === count;
       const isLost = !schedule.turns || machine.timers().length === 0;
       if (isLost && this.supposing(isStuck)) machine.end(neverReached(machine, entry));
+    } else if (findStarvation(machine)) {
+      run.choose({ kind: 'starved' });
     } else if (this.isLivelocked()) {
       this.allSpin();
       run.choose({ kind: 'livelock' });
@@ -95,7 +100,12 @@ export class LivelockWatch {
     const { machine, run } = this;
     const thread = machine.current;
     const anchor = new Set([thread.registers.pc]);
-    const mark = new StateMark(machine, () => machine.hash().digest());
+    const counters = countersOf(machine, run.progress.cycle?.loops ?? countingLoops(machine));
+    const mark = new StateMark(
+      machine,
+      () => machine.hash(new Hasher(), counters).digest(),
+      counters.slots.get(thread.id),
+    );
     const threadsMade = machine.threads.length;
     const soFar = this.nextLook / 2;
     const budget = Math.max(Math.min(soFar, CHEAP_LOOK), Math.floor(soFar * LOOK_SHARE));

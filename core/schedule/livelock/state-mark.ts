@@ -1,3 +1,4 @@
+import { wordsWithout } from '../../cpu/registers';
 import type { Thread } from '../../kernels/kernel-host';
 import type { Machine } from '../../machine/machine';
 
@@ -9,15 +10,17 @@ export class StateMark {
   constructor(
     private readonly machine: Machine,
     private readonly digest: () => readonly number[],
+    /** The current thread's registers that the digest leaves out. */
+    private readonly ignoredSlots: readonly number[] | undefined,
     private readonly marked = digest(),
   ) {
     this.thread = machine.current;
-    this.words = this.thread.registers.words.slice();
+    this.words = wordsWithout(this.thread.registers, ignoredSlots).slice();
   }
 
   isReached(): boolean {
     const { thread } = this;
-    const { words } = thread.registers;
+    const words = wordsWithout(thread.registers, this.ignoredSlots);
     if (this.machine.current !== thread || !this.words.every((word, index) => word === words[index])) return false;
     return this.digest().every((word, index) => word === this.marked[index]);
   }

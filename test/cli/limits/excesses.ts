@@ -102,7 +102,7 @@ const DATA = '.data; all: .quad -1; info: .long 0, 0, SI_QUEUE; .skip 128; buffe
 const untilRefused = (name: string, body: string, errno: string, refusal: string, before = ''): Excess => ({
   name,
   text: scenarioOf(
-    `${before}\n1: inc %rbx; ${body}; test %rax, %rax; jns 1b\nrefused: ${call('exit_group', 0)}\n${DATA}`,
+    `${before}\n1: inc %rbx; ${body}; test %rax, %rax; jns 1b\nrefused: ${call('kill', -1, 'SIGKILL')}; ${call('exit_group', 0)}\n${DATA}`,
     `assert $rax == -${errno} at refused`,
   ),
   refusal,
@@ -120,7 +120,7 @@ const PASS = '"verdict":"pass"';
 export const ENDLESS_OUTPUT = scenarioOf(`1: inc %rbx; ${call('write', 1, 'buffer', '1<<20')}; jmp 1b\n${DATA}`);
 
 export const RUN_EXCESSES: Excess[] = [
-  endless('steps', '1: inc %rbx; jmp 1b', 'limit steps 1000000', 'still going after 1000000 steps'),
+  endless('steps', '1: inc %rbx; jnz 1b', 'limit steps 1000000', 'still going after 1000000 steps'),
   endless('memory', `${mmap('1<<36')}; 1: movb $1, (%rax); add $4096, %rax; jmp 1b`, '', 'limit of 1024 MiB'),
   endless('recursion', 'call main', '', 'SIGSEGV'),
   untilRefused('threads', `${call('clone', THREAD, 0)}; ${childDoes(call('pause'))}`, 'EAGAIN', '1024 threads at once'),
@@ -156,11 +156,11 @@ export const RUN_EXCESSES: Excess[] = [
   ),
   endless(
     'output a byte at a time',
-    `1: inc %rbx; ${call('write', 1, 'buffer', 1)}; jmp 1b`,
+    `1: inc %rbx; ${call('write', 1, 'buffer', 1)}; jnz 1b`,
     'limit steps 2400000',
     TRUNCATED,
   ),
-  endless('events', 'again: inc %rbx; jmp again', 'event turn at again\nlimit steps 700000', TRUNCATED),
+  endless('events', 'again: inc %rbx; jnz again', 'event turn at again\nlimit steps 700000', TRUNCATED),
 ];
 
 /** These take too long to reach for the tests, so only the benchmark tries them. */

@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { checkScenario } from '../../../core/check';
 import { REDUCTIONS } from '../../../core/check/reductions';
 import { LocalSearcher } from '../../../core/check/search/local-searcher';
+import { DEFAULT_LIMITS } from '../../../core/scenario/scenario';
 import { Hasher } from '../../../core/support/hasher';
 import { filesWith, loadText } from '../../support/scenario';
 import { describeArrival, enumerate, TooManyStates } from './enumerate';
@@ -16,7 +17,7 @@ const ALL = REDUCTIONS.map(({ name }) => name);
 const COMBINATIONS = [ALL, ...ALL.map((name) => [name]), []];
 
 /** What the search finds with these reductions, in the form that `enumerate` gives it. */
-export async function search(scenario, files, reductions) {
+export async function search(scenario, files, reductions, all = true) {
   const searcher = new LocalSearcher(scenario, files, { without: ALL.filter((name) => !reductions.includes(name)) });
   const { machine } = searcher;
   const ends = new Set();
@@ -28,22 +29,26 @@ export async function search(scenario, files, reductions) {
     return result;
   };
   const { report } = await checkScenario(scenario, files, {
-    all: true,
+    all,
     searcher: { pass, finish: () => searcher.finish() },
   });
-  assert.deepEqual(machine.warnings, []);
-  const arrivals = Object.fromEntries(report.arrivals.map((arrival) => [describeArrival(arrival), arrival.fails]));
+  assert.deepEqual(report.gaps, []);
+  const arrivals = Object.fromEntries(
+    (report.arrivals ?? []).map((arrival) => [describeArrival(arrival), arrival.fails]),
+  );
   return { report, findings: { cheapestFailure, arrivals, ends: [...ends].sort() } };
 }
 
-function verdictOf({ findings, sendsEveryLine }) {
+function verdictOf({ findings, triesEveryLine }) {
   if (findings.cheapestFailure) return 'fail';
-  return sendsEveryLine && findings.ends.length > 0 ? 'pass' : 'incomplete';
+  return triesEveryLine && findings.ends.length > 0 ? 'pass' : 'incomplete';
 }
 
 /** Holds the search to enumeration on one scenario, and says how much that showed. */
 export async function compare(text) {
-  const [scenario, files] = [loadText(text), filesWith(text)];
+  const [loaded, files] = [loadText(text), filesWith(text)];
+  // The defaults would be raised past what is enumerated, and every lap of a wait is.
+  const scenario = { ...loaded, limits: { ...DEFAULT_LIMITS, laps: 1e9, ...loaded.limits } };
   const expected = enumerate(scenario, files, { table: true, mostStates: MOST_STATES, describeEnd });
   const isSmall = expected.schedules <= MOST_SCHEDULES_WITHOUT_TABLE;
   const isTree = isSmall && !expected.hasCycles;
@@ -59,6 +64,13 @@ export async function compare(text) {
     );
     if (report.failure) assert.ok(expected.failureKinds.includes(report.failure.kind), report.failure.message);
   }
+  // A search that need not find every failing landing prunes more.
+  const { report, findings } = await search(scenario, files, ALL, false);
+  const { cheapestFailure, ends } = expected.findings;
+  assert.deepEqual(
+    [report.verdict, findings.cheapestFailure, cheapestFailure ? ends : findings.ends],
+    [verdictOf(expected), cheapestFailure, ends],
+  );
   return { isTelling: expected.failureKinds.length > 0 || expected.findings.ends.length > 1, isTree };
 }
 

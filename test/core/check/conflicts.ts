@@ -43,6 +43,10 @@ const READ_FRAME = 'get context; get_saved_tally; note';
 export const CONFLICTS = {
   'a write and a read': between(WRITE, READ),
   'a read and a write': between(READ, WRITE),
+  'the boundary after an assertion': between('nop; one: nop', WRITE, { rule: 'assert first == 0 at one' }),
+  'two increments': between('increment first', 'increment first'),
+  'half of a store': between('constant 1; put_pair', 'get_pair; note'),
+  'half of a load': between('get_pair; note', 'constant 1; put_pair'),
   'two writes': between(WRITE, 'constant 2; put first'),
   'the second word of an access': between('get first+4; note', say.raise('second')),
   'a write after a muted read': between(`get first; ${WRITE}`, READ),

@@ -1,35 +1,45 @@
+import { MONITOR_SLOT } from '../../../core/cpu/registers';
 import { Machine } from '../../../core/machine/machine';
 import { DEFAULT_LIMITS } from '../../../core/scenario/scenario';
 import { hex } from '../../../core/support/architecture';
 
 /* The definition of a check: every option at every boundary, one step at a time. It shares only the machine with the search. */
 
-/** What a schedule can spend, the dearest first. No scenario allows a timeout while some thread can get further. */
-const NOTHING_SPENT = { preemptions: 0, timers: 0, timeouts: 0 };
+/** What a schedule can spend, the dearest first. */
+const NOTHING_SPENT = { preemptions: 0, timers: 0 };
 
 /**
  * Every way on from a boundary. One with no `choice` takes a step. `cost` names the bound that it counts against, which
- * `endsSpin` waives for a thread that is going round a loop and changing nothing.
+ * `endsSpin` waives for a thread that is going round a loop and changing nothing, and `endsAllSpins` if all threads are.
+ * One that is `onlyFree` cannot be paid for.
  */
 function optionsAt(machine) {
   const { recipients, needsChoice, current } = machine;
   if (recipients) return recipients.map((thread) => ({ choice: { kind: 'route', thread } }));
   const others = machine.otherRunnableThreads();
   const options = needsChoice ? [] : [{}];
-  for (const line of machine.openLines()) options.push({ choice: { kind: 'signal', line } });
-  machine.timers().forEach(({ name, sendsSignal }, index) => {
-    const isAwaited = index === 0 && needsChoice && others.length === 0;
-    const cost = isAwaited ? undefined : sendsSignal ? 'timers' : 'timeouts';
-    options.push({ choice: { kind: 'timer', timer: name }, cost, endsSpin: index === 0 });
+  const { stall } = { ...DEFAULT_LIMITS, ...machine.scenario.limits };
+  for (const choice of machine.landings()) options.push({ choice });
+  machine.timers().forEach(({ name }, index, timers) => {
+    const isAwaited = index === 0 && needsChoice && !machine.canRun(current) && others.length === 0;
+    const isTooFar = timers.slice(0, index + 1).some(({ isCaught, remaining }) => !isCaught && remaining > stall);
+    const cost = isAwaited ? undefined : 'timers';
+    options.push({ choice: { kind: 'timer', timer: name }, cost, endsAllSpins: index === 0, onlyFree: isTooFar });
   });
   for (const { id } of others) {
     const cost = needsChoice || machine.steps === 0 ? undefined : 'preemptions';
     options.push({ choice: { kind: 'switch', thread: id }, cost, endsSpin: true });
   }
-  // A thread that yields may be run again at once.
-  if (needsChoice && machine.canRun(current)) {
-    options.push({ choice: { kind: 'switch', thread: current.id }, cost: 'preemptions' });
-  }
+  const rare = [];
+  // A thread that yields may be run again at once, and an exclusive store may fail.
+  if (machine.canRun(current) && (needsChoice || current.registers.get(MONITOR_SLOT)))
+    rare.push({ kind: 'switch', thread: current.id });
+  for (const { id } of machine.liveThreads.filter((thread) => machine.mayWake(thread)))
+    rare.push({ kind: 'wake', thread: id });
+  const partCount = needsChoice || others.length === 0 ? 0 : machine.partsAhead().length;
+  for (let parts = 1; parts < partCount; parts++)
+    for (const { id } of others) rare.push({ kind: 'split', thread: id, parts });
+  if (!machine.dueSignal) for (const choice of rare) options.push({ choice, cost: 'preemptions' });
   return options;
 }
 
@@ -69,6 +79,16 @@ class States {
     return state.spins;
   }
 
+  /** Whether every thread that can run spins, however they take turns. */
+  allSpin(state) {
+    const found = new Set([state]);
+    for (const each of found) {
+      if (!this.spins(each)) return false;
+      for (const option of each.options) if (!option.choice || option.endsSpin) found.add(this.after(each, option));
+    }
+    return true;
+  }
+
   present() {
     const { machine, table } = this;
     const { outcome } = machine;
@@ -82,14 +102,17 @@ class States {
     if (++this.count > this.mostStates) throw new TooManyStates();
     const options = optionsAt(machine);
     for (const option of options) if (option.choice?.kind === 'signal') option.arrival = this.arrivalOf(option.choice);
-    this.latest = { options, snapshot: machine.snapshot(), visits: new Map() };
+    const ifEndless = () => (machine.endInCycle({ kind: 'livelock' }, true), machine.outcome.kind);
+    const mayBeExcused = machine.processes[0].ending || machine.sentLines().length < machine.scenario.signals.length;
+    const isExcused = mayBeExcused && !machine.hasOpenWindow && machine.aside(ifEndless) !== 'failed';
+    this.latest = { options, isExcused, snapshot: machine.snapshot(), visits: new Map() };
     table?.set(key, this.latest);
     return this.latest;
   }
 
-  arrivalOf({ line }) {
+  arrivalOf({ line, thread }) {
     const { machine } = this;
-    const { pc, blocked } = machine.placeOf(machine.thread(machine.threadOfLine(line)));
+    const { pc, blocked } = machine.placeOf(machine.thread(thread));
     return describeArrival({ line: machine.scenario.signals[line].span.start.line, pc: hex(pc), blocked });
   }
 }
@@ -117,8 +140,9 @@ function visitAll(states, limits) {
     visits.push(here);
     let schedules = state.outcome ? 1 : 0;
     for (const option of state.options) {
-      const cost = option.cost && option.endsSpin && states.spins(state) ? undefined : option.cost;
-      if (cost && spent[cost] >= limits[cost]) continue;
+      const isWaived = () => (option.endsSpin && states.spins(state)) || (option.endsAllSpins && states.allSpin(state));
+      const cost = option.cost && isWaived() ? undefined : option.cost;
+      if (cost && (option.onlyFree || spent[cost] >= limits[cost])) continue;
       const next = visit(states.after(state, option), cost ? { ...spent, [cost]: spent[cost] + 1 } : spent);
       next.edgesIn.push({ from: here, cost, arrival: option.arrival });
       hasCycles ||= next.schedules === undefined;
@@ -144,7 +168,7 @@ export function enumerate(scenario, files, options) {
 
   const ended = visits.filter(({ state }) => state.outcome);
   // A livelock is a state from which only an option that costs something could lead to an end.
-  const canEnd = leadingTo(ended, ({ cost }) => !cost);
+  const canEnd = leadingTo([...ended, ...visits.filter(({ state }) => state.isExcused)], ({ cost }) => !cost);
   const failures = visits.filter((visit) => visit.state.outcome?.kind === 'failed' || !canEnd.has(visit));
   const canFail = leadingTo(failures);
 
@@ -163,7 +187,9 @@ export function enumerate(scenario, files, options) {
       arrivals,
       ends: [...new Set(ends)].sort(),
     },
-    sendsEveryLine: states.sent.size === scenario.signals.length,
+    triesEveryLine:
+      states.sent.size === scenario.signals.length &&
+      states.machine.coverage.tried.size === scenario.assertions.length + scenario.invariants.length,
     failureKinds: [...new Set(kinds)],
     schedules,
     hasCycles,

@@ -104,7 +104,12 @@ describe('bounds', () => {
 
   test('a pass states them', async () => {
     const { bounds } = await expectPass(racy('limit preemptions 0'));
-    expect(bounds).toEqual({ windows: [], preemptions: 0, memoryModel: 'sequential consistency' });
+    expect(bounds).toEqual({
+      windows: [],
+      preemptions: 0,
+      reached: ['preemptions'],
+      memoryModel: 'sequential consistency',
+    });
   });
 
   test('a timer is tried early', async () => {
@@ -151,7 +156,7 @@ describe('never a false "holds"', () => {
   test.each([
     [
       'the steps run out',
-      scenario('main: add x0, x0, #1\n b main', 'limit steps 100000'),
+      scenario('main: add x0, x0, #1\n cbnz x0, main', 'limit steps 100000'),
       /still \w+ after 100000 steps/,
     ],
     ['a signal is never sent', scenario('main: ret\nwork: ret', WINDOW), /never sent: SIGUSR1 anywhere during work/],
@@ -182,8 +187,9 @@ describe('never a false "holds"', () => {
     expect(failure.schedule).toBe('v1:withhold=SIGUSR1');
   });
 
-  test('an assertion that is never reached gives a warning', async () => {
-    const { diagnostics } = await expectPass(scenario('main: ret\nwork: ret', 'assert 0 at work'));
+  test('an assertion that is never reached is no pass', async () => {
+    const { verdict, reason, diagnostics } = await check(scenario('main: ret\nwork: ret', 'assert 0 at work'));
+    expect([verdict, reason]).toEqual(['incomplete', expect.stringMatching(/:\d+: This assertion was never reached/)]);
     expect(diagnostics).toMatchObject([{ severity: 'warning', message: 'This assertion was never reached' }]);
   });
 

@@ -50,6 +50,7 @@ const fixedLine = either(
   phrase`signal SIGUSR1 ${maybe('to process')} at ${either('work1', 'done1', 'work2', 'done2')}`,
 );
 const threadStep = either(memory, memory, memory, either('sys sched_yield', 'peculiar'));
+const wideStep = either('increment first', 'atomic_increment', 'constant 1; put_pair', 'get_pair; note', 'peculiar');
 const onAnyStack = {
   setup: phrase`sys sigaltstack, alternate, 0; ${CATCH}; ${sigaction('SIGUSR2')}`,
   flags: either(0, 'SA_ONSTACK', 'SA_NODEFER'),
@@ -184,6 +185,33 @@ const SHAPES = {
       preemptions(1),
     ),
   },
+  'instructions that are not atomic': {
+    threads: list(wideStep, either(wideStep, phrase`${wideStep}; ${wideStep}`)),
+    statements: list(maybe(memoryRule), preemptions(either(1, 2))),
+  },
+  'a window in every thread': {
+    setup: CATCH,
+    threads: dealt(
+      either(memory, say.masking),
+      either(memory, 'own_step', say.changeAction, 'sys exit_group, 0', say.sleep),
+    ),
+    handler: either(nosyHandler, 'increment handled'),
+    statements: list(
+      phrase`signal SIGUSR1 ${maybe('to thread2')} anywhere`,
+      maybe('', signalRule),
+      preemptions(either(0, 1)),
+    ),
+  },
+  'a window that opens again': {
+    setup: CATCH,
+    threads: list(phrase`repeat 2; opens: ${memory}; closes: nop; ${maybe(memory)}; again`, maybe(memory)),
+    handler,
+    statements: list(
+      phrase`signal SIGUSR1 anywhere between opens and closes ${maybe('', 'hit 2')}`,
+      maybe(memoryRule),
+      preemptions(1),
+    ),
+  },
   'a fixed signal among threads': {
     setup: CATCH,
     threads: list(phrase`${say.raise('first')}; ${either(memory, say.raise('second'), say.masking)}`, ownSteps),
@@ -221,7 +249,7 @@ const SHAPES = {
   'a fork': {
     setup: phrase`${CATCH}; ${say.share('result1')}; ${maybe(say.share('first'))}`,
     threads: list(phrase`own_step; own_step\nlanded: ${say.fork}; ${maybe(memory)}; ${maybe(say.reap, say.reap)}`),
-    child: some(either(memory, say.stack, say.stack), 2),
+    child: phrase`${some(either(memory, say.stack, say.stack), 2)}; ${maybe(say.write)}`,
     handler: either(say.leavesContext, say.leavesContext, handler),
     statements: list(maybe('signal SIGUSR1 anywhere between work1 and landed'), preemptions(1)),
   },

@@ -55,10 +55,10 @@ ${lines}
   });
 
   test('opens a plain window early', async () => {
-    const blockLate = 'mov x19, #1\n adr x9, thread_region\n str xzr, [x9]';
+    const catchLate = `mov x19, #1\n adr x9, process_region\n mov x10, #${USR1}\n str x10, [x9, #16]`;
     const lines = 'signal SIGUSR1 to main anywhere\nassert $x19 == 1 at handler';
-    await expectPass(scenario('nop', lines, blockLate));
-    await expectFailure(scenario(`briefly process_region + 16, ${USR1}`, lines, blockLate), 'assertion');
+    await expectPass(scenario('nop', lines, catchLate));
+    await expectFailure(scenario(`briefly process_region + 16, ${USR1}`, lines, catchLate), 'assertion');
   });
 });
 

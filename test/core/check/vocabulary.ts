@@ -9,13 +9,21 @@ const withArguments = (registers, move) =>
 /** For each macro, its body on ARM64 and on x86-64. */
 const MACROS = {
   /** Starts a thread or a handler. */
-  begin: ['adr x20, first', 'nop'],
+  begin: ['adr x20, first', ''],
   'get at': ['ldr x0, [x20, #\\at - first]', 'mov \\at, %rax'],
   'put at': ['str x0, [x20, #\\at - first]', 'mov %rax, \\at'],
   'get_byte at': ['ldrb w0, [x20, #\\at - first]', 'movzbl \\at, %eax'],
   'put_byte at': ['strb w0, [x20, #\\at - first]', 'mov %al, \\at'],
   'constant value': ['mov x0, #\\value', 'mov $\\value, %eax'],
   'increment at': ['get \\at; add x0, x0, #1; put \\at', 'incq \\at'],
+  /** Both words at once, which is no single access. */
+  put_pair: ['stp x0, x0, [x20, #8]', 'movq %rax, %xmm0; punpcklqdq %xmm0, %xmm0; movups %xmm0, second'],
+  get_pair: [
+    'ldp x0, x9, [x20, #8]; add x0, x0, x9, lsl #1',
+    'movups second, %xmm0; movhlps %xmm0, %xmm1; psllq $1, %xmm1; paddq %xmm1, %xmm0; movq %xmm0, %rax',
+  ],
+  /** An exclusive pair that is tried until it succeeds, or a locked instruction. */
+  atomic_increment: ['7: ldxr x0, [x20]; add x0, x0, #1; stxr w9, x0, [x20]; cbnz w9, 7b', 'lock incq first'],
   'swap at': ['adr x9, \\at; swp x0, x0, [x9]', 'xchg %rax, \\at'],
   /** What only this architecture has: an exclusive pair on private memory, and a string instruction. */
   peculiar: [

@@ -90,10 +90,12 @@ describe('when a signal lands', () => {
     );
   });
 
-  test('a window covers the first call alone, with its callees and its return', async () => {
+  test('with hit 1, a window covers the first call alone, with its callees and its return', async () => {
     const code = `main: mov x21, x30\n catch SIGUSR1, handler\n bl work\n bl work\n ret x21
 work: mov x22, x30\n bl leaf\n ret x22\nleaf: ret\nhandler: ret`;
-    const { arrivals, schedules } = await check(scenario(code, 'signal SIGUSR1 anywhere during work'), { all: true });
+    const { arrivals, schedules } = await check(scenario(code, 'signal SIGUSR1 anywhere during work hit 1'), {
+      all: true,
+    });
     expect([schedules, ...arrivals.map(({ location }) => location)]).toEqual([4, 'work', 'work+4', 'work+8', 'leaf']);
   });
 

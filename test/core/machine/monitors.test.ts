@@ -15,7 +15,7 @@ describe('an attached monitor', () => {
       before: atStop('before'),
       reached: atStop('reached'),
       event: ({ name }) => heard.push(name),
-      processEnded: ({ id }) => heard.push(`process ${id} ended`),
+      processEnded: (_, isFirst) => heard.push(`process ${isFirst ? 1 : 2} ended`),
       runEnded: () => heard.push('run ended'),
     });
     runTo(machine);

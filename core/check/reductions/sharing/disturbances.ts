@@ -19,12 +19,16 @@ export class Disturbances {
 
   beforeStep(choice: Choice | undefined): void {
     const { machine } = this;
-    // Its own window already lets that thread be preempted anywhere.
-    const exempt = choice?.kind === 'signal' ? machine.threadOfLine(choice.line) : undefined;
+    // Whether a window's own thread must be preempted anywhere is learnt from the effects of its landings.
+    const exempt = choice?.kind === 'signal' ? choice.thread : undefined;
     this.inUserCode = machine.liveThreads.filter(
       (thread) => thread !== machine.current && thread.id !== exempt && machine.activity(thread) === 'user',
     );
-    this.wasDue = machine.dueLine;
+    this.wasDue = machine.dueSignal?.line;
+  }
+
+  wasInUserCode(thread: number): boolean {
+    return this.inUserCode.some(({ id }) => id === thread);
   }
 
   /** The ids of those that the step has disturbed. */
@@ -40,10 +44,8 @@ export class Disturbances {
   /** Whether a `when` condition that another thread made true sends its signal to wherever the current one stood. */
   private hasFallenDue(): boolean {
     const { machine } = this;
-    const line = machine.dueLine;
-    if (line === undefined || line === this.wasDue) return false;
-    return (
-      machine.scenario.signals[line].when.kind === 'condition' && machine.threadOfLine(line) === machine.current.id
-    );
+    const due = machine.dueSignal;
+    if (!due || due.line === this.wasDue) return false;
+    return machine.scenario.signals[due.line].when.kind === 'condition' && due.thread === machine.current.id;
   }
 }

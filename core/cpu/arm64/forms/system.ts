@@ -105,14 +105,11 @@ function* registerMoves(): Iterable<Form> {
   const known = new Map(SYSTEM_REGISTERS.map((each) => [each.code, each]));
 
   yield instruction('mrs', 0xd5300000, [X.Rd, register], (b, t, source) => {
-    const { state, constant, ticksPerRead } = known.get(source) ?? {};
+    const { state, constant, isClock } = known.get(source) ?? {};
     if (state) t.set(b.get(state.slot));
     else if (constant !== undefined) t.set(constant);
-    else if (ticksPerRead) {
-      const now = b.add(b.get(COUNTER_SLOT), ticksPerRead);
-      b.set(COUNTER_SLOT, now);
-      t.set(now);
-    } else b.raise(mayBeOpenToPrograms(source, true) ? 'unimplemented' : 'undefined');
+    else if (isClock) t.set(b.readClock(COUNTER_SLOT));
+    else b.raise(mayBeOpenToPrograms(source, true) ? 'unimplemented' : 'undefined');
   });
   yield instruction('msr', 0xd5100000, [register, X.Rd], (b, destination, t) => {
     const state = known.get(destination)?.state;

@@ -67,7 +67,7 @@ function compareExchangePair(size: 4 | 8): Lifter {
   };
 }
 
-/** Every instruction is atomic, so a `lock` prefix changes nothing. */
+/** A `lock` prefix changes nothing here: it only keeps the machine from splitting the instruction. */
 export const ARITHMETIC: Lifters = {
   add: addOrSubtract('add', false),
   adc: addOrSubtract('add', true),

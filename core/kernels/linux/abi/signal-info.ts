@@ -95,3 +95,8 @@ export function codeName({ signal, code }: SignalInfo): string {
   const name = Object.entries(codes).find(([, value]) => value === code)?.[0];
   return name ? `${prefix}_${name}` : `code ${code}`;
 }
+
+/** For a signal that a process sent. */
+export function senderOf({ words }: SignalInfo): number {
+  return Number(BigInt.asIntN(32, words[0]));
+}

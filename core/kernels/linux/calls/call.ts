@@ -80,8 +80,8 @@ export class Call {
 
   /** Fails, and tells the machine that a real kernel would have done more. */
   unsupported(what: string, errno: ErrnoName = 'EINVAL'): never {
-    this.system.host.unsupported(`${this.name} with ${what}`);
-    return fail(errno);
+    const isAllowed = this.system.host.unsupported(`${this.name} with ${what}`, this.name);
+    return fail(isAllowed ? 'ENOSYS' : errno);
   }
 
   /** Fails as on a kernel without this call, which a scenario can allow. */

@@ -4,20 +4,20 @@ import { fail } from '../abi/errno';
 import { Struct } from '../abi/struct';
 import { CLOCK_TICKS } from '../loading/load';
 import type { Clock } from '../state';
-import { MICROSECOND, SECOND, clockWithId, decodeTime, encodeTimes, now, timeUntil } from '../time/clocks';
-import { passTime } from '../time/timers';
-import { type Call, type Result, type SystemCalls, int, pointer, takes } from './call';
+import { clockWithId, decodeTime, encodeTimes, MICROSECOND, SECOND, timeUntil } from '../time/clocks';
+import { readClock } from '../time/reading';
+import { type Call, int, pointer, type Result, type SystemCalls, takes } from './call';
 import { RUSAGE_SIZE } from './wait';
 
-/** Each look at a clock takes this long, so that a loop that waits for a time to come does end. */
 const READING_TIME = 10n * MICROSECOND;
 const TICK = SECOND / BigInt(CLOCK_TICKS);
 const Usage = { Children: -1, Thread: 1 } as const;
 
-function readClock({ system, process }: Call, clock: Clock): bigint {
-  now(system, process, clock);
-  passTime(system, READING_TIME);
-  return now(system, process, clock);
+/** These leave a thread's `pollingTime` as it is. */
+export const POLLING_CALLS = new Set(['clock_gettime', 'gettimeofday', 'time', 'times', 'getrusage', 'sched_yield']);
+
+function timeOn({ system, task }: Call, clock: Clock): bigint {
+  return readClock(system, task, clock, READING_TIME);
 }
 
 /** These clocks can be read, but not slept on or given timers. */
@@ -51,7 +51,7 @@ export const CLOCK_CALLS: SystemCalls = {
   ),
   clock_nanosleep: takes([int, int, pointer, pointer], nanosleep),
   clock_gettime: takes([int, pointer], (call, id, address) => {
-    call.write(address, encodeTimes([readClock(call, clockWithId(call.system, call.task, id))]));
+    call.write(address, encodeTimes([timeOn(call, clockWithId(call.system, call.task, id))]));
     return 0;
   }),
   clock_getres: takes([int, pointer], (call, id, address) => {
@@ -60,22 +60,22 @@ export const CLOCK_CALLS: SystemCalls = {
     return 0;
   }),
   gettimeofday: takes([pointer, pointer], (call, address, zone) => {
-    if (address) call.write(address, encodeTimes([readClock(call, 'wall')], MICROSECOND));
+    if (address) call.write(address, encodeTimes([timeOn(call, 'wall')], MICROSECOND));
     if (zone) call.write(zone, new Struct(8));
     return 0;
   }),
   time: takes([pointer], (call, address) => {
-    const seconds = readClock(call, 'wall') / SECOND;
+    const seconds = timeOn(call, 'wall') / SECOND;
     if (address) call.space.writeUint(address, 8, seconds);
     return seconds;
   }),
   times: takes([pointer], (call, address) => {
-    if (address) call.write(address, Struct.ofLongs([readClock(call, 'processor') / TICK, 0, 0, 0]));
-    return readClock(call, 'monotonic') / TICK;
+    if (address) call.write(address, Struct.ofLongs([timeOn(call, 'processor') / TICK, 0, 0, 0]));
+    return timeOn(call, 'monotonic') / TICK;
   }),
   getrusage: takes([int, pointer], (call, who, address) => {
     if (who < Usage.Children || who > Usage.Thread) fail('EINVAL');
-    const used = who === Usage.Children ? 0n : readClock(call, who === Usage.Thread ? call.task.tid : 'processor');
+    const used = who === Usage.Children ? 0n : timeOn(call, who === Usage.Thread ? call.task.tid : 'processor');
     call.write(address, new Struct(RUSAGE_SIZE).setBytes(0, encodeTimes([used], MICROSECOND).bytes));
     return 0;
   }),

@@ -7,7 +7,7 @@ import { restoreSavedMask } from '../signals/pending';
 import type { Sleep, Task, TaskGroup } from '../state';
 import { liveTasks, registersOf, type System } from '../system';
 import { Call, int, type Result, type SystemCall } from './call';
-import { CLOCK_CALLS } from './clocks';
+import { CLOCK_CALLS, POLLING_CALLS } from './clocks';
 import { CLONE_CALLS } from './clone';
 import { DESCRIPTOR_CALLS } from './descriptors';
 import { EPOLL_CALLS } from './epoll';
@@ -51,13 +51,22 @@ export const SYSTEM_CALLS: ReadonlyMap<string, SystemCall> = new Map(
   ].flatMap((calls) => Object.entries(calls)),
 );
 
+function nameOfCall(system: System, number: number): string {
+  return callName(system.port.callNumbers, number) ?? String(number);
+}
+
 export function beginCall(system: System, task: Task): void {
   const number = int(registersOf(system, task).get(system.host.instructionSet.convention.systemCall.number));
-  const name = callName(system.port.callNumbers, number) ?? String(number);
+  const name = nameOfCall(system, number);
   const earlier = name === 'restart_syscall' ? task.restartBlock : undefined;
   task.restartBlock = undefined;
+  if (!POLLING_CALLS.has(name)) task.pollingTime = 0n;
   declareCall(system, task, name);
   perform(new Call(system, task, earlier?.call ?? name, undefined, earlier));
+}
+
+export function argumentCountOf(system: System, number: number): number {
+  return SYSTEM_CALLS.get(nameOfCall(system, number))?.parameters.length ?? 0;
 }
 
 export function resumeCall(system: System, task: Task, sleep: Sleep): void {

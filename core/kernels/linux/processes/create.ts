@@ -55,6 +55,7 @@ export function addTask(system: System, thread: Thread, pid: number, inherited: 
     robustList: 0,
     processors: ALL_PROCESSORS,
     processorTime: undefined,
+    pollingTime: 0n,
     parentDeathSignal: 0,
     name: thread.name,
     ...inherited,

@@ -5,10 +5,20 @@ import { infoFromProcess, signalInfo } from '../abi/signal-info';
 import { changeSharedSignals } from '../effects';
 import { closeDescriptors, closeUnusedFiles } from '../files/table';
 import { actionOf, DEFAULT_ACTIONS } from '../signals/actions';
-import { handOver } from '../signals/pending';
+import { allPending, handOver } from '../signals/pending';
 import { sendToProcess } from '../signals/send';
 import { EMPTY, type Task, type TaskGroup } from '../state';
-import { findProcess, FIRST_PID, INIT_PID, liveTasks, OUTSIDE_PID, processOf, type System, threadOf } from '../system';
+import {
+  findProcess,
+  findTask,
+  FIRST_PID,
+  INIT_PID,
+  liveTasks,
+  OUTSIDE_PID,
+  processOf,
+  type System,
+  threadOf,
+} from '../system';
 import { releaseFutexes } from './futexes';
 
 export function exitThread(system: System, task: Task, status: number): void {
@@ -50,8 +60,14 @@ export function endProcess(system: System, process: TaskGroup, ending: Ending): 
   const { state, host } = system;
   const tasks = liveTasks(system, process);
   const memory = threadOf(system, tasks[0]).process;
-  // The run is over, and `expect` lines look at the state as it was.
-  if (process.pid === FIRST_PID) return host.endProcess(memory, ending);
+  if (process.borrowsMemory) host.endBorrower(ending);
+  else host.endProcess(memory, ending);
+  if (process.pid === FIRST_PID) {
+    // If the run is over, the debugger shows the state as it was.
+    if (state.processes.every((other) => other === process || other.ended)) return;
+    const first = findTask(system, FIRST_PID)!;
+    state.lastSignals = Object.freeze({ mask: first.mask, pending: allPending(system, first) });
+  }
 
   for (const task of tasks) removeThread(system, task);
   state.tasks = state.tasks.filter(({ pid }) => pid !== process.pid);
@@ -61,10 +77,7 @@ export function endProcess(system: System, process: TaskGroup, ending: Ending): 
   Object.assign(process, { ended: true, stopped: false, doomedBy: undefined } satisfies Partial<TaskGroup>);
   Object.assign(process, { actions: DEFAULT_ACTIONS, pending: EMPTY, timers: [] } satisfies Partial<TaskGroup>);
   closeDescriptors(system, process, () => true);
-  if (!process.borrowsMemory) {
-    evictBorrowers(system, memory);
-    host.endProcess(memory, ending);
-  }
+  if (!process.borrowsMemory) evictBorrowers(system, memory);
   abandonChildren(system, process);
   for (const group of new Set(tiedGroups)) hangUpIfStranded(system, group);
   notifyParent(system, process, ending);

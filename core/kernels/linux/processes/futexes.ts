@@ -32,6 +32,13 @@ export function wakeFutex(system: System, key: string, count: number, bits = FUT
   return woken.length;
 }
 
+/** As a late wake-up that was meant for an earlier user of the word does. */
+export function wakeSpuriously(system: System, task: Task): void {
+  touchFutex(system, system.state.futexWaiters.find(({ thread }) => thread === task.thread)!.key, true);
+  leaveFutexQueue(system, task);
+  task.sleep!.wait = WOKEN;
+}
+
 export function leaveFutexQueue({ state }: System, task: Task): void {
   state.futexWaiters = state.futexWaiters.filter(({ thread }) => thread !== task.thread);
 }

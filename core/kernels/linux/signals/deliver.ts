@@ -1,10 +1,10 @@
 import type { Trap } from '../../../cpu/processor';
 import { hex } from '../../../support/architecture';
 import { Signal } from '../../common/posix-signals';
-import { has } from '../../common/signal-set';
+import { has, setOf } from '../../common/signal-set';
 import { CLD, SA, SI } from '../abi/constants';
 import { ERRNO } from '../abi/errno';
-import { codeName, layoutOf, type SignalInfo, signalInfo } from '../abi/signal-info';
+import { codeName, layoutOf, senderOf, type SignalInfo, signalInfo } from '../abi/signal-info';
 import { changeSharedSignals } from '../effects';
 import { endProcess, isOrphaned } from '../processes/exit';
 import type { SignalAction, Task, TaskGroup } from '../state';
@@ -14,9 +14,13 @@ import { enterHandler } from './handlers';
 import { dequeue, dequeueFault, restoreSavedMask } from './pending';
 import { force, reportJobChange } from './send';
 
+const { SIGSEGV, SIGBUS, SIGILL, SIGTRAP, SIGFPE, SIGSYS, SIGABRT } = Signal;
+const CRASH_SIGNALS = setOf(SIGSEGV, SIGBUS, SIGILL, SIGTRAP, SIGFPE, SIGSYS, SIGABRT);
+
 /** `get_signal`, and what follows it: acts on at most one signal, dropping ignored ones on the way. */
 export function deliverSignal(system: System, task: Task): void {
   const process = processOf(system, task);
+  task.pollingTime = 0n;
   for (let info; (info = dequeueFault(system, task) ?? dequeue(system, task, ~task.mask));) {
     const { signal } = info;
     switch (dispositionOf(process, signal)) {
@@ -39,7 +43,15 @@ export function deliverSignal(system: System, task: Task): void {
 
 export function killBy(system: System, process: TaskGroup, info: SignalInfo): void {
   const cause = layoutOf(info) === 'fault' ? `${codeName(info)} at address ${hex(info.words[0])}` : codeName(info);
-  endProcess(system, process, { kind: 'killed', signal: info.signal, detail: `no handler took it (${cause})` });
+  // A handler of a fault often ends by raising the signal again.
+  const isOwn = info.code > SI.USER || senderOf(info) === process.pid;
+  const isCrash = isOwn && has(CRASH_SIGNALS, info.signal);
+  endProcess(system, process, {
+    kind: 'killed',
+    signal: info.signal,
+    detail: `no handler took it (${cause})`,
+    isCrash,
+  });
 }
 
 export function raiseFault(system: System, task: Task, trap: Trap): void {
@@ -55,7 +67,7 @@ export function raiseBadFrame(system: System, task: Task, reason: string, mayBeC
   const signal = Signal.SIGSEGV;
   const caught = mayBeCaught && dispositionOf(process, signal) === 'handle' && !has(task.mask, signal);
   if (caught) force(system, task, signalInfo(signal, SI.KERNEL));
-  else endProcess(system, process, { kind: 'killed', signal, detail: reason });
+  else endProcess(system, process, { kind: 'killed', signal, detail: reason, isCrash: true });
 }
 
 function isMemoryFault(info: SignalInfo): boolean {

@@ -5,7 +5,7 @@ import { infoFromTimer, type SignalInfo } from '../abi/signal-info';
 import { changeSharedSignals } from '../effects';
 import type { ProcessTimer, SignalQueue, Task, TaskGroup } from '../state';
 import { liveTasks, processOf, record, type System } from '../system';
-import { UNBLOCKABLE } from './actions';
+import { dispositionOf, UNBLOCKABLE } from './actions';
 
 /** A thread or a process. */
 export interface QueueOwner {
@@ -114,6 +114,17 @@ export function recalculate(system: System, task: Task): void {
 export function acceptedBy(task: Task): SignalSet {
   const wait = task.sleep?.wait;
   return ~task.mask | (wait?.kind === 'signals' ? wait.set : 0n);
+}
+
+/** The signal has a handler, or the thread waits for it, or can read it from a `signalfd`. */
+export function isExpectedBy(system: System, task: Task, signal: number): boolean {
+  const process = processOf(system, task);
+  const wait = task.sleep?.wait;
+  if (dispositionOf(process, signal) === 'handle' || (wait?.kind === 'signals' && has(wait.set, signal))) return true;
+  return process.descriptors.some((descriptor) => {
+    const file = descriptor && system.state.files[descriptor.file];
+    return file?.kind === 'signalfd' && has(file.set, signal);
+  });
 }
 
 /** `retarget_shared_pending`: the thread will not take these signals of its process, so others must be told. */

@@ -3,7 +3,7 @@ import type { Timer } from '../../kernel';
 import { SI } from '../abi/constants';
 import { infoFromTimer, type SignalInfo, signalInfo } from '../abi/signal-info';
 import { changeSharedSignals } from '../effects';
-import { isAlarm, pendingSet, type QueueOwner, spliceQueue } from '../signals/pending';
+import { isAlarm, isExpectedBy, pendingSet, type QueueOwner, spliceQueue } from '../signals/pending';
 import { sendToProcess, sendToThread, wouldBeDropped } from '../signals/send';
 import type { ProcessTimer, Task, TaskGroup } from '../state';
 import { findTask, FIRST_PID, liveTasks, processOf, type System } from '../system';
@@ -56,29 +56,25 @@ export function armedTimers(system: System): Timer[] {
   for (const process of system.state.processes) {
     for (const timer of process.timers) {
       if (!isTicking(system, process, timer) || isIdle(system, process, timer)) continue;
-      timers.push({ name: timerName(process, timer), remaining: timer.remaining!, sendsSignal: true });
+      const isCaught = liveTasks(system, process).some((task) => isExpectedBy(system, task, timer.signal));
+      timers.push({ name: timerName(process, timer), remaining: timer.remaining!, sendsSignal: true, isCaught });
     }
   }
   for (const { thread, sleep } of system.state.tasks) {
-    if (sleep?.timeout) timers.push({ name: `sleep-${thread}`, remaining: sleep.timeout, sendsSignal: false });
+    if (sleep?.timeout)
+      timers.push({ name: `sleep-${thread}`, remaining: sleep.timeout, sendsSignal: false, sleeper: thread });
   }
   return timers.sort((a, b) => Number(a.remaining - b.remaining));
 }
 
 export function expireTimer(system: System, name: string): void {
-  const armed = armedTimers(system);
-  const chosen = armed.find((timer) => timer.name === name);
-  if (!chosen) return;
-  if (chosen.remaining === armed[0].remaining) return passTime(system, chosen.remaining);
-  for (const process of system.state.processes) {
-    const timer = process.timers.find((one) => timerName(process, one) === name);
-    if (timer) fire(system, process, timer, 0n);
-  }
-  for (const { thread, sleep } of system.state.tasks) if (sleep && name === `sleep-${thread}`) sleep.timeout = 0n;
+  const chosen = armedTimers(system).find((timer) => timer.name === name);
+  if (chosen) passTime(system, chosen.remaining);
 }
 
 export function passTime(system: System, elapsed: bigint): void {
   const { state } = system;
+  system.host.noteTime(elapsed);
   if (state.uptime !== undefined) state.uptime += elapsed;
   for (const task of state.tasks) {
     if (task.processorTime !== undefined && isRunning(system, task)) task.processorTime += elapsed;

@@ -161,8 +161,9 @@ test('disassembly gives text, and nothing for what is no instruction', async () 
   expect([disassemble(bytesOf(-1), 0), disassemble(Uint8Array.of(1), 0)]).toEqual([undefined, undefined]);
 });
 
-test('the virtual counter rises at each read, alike in every run, and has a frequency', () => {
-  const { run, read } = start(['mrs x0, cntvct_el0', 'nop', 'mrs x1, cntvct_el0', 'mrs x2, cntfrq_el0']);
-  expect(run()).toBeUndefined();
-  expect(['x0', 'x1', 'x2'].map(read)).toEqual([1000n, 2000n, 1_000_000_000n]);
+test('the virtual counter asks the machine for the time at each read, and has a frequency', () => {
+  const { run, read, registers } = start(['mrs x2, cntfrq_el0', 'mrs x0, cntvct_el0', 'mrs x1, cntvct_el0']);
+  registers.set(arm64.clockSlot, 1234n);
+  expect(run()).toEqual({ kind: 'clock' });
+  expect(['x0', 'x1', 'x2'].map(read)).toEqual([1234n, 0n, 1_000_000_000n]);
 });

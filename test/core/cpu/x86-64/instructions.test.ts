@@ -95,11 +95,8 @@ test("segment registers hold Linux's selectors", () => {
   expect(['rax', 'rbx', 'rcx'].map(read)).toEqual([0x33n, 0x2bn, 0n]);
 });
 
-test('rdtsc rises, and is the same in every run', () => {
-  const times = () => ['rbx', 'rax'].map(run('0f31 89c3 0f31', {}, 3).read);
-  const [first, second] = times();
-  expect(second).toBeGreaterThan(first);
-  expect(times()).toEqual([first, second]);
+test('rdtsc asks the machine for the time', () => {
+  expect(run('0f31').trap).toEqual({ kind: 'clock' });
 });
 
 test('cpuid advertises x86-64-v2, lzcnt and no more', () => {

@@ -135,8 +135,11 @@ describe.each(ARCHITECTURES)('on %s', (architecture) => {
     expect(run(code, statements).status).toBe(0);
     expect((await check(code, statements)).failure?.kind).toBe('assertion');
     expect(
-      (await check(code.replace('other: sleep', 'other: mask SIG_BLOCK, SIGUSR1; sleep'), statements)).verdict,
-    ).toBe('pass');
+      await check(code.replace('other: sleep', 'other: mask SIG_BLOCK, SIGUSR1; sleep'), statements),
+    ).toMatchObject({
+      failure: undefined,
+      reason: expect.stringMatching(/^[^.]*\.sigstep:\d+: This assertion was never reached$/),
+    });
   });
 
   test('a signal that a handler masks before its thread can take it goes to another thread', () => {

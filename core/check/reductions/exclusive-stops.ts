@@ -1,7 +1,7 @@
-import type { InstructionSet } from '../../../cpu/instruction-set';
-import type { Module } from '../../../image/image';
-import { Protection } from '../../../memory/address-space';
-import type { Address } from '../../../support/architecture';
+import type { InstructionSet } from '../../cpu/instruction-set';
+import type { Module } from '../../image/image';
+import { Protection } from '../../memory/address-space';
+import type { Address } from '../../support/architecture';
 
 const known = new WeakMap<readonly Module[], ReadonlySet<Address>>();
 
