@@ -3,6 +3,7 @@ import { openProgram } from '../../core/architectures/parts';
 import { describeShortfall } from '../../core/machine/shortfall';
 import type { GuestOutput } from '../../core/monitors/monitor';
 import { bareProgram } from '../../core/scenario/bare-program';
+import { LivelockWatch } from '../../core/schedule/livelock/livelock-watch';
 import { Run } from '../../core/schedule/run';
 import { InputError } from '../../core/support/diagnostic';
 import { nodeFiles } from '../../host/node-files';
@@ -24,18 +25,35 @@ export async function exec(path: string, args: string[], { sysroot }: { readonly
   const run = new Run(bareProgram(program), files);
   const { machine } = run;
   machine.keep(false, false);
-  machine.attach({ output: passOn });
-  run.advanceTo(Infinity);
+  const passer = { output: passOn };
+  machine.attach(passer);
+  while (!machine.outcome && !machine.processes[0].ending) run.advance(Infinity);
+  machine.detach(passer);
+  finishChildren(run);
 
   for (const gap of machine.warnings) complain(`warning: not modelled: ${gap}`);
   const { outcome } = machine;
   const { ending } = machine.processes[0];
+  if (outcome && 'reason' in outcome)
+    complain(`incomplete: ${await describeShortfall(machine.instructionSet, outcome)}`);
   if (ending?.kind === 'exit') return ending.status;
   if (ending) return KILLED_BY_SIGNAL + ending.signal;
   if (outcome?.kind === 'failed') complain(`${outcome.failure.kind}: ${outcome.failure.message}`);
-  else if (outcome && 'reason' in outcome)
-    complain(`incomplete: ${await describeShortfall(machine.instructionSet, outcome)}`);
   return EXIT_STATUS[outcome?.kind === 'failed' ? 'fail' : 'incomplete'];
+}
+
+/** Runs what outlives the first process until it ends, or is seen to wait or loop for ever, as a daemon does. */
+function finishChildren(run: Run): void {
+  const { machine } = run;
+  const watch = new LivelockWatch(run);
+  const written: GuestOutput[] = [];
+  machine.attach({ output: (piece) => written.push(piece) });
+  while (!machine.outcome) {
+    const before = machine.steps;
+    watch.advance(Infinity);
+    const wasLookingAhead = machine.steps === before || run.progress.cycle;
+    for (const piece of written.splice(0)) if (!wasLookingAhead) passOn(piece);
+  }
 }
 
 /** Synchronous, because the run never yields to the event loop, and a slow reader should slow the guest. */

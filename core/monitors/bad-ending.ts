@@ -30,5 +30,5 @@ export function foresees(expectation: Expectation, ending: Ending | undefined): 
 function allows(host: MonitorHost, allowance: Allowance, ending: Ending, isFirst: boolean): boolean {
   if (ending.kind === 'exit') return allowance.kind === 'exit' && (allowance.statuses?.includes(ending.status) ?? true);
   if (allowance.kind === 'killed') return isFirst && allowance.signals.includes(ending.signal);
-  return allowance.kind === 'failure' && isOnStack(host, host.current, allowance.routine);
+  return allowance.kind === 'failure' && (!allowance.routine || isOnStack(host, host.current, allowance.routine));
 }

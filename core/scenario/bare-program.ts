@@ -1,11 +1,13 @@
 import { kernelOn } from '../architectures/parts';
 import type { Program } from '../kernels/kernel';
 import { linux } from '../kernels/linux';
+import { startOf } from './reporter';
 import type { Scenario } from './scenario';
 
-/** A scenario that only runs a program, and expects nothing of it. */
+/** A scenario that only runs a program, and expects nothing of it: no process's end stops the others. */
 export function bareProgram(program: Program): Scenario {
   const { path, architecture } = program.image;
+  const span = startOf(path);
   return {
     file: path,
     architecture,
@@ -21,7 +23,10 @@ export function bareProgram(program: Program): Scenario {
     assertions: [],
     invariants: [],
     expectations: [],
-    allowances: [],
+    allowances: [
+      { kind: 'exit', span, text: 'allow exit' },
+      { kind: 'failure', failure: 'crash', span, text: 'allow crash' },
+    ],
     limits: {},
   };
 }

@@ -124,7 +124,8 @@ export type Allowance = { readonly span: Span; readonly text: string } & (
   | { readonly kind: 'exit'; readonly statuses?: readonly number[] }
   | { readonly kind: 'killed'; readonly signals: readonly number[] }
   | { readonly kind: 'idle' }
-  | { readonly kind: 'failure'; readonly failure: 'crash'; readonly routine: Location }
+  /** Without a routine, anywhere. No statement says that. */
+  | { readonly kind: 'failure'; readonly failure: 'crash'; readonly routine?: Location }
   | { readonly kind: 'missing-call'; readonly name: string }
   | { readonly kind: 'missing-file'; readonly path: string }
 );

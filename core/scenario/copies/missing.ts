@@ -73,7 +73,9 @@ function usesOf({ signals, events, assertions, allowances }: Scenario): (readonl
     ...signalUses,
     ...events.map(({ location }) => [location, 'count'] as const),
     ...assertions.map(({ location }) => [location, 'every'] as const),
-    ...allowances.flatMap((each) => (each.kind === 'failure' ? [[each.routine, 'extent'] as const] : [])),
+    ...allowances.flatMap((each) =>
+      each.kind === 'failure' && each.routine ? [[each.routine, 'extent'] as const] : [],
+    ),
   ];
 }
 
