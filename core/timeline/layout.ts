@@ -1,3 +1,4 @@
+import { CHOICE_EVENTS } from '../debug/choice-events';
 import { Axis } from './axis';
 import { countUpTo, type ThreadLane, type Timeline, type TimelineEvent } from './timeline';
 
@@ -25,6 +26,7 @@ export class TimelineLayout {
   readonly lanes: readonly PlacedLane[];
   /** Of the last lane. */
   readonly bottom: number;
+  readonly hasChoices: boolean;
 
   constructor(readonly timeline: Timeline) {
     this.axis = new Axis(timeline);
@@ -37,6 +39,7 @@ export class TimelineLayout {
       return { ...lane, top, bottom, events: events[index] };
     });
     this.bottom = bottom;
+    this.hasChoices = timeline.events.some(({ name }) => CHOICE_EVENTS.includes(name));
   }
 }
 

@@ -1,3 +1,4 @@
+import { CHOICE_EVENTS } from '../../core/debug/choice-events';
 import { describe } from '../../core/debug/evaluation/describe';
 import { evaluateTyped, orElse } from '../../core/debug/evaluation/evaluate';
 import type { Viewpoint } from '../../core/debug/evaluation/viewpoint';
@@ -51,7 +52,7 @@ const COMMANDS = new Map<string, Command>(
     goto: {
       usage: 'goto STEP | goto EVENT[(SIG)] [hit N]',
       summary: 'Goes backward or forward, past all breakpoints',
-      syntax: /^(?:(\d{1,15})|([a-z_]\w*) ?(?:\(([^)]+)\))?(?: hit ([1-9]\d{0,14}))?)$/i,
+      syntax: /^(?:(\d{1,15})|([a-z_][\w-]*) ?(?:\(([^)]+)\))?(?: hit ([1-9]\d{0,14}))?)$/i,
       run: goTo,
     },
     schedule: {
@@ -142,7 +143,7 @@ function goTo(
   hit = '1',
 ): string {
   const target = session.stopped;
-  const known = eventNames(machine.scenario);
+  const known = [...eventNames(machine.scenario), ...CHOICE_EVENTS];
   if (!step && !known.includes(event)) throw refusals.noEvent(event, known);
   const wanted = ofSignal ? signalNamed(machine, ofSignal) : undefined;
   session.moveUnasked(step ? target.goTo(Number(step)) : target.goToEvent(event, wanted, Number(hit)));

@@ -38,13 +38,15 @@ export async function play(
     const { current, steps, needsChoice, events } = machine;
     const blocked = machine.liveThreads.filter((thread) => machine.activity(thread) === 'blocked');
     driver.advance(Math.min(STEPS_A_SLICE, limit - steps));
+    const news = itemsOf(machine.events, events?.length);
+    const isStart = steps === 0 && !news.some(({ name }) => name === 'split-access');
     // The switches of a livelock's lap only show that no thread is starved.
-    const isForced = machine.current !== current && !needsChoice && steps > 0 && !run.progress.cycle;
+    const isForced = machine.current !== current && !needsChoice && !isStart && !run.progress.cycle;
     if (isForced && preemptions.length < MOST_PREEMPTIONS_TOLD) {
       const place = reportPlace(current.process.modules, current.registers.pc);
       preemptions.push({ step: machine.steps, from: current.name, to: machine.current.name, ...place });
     }
-    for (const { name, thread, step } of itemsOf(machine.events, events?.length)) {
+    for (const { name, thread, step } of news) {
       if (name === 'arrived' && blocked.some(({ id }) => id === thread)) waits.add(step);
     }
     if (machine.outcome) break;

@@ -1,8 +1,9 @@
+import { CHOICE_EVENTS } from '../../debug/choice-events';
 import { countEventsUpTo, type PlacedLane, LEFT, MARKER_OFFSET, type Viewport } from '../layout';
 import { eventTitle, type TimelineEvent } from '../timeline';
 import { fitted, round, type Sketch, widthOf } from './sketch';
 
-export type Marker = 'arrival' | 'deferral' | 'handling' | 'fault' | 'other';
+export type Marker = 'arrival' | 'deferral' | 'handling' | 'fault' | 'choice' | 'other';
 
 const MARKERS = new Map<string, Marker>([
   ['arrived', 'arrival'],
@@ -11,6 +12,7 @@ const MARKERS = new Map<string, Marker>([
   ['handled', 'handling'],
   ['fault', 'fault'],
   ['deferred_fault', 'fault'],
+  ...CHOICE_EVENTS.map((name) => [name, 'choice'] as const),
 ]);
 
 /** From the marker's centre. */
@@ -19,6 +21,7 @@ const OUTLINES: Readonly<Record<Marker, string>> = {
   deferral: 'm-4.5 -5h3.5v10h-3.5zm5.5 0h3.5v10h-3.5z',
   handling: 'm-5 0a5 5 0 1 0 10 0a5 5 0 1 0 -10 0z',
   fault: 'm0 -6l5.5 6l-5.5 6l-5.5 -6z',
+  choice: 'm3 -7l-8 8h4l-2 6l8 -8h-4z',
   other: 'm-2.5 0a2.5 2.5 0 1 0 5 0a2.5 2.5 0 1 0 -5 0z',
 };
 
@@ -28,6 +31,7 @@ const TICK_OFFSETS: Readonly<Record<Marker, number>> = {
   deferral: -12,
   handling: -7,
   fault: -2,
+  choice: -22,
   other: 3,
 };
 
@@ -47,7 +51,7 @@ export function drawEvents(sketch: Sketch, view: Viewport, { events, top }: Plac
   const y = top + MARKER_OFFSET;
   if ((end - first) * MARKER_WIDTH > view.right - LEFT) {
     // Each kind is thinned apart, so that one fault among thousands of arrivals still shows.
-    const drawnUpTo = { arrival: -1, deferral: -1, handling: -1, fault: -1, other: -1 };
+    const drawnUpTo = { arrival: -1, deferral: -1, handling: -1, fault: -1, choice: -1, other: -1 };
     for (let index = first; index < end; index++) {
       const marker = markerOf(events[index]);
       if (events[index].step <= drawnUpTo[marker]) continue;

@@ -106,6 +106,7 @@ function drawLegend(sketch: Sketch, view: Viewport): void {
     x = end + 12;
   };
   for (const [marker, text] of MARKER_LEGEND) entry(text, () => drawMarker(sketch, marker, x + 7, y));
+  if (view.layout.hasChoices) entry('unlucky timing', () => drawMarker(sketch, 'choice', x + 7, y));
   for (const [tone, text] of TONE_LEGEND) entry(text, () => drawPhase(sketch, tone, x, y - TRACK_HEIGHT / 2, 14));
 }
 

@@ -45,6 +45,7 @@ text { font: 11px system-ui, sans-serif; fill: ${foreground}; white-space: pre }
 .deferral { fill: ${amber} }
 .handling { fill: ${green} }
 .fault { fill: ${purple} }
+.choice { fill: ${foreground} }
 .other { fill: ${faint} }
 .arrow ${line(blue, 'stroke-width: 1.3')}
 .arrowhead { fill: ${blue} }
