@@ -1,4 +1,6 @@
 import type { History } from '../../history/history';
+import { sourceName } from '../../image/source-names';
+import { callStack } from '../../inspect/call-stack';
 import type { StackFrame } from '../../inspect/frame';
 import type { Thread } from '../../kernels/kernel-host';
 import type { Choice } from '../../machine/choice';
@@ -241,7 +243,7 @@ export class StopDetector {
     const place = codeMapOf(this.machine, process).placeAt(registers.pc);
     if (place.length <= 1) return undefined;
     const levels = hits.map(({ request: { target } }) => {
-      if (target.kind !== 'line') return target.kind === 'function' ? 1 : place.length;
+      if (target.kind !== 'line') return target.kind === 'function' ? this.levelOf(target.name) : place.length;
       const { line } = locate(target, this.machine, this.breakpoints.isSameSource);
       return (
         place.findLastIndex((at) => at.line === line && this.breakpoints.isSameSource(at.file, target.file)) + 1 ||
@@ -249,5 +251,17 @@ export class StopDetector {
       );
     });
     return Math.max(...levels) || undefined;
+  }
+
+  /** Of the function of this name among those that are inlined here, or else of the routine. */
+  private levelOf(name: string): number {
+    const { current, instructionSet, kernel, scenario } = this.machine;
+    if (scenario.code.kind === 'assembly') return 1;
+    const lastWord = (path: string): string => sourceName(path).trim().replace(/.*::/, '');
+    for (const frame of callStack(current, instructionSet, kernel.view)) {
+      if (frame.kind !== 'inline') break;
+      if (lastWord(frame.name) === lastWord(name)) return frame.inlineDepth + 1;
+    }
+    return 1;
   }
 }

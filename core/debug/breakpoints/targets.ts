@@ -1,6 +1,9 @@
 import type { Image, LineTable } from '../../image/image';
 import { symbolsNamed } from '../../image/symbol-lookup';
 import type { Machine } from '../../machine/machine';
+import { copiesOfCandidate } from '../../scenario/copies';
+import type { Copy } from '../../scenario/copies/copy';
+import { functionsNamed } from '../../scenario/copies/naming';
 import type { Address } from '../../support/architecture';
 import type { CodeMap } from '../code-map';
 import type { DataAccess, DataRange } from '../watchpoints/access-watcher';
@@ -64,7 +67,7 @@ export function locate(target: Target, machine: Machine, isSameSource: SourceMat
   if (target.kind !== 'function') return {};
   const { symbol } = splitOffset(target.name);
   const kinds = images.flatMap((image) => symbolsNamed([{ image }], symbol).map((found) => found.symbol.kind));
-  if (kinds.includes('code')) return {};
+  if (kinds.includes('code') || images.some((image) => otherCopies(image, target.name).length > 0)) return {};
   return { problem: kinds.some(Boolean) ? `${symbol} is data, not code.` : `No symbol is named ${symbol}.` };
 }
 
@@ -80,16 +83,31 @@ export function addressesOf(target: Target, code: CodeMap, isSameSource: SourceM
       const { symbol, offset } = splitOffset(target.name);
       // As in gdb, a name that several functions answer to stops in each.
       const functions = code.modules.flatMap((module) => symbolsNamed([module], symbol));
-      return functions.flatMap(({ owner: { bias }, symbol: found }) => {
+      const bodies = functions.flatMap(({ owner: { bias }, symbol: found }) => {
         if (found.kind !== 'code') return [];
         return offset === undefined ? code.pastPrologue(found.address + bias) : found.address + bias + offset;
       });
+      const copies = code.modules.flatMap(({ image, bias }) =>
+        otherCopies(image, target.name).map(({ address, kind }) =>
+          kind === 'clone' ? code.pastPrologue(address + bias) : address + bias,
+        ),
+      );
+      return [...new Set([...bodies, ...copies])];
     }
     case 'instruction':
       return [target.address];
     case 'data':
       return [];
   }
+}
+
+/** The inlined copies and clones of the functions that answer to a name. An offset means something in the body alone. */
+function otherCopies(image: Image, name: string): Copy[] {
+  const { symbol, offset } = splitOffset(name);
+  const candidates = offset === undefined ? functionsNamed([image], symbol).flat() : [];
+  return candidates
+    .flatMap((candidate) => copiesOfCandidate(candidate).copies)
+    .filter(({ kind, alsoRuns }) => kind !== 'body' && alsoRuns !== 'otherwise');
 }
 
 function findLine(
