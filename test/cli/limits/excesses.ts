@@ -146,7 +146,7 @@ export const RUN_EXCESSES: Excess[] = [
     `${call('pipe', 'buffer')}; cmp $-EMFILE, %rax; jne 3f; ${call('fork')}; test %rax, %rax; jnz 4f; ${call('pause')}
      4: mov $3, %r12; 5: ${call('close', '%r12')}; inc %r12; cmp $1024, %r12; jb 5b; jmp 1b; 3:`,
     'ENFILE',
-    PASS,
+    '4096 open files',
   ),
   endless(
     'output in large pieces',
