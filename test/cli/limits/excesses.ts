@@ -116,8 +116,8 @@ const endless = (name: string, code: string, statements: string, refusal: string
 const TRUNCATED = 'MiB of output';
 const PASS = '"verdict":"pass"';
 
-/** Few steps, but each is dear. */
-export const ENDLESS_OUTPUT = scenarioOf(`1: inc %rbx; ${call('write', 1, 'buffer', '1<<20')}; jmp 1b\n${DATA}`);
+/** Few steps, but each is dear. It tests its count, so it is no livelock. */
+export const ENDLESS_OUTPUT = scenarioOf(`1: ${call('write', 1, 'buffer', '1<<20')}; inc %rbx; jnz 1b\n${DATA}`);
 
 export const RUN_EXCESSES: Excess[] = [
   endless('steps', '1: inc %rbx; jnz 1b', 'limit steps 1000000', 'still going after 1000000 steps'),
