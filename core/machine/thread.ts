@@ -11,4 +11,6 @@ export interface MachineThread extends Thread {
   readonly stackAnchor: Address | undefined;
   /** The system call instruction that it has not returned from. */
   readonly callSite: Address | undefined;
+  /** Set while it has made only some of an instruction's accesses. */
+  readonly split?: object;
 }

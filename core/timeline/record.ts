@@ -89,7 +89,8 @@ class Recorder {
       const { current, steps } = machine;
       const stride = Math.min(this.stride(), lastStep - steps);
       const pause = run.advance(stride);
-      if (pause === 'kernel') {
+      // The step of a split is the first part of an instruction.
+      if (pause === 'kernel' && !current.split) {
         this.lanes.at(current.id - 1)?.noteKernelStep();
         if (this.stepsLookedAt < MOST_STEPS_LOOKED_AT) this.lookUntil = machine.steps + CLOSE_LOOK;
       }

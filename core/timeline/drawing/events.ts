@@ -21,7 +21,7 @@ const OUTLINES: Readonly<Record<Marker, string>> = {
   deferral: 'm-4.5 -5h3.5v10h-3.5zm5.5 0h3.5v10h-3.5z',
   handling: 'm-5 0a5 5 0 1 0 10 0a5 5 0 1 0 -10 0z',
   fault: 'm0 -6l5.5 6l-5.5 6l-5.5 -6z',
-  choice: 'm3 -7l-8 8h4l-2 6l8 -8h-4z',
+  choice: 'm-5 -5h8l-8 8zm10 2v8h-8z',
   other: 'm-2.5 0a2.5 2.5 0 1 0 5 0a2.5 2.5 0 1 0 -5 0z',
 };
 
