@@ -36,7 +36,8 @@ function stackFrame(
   const isSubtle = frame.kind === 'kernel' || (frame.kind === 'signal' && !isCurrent);
   return {
     id: session.frames.add(view),
-    name: frameName(view, format) + (isCurrent && view.thread.split ? ' [mid-instruction]' : ''),
+    name:
+      frameName(view, format) + (isCurrent && view.machine.thread(view.thread.id).split ? ' [mid-instruction]' : ''),
     source: source && client.paths.sourceOf(source.file),
     line: source ? client.toLine(source.line) : 0,
     column: source ? client.toColumn(columnOf(session, view, source)) : 0,
