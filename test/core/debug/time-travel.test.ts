@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { Breakpoints } from '../../../core/debug/breakpoints/breakpoints';
 import { Debugger } from '../../../core/debug/debugger';
 import { History, HISTORY_LIMITS } from '../../../core/history/history';
@@ -8,6 +8,8 @@ import { Run } from '../../../core/schedule/run';
 import { finish } from '../../../core/support/work';
 import { nodeFiles } from '../../../host/node-files';
 import { loadFile, loadText } from '../../support/scenario';
+import { check } from '../check/support';
+import { CHOICES } from '../check/verdicts/choices';
 import { example, fixture } from '../../debug-adapter/fixtures';
 
 const files = nodeFiles();
@@ -27,8 +29,8 @@ const CRAMPED = { ...HISTORY_LIMITS, intervalMs: 0, checkpoints: 6 };
 
 const stateOf = (machine) => `${machine.steps} ${machine.events?.length} ${machine.hash().digest()}`;
 
-function debug(scenario, breakpoints = new Breakpoints()) {
-  const target = new Debugger(new Run(scenario, files), breakpoints, () => {}, CRAMPED);
+function debug(scenario, breakpoints, schedule = undefined) {
+  const target = new Debugger(new Run(scenario, files, { schedule }), breakpoints, () => {}, CRAMPED);
   const go = (work) => (target.stop = finish(work));
   return { target, go, machine: target.machine };
 }
@@ -39,13 +41,18 @@ function withoutFilters() {
   return breakpoints;
 }
 
-describe.each([...SCENARIOS, ['two threads', fixture('threads')]])('%s', (_, path) => {
-  const scenario = loadFile(path, files);
+describe.each([
+  ...[...SCENARIOS, ['two threads', fixture('threads')]].map(([name, path]) => ({ name, path, text: undefined })),
+  ...CHOICES.map(({ name, text }) => ({ name, path: undefined, text })),
+])('$name', ({ path, text }) => {
+  const scenario = text ? loadText(text) : loadFile(path, files);
+  let schedule;
+  beforeAll(async () => void (schedule = text && (await check(text)).failure.schedule));
 
   test('any step has one state, whatever the way to it and whatever the user did before it', () => {
     const action = fc.record({ step: fc.nat(300), kind: fc.constantFrom('look', 'look', 'signal', 'edit', 'switch') });
     const property = fc.property(fc.array(action, { maxLength: 12 }), (actions) => {
-      const history = new History(new Run(scenario, files), CRAMPED);
+      const history = new History(new Run(scenario, files, { schedule }), CRAMPED);
       const { machine } = history;
       const act = (run, { kind, step }) => {
         const choice =
@@ -69,7 +76,7 @@ describe.each([...SCENARIOS, ['two threads', fixture('threads')]])('%s', (_, pat
       }
 
       // A plain run that never goes back, with only the actions that no later one undid.
-      const plain = new Run(scenario, files);
+      const plain = new Run(scenario, files, { schedule });
       const direct = {
         machine: plain.machine,
         choose: (choice) => plain.choose(choice),
@@ -88,13 +95,20 @@ describe.each([...SCENARIOS, ['two threads', fixture('threads')]])('%s', (_, pat
   });
 
   test('going back n steps and forward n gives the same state', () => {
-    const { target, go, machine } = debug(scenario, withoutFilters());
+    const { target, go, machine } = debug(scenario, withoutFilters(), schedule);
     const property = fc.property(fc.nat(200), fc.nat(30), (start, wanted) => {
       go(target.goTo(start));
+      // A step off a thread's end goes on into the next thread, and so never rests between them.
+      fc.pre(!machine.current.exited || !!machine.outcome);
       const [before, count] = [stateOf(machine), Math.min(wanted, machine.steps)];
       const one = () => ({ kind: 'into', thread: machine.current, byInstruction: true });
       for (let taken = 0; taken < count; taken++) go(target.stepBack(one()));
-      for (let taken = 0; taken < count; taken++) go(target.step(one()));
+      for (let taken = 0; taken < count; taken++) {
+        const request = one();
+        const wasLive = !request.thread.exited;
+        go(target.step(request));
+        if (wasLive && request.thread.exited) taken++;
+      }
       expect(stateOf(machine)).toBe(before);
     });
     fc.assert(property, { seed: 4, numRuns: 20 });
@@ -104,7 +118,7 @@ describe.each([...SCENARIOS, ['two threads', fixture('threads')]])('%s', (_, pat
     const { instructions } = scenario.code.assembly;
     const { machine: probe } = new Run(scenario, files);
     const stack = probe.current.registers.address(probe.instructionSet.convention.stackPointer);
-    const data = ['total', 'counter', 'fex_guest_handlers'].flatMap(
+    const data = ['total', 'counter', 'fex_guest_handlers', 'first'].flatMap(
       (name) => symbolAddress(probe.current.process.modules, name) ?? [],
     );
     const space = probe.current.process.space.id;
@@ -131,7 +145,7 @@ describe.each([...SCENARIOS, ['two threads', fixture('threads')]])('%s', (_, pat
       const breakpoints = new Breakpoints();
       breakpoints.replace('all', requests);
       breakpoints.replaceFilters(names.map((name) => ({ name })));
-      const { target, go, machine } = debug(scenario, breakpoints);
+      const { target, go, machine } = debug(scenario, breakpoints, schedule);
       const sight = () => ({ state: stateOf(machine), stop: target.stop });
 
       const forward = [];
@@ -143,7 +157,7 @@ describe.each([...SCENARIOS, ['two threads', fixture('threads')]])('%s', (_, pat
       stopsSeen += forward.length;
     });
     fc.assert(property, { seed: 5, numRuns: 15 });
-    expect(stopsSeen).toBeGreaterThan(10);
+    expect(stopsSeen).toBeGreaterThan(text ? 5 : 10);
   });
 });
 
