@@ -148,6 +148,8 @@ export interface Kernel {
   isPreparedFor(thread: Thread, signal: number): boolean;
   /** False if the signal would stay pending were it sent to this thread now. Only for a kernel with signals to processes. */
   accepts?(thread: Thread, signal: number): boolean;
+  /** It has every signal blocked as only a C library does, around a few instructions of its own. */
+  isBrieflyBlocking?(thread: Thread): boolean;
   /** The thread is in a wait that may end for no reason. */
   mayWake?(thread: Thread): boolean;
   /** How many arguments the system call with this number reads. Without it, all are taken to matter. */

@@ -219,6 +219,19 @@ export class Machine {
     return this.activity(current) === 'user' && !current.split ? this.stepper.splits.partsOf(current) : [];
   }
 
+  /** Whether a rule looks at the current thread before the instruction at this address. */
+  hasRuleAt(address: Address): boolean {
+    const { monitors } = this.world;
+    return monitors.on.boundary.length > 0 || monitors.stopsIn(this.current.process.modules).has(address);
+  }
+
+  /** The same for equal states of the kernel. */
+  kernelKey(): string {
+    const hasher = new Hasher();
+    this.cell.hash(hasher);
+    return hasher.key();
+  }
+
   count(event: string): number {
     return this.world.journal.count(event);
   }

@@ -1,4 +1,5 @@
 import type { Address, AddressRange } from '../support/architecture';
+import { type RangeSet, rangesOf } from '../support/range-set';
 
 export const PAGE_SIZE = 4096;
 /** Nothing is mapped from here on. */
@@ -10,6 +11,12 @@ export function pageFloor(address: Address): Address {
 
 export function pageCeiling(address: Address): Address {
   return Math.ceil(address / PAGE_SIZE) * PAGE_SIZE;
+}
+
+/** The pages that hold any of these bytes. */
+export function* pagesOf(bytes: RangeSet): Iterable<Address> {
+  for (const { start, end } of rangesOf(bytes))
+    for (let page = pageFloor(start); page < end; page += PAGE_SIZE) yield page;
 }
 
 export function isZero(bytes: Uint8Array): boolean {

@@ -39,7 +39,7 @@ export const ONLOOKER = 0;
 
 /**
  * Something that watches a run. It has only the methods that it needs, and a run pays only for those. A muted access
- * stays so until the next step that is no instruction, a restore, or `Machine.unmute`. Two monitors that watch one page
+ * stays so until a switch, a step that touches `EVERYTHING`, a restore, or `Machine.unmute`. Two monitors that watch one page
  * are each told of what the other has not muted.
  */
 export interface Monitor extends Partial<AccessObserver> {

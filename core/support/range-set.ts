@@ -49,6 +49,10 @@ export function intersection(set: RangeSet, other: RangeSet): RangeSet {
   return withoutSet(set, withoutSet(set, other));
 }
 
+export function rangeSetOf(ranges: readonly AddressRange[]): RangeSet {
+  return ranges.reduce<RangeSet>((set, { start, end }) => withRange(set, start, end), []);
+}
+
 export function rangesOf(set: RangeSet): AddressRange[] {
   const ranges: AddressRange[] = [];
   for (let index = 0; index < set.length; index += 2) ranges.push({ start: set[index], end: set[index + 1] });

@@ -1,7 +1,8 @@
+import { EVERYTHING, type KernelKey } from '../../kernels/kernel-host';
 import type { StepKind } from '../../machine/choice';
 import type { Machine } from '../../machine/machine';
 import { type AddressSpace, PAGE_SIZE, Protection } from '../../memory/address-space';
-import type { Address } from '../../support/architecture';
+import type { Address, AddressRange } from '../../support/architecture';
 import {
   covers,
   overlaps,
@@ -10,27 +11,55 @@ import {
   withoutRange,
   withoutSet,
   withRange,
+  withSet,
 } from '../../support/range-set';
 import type { Reduction, ReductionHost, ReductionModel } from './reduction';
+import { includes, type StaleRead, withRead } from './stale-reads';
 
 /** How far below the stack pointer to forget: between one and two of these, so that the bound seldom moves. */
 const REACH = 1 << 16;
+/** The times of reads are rounded up, so that a slightly later one does not call for another pass. */
+const ROUGHLY = 128;
 const NOTHING: RangeSet = [];
 
 /**
  * Each landing leaves its own dead frame under the stack pointer, which would keep states from ever merging. So those
  * bytes are forgotten: left out of the hash until they are written again. That is a guess, and every read is checked
- * against it. A byte that is read while forgotten is never forgotten again, so no later state can match one whose future
+ * against it. A byte that is read while forgotten is never left out again, so no later state can match one whose future
  * read it; and a state whose future has been searched in full without such a read does not depend on those bytes.
  */
-export const deadStack: ReductionModel = { name: 'dead-stack', create: (host) => new DeadStack(host) };
+export const deadStack: ReductionModel<DeadStackLessons> = {
+  name: 'dead-stack',
+  create: (host) => new DeadStack(host),
+  learning: {
+    merge: (earlier, later) => ({
+      reads: [...earlier.reads, ...later.reads].reduce(withRead, []),
+      vouched: withSet(earlier.vouched, later.vouched),
+    }),
+    changesPass: (known, { reads, vouched }) =>
+      reads.some(
+        (read) => overlaps(vouched, read.start, read.end) && !known?.reads.some((other) => includes(other, read)),
+      ),
+  },
+};
 
-class DeadStack implements Reduction {
+interface DeadStackLessons {
+  readonly reads: readonly StaleRead[];
+  /** What another reduction has been told is dead. */
+  readonly vouched: RangeSet;
+}
+
+class DeadStack implements Reduction<DeadStackLessons> {
   /** What is forgotten, by address space id. */
   state: readonly (RangeSet | undefined)[] = [];
   refutations = 0;
   /** In any address space, since what a child reads it may have got from its parent. */
   private needed = NOTHING;
+  private reads: readonly StaleRead[] = [];
+  /** As the pass began. */
+  private known: readonly StaleRead[] = [];
+  private vouched = NOTHING;
+  private hasTouchedAll = false;
   private readonly watched: RangeSet[] = [];
   private readonly machine: Machine;
   private remapped: AddressSpace | undefined;
@@ -40,12 +69,36 @@ class DeadStack implements Reduction {
     this.machine = host.machine;
   }
 
+  beginPass(lessons: DeadStackLessons | undefined): void {
+    this.known = lessons?.reads ?? [];
+    this.vouched = NOTHING;
+  }
+
+  lessons(): DeadStackLessons {
+    return { reads: this.reads, vouched: this.vouched };
+  }
+
+  isDead({ id }: AddressSpace, { start, end }: AddressRange): boolean {
+    this.sweep();
+    const { current } = this.machine;
+    const mayCome = (read: StaleRead): boolean =>
+      read.start < end && read.end > start && (read.thread !== current.id || read.until >= current.instructions);
+    if (!covers(this.state[id] ?? NOTHING, start, end) || this.known.some(mayCome)) return false;
+    this.vouched = withRange(this.vouched, start, end);
+    return true;
+  }
+
+  kernelAccess(key: KernelKey): void {
+    this.hasTouchedAll ||= key === EVERYTHING;
+  }
+
   beforeStep(): void {
+    this.hasTouchedAll = false;
     this.processCount = this.machine.processes.length;
   }
 
   afterStep(kind: StepKind): void {
-    if (kind !== 'kernel') return;
+    if (kind !== 'kernel' || !this.hasTouchedAll) return;
     const { processes, current, outcome } = this.machine;
     const { space, ending } = current.process;
     for (const child of processes.slice(this.processCount)) this.inherit(space, child.space);
@@ -56,7 +109,6 @@ class DeadStack implements Reduction {
 
   ignoredBytes(): readonly (RangeSet | undefined)[] {
     this.sweep();
-    // A state restored from before a refutation still has the byte forgotten.
     return this.needed.length === 0 ? this.state : this.state.map((bytes) => bytes && withoutSet(bytes, this.needed));
   }
 
@@ -68,7 +120,15 @@ class DeadStack implements Reduction {
     const forgotten = this.state[space.id];
     if (!forgotten || !overlaps(forgotten, address, address + size)) return true;
     this.set(space.id, withoutRange(forgotten, address, address + size));
-    if (write || covers(this.needed, address, address + size)) return true;
+    if (write) return true;
+    const { id: thread, instructions } = this.machine.current;
+    this.reads = withRead(this.reads, {
+      start: address,
+      end: address + size,
+      thread,
+      until: Math.ceil((instructions + 1) / ROUGHLY) * ROUGHLY,
+    });
+    if (covers(this.needed, address, address + size)) return true;
     this.needed = withRange(this.needed, address, address + size);
     this.refutations++;
     return true;
@@ -119,7 +179,7 @@ class DeadStack implements Reduction {
     const before = this.state[space.id] ?? NOTHING;
     if (start >= end || covers(before, start, end)) return;
     this.watch(space.id, start, end);
-    this.set(space.id, withoutSet(withRange(before, start, end), this.needed));
+    this.set(space.id, withRange(before, start, end));
     this.machine.unmute();
   }
 

@@ -1,10 +1,17 @@
 import { deadStack } from './dead-stack';
 import { equalStates } from './equal-states';
 import { invisibleSteps } from './invisible-steps';
+import { landingClasses } from './landing-classes';
 import type { ReductionModel } from './reduction';
 import { retriedExclusives } from './retried-exclusives';
 
-export const REDUCTIONS: readonly ReductionModel[] = [equalStates, deadStack, invisibleSteps, retriedExclusives];
+export const REDUCTIONS: readonly ReductionModel[] = [
+  equalStates,
+  deadStack,
+  invisibleSteps,
+  retriedExclusives,
+  landingClasses,
+];
 
 /** By the reduction's name. */
 export type LessonBook = Readonly<Record<string, unknown>>;

@@ -1,4 +1,3 @@
-import { cached } from '../../image/lazy';
 import { EVERYTHING, type KernelKey } from '../../kernels/kernel-host';
 import type { Choice, StepKind } from '../../machine/choice';
 import type { AccessPart } from '../../machine/effects';
@@ -23,20 +22,43 @@ import {
 } from './sharing/footprint';
 import { FootprintRecorder } from './sharing/footprint-recorder';
 import { type MappingOwners, withOwner } from './sharing/mapping-owners';
+import {
+  contestedIn,
+  emptyWindowFootprint,
+  mergeWindowFootprints,
+  threadsInWindows,
+  type WindowFootprint,
+  WindowRecorder,
+} from './sharing/window-contests';
 
 /**
  * Partial-order reduction. A step is visible if another thread could notice it, or change what it does. Between two
  * visible steps, one place to switch threads, wake a sleeper or signal another thread is as good as any other, so only
  * the first is tried. Which steps are visible is learnt: each pass records a footprint of their effects.
  */
-export const invisibleSteps: ReductionModel<Footprint> = {
+export const invisibleSteps: ReductionModel<SharingLessons> = {
   name: 'invisible-steps',
   create: (host) => new InvisibleSteps(host),
   learning: {
-    merge: mergeFootprints,
-    changesPass: (known, learnt) => hasGrown(conflictsIn(known ?? emptyFootprint()), conflictsIn(learnt)),
+    merge: (one, other) => ({
+      steps: mergeFootprints(one.steps, other.steps),
+      windows: mergeWindowFootprints(one.windows, other.windows),
+    }),
+    changesPass: ({ steps, windows } = noLessons(), learnt) =>
+      hasGrown(conflictsIn(steps), conflictsIn(learnt.steps)) ||
+      contestedIn(windows) !== contestedIn(learnt.windows) ||
+      windows.cutOff !== learnt.windows.cutOff,
   },
 };
+
+interface SharingLessons {
+  readonly steps: Footprint;
+  readonly windows: WindowFootprint;
+}
+
+function noLessons(): SharingLessons {
+  return { steps: emptyFootprint(), windows: emptyWindowFootprint() };
+}
 
 const BY_OTHER_THREADS =
   Interference.preemption |
@@ -55,7 +77,7 @@ interface PathNotes {
 
 const NO_NOTES: PathNotes = { disturbances: [], owners: [], rereads: false };
 
-class InvisibleSteps implements Reduction<Footprint> {
+class InvisibleSteps implements Reduction<SharingLessons> {
   state = NO_NOTES;
   private readonly machine: Machine;
   private readonly disturbances: Disturbances;
@@ -70,32 +92,36 @@ class InvisibleSteps implements Reduction<Footprint> {
   private start = { pc: 0, steps: 0 };
   private visibleParts = 0;
   private hasInspected = false;
-  private preemptedInWindows = 0;
-  /** Takes the effects of the signal that is being sent. */
-  private landing: Map<KernelKey, boolean> | undefined;
+  private windows: WindowRecorder;
+  /** As sets of threads, from earlier passes. */
+  private contested = 0;
+  private cutOff = 0;
 
   constructor(private readonly host: ReductionHost) {
     this.machine = host.machine;
     this.disturbances = new Disturbances(host.machine);
+    this.windows = new WindowRecorder(host);
   }
 
-  beginPass(footprint = emptyFootprint()): void {
-    this.recorder = new FootprintRecorder(conflictsIn(footprint));
+  beginPass({ steps, windows } = noLessons()): void {
+    this.recorder = new FootprintRecorder(conflictsIn(steps));
+    this.windows = new WindowRecorder(this.host);
+    this.contested = contestedIn(windows);
+    this.cutOff = windows.cutOff;
     this.state = NO_NOTES;
     this.afterRestore();
     this.lookForGeneratedCode();
     this.wasVisible = true;
   }
 
-  lessons(): Footprint {
-    return this.recorder.footprint;
+  lessons(): SharingLessons {
+    return { steps: this.recorder.footprint, windows: this.windows.footprint };
   }
 
   prunedHere(): number {
     const { possible } = this.host;
     let pruned = this.wasVisible ? 0 : BY_OTHER_THREADS;
     if (possible & Interference.split && !this.canBeSeenHalfDone()) pruned |= Interference.split;
-    // Such a signal can as well be sent when its thread runs again, unless another thread could tell.
     if (possible & Interference.landingOnPreempted && !this.hasContestedWindow())
       pruned |= Interference.landingOnPreempted;
     return pruned;
@@ -119,11 +145,8 @@ class InvisibleSteps implements Reduction<Footprint> {
     this.visibleParts = 0;
     this.hasInspected = false;
     if (!this.isRecording) return;
-    this.disturbances.beforeStep(choice);
-    this.preemptedInWindows = this.threadsInWindows() & ~threadSet(this.machine.current.id);
-    const isInUserCode =
-      choice?.kind === 'signal' && this.machine.activity(this.machine.thread(choice.thread)) === 'user';
-    this.landing = isInUserCode ? cached(this.recorder.footprint.landings, choice.thread, () => new Map()) : undefined;
+    this.disturbances.beforeStep();
+    this.windows.beforeStep(choice, this.disturbances.inUserCode);
     // A failure that comes of another thread's steps after this landing is one more that it leads to.
     this.wasVisible ||= choice?.kind === 'signal' && this.host.mapsLandings;
   }
@@ -134,9 +157,8 @@ class InvisibleSteps implements Reduction<Footprint> {
     this.wasVisible ||=
       this.isCareful && exclusiveStops(machine.instructionSet, current.process.modules).has(current.registers.pc);
     if (this.visibleParts > 1 && kind !== 'kernel' && machine.steps === this.start.steps + 1) this.noteSplitSite();
-    this.landing = undefined;
+    this.windows.afterStep();
     if (this.state.rereads !== this.hasInspected) this.state = { ...this.state, rereads: this.hasInspected };
-    if (this.isRecording && (kind === 'kernel' || machine.outcome)) this.noteCutOff();
     if (kind !== 'kernel') return;
     const hadCompany = this.isRecording;
     if (hadCompany) for (const thread of this.disturbances.afterStep(choice)) this.countDisturbance(thread);
@@ -185,7 +207,7 @@ class InvisibleSteps implements Reduction<Footprint> {
   }
 
   kernelAccess(key: KernelKey, write: boolean, thread: number): void {
-    if (this.landing && thread !== ONLOOKER) this.landing.set(key, write || !!this.landing.get(key));
+    if (thread !== ONLOOKER) this.windows.kernelAccess(key, write);
     const conflicts = this.isRecording && this.recorder.kernelAccess(key, write, threadSet(thread));
     this.hasInspected ||= conflicts && !write;
     this.wasVisible ||= conflicts || (write && key === EVERYTHING);
@@ -210,33 +232,18 @@ class InvisibleSteps implements Reduction<Footprint> {
   private isExposed(): boolean {
     const { machine } = this;
     const { id } = machine.current;
-    const { changesCode, disturbances, contested, cutOff } = this.recorder.conflicts;
+    const { changesCode, disturbances } = this.recorder.conflicts;
     const most = disturbances[id] ?? 0;
     // A switch before the first step takes back what happened at the first boundary.
     if (this.state.rereads || machine.steps === 0) return true;
     if (changesCode || most === MOST_DISTURBANCES || (this.state.disturbances[id] ?? 0) < most) return true;
-    return (this.threadsInWindows() & threadSet(id) & (contested | (this.host.mapsLandings ? cutOff : 0))) !== 0;
-  }
-
-  private threadsInWindows(): number {
-    const { machine } = this;
-    if (!machine.hasOpenWindow) return 0;
-    const threads = machine.openLines().flatMap((line) => machine.threadsInWindow(line));
-    return threads.reduce((set, id) => set | threadSet(id), 0);
+    const inQuestion = threadSet(id) & (this.contested | (this.host.mapsLandings ? this.cutOff : 0));
+    return inQuestion !== 0 && (inQuestion & threadsInWindows(machine)) !== 0;
   }
 
   private hasContestedWindow(): boolean {
-    const { contested, cutOff } = this.recorder.conflicts;
-    return (this.threadsInWindows() & ~threadSet(this.machine.current.id) & (contested | cutOff)) !== 0;
-  }
-
-  private noteCutOff(): void {
-    const { machine, preemptedInWindows } = this;
-    for (const { id, exited } of preemptedInWindows ? machine.threads : []) {
-      const isOver = exited || machine.outcome !== undefined;
-      if (isOver && this.disturbances.wasInUserCode(id))
-        this.recorder.footprint.cutOff |= preemptedInWindows & threadSet(id);
-    }
+    const { contested, cutOff } = this;
+    return (threadsInWindows(this.machine) & ~threadSet(this.machine.current.id) & (contested | cutOff)) !== 0;
   }
 
   private noteSplitSite(): void {

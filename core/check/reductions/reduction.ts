@@ -1,8 +1,9 @@
 import type { Choice, StepKind } from '../../machine/choice';
 import type { Machine } from '../../machine/machine';
+import type { AddressSpace } from '../../memory/address-space';
 import type { Monitor } from '../../monitors/monitor';
 import type { Route } from '../../schedule/transcribe';
-import type { Address } from '../../support/architecture';
+import type { Address, AddressRange } from '../../support/architecture';
 import type { Hasher } from '../../support/hasher';
 import type { RangeSet } from '../../support/range-set';
 
@@ -57,12 +58,16 @@ export interface Reduction<Lessons = unknown> extends Monitor {
   /** `choice` is absent where the running thread carries on. */
   beforeStep?(choice: Choice | undefined): void;
   afterStep?(kind: StepKind, choice: Choice | undefined): void;
+  /** Once every reduction has heard of the step. */
+  atBoundary?(): void;
   afterRestore?(): void;
 
   /** Adds to a state's hash whatever of its own decides the options ahead. It is called before `ignoredBytes`. */
   hash?(hasher: Hasher): void;
   /** Memory to leave out of that hash, by address space. */
   ignoredBytes?(): readonly (RangeSet | undefined)[];
+  /** Whether nothing will read these bytes before it writes them. If that proves wrong, the pass is made again. */
+  isDead?(space: AddressSpace, range: AddressRange): boolean;
   /** Goes up when such a guess proves wrong. A pass that has closed a cycle before then starts again. */
   readonly refutations?: number;
 
@@ -81,6 +86,10 @@ export interface ReductionHost {
   readonly mapsLandings: boolean;
   /** The interferences that the bounds allow at this boundary. */
   readonly possible: number;
+  /** Those of these interferences that no reduction prunes here. */
+  unprunedOf(kinds: number): number;
+  /** Whether some reduction says so. */
+  isDead(space: AddressSpace, range: AddressRange): boolean;
 }
 
 export interface ReductionModel<Lessons = unknown> {

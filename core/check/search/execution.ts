@@ -1,10 +1,12 @@
 import type { Choice, StepKind } from '../../machine/choice';
 import type { Machine, MachineSnapshot } from '../../machine/machine';
+import type { AddressSpace } from '../../memory/address-space';
 import type { Monitor } from '../../monitors/monitor';
 import type { Limits } from '../../scenario/scenario';
 import { countersOf } from '../../schedule/livelock/wait-loop';
 import { NANOSECONDS_A_STEP } from '../../schedule/run';
 import { NO_ADDRESSES, unionOf } from '../../support/address-sets';
+import type { AddressRange } from '../../support/architecture';
 import { Hasher } from '../../support/hasher';
 import { withSet } from '../../support/range-set';
 import type { LessonBook } from '../reductions';
@@ -56,6 +58,8 @@ export class Execution implements ReductionHost, OptionScope {
   sawLongWait = false;
   /** Called once, as `hasForked` is set. */
   onFirstFork: (() => void) | undefined;
+  /** Called where an earlier landing stands for the current thread's. */
+  onCoveredLanding: (() => void) | undefined;
   private readonly reductions: readonly Reduction[];
   private readonly stalls = new StallWatch(this);
   private readonly waits = new WaitWatch(this);
@@ -131,8 +135,9 @@ export class Execution implements ReductionHost, OptionScope {
   /** The search has come to this place before on its path, or else has run a long way with no choice. */
   lookForWait({ count, step, previous }: Visit, isSample: boolean): void {
     const distance = step - this.path.since;
-    if (previous && count > 2) this.waits.suspect(count * (step - previous.step), 2 * (step - previous.step));
-    else if (isSample && distance >= 256) this.waits.suspect(distance, 2 * Math.sqrt(distance));
+    const lap = step - (previous?.step ?? 0);
+    if (previous && count > Math.max(2, this.limits.laps)) this.waits.suspect(count * lap, 2 * lap, count - 1);
+    else if (isSample && distance >= 256) this.waits.suspect(distance, 2 * Math.sqrt(distance), 0);
   }
 
   /** The current thread's registers that `digest` leaves out. */
@@ -156,6 +161,10 @@ export class Execution implements ReductionHost, OptionScope {
         .forEach((more, space) => more && bytes.set(space, withSet(more, bytes.get(space) ?? [])));
     }
     return this.machine.hash(hasher, { bytes, slots: counters.slots }).digest();
+  }
+
+  isDead(space: AddressSpace, range: AddressRange): boolean {
+    return this.reductions.some((reduction) => reduction.isDead?.(space, range));
   }
 
   recall(digest: readonly number[]): Future | undefined {
@@ -209,6 +218,8 @@ export class Execution implements ReductionHost, OptionScope {
     this.survey();
     for (const reduction of this.reductions) reduction.afterStep?.(kind, choice);
     if (machine.outcome) return;
+    for (const reduction of this.reductions) reduction.atBoundary?.();
+    if (this.possible & Interference.landing && !this.unprunedOf(Interference.landing)) this.onCoveredLanding?.();
     this.noteHeldBack();
     if (
       this.hasForked ||
@@ -239,7 +250,7 @@ export class Execution implements ReductionHost, OptionScope {
     if (kinds & ~Interference.spuriousFailure || this.unprunedOf(kinds)) heldBack.add('preemptions');
   }
 
-  private unprunedOf(kinds: number): number {
+  unprunedOf(kinds: number): number {
     let unpruned = kinds;
     for (const reduction of this.reductions) if (unpruned) unpruned &= ~(reduction.prunedHere?.() ?? 0);
     return unpruned;

@@ -53,6 +53,7 @@ export class Findings implements Monitor {
   ) {
     this.machine = execution.machine;
     this.allowsIdle = this.machine.scenario.allowances.some(({ kind }) => kind === 'idle');
+    execution.onCoveredLanding = () => void this.placeOf(this.machine.openLines()[0], this.machine.current.id);
     this.machine.condemn((waits) => (this.wasCondemned = waits.some((wait) => request.deadlocks.includes(wait))));
   }
 
@@ -103,14 +104,7 @@ export class Findings implements Monitor {
   land({ line, thread }: SignalChoice): Landing {
     const { machine, execution } = this;
     const { path } = execution;
-    const { pc, blocked } = machine.placeOf(machine.thread(thread));
-    const landing = cached(this.landings, landingKey({ line, pc, blocked }), () => ({
-      line,
-      pc,
-      blocked,
-      deferred: false,
-      route: routeOf(path, []),
-    }));
+    const landing = this.placeOf(line, thread);
     const here = !this.allowsIdle ? path.repose : reposeOf(machine);
     if (this.allowsIdle && here !== Repose.busy) {
       this.addEndings(machine.liveThreads.map((each) => ({ kind: 'rested', name: waitOf(each), repose: here })));
@@ -133,6 +127,12 @@ export class Findings implements Monitor {
     const landing = inFlight.findLast(({ line }) => (signal ?? signals[line].signal) === signals[line].signal);
     if (landing && isPutOff) landing.deferred = true;
     execution.path = { ...execution.path, inFlight: inFlight.filter((other) => other !== landing) };
+  }
+
+  private placeOf(line: number, thread: number): Landing {
+    const { pc, blocked } = this.machine.placeOf(this.machine.thread(thread));
+    const make = (): Landing => ({ line, pc, blocked, deferred: false, route: routeOf(this.execution.path, []) });
+    return cached(this.landings, landingKey({ line, pc, blocked }), make);
   }
 
   private addEndings(facts: readonly EndingFact[]): void {

@@ -37,13 +37,12 @@ export class StallWatch implements Monitor {
   afterStep(choice: Choice | undefined): void {
     const { scope, elapsed, stalled = [] } = this;
     const { machine, path } = scope;
-    if (stalled.length === 0 && path.stalls.length === 0) return;
+    const isFree = (stall: number, id: number): boolean =>
+      stall > 0 && ((id === machine.current.id && !choice) || !machine.canRun(machine.thread(id)));
+    if (stalled.length === 0 && !path.stalls.some(isFree)) return;
     const stalls = Array.from({ length: machine.threads.length + 1 }, (_, id) => path.stalls[id] ?? 0);
     for (const { id } of stalled) stalls[id] += elapsed;
-    stalls.forEach((stall, id) => {
-      const hasRun = id === machine.current.id && !choice;
-      if (stall > 0 && (hasRun || !machine.canRun(machine.thread(id)))) stalls[id] = 0;
-    });
-    scope.path = { ...path, stalls: stalls.some(Boolean) ? stalls : [] };
+    const rest = stalls.map((stall, id) => (isFree(stall, id) ? 0 : stall));
+    scope.path = { ...path, stalls: rest.some(Boolean) ? rest : [] };
   }
 }

@@ -2,7 +2,7 @@ import type { Trap } from '../../cpu/processor';
 import type { AddressRange } from '../../support/architecture';
 import { folderOf } from '../../support/paths';
 import { FAULT_SIGNALS } from '../common/posix-signals';
-import { has } from '../common/signal-set';
+import { has, setOf } from '../common/signal-set';
 import {
   type Activity,
   COUNTER_READING_TIME,
@@ -28,6 +28,7 @@ import { exitThread } from './processes/exit';
 import { wakeSpuriously } from './processes/futexes';
 import { isAwake } from './processes/sleep';
 import { fileSystemOf, invocationOf } from './program';
+import { UNBLOCKABLE } from './signals/actions';
 import { deliverSignal, killBy, raiseFault } from './signals/deliver';
 import { handlersInProgress } from './signals/handlers';
 import { acceptedBy, allPending, isExpectedBy } from './signals/pending';
@@ -37,6 +38,10 @@ import { FIRST_PID, OUTSIDE_PID, processOf, type System, taskOf } from './system
 import { readClock } from './time/reading';
 import { armedTimers, expireTimer, passTime } from './time/timers';
 import { LinuxView } from './view';
+
+/** C libraries keep 32 and 33 for themselves, and let no program block them. They may leave 33 open. */
+const SETXID_SIGNAL = 33;
+const EVERY_SIGNAL = 2n ** 64n - 1n;
 
 /** The machine's way in. Each entry that can send a signal ends by finding threads for those sent to processes. */
 export class LinuxKernel implements Kernel, System {
@@ -180,6 +185,13 @@ export class LinuxKernel implements Kernel, System {
 
   accepts(thread: Thread, signal: number): boolean {
     return has(acceptedBy(taskOf(this, thread)!), signal);
+  }
+
+  isBrieflyBlocking(thread: Thread): boolean {
+    const mask = taskOf(this, thread)!.mask | UNBLOCKABLE | setOf(SETXID_SIGNAL);
+    return (
+      this.program !== undefined && mask === EVERY_SIGNAL && !this.state.files.some((file) => file?.kind === 'signalfd')
+    );
   }
 
   mayWake(thread: Thread): boolean {

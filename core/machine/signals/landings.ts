@@ -12,8 +12,14 @@ import type { SignalLines } from './signal-lines';
 export function landingsOf(world: World, kernel: Kernel, lines: SignalLines): SignalChoice[] {
   const landings: SignalChoice[] = [];
   world.scenario.signals.forEach(({ signal, thread: named, toProcess, when }, line) => {
-    const threads = lines.windowsOf(line).map(({ thread }) => world.thread(thread));
     const avoidsMasks = when.kind === 'anywhere' && named === undefined;
+    // A signal that came meanwhile would be taken just afterwards, where one can land too.
+    const isSkipped = (thread: ThreadRecord): boolean =>
+      avoidsMasks && !accepts(kernel, thread, signal) && (kernel.isBrieflyBlocking?.(thread) ?? false);
+    const threads = lines
+      .windowsOf(line)
+      .map(({ thread }) => world.thread(thread))
+      .filter((thread) => !isSkipped(thread));
     const isPassedOver = (thread: ThreadRecord): boolean =>
       toProcess ||
       (avoidsMasks &&

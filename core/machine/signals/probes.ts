@@ -3,7 +3,7 @@ import { cached } from '../../image/lazy';
 import { addressesOf, copiesOfRoutine } from '../../scenario/locate';
 import type { Scenario } from '../../scenario/scenario';
 import type { Address } from '../../support/architecture';
-import { type RangeSet, withRange } from '../../support/range-set';
+import { type RangeSet, rangeSetOf } from '../../support/range-set';
 
 /** What the signal lines ask for at one instruction. They go by their index. */
 export interface Probe {
@@ -41,7 +41,7 @@ export function placeProbes({ signals }: Scenario, modules: readonly Module[]): 
       // The caller's own instructions lie among those of a copy, so it can be entered anywhere.
       for (const { entry, ranges } of inlined) {
         const all = [{ start: entry, end: entry + 1 }, ...ranges];
-        const code = all.reduce<RangeSet>((set, { start, end }) => withRange(set, start, end), []);
+        const code = rangeSetOf(all);
         for (const { start, end } of all) {
           for (let address = start; address < end; address++) probeAt(address).inlined.set(line, code);
         }

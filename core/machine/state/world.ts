@@ -195,6 +195,7 @@ export class World implements KernelHost {
   }
 
   touch(key: KernelKey, write: boolean): void {
+    if (key === EVERYTHING) this.memory.unmute();
     for (const monitor of this.monitors.on.kernelAccess) monitor.kernelAccess(key, write, this.reader);
   }
 

@@ -234,6 +234,5 @@ export class Stepper {
     world.isConfined = false;
     act(this.cell.enter());
     if (!world.isConfined) world.touch(EVERYTHING, true);
-    world.memory.unmute();
   }
 }

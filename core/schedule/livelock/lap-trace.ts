@@ -35,6 +35,7 @@ export interface LapTrace {
   readonly changedSlots: readonly number[];
   readonly changedBytes: RangeSet;
   readonly readsClock: boolean;
+  readonly remaps: boolean;
   /** It does more in the kernel than read the clock, yield, or ask what concerns no other thread. */
   readonly actsInKernel: boolean;
 }
@@ -79,6 +80,7 @@ class LapTracer implements Monitor {
   private events: string[] = [];
   private effects = new EffectRecorder();
   private readsClock = false;
+  private remaps = false;
   private actsInKernel = false;
 
   constructor(private readonly machine: Machine) {
@@ -100,6 +102,10 @@ class LapTracer implements Monitor {
 
   kernelAccess(key: KernelKey, write: boolean): void {
     this.effects.kernelAccess(key, write);
+  }
+
+  remap(): void {
+    this.remaps = true;
   }
 
   time(): void {
@@ -137,7 +143,7 @@ class LapTracer implements Monitor {
   }
 
   finish(): LapTrace {
-    const { steps, readsClock, actsInKernel, thread, startWords } = this;
+    const { steps, readsClock, remaps, actsInKernel, thread, startWords } = this;
     const changed = Array.from(thread.registers.words).flatMap((word, at) =>
       word === startWords[at] ? [] : [at >> 1],
     );
@@ -146,6 +152,6 @@ class LapTracer implements Monitor {
       if (thread.process.space.peek(address, 1)[0] !== byte)
         changedBytes = withRange(changedBytes, address, address + 1);
     }
-    return { steps, changedSlots: [...new Set(changed)], changedBytes, readsClock, actsInKernel };
+    return { steps, changedSlots: [...new Set(changed)], changedBytes, readsClock, remaps, actsInKernel };
   }
 }

@@ -15,6 +15,8 @@ export interface TaintFlow {
   readonly taints: readonly Taint[];
   /** A tainted value decides where control goes. */
   readonly steers: boolean;
+  /** It does so by a conditional branch, and not only as the target of a jump. */
+  readonly branches: boolean;
   /** One is used as an address, or reaches the kernel. */
   readonly escapes: boolean;
 }
@@ -22,7 +24,7 @@ export interface TaintFlow {
 /** Follows values through a lap's micro-ops, lap after lap, until no more of them are tainted at its start. */
 export function followTaint(steps: readonly TracedStep[], seed: Taint, resultSlot: number): TaintFlow {
   for (let start = seed; ;) {
-    const flow = followOnce(steps, start, resultSlot);
+    const flow = followTaintOnce(steps, start, resultSlot);
     const end = flow.taints[steps.length];
     const grown = { slots: [...new Set([...start.slots, ...end.slots])], bytes: withSet(start.bytes, end.bytes) };
     if (grown.slots.length === start.slots.length && grown.bytes === start.bytes) return flow;
@@ -30,12 +32,12 @@ export function followTaint(steps: readonly TracedStep[], seed: Taint, resultSlo
   }
 }
 
-function followOnce(steps: readonly TracedStep[], start: Taint, resultSlot: number): TaintFlow {
+export function followTaintOnce(steps: readonly TracedStep[], start: Taint, resultSlot: number): TaintFlow {
   const taints = [start];
   /** The registers of each context that a handler has interrupted. */
   const interrupted: (readonly number[])[] = [];
   let { slots, bytes } = start;
-  let [steers, escapes] = [false, false];
+  let [steers, branches, escapes] = [false, false, false];
   const isTainted = ({ start, end }: AddressRange): boolean => overlaps(bytes, start, end);
   const store = ({ start, end }: AddressRange, tainted: boolean): void => {
     bytes = (tainted ? withRange : withoutRange)(bytes, start, end);
@@ -63,6 +65,7 @@ function followOnce(steps: readonly TracedStep[], start: Taint, resultSlot: numb
       });
       const deciding = operandOfFlow(instruction.flow);
       steers ||= deciding !== undefined && values[deciding];
+      branches ||= instruction.flow.kind === 'branch' && values[instruction.flow.condition];
       // An instruction that may finish early may also leave a register as it was.
       const early = instruction.ops.flatMap((op) => (op.op === 'finishIf' ? [op.writes] : []));
       for (const { slot, value } of instruction.writes)
@@ -82,5 +85,5 @@ function followOnce(steps: readonly TracedStep[], start: Taint, resultSlot: numb
     }
     taints.push({ slots, bytes });
   }
-  return { taints, steers, escapes };
+  return { taints, steers, branches, escapes };
 }

@@ -2,7 +2,7 @@ import type { IgnoredState } from '../../machine/effects';
 import type { Machine } from '../../machine/machine';
 import type { MachineThread } from '../../machine/thread';
 import type { Address } from '../../support/architecture';
-import { intersection, type RangeSet, withoutSet, withRange, withSet } from '../../support/range-set';
+import { intersection, type RangeSet, rangeSetOf, withoutSet, withSet } from '../../support/range-set';
 import { runLap, type TracedStep, traceLap } from './lap-trace';
 import { followTaint, type Taint } from './taint';
 
@@ -59,12 +59,10 @@ export function findWaitLoop(machine: Machine, thread: MachineThread, most: numb
     counters.set(pc, common(counters.get(pc) ?? taint, taint));
   });
   const bytesOf = (write: boolean): RangeSet =>
-    steps
-      .flatMap(({ accesses }) => accesses.filter((access) => access.write === write))
-      .reduce<RangeSet>((set, { start, end }) => withRange(set, start, end), []);
+    rangeSetOf(steps.flatMap(({ accesses }) => accesses.filter((access) => access.write === write)));
   const reads = bytesOf(false);
   const inputs = { slots: [], bytes: withoutSet(reads, withSet(trace.changedBytes, onStack(thread, bytesOf(true)))) };
-  const looksOutside = trace.readsClock || followTaint(steps, inputs, systemCall.result).steers;
+  const looksOutside = trace.readsClock || followTaint(steps, inputs, systemCall.result).branches;
   const keepsToItself =
     !trace.actsInKernel && withoutSet(trace.changedBytes, onStack(thread, trace.changedBytes)).length === 0;
   return {

@@ -8,8 +8,9 @@ import { dependsOnThread, finalConditions } from '../../../scenario/survey';
  * to do depends on the very instruction that it stood at, though none of its steps was visible.
  */
 export class Disturbances {
+  /** The other threads, as they stood before the step. */
+  inUserCode: readonly Thread[] = [];
   private readonly endReadsRegisters: boolean;
-  private inUserCode: readonly Thread[] = [];
   private wasDue: number | undefined;
 
   constructor(private readonly machine: Machine) {
@@ -17,23 +18,20 @@ export class Disturbances {
     this.endReadsRegisters = finalConditions(scenario).some((condition) => dependsOnThread(scenario, condition));
   }
 
-  beforeStep(choice: Choice | undefined): void {
+  beforeStep(): void {
     const { machine } = this;
-    // Whether a window's own thread must be preempted anywhere is learnt from the effects of its landings.
-    const exempt = choice?.kind === 'signal' ? choice.thread : undefined;
     this.inUserCode = machine.liveThreads.filter(
-      (thread) => thread !== machine.current && thread.id !== exempt && machine.activity(thread) === 'user',
+      (thread) => thread !== machine.current && machine.activity(thread) === 'user',
     );
     this.wasDue = machine.dueSignal?.line;
   }
 
-  wasInUserCode(thread: number): boolean {
-    return this.inUserCode.some(({ id }) => id === thread);
-  }
-
   /** The ids of those that the step has disturbed. */
   afterStep(choice: Choice | undefined): number[] {
+    // Whether a window's own thread must be preempted anywhere is learnt from the effects of its landings.
+    const exempt = choice?.kind === 'signal' && !choice.toProcess ? choice.thread : undefined;
     const disturbed = this.inUserCode.filter((thread) => {
+      if (thread.id === exempt) return false;
       const activity = this.machine.activity(thread);
       return activity === 'exited' ? thread.id === 1 && this.endReadsRegisters : activity !== 'user';
     });

@@ -1,4 +1,4 @@
-import { EVERYTHING, type KernelKey } from '../../../kernels/kernel-host';
+import type { KernelKey } from '../../../kernels/kernel-host';
 import { PAGE_SIZE } from '../../../memory/address-space';
 import { ONLOOKER } from '../../../monitors/monitor';
 import type { Address } from '../../../support/architecture';
@@ -38,10 +38,6 @@ export interface Footprint {
   readonly disturbances: number[];
   /** The instructions that have made two visible accesses, between which another thread could run. */
   readonly splitSites: Set<Address>;
-  /** By thread id: the kernel's objects that a signal for it has used while it was in user code. */
-  readonly landings: Map<number, Map<KernelKey, boolean>>;
-  /** The threads whose run has ended while they stood preempted with a window open. */
-  cutOff: number;
   /** Code was made or changed. Instruction fetches are not observed, so then any step may matter. */
   changesCode: boolean;
 }
@@ -51,9 +47,6 @@ export interface Conflicts {
   readonly accesses: ReadonlyMap<number, PageSets>;
   readonly kernel: ReadonlyMap<KernelKey, readonly [readers: number, writers: number]>;
   readonly splitSites: ReadonlySet<Address>;
-  /** The threads for which it matters when a signal is sent, and not just where they stand as it is. */
-  readonly contested: number;
-  readonly cutOff: number;
   readonly disturbances: readonly number[];
   readonly changesCode: boolean;
 }
@@ -65,8 +58,6 @@ export function emptyFootprint(): Footprint {
     kernel: new Map(),
     disturbances: [],
     splitSites: new Set(),
-    landings: new Map(),
-    cutOff: 0,
     changesCode: false,
   };
 }
@@ -90,8 +81,6 @@ export function mergeFootprints(one: Footprint, other: Footprint): Footprint {
     kernel: new Map(one.kernel),
     disturbances: [...one.disturbances],
     splitSites: new Set([...one.splitSites, ...other.splitSites]),
-    landings: new Map(one.landings),
-    cutOff: one.cutOff | other.cutOff,
     changesCode: one.changesCode,
   };
   for (const [key, sets] of other.accesses) {
@@ -103,18 +92,13 @@ export function mergeFootprints(one: Footprint, other: Footprint): Footprint {
     const [ownReaders, ownWriters] = into.kernel.get(key) ?? [0, 0];
     into.kernel.set(key, [readers | ownReaders, writers | ownWriters]);
   }
-  for (const [thread, keys] of other.landings) {
-    const all = new Map(into.landings.get(thread));
-    for (const [key, write] of keys) all.set(key, write || !!all.get(key));
-    into.landings.set(thread, all);
-  }
   other.disturbances.forEach((count, id) => (into.disturbances[id] = Math.max(count ?? 0, into.disturbances[id] ?? 0)));
   into.changesCode ||= other.changesCode;
   return into;
 }
 
 export function conflictsIn(footprint: Footprint): Conflicts {
-  const { accesses, ranges, kernel, disturbances, splitSites, cutOff, changesCode } = footprint;
+  const { accesses, ranges, kernel, disturbances, splitSites, changesCode } = footprint;
   const conflicts = new Map<number, PageSets>();
   for (const [key, sets] of accesses) {
     let revokers = 0;
@@ -145,23 +129,9 @@ export function conflictsIn(footprint: Footprint): Conflicts {
     accesses: conflicts,
     kernel: new Map(objects),
     splitSites,
-    contested: contestedIn(footprint),
-    cutOff,
     disturbances: Array.from(disturbances, (count) => count ?? 0),
     changesCode,
   };
-}
-
-function contestedIn({ landings, kernel }: Footprint): number {
-  let contested = 0;
-  for (const [thread, keys] of landings) {
-    for (const [key, write] of keys) {
-      const [readers, writers] = kernel.get(key) ?? [0, 0];
-      if (key === EVERYTHING || thoseFacingAnother(threadSet(thread), write ? readers | writers : writers))
-        contested |= threadSet(thread);
-    }
-  }
-  return contested;
 }
 
 /** The members of `threads` for which `others` holds someone else. */
@@ -173,7 +143,6 @@ function thoseFacingAnother(threads: number, others: number): number {
 /** Conflicts only ever grow, so this tells whether `later` has any that `earlier` lacks. */
 export function hasGrown(earlier: Conflicts, later: Conflicts): boolean {
   if (later.changesCode !== earlier.changesCode || later.splitSites.size > earlier.splitSites.size) return true;
-  if (later.contested !== earlier.contested || later.cutOff !== earlier.cutOff) return true;
   if (later.disturbances.some((count, id) => count !== (earlier.disturbances[id] ?? 0))) return true;
   return differs(earlier.accesses, later.accesses) || differs(earlier.kernel, later.kernel);
 }
