@@ -19,6 +19,8 @@ export type Choice =
     }
   /** A switch to the current thread only clears its exclusive monitor, or lets it go on after a yield. */
   | { readonly kind: 'switch'; readonly thread: number }
+  /** The current thread, which has yielded, goes on after this and all later yields, until the next switch. */
+  | { readonly kind: 'stay' }
   /** Switches once the current thread has made the first `parts` of its next instruction's accesses. */
   | { readonly kind: 'split'; readonly thread: number; readonly parts: number }
   /** Switches to a thread whose futex wait ends for no reason. */
@@ -29,7 +31,7 @@ export type Choice =
   | { readonly kind: 'timer'; readonly timer: string };
 
 /** The events that show the choices which would otherwise leave no trace. No `event` line can have such a name. */
-export type ChoiceEvent = 'early-timeout' | 'split-access' | 'spurious-wake' | 'spurious-failure';
+export type ChoiceEvent = 'early-timeout' | 'split-access' | 'spurious-wake' | 'spurious-failure' | 'futile-yield';
 
 /**
  * What a step that needed no choice was. `access` is instructions that ended before one which a monitor halted. A halted

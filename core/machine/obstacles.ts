@@ -9,6 +9,8 @@ export function obstacleTo(machine: Machine, choice: Choice): string | undefined
     return recipients?.includes(choice.thread) ? undefined : 'no signal of the process can go to that thread here';
   }
   if (recipients) return 'a thread must first be picked for the signal of the process';
+  if (choice.kind === 'stay')
+    return machine.needsChoice && machine.canRun(machine.current) ? undefined : 'the thread has not yielded there';
   if (choice.kind === 'timer') {
     return machine.timers().some(({ name }) => name === choice.timer) ? undefined : 'that timer is not armed';
   }

@@ -19,7 +19,9 @@ export function formatSchedule({ turns, entries, withheld, deadlock }: Schedule)
 }
 
 function isNewInV2(action: Action): boolean {
-  return action.kind === 'signal' ? action.thread !== undefined : ['split', 'wake', 'starved'].includes(action.kind);
+  return action.kind === 'signal'
+    ? action.thread !== undefined
+    : ['split', 'wake', 'stay', 'starved'].includes(action.kind);
 }
 
 export function formatEntry({ action, place, hit }: Entry): string {
@@ -118,7 +120,7 @@ function parseEntry(text: string): Entry {
 }
 
 function parseAction(text: string): Action {
-  if (text === 'cycle' || text === 'livelock' || text === 'starved') return { kind: text };
+  if (text === 'cycle' || text === 'livelock' || text === 'starved' || text === 'stay') return { kind: text };
   const [, kind, name] = NAMED_ACTION.exec(text) ?? [];
   if (kind === 'timer') return { kind, timer: unescape(name) };
   if (kind === 'switch' || kind === 'route' || kind === 'wake') return { kind, thread: unescape(name) };

@@ -34,6 +34,7 @@ export type Action =
   | { readonly kind: 'switch' | 'route' | 'wake'; readonly thread: string }
   | { readonly kind: 'split'; readonly thread: string; readonly parts: number }
   | { readonly kind: 'timer'; readonly timer: string }
+  | { readonly kind: 'stay' }
   | LivelockMark;
 
 /** Where the current thread stands. */

@@ -70,6 +70,8 @@ function tellEvent(event: ReportEvent, whileWaiting: boolean): string {
       return `${thread} is in the middle of the instruction at ${place}, which is not atomic${more}`;
     case 'spurious-wake':
       return `${thread}'s futex wait ends for no reason, to go on at ${place}`;
+    case 'futile-yield':
+      return `${thread} yields before ${place}, and from here on its yields let no other thread run`;
     case 'spurious-failure':
       return `${thread} loses its exclusive reservation before ${place}`;
     default:

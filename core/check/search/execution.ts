@@ -23,6 +23,7 @@ import { EMPTY_PATH, hashPath, type SearchPath } from './path';
 import { StallWatch } from './stalls';
 import type { Visit } from './visits';
 import { WaitWatch } from './waits';
+import { YieldingWaits } from './yielding-waits';
 
 /** A state of the search, to come back to. */
 export interface Position {
@@ -60,6 +61,7 @@ export class Execution implements ReductionHost, OptionScope {
   onFirstFork: (() => void) | undefined;
   /** Called where an earlier landing stands for the current thread's. */
   onCoveredLanding: (() => void) | undefined;
+  readonly yieldingWaits: YieldingWaits;
   private readonly reductions: readonly Reduction[];
   private readonly stalls = new StallWatch(this);
   private readonly waits = new WaitWatch(this);
@@ -71,6 +73,7 @@ export class Execution implements ReductionHost, OptionScope {
     readonly limits: Limits,
     private readonly models: readonly ReductionModel[],
   ) {
+    this.yieldingWaits = new YieldingWaits(machine, limits);
     this.reductions = models.map((model) => model.create(this));
     for (const monitor of this.monitors) machine.attach(monitor);
   }

@@ -7,6 +7,7 @@ import type { Limits, Scenario } from '../../scenario/scenario';
 import { append, type Log } from '../../support/log';
 import { Interference } from '../reductions/reduction';
 import type { SearchPath } from './path';
+import type { YieldingWaits } from './yielding-waits';
 
 /** One way on from a state. Without a choice, the current thread carries on. */
 export interface SearchOption {
@@ -21,6 +22,7 @@ export interface OptionScope {
   readonly limits: Limits;
   /** As in a `PassRequest`. */
   readonly plainly: boolean;
+  readonly yieldingWaits: YieldingWaits;
 }
 
 const CARRY_ON: SearchOption = {};
@@ -107,6 +109,9 @@ export function optionsAt(scope: OptionScope, wantedHere: number): readonly Sear
   const isArmed = (wanted & Interference.spuriousFailure) !== 0 && current.registers.get(MONITOR_SLOT) !== 0n;
   if (mayPreempt && (needsChoice || isArmed) && machine.canRun(current))
     options.push(switchTo(current.id, 'preemption'));
+  if (mayPreempt && needsChoice && machine.canRun(current) && scope.yieldingWaits.givesUp()) {
+    options.push({ choice: { kind: 'stay' }, cost: 'preemption' });
+  }
   if (isFree || path.retry === 'switches') for (const { id } of others) options.push(switchTo(id));
   else if (mayPreempt && wanted & Interference.preemption)
     for (const { id } of others) options.push(switchTo(id, 'preemption'));

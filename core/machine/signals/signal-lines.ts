@@ -189,6 +189,9 @@ export class SignalLines {
       const counter = when.kind === 'at' ? thread.id : 0;
       const hit = (hits[counter] = Math.min((hits[counter] ?? 0) + 1, when.hit + 1));
       this.set(line, (state = { ...state, hits }), true);
+      // The copies in an unrolled loop can follow each other with nothing in between.
+      const window = this.windowOf(line, thread);
+      if (hit > when.hit && window?.inlined && !window.call) this.replace(line, window, undefined);
       if (hit !== when.hit) return;
     }
     if (when.kind === 'at') this.set(line, { phase: 'due', thread: thread.id }, true);

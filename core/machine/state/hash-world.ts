@@ -14,7 +14,9 @@ export function hashWorld(
   ignoredSlots: IgnoredState['slots'],
 ): void {
   const { standing, monitors, journal } = world;
-  hasher.word(standing.current).word(Number(standing.yielded) + 2 * Number(standing.gaps.length > 0));
+  hasher
+    .word(standing.current)
+    .word(Number(standing.yielded) + 4 * Number(standing.stays) + 2 * Number(standing.gaps.length > 0));
   if (standing.counter) hasher.bigint(standing.counter);
   hashPlain(hasher, standing.offers);
   for (const thread of world.threads) {

@@ -38,6 +38,8 @@ export interface Standing {
   reachedAt: number;
   /** The current thread has given up the processor. */
   yielded: boolean;
+  /** Its yields make no other thread run. */
+  stays: boolean;
   offers: readonly RecipientOffer[];
   /** The time, for a kernel that keeps none. */
   counter: bigint;
@@ -75,6 +77,7 @@ export class World implements KernelHost {
       current: 1,
       reachedAt: -1,
       yielded: false,
+      stays: false,
       offers: [],
       counter: 0n,
       gaps: [],
@@ -201,7 +204,7 @@ export class World implements KernelHost {
 
   yield(): void {
     this.touch(IDLING, false);
-    this.standing.yielded = true;
+    this.standing.yielded = !this.standing.stays;
   }
 
   output(stream: GuestOutput['stream'], bytes: Uint8Array): void {

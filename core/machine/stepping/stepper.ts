@@ -82,6 +82,10 @@ export class Stepper {
         if (choice.thread === current.id && current.registers.get(MONITOR_SLOT)) this.show('spurious-failure', current);
         this.switchTo(choice.thread);
         break;
+      case 'stay':
+        Object.assign(standing, { yielded: false, stays: true });
+        this.show('futile-yield', current);
+        break;
       case 'split':
         this.splits.begin(current, choice.parts);
         this.switchTo(choice.thread);
@@ -114,7 +118,7 @@ export class Stepper {
     const { standing, current, memory } = this.world;
     current.registers.set(MONITOR_SLOT, 0n);
     standing.current = thread;
-    standing.yielded = false;
+    standing.yielded = standing.stays = false;
     memory.unmute();
   }
 

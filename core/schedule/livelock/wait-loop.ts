@@ -21,6 +21,8 @@ export interface WaitLoop {
   /** The bytes that are counters all the way round. */
   readonly counterBytes: RangeSet;
   readonly counts: boolean;
+  /** Nothing that it does by itself can end it. */
+  readonly isEndless: boolean;
   /** It may give up after some laps or some time, and until then only looks at what others could change. */
   readonly polls: boolean;
   readonly reads: RangeSet;
@@ -72,6 +74,7 @@ export function findWaitLoop(machine: Machine, thread: MachineThread, most: numb
     exits: exitsOf(steps, counters),
     counters,
     counterBytes: [...counters.values()].reduce(common).bytes,
+    isEndless: isProved && !trace.readsClock && !trace.actsInKernel,
     counts: isProved && trace.changedSlots.length + trace.changedBytes.length > 0,
     polls: (drift.steers || trace.readsClock) && !drift.escapes && keepsToItself && looksOutside,
     reads,
