@@ -6,4 +6,5 @@ export const CHOICE_EVENTS: readonly string[] = [
   'split-access',
   'spurious-wake',
   'spurious-failure',
+  'futile-yield',
 ] satisfies ChoiceEvent[];

@@ -11,6 +11,8 @@ import type { SignalLines } from './signal-lines';
  */
 export function landingsOf(world: World, kernel: Kernel, lines: SignalLines): SignalChoice[] {
   const landings: SignalChoice[] = [];
+  const hasSibling = (thread: ThreadRecord): boolean =>
+    world.tasks.live.some((other) => other !== thread && other.process === thread.process);
   world.scenario.signals.forEach(({ signal, thread: named, toProcess, when }, line) => {
     const avoidsMasks = when.kind === 'anywhere' && named === undefined;
     // A signal that came meanwhile would be taken just afterwards, where one can land too.
@@ -23,7 +25,7 @@ export function landingsOf(world: World, kernel: Kernel, lines: SignalLines): Si
     const isPassedOver = (thread: ThreadRecord): boolean =>
       toProcess ||
       (avoidsMasks &&
-        (threads.length > 1 || world.scenario.code.kind === 'program') &&
+        (hasSibling(thread) || world.scenario.code.kind === 'program') &&
         !accepts(kernel, thread, signal));
     const takers = threads.filter((thread) => !isPassedOver(thread));
     for (const thread of threads) {

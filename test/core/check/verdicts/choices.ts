@@ -68,6 +68,19 @@ export const CHOICES = [
     story: /main loses its exclusive reservation before main\+8/,
   },
   {
+    name: 'yields that run nobody',
+    text: bounded(
+      `main: mov x20, #100\n1: load x0, first\n cbnz x0, done\n sys sched_yield\n subs x20, x20, #1\n b.ne 1b\ndone: ret
+       other: set first, 1\n ret`,
+      TWO_THREADS,
+      'assert u64[&first] == 1 at done',
+    ),
+    kind: 'assertion',
+    item: /^v2:.*stay/,
+    event: 'futile-yield',
+    story: /yield/,
+  },
+  {
     name: 'an early timeout',
     text: sleeper(1_000_000),
     kind: 'assertion',

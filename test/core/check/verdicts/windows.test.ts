@@ -70,4 +70,14 @@ describe('a plain anywhere', () => {
     );
     expect((await expectFailure(text, 'assertion')).thread).toBe('thread2');
   });
+
+  test('passes over a thread that blocks the signal', () =>
+    expectPass(
+      bounded(
+        `main: mask SIG_BLOCK, SIGUSR1\n catch SIGUSR1, handler\n wait_for first\n leave 0
+         other: sleep_for_ever\n b other\nhandler: set first, 1\n ret`,
+        TWO_THREADS,
+        'signal SIGUSR1 anywhere',
+      ),
+    ));
 });
