@@ -194,8 +194,8 @@ describe('never a false "holds"', () => {
   });
 
   test('landings merge, so the states grow in step with the window', async () => {
-    const { states, schedules } = await expectPass(scenario(long, WINDOW, 'expect first == 1'));
-    expect(schedules).toBe(16_002);
+    const { verdict, states, schedules } = await check(scenario(long, WINDOW, 'expect first == 1'), { all: true });
+    expect([verdict, schedules]).toEqual(['pass', 16_002]);
     expect(states).toBeLessThan(3 * schedules);
   });
 
