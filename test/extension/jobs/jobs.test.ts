@@ -12,7 +12,8 @@ import { temporaryFile } from '../../support/folders';
 const ENDLESS = `arch arm64
 asm {
 main: add x0, x0, #1
-  b main
+  cbnz x0, main
+  ret
 }
 signal SIGURG anywhere during main
 limit steps 9000000000000`;

@@ -66,10 +66,11 @@ test('equal states have one owner, whatever an ended thread left in its register
 });
 
 /** The handler sees `first` odd only between the two stores of the last lap. */
+// The handler reads the lap's count, so that no two laps' landings are of one class.
 const LONG_WINDOW = scenario(
   `main: catch SIGUSR1, handler\n mov x19, #1500\n b work
-work: subs x19, x19, #1\n b.ne work\n set first, 1\n set first, 0\n ret
-handler: load x0, first\n store x0, second\n ret`,
+work: store x19, third\n subs x19, x19, #1\n b.ne work\n set first, 1\n set first, 0\n ret
+handler: load x0, third\n load x0, first\n store x0, second\n ret`,
   'signal SIGUSR1 anywhere during work',
   'expect second == 0',
 );
