@@ -86,7 +86,9 @@ test.each([true, false])('a worker that joins late takes over what is left (all:
   const shared = (await checkFile(path, files, { all, searcherFor, keepGoing: waitForWorker })).report;
   expect([...partition.takers]).toEqual([1, 1]);
   expect(alone.verdict).toBe('fail');
-  expect({ ...shared, states: 0, schedules: 0 }).toEqual({ ...alone, states: 0, schedules: 0 });
+  // A search that stops at a failure has seen as many places as its workers got to.
+  const counts = { states: 0, schedules: 0, ...(!all && { bounds: undefined }) };
+  expect({ ...shared, ...counts }).toEqual({ ...alone, ...counts });
 });
 
 test('a worker that dies before it has taken anything is not missed', async () => {
