@@ -96,7 +96,8 @@ describe.each([false, 'always'])('a monitor of memory, where compile is %s', (co
 
   test.each([
     ['nothing', '', () => {}, 1],
-    ['a system call', 'sys getpid', () => {}, 2],
+    ['a system call that keeps to its thread', 'sys getpid', () => {}, 1],
+    ['any other system call', 'mov x0, #0; sys brk', () => {}, 2],
     ['unmute', '', (machine) => machine.unmute(), 2],
     ['a restore', '', (machine) => machine.restore(machine.snapshot()), 2],
     ['a switch', '', (machine) => machine.choose({ kind: 'switch', thread: 1 }), 2],
