@@ -138,9 +138,8 @@ export class Execution implements ReductionHost, OptionScope {
   /** The search has come to this place before on its path, or else has run a long way with no choice. */
   lookForWait({ count, step, previous }: Visit, isSample: boolean): void {
     const distance = step - this.path.since;
-    const lap = step - (previous?.step ?? 0);
-    if (previous && count > Math.max(2, this.limits.laps)) this.waits.suspect(count * lap, 2 * lap, count - 1);
-    else if (isSample && distance >= 256) this.waits.suspect(distance, 2 * Math.sqrt(distance), 0);
+    if (previous && count > 2) this.waits.suspect(count * (step - previous.step), 2 * (step - previous.step));
+    else if (isSample && distance >= 256) this.waits.suspect(distance, 2 * Math.sqrt(distance));
   }
 
   /** The current thread's registers that `digest` leaves out. */

@@ -1,10 +1,10 @@
-import { type AddressSpace, pagesOf } from '../../memory/address-space';
+import { type AddressSpace, PAGE_SIZE, pageFloor } from '../../memory/address-space';
 import type { Monitor } from '../../monitors/monitor';
 import { findWaitLoop, longestLapSought, type WaitLoop } from '../../schedule/livelock/wait-loop';
 import { NO_ADDRESSES } from '../../support/address-sets';
 import type { Address } from '../../support/architecture';
 import { Hasher } from '../../support/hasher';
-import { overlaps } from '../../support/range-set';
+import { overlaps, rangesOf } from '../../support/range-set';
 import type { OptionScope } from './options';
 import type { OpenWait, SearchPath } from './path';
 
@@ -18,7 +18,7 @@ const PATIENCE = 8;
 export class WaitWatch implements Monitor {
   /** By address: how far into a loop the next look there must be. */
   private readonly nextLooks = new Map<Address, number>();
-  private readonly knownWaits = new Map<Address, 'counts' | 'polls'>();
+  private readonly knownWaits = new Set<Address>();
   private readonly pages = new Set<Address>();
   private beganInLoop = false;
 
@@ -39,13 +39,12 @@ export class WaitWatch implements Monitor {
     return this.scope.path.waits.flatMap((wait) => (this.isLong(wait) ? [wait.loop] : []));
   }
 
-  /** The current thread seems to have spent `steps` in a loop whose laps take at most `most`, and to have done `laps` of them. */
-  suspect(steps: number, most: number, laps: number): void {
+  /** The current thread seems to have spent `steps` in a loop whose laps take at most `most`. */
+  suspect(steps: number, most: number): void {
     const { machine, path } = this.scope;
     const { current, kernel } = machine;
     const { pc } = current.registers;
     if (current.exited || this.own() || steps < (this.nextLooks.get(pc) ?? 0)) return;
-    if (this.knownWaits.get(pc) === 'polls' && machine.liveThreads.length === 1) return;
     const loop = findWaitLoop(machine, current, Math.min(most, longestLapSought(machine)));
     const addresses = loop ? [...loop.counters.keys()] : [pc];
     if (!loop?.counts && !loop?.polls) {
@@ -53,16 +52,14 @@ export class WaitWatch implements Monitor {
       return;
     }
     for (const address of addresses) {
-      this.knownWaits.set(address, loop.counts ? 'counts' : 'polls');
+      this.knownWaits.add(address);
       this.nextLooks.delete(address);
     }
-    for (const page of pagesOf(loop.counterBytes)) this.pages.add(page);
-    if (loop.counterBytes.length > 0) machine.rewatch();
-    const wait = {
-      loop,
-      from: current.instructions - laps * loop.instructionsALap,
-      handlerDepth: kernel.view.handlerDepth(current),
-    };
+    for (const { start, end } of rangesOf(loop.counterBytes)) {
+      for (let page = pageFloor(start); page < end; page += PAGE_SIZE) this.pages.add(page);
+    }
+    machine.rewatch();
+    const wait = { loop, from: current.instructions, handlerDepth: kernel.view.handlerDepth(current) };
     this.scope.path = { ...path, waits: [...path.waits, wait].sort((a, b) => a.loop.thread - b.loop.thread) };
   }
 

@@ -15,8 +15,6 @@ export interface TaintFlow {
   readonly taints: readonly Taint[];
   /** A tainted value decides where control goes. */
   readonly steers: boolean;
-  /** It does so by a conditional branch, and not only as the target of a jump. */
-  readonly branches: boolean;
   /** One is used as an address, or reaches the kernel. */
   readonly escapes: boolean;
 }
@@ -37,7 +35,7 @@ export function followTaintOnce(steps: readonly TracedStep[], start: Taint, resu
   /** The registers of each context that a handler has interrupted. */
   const interrupted: (readonly number[])[] = [];
   let { slots, bytes } = start;
-  let [steers, branches, escapes] = [false, false, false];
+  let [steers, escapes] = [false, false];
   const isTainted = ({ start, end }: AddressRange): boolean => overlaps(bytes, start, end);
   const store = ({ start, end }: AddressRange, tainted: boolean): void => {
     bytes = (tainted ? withRange : withoutRange)(bytes, start, end);
@@ -65,7 +63,6 @@ export function followTaintOnce(steps: readonly TracedStep[], start: Taint, resu
       });
       const deciding = operandOfFlow(instruction.flow);
       steers ||= deciding !== undefined && values[deciding];
-      branches ||= instruction.flow.kind === 'branch' && values[instruction.flow.condition];
       // An instruction that may finish early may also leave a register as it was.
       const early = instruction.ops.flatMap((op) => (op.op === 'finishIf' ? [op.writes] : []));
       for (const { slot, value } of instruction.writes)
@@ -85,5 +82,5 @@ export function followTaintOnce(steps: readonly TracedStep[], start: Taint, resu
     }
     taints.push({ slots, bytes });
   }
-  return { taints, steers, branches, escapes };
+  return { taints, steers, escapes };
 }

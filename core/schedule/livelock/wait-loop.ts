@@ -64,7 +64,7 @@ export function findWaitLoop(machine: Machine, thread: MachineThread, most: numb
     rangeSetOf(steps.flatMap(({ accesses }) => accesses.filter((access) => access.write === write)));
   const reads = bytesOf(false);
   const inputs = { slots: [], bytes: withoutSet(reads, withSet(trace.changedBytes, onStack(thread, bytesOf(true)))) };
-  const looksOutside = trace.readsClock || followTaint(steps, inputs, systemCall.result).branches;
+  const looksOutside = trace.readsClock || followTaint(steps, inputs, systemCall.result).steers;
   const keepsToItself =
     !trace.actsInKernel && withoutSet(trace.changedBytes, onStack(thread, trace.changedBytes)).length === 0;
   return {
