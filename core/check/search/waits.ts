@@ -1,10 +1,10 @@
-import { type AddressSpace, PAGE_SIZE, pageFloor } from '../../memory/address-space';
+import { type AddressSpace, pagesOf } from '../../memory/address-space';
 import type { Monitor } from '../../monitors/monitor';
 import { findWaitLoop, longestLapSought, type WaitLoop } from '../../schedule/livelock/wait-loop';
 import { NO_ADDRESSES } from '../../support/address-sets';
 import type { Address } from '../../support/architecture';
 import { Hasher } from '../../support/hasher';
-import { overlaps, rangesOf } from '../../support/range-set';
+import { overlaps } from '../../support/range-set';
 import type { OptionScope } from './options';
 import type { OpenWait, SearchPath } from './path';
 
@@ -55,9 +55,7 @@ export class WaitWatch implements Monitor {
       this.knownWaits.add(address);
       this.nextLooks.delete(address);
     }
-    for (const { start, end } of rangesOf(loop.counterBytes)) {
-      for (let page = pageFloor(start); page < end; page += PAGE_SIZE) this.pages.add(page);
-    }
+    for (const page of pagesOf(loop.counterBytes)) this.pages.add(page);
     machine.rewatch();
     const wait = { loop, from: current.instructions, handlerDepth: kernel.view.handlerDepth(current) };
     this.scope.path = { ...path, waits: [...path.waits, wait].sort((a, b) => a.loop.thread - b.loop.thread) };
